@@ -1,0 +1,77 @@
+import type { Limits } from "../../boxes/limits.js";
+import type { SampleFormat } from "../raster/colour-space.js";
+import type { Raster, Rectangle } from "../raster/raster.js";
+
+/** The coders' names, each at the index that the image header box gives it. */
+export const CODERS = [
+  "uncompressed",
+  "mh",
+  "mr",
+  "mmr",
+  "jbig",
+  "jpeg",
+  "jpegls",
+  "jpeg2000",
+  "jbig2",
+  "jbig-planes",
+  "t45",
+] as const;
+
+export type Coder = (typeof CODERS)[number];
+
+export interface StreamShape {
+  width: number;
+  height: number;
+  components: SampleFormat[];
+}
+
+/** A codestream, and what its image header says of it. A stream that states its own shape overrules the header. */
+export interface Codestream extends StreamShape {
+  coder: Coder;
+  data: Uint8Array;
+}
+
+export interface DecodeOptions {
+  limits?: Partial<Limits>;
+  /** How many times the picture may be halved. A codec halves as often as saves it work, and says so. */
+  reduction?: number;
+  /** The part that is needed, in full-size pixels. The raster keeps its whole size, but may be blank elsewhere. */
+  region?: Rectangle;
+  /** For T.45 colour tags: the JBIG2 mask whose symbol instances they colour. */
+  mask?: Codestream;
+}
+
+export interface Decoded {
+  /** A `Bitmap` whenever the stream has one component of one bit. */
+  raster: Raster;
+  /** How many times the picture was halved, each time rounding up. Default 0. */
+  reduction?: number;
+  /** The stream's own markers have already made the samples grey or RGB, so YCbCr must not be undone again. */
+  isRgb?: boolean;
+}
+
+export interface EncodeOptions {
+  /**
+   * For JPEG 2000: the quantiser's step in 8-bit grey levels, so that a larger one gives fewer bytes.
+   * Without this or `maxBytes` the coding is lossless.
+   */
+  step?: number;
+  /** For JPEG 2000: the most bytes to spend. */
+  maxBytes?: number;
+  /** For JPEG: libjpeg's scale, 1 to 100. Default 75. */
+  quality?: number;
+  /** For JPEG: whether to halve the chroma on both axes. Default true. */
+  subsample?: boolean;
+  /** For JPEG: the density to state, in dots per inch. */
+  dpi?: { x: number; y: number };
+  /** For JBIG2: `false` keeps to one generic region, which is quicker than also trying symbols. Both are exact. */
+  symbols?: boolean;
+}
+
+/** Each coder's folder has an `index.ts` that exports one of these. Failures are `JpmError`s. */
+export interface Codec {
+  decode(stream: Codestream, options: DecodeOptions): Decoded | Promise<Decoded>;
+  encode?(raster: Raster, options: EncodeOptions): Uint8Array | Promise<Uint8Array>;
+  /** Reads the shape from the stream's own header, where it has one. Decodes nothing. */
+  inspect?(data: Uint8Array): StreamShape;
+}

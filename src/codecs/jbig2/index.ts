@@ -1,0 +1,3 @@
+import type { Codec } from "../codec.js";
+
+export declare const jbig2: Codec;

@@ -1,0 +1,24 @@
+import type { CodedPage, Dpi } from "../document/coded-page.js";
+import type { Bitmap, Pixels } from "../raster/raster.js";
+
+export interface CompressOptions {
+  /** Default `auto`: a bilevel scan stays bilevel and exact, a photograph stays one picture, and the rest is layered. */
+  mode?: "auto" | "mrc" | "bilevel" | "photo";
+  /** Default `balanced`. */
+  quality?: "compact" | "balanced" | "high";
+  /** Default `jpeg2000`. */
+  imageCoder?: "jpeg2000" | "jpeg" | "jpegls";
+  /** Default `jbig2`. */
+  maskCoder?: "jbig2" | "mmr" | "jpeg2000";
+  /** Default 300 on both axes. */
+  dpi?: Dpi;
+}
+
+export interface CompressedPage {
+  page: CodedPage;
+  /** What was chosen, for a person: `layered, 2 pictures`. */
+  summary: string;
+}
+
+/** Turns a bilevel, grey or RGB scan into a coded page of the same size. */
+export declare function compressPage(scan: Bitmap | Pixels, options?: CompressOptions): Promise<CompressedPage>;

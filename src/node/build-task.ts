@@ -1,0 +1,1 @@
+export declare function buildTask(input: unknown): Promise<unknown>;

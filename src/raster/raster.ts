@@ -1,0 +1,74 @@
+/** One bit a pixel, high bit first, each row padded with zeros to a byte. 1 is black, and opaque in a mask. */
+export interface Bitmap {
+  kind: "bitmap";
+  width: number;
+  height: number;
+  /** Bytes in a row: `ceil(width / 8)`. */
+  stride: number;
+  data: Uint8Array;
+}
+
+/** Interleaved, unsigned samples in some colour space, with no row padding. Signed ones are shifted up by half their range. */
+export interface Samples {
+  kind: "samples";
+  width: number;
+  height: number;
+  components: number;
+  /** Significant bits of every sample, 1 to 16. Above 8, `data` is a `Uint16Array`. */
+  depth: number;
+  data: Uint8Array | Uint16Array;
+}
+
+/** What codecs take and give. */
+export type Raster = Bitmap | Samples;
+
+/** A picture to look at: 8-bit sRGB, rows from the top, with no padding. */
+export interface Pixels {
+  width: number;
+  height: number;
+  /** 1 grey, 3 RGB, 4 RGBA with straight alpha. */
+  channels: 1 | 3 | 4;
+  data: Uint8Array;
+}
+
+export interface Rectangle {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+export function createBitmap(width: number, height: number): Bitmap {
+  const stride = Math.ceil(width / 8);
+  return { kind: "bitmap", width, height, stride, data: new Uint8Array(stride * height) };
+}
+
+export function createSamples(width: number, height: number, components: number, depth = 8): Samples {
+  const count = width * height * components;
+  const data = depth > 8 ? new Uint16Array(count) : new Uint8Array(count);
+  return { kind: "samples", width, height, components, depth, data };
+}
+
+export function samplesOf({ width, height, channels, data }: Pixels): Samples {
+  return { kind: "samples", width, height, components: channels, depth: 8, data };
+}
+
+/** One sample a pixel, of depth 1, with the same values. */
+export function unpackBitmap({ width, height, stride, data }: Bitmap): Samples {
+  const samples = createSamples(width, height, 1, 1);
+  const out = samples.data;
+  for (let y = 0, to = 0; y < height; y++) {
+    for (let x = 0, row = y * stride; x < width; x++) out[to++] = (data[row + (x >> 3)] >> (~x & 7)) & 1;
+  }
+  return samples;
+}
+
+/** Sets a bit for each sample that is not 0. `values` has one for each pixel. */
+export function packBitmap(values: Uint8Array | Uint16Array, width: number, height: number): Bitmap {
+  const bitmap = createBitmap(width, height);
+  const { stride, data } = bitmap;
+  for (let y = 0, from = 0; y < height; y++) {
+    for (let x = 0, row = y * stride; x < width; x++) if (values[from++]) data[row + (x >> 3)] |= 0x80 >> (x & 7);
+  }
+  return bitmap;
+}

@@ -1,0 +1,26 @@
+import type { Limits } from "../../boxes/limits.js";
+import type { Rectangle } from "../raster/raster.js";
+
+/**
+ * The parts of a layered page. `mask` is the masks as black on white; `foreground` is the images that have a mask,
+ * and `background` those that have none.
+ */
+export type LayerName = "mask" | "foreground" | "background";
+
+export interface RenderOptions {
+  /** Width of the result. With `height` too, the result fits inside both. The physical proportions are kept. */
+  width?: number;
+  height?: number;
+  /** Resolution of the result, in place of a size. With neither, a pixel is a page unit on the page's finer axis. */
+  dpi?: number;
+  /** The part to draw, in the upright page's pixels. A size then applies to this part. Default: the whole page. */
+  region?: Rectangle;
+  /** Draw only this layer, or only these. Default: all. */
+  layer?: LayerName | LayerName[];
+  /** Draw only the layout object with this ID; 0 is the thumbnail. */
+  object?: number;
+  /** 4 is RGBA, the default. 3 is RGB, with a transparent page on white. */
+  channels?: 3 | 4;
+  limits?: Partial<Limits>;
+  signal?: AbortSignal;
+}

@@ -1,0 +1,22 @@
+/** Where a writer puts its bytes. It mostly appends, and goes back only to fill in an index. */
+export interface ByteSink {
+  write(offset: number, bytes: Uint8Array): Promise<void> | void;
+}
+
+/** Runs a writer against memory, and returns what it wrote. */
+export async function writeToBytes(writer: (sink: ByteSink) => Promise<unknown>): Promise<Uint8Array> {
+  let buffer = new Uint8Array(4096);
+  let size = 0;
+  await writer({
+    write(offset, bytes) {
+      size = Math.max(size, offset + bytes.length);
+      if (size > buffer.length) {
+        const grown = new Uint8Array(Math.max(size, buffer.length * 2));
+        grown.set(buffer);
+        buffer = grown;
+      }
+      buffer.set(bytes, offset);
+    },
+  });
+  return buffer.slice(0, size);
+}
