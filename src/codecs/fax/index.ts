@@ -1,5 +1,24 @@
+import { JpmError } from "../../../boxes/error.js";
+import { checkLimit } from "../../../boxes/limits.js";
 import type { Codec } from "../codec.js";
+import { decodeFax } from "./decode.js";
+import { encodeMmr } from "./encode.js";
 
-export declare const mh: Codec;
-export declare const mr: Codec;
-export declare const mmr: Codec;
+function faxDecoder(k: number): Codec {
+  return {
+    decode({ data, width, height }, { limits }) {
+      checkLimit("layerPixels", width * height, limits);
+      return { raster: decodeFax(data, { width, height, k }).bitmap };
+    },
+  };
+}
+
+export const mh: Codec = faxDecoder(0);
+export const mr: Codec = faxDecoder(1);
+export const mmr: Codec = {
+  ...faxDecoder(-1),
+  encode(raster) {
+    if (raster.kind !== "bitmap") throw new JpmError("usage", "MMR codes only bilevel pictures");
+    return encodeMmr(raster);
+  },
+};

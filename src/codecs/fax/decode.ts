@@ -1,0 +1,200 @@
+import { JpmError } from "../../../boxes/error.js";
+import { type Bitmap, createBitmap } from "../../raster/raster.js";
+import {
+  EOL_ZEROS,
+  EXTENSION,
+  HORIZONTAL,
+  MODE_BITS,
+  MODE_TABLE,
+  PASS,
+  RUN_BITS,
+  RUN_TABLES,
+  VERTICAL_0,
+} from "./codes.js";
+
+/** The parameters of PDF's CCITTFaxDecode filter. Black runs always become 1 bits. */
+export interface FaxParameters {
+  width: number;
+  height: number;
+  /** Below 0 is MMR (T.6), 0 is MH and above 0 is MR (T.4). */
+  k: number;
+  /** Whether rows are known to start with end-of-line codes. They are accepted either way. */
+  endOfLine?: boolean;
+  /** Whether each row starts on a byte. */
+  encodedByteAlign?: boolean;
+}
+
+export interface DecodedFax {
+  bitmap: Bitmap;
+  /** Includes the end-of-block code of an MMR stream, if it has one, and the padding to a byte. */
+  bytesRead: number;
+}
+
+/** The caller checks the size against its limits. */
+export function decodeMmr(data: Uint8Array, width: number, height: number): DecodedFax {
+  return decodeFax(data, { width, height, k: -1 });
+}
+
+export function decodeFax(data: Uint8Array, parameters: FaxParameters): DecodedFax {
+  const { width, height, k, encodedByteAlign } = parameters;
+  // A row takes at least a bit, so a short stream is refused before its picture is allocated.
+  if (width > 0 && height > data.length * 8) throw new JpmError("damaged", "the fax data is cut short");
+  const bitmap = createBitmap(width, height);
+  const rows = new RowDecoder(data, width);
+  const hasEndOfLine = parameters.endOfLine || rows.skipEndOfLine();
+  rows.position = 0;
+  for (let y = 0; y < height && width > 0; y++) {
+    // Padding and the zeros that start a long run can look like an end-of-line code, so it matters which is tried first.
+    if (!(hasEndOfLine && rows.skipEndOfLine())) {
+      if (encodedByteAlign) rows.position += -rows.position & 7;
+      rows.skipEndOfLine();
+    }
+    rows.decodeRow(k < 0 || (k > 0 && rows.readBit() === 0));
+    rows.paint(bitmap.data, y * bitmap.stride);
+  }
+  if (k < 0) rows.skipEndOfBlock();
+  return { bitmap, bytesRead: Math.ceil(rows.position / 8) };
+}
+
+/** Decodes each row to its changing elements: the columns where the colour changes, starting from white. */
+class RowDecoder {
+  /** In bits. */
+  position = 0;
+  private row = 0;
+  private changes: Int32Array;
+  private reference: Int32Array;
+  private count = 0;
+
+  constructor(
+    private readonly data: Uint8Array,
+    private readonly width: number,
+  ) {
+    // A change costs at least a bit. Three copies of the width follow the last one.
+    const most = Math.min(width, data.length * 8) + 8;
+    this.changes = new Int32Array(most).fill(width, 0, 3);
+    this.reference = new Int32Array(most);
+  }
+
+  readBit(): number {
+    const bit = this.peek(1);
+    this.position++;
+    return bit;
+  }
+
+  /** Passes an end-of-line code and any fill before it, if that is what comes next. */
+  skipEndOfLine(): boolean {
+    if (this.peek(EOL_ZEROS) !== 0) return false;
+    const start = this.position;
+    while (this.position < this.data.length * 8) if (this.readBit()) return true;
+    this.position = start;
+    return false;
+  }
+
+  skipEndOfBlock(): void {
+    const start = this.position;
+    for (let i = 0; i < 2; i++) {
+      if (this.peek(EOL_ZEROS + 1) !== 1) {
+        this.position = start;
+        return;
+      }
+      this.position += EOL_ZEROS + 1;
+    }
+  }
+
+  decodeRow(twoDimensional: boolean): void {
+    const above = this.changes;
+    this.changes = this.reference;
+    this.reference = above;
+    this.count = 0;
+    this.row++;
+    if (twoDimensional) this.decodeModes();
+    else this.decodeRuns();
+    if (this.position > this.data.length * 8) throw this.failure();
+    const { changes, count, width } = this;
+    changes[count] = changes[count + 1] = changes[count + 2] = width;
+  }
+
+  /** Sets the black runs of the last row in the packed row at `start`. */
+  paint(out: Uint8Array, start: number): void {
+    const { changes, count } = this;
+    for (let i = 0; i < count; i += 2) {
+      const from = changes[i];
+      const last = changes[i + 1] - 1;
+      let at = start + (from >> 3);
+      const end = start + (last >> 3);
+      const head = 0xff >> (from & 7);
+      const tail = 0xff << (~last & 7);
+      if (at === end) out[at] |= head & tail;
+      else {
+        out[at++] |= head;
+        while (at < end) out[at++] = 0xff;
+        out[at] = tail;
+      }
+    }
+  }
+
+  /** T.4 4.1. */
+  private decodeRuns(): void {
+    for (let a0 = 0, colour = 0; a0 < this.width; colour ^= 1) {
+      a0 += this.readRun(colour);
+      this.change(a0);
+    }
+  }
+
+  /** T.4 4.2 and T.6 2.2. */
+  private decodeModes(): void {
+    const { reference, width } = this;
+    // `b` indexes b1. Its parity is the colour of a0.
+    for (let a0 = -1, b = 0; a0 < width; ) {
+      while (reference[b] <= a0) b += 2;
+      const entry = MODE_TABLE[this.peek(MODE_BITS)];
+      const mode = entry >> 4;
+      if (entry === 0) throw this.failure();
+      this.position += entry & 15;
+      if (mode < PASS) {
+        const a1 = reference[b] + mode - VERTICAL_0;
+        if (a1 < a0 || a1 < 0) throw this.failure();
+        this.change(a1);
+        a0 = a1;
+        b = b > 0 ? b - 1 : 1;
+      } else if (mode === HORIZONTAL) {
+        const a1 = Math.max(a0, 0) + this.readRun(b & 1);
+        a0 = a1 + this.readRun(~b & 1);
+        this.change(a1);
+        this.change(a0);
+      } else if (mode === EXTENSION) {
+        throw new JpmError("unsupported", `row ${this.row} of the fax data uses the uncompressed mode, or is damaged`);
+      } else a0 = reference[b + 1];
+    }
+  }
+
+  private change(column: number): void {
+    if (column >= this.width) {
+      if (column > this.width) throw this.failure();
+    } else if (this.count > 0 && this.changes[this.count - 1] === column) this.count--;
+    else this.changes[this.count++] = column;
+  }
+
+  private readRun(colour: number): number {
+    const table = RUN_TABLES[colour];
+    for (let run = 0; ; ) {
+      const entry = table[this.peek(RUN_BITS)];
+      if (entry === 0) throw this.failure();
+      this.position += entry & 15;
+      run += entry >> 4;
+      if (entry >> 4 < 64) return run;
+    }
+  }
+
+  /** Up to 17 bits. Past the end they are zeros, which start no code. */
+  private peek(bits: number): number {
+    const { data, position } = this;
+    const at = position >>> 3;
+    return (((data[at] << 24) | (data[at + 1] << 16) | (data[at + 2] << 8)) << (position & 7)) >>> (32 - bits);
+  }
+
+  private failure(): JpmError {
+    const isCut = this.position + RUN_BITS > this.data.length * 8;
+    return new JpmError("damaged", `the fax data is ${isCut ? "cut short" : "damaged"} in row ${this.row}`);
+  }
+}
