@@ -1,1 +1,35 @@
-export {};
+import type { Sharp, SharpOptions } from "sharp";
+import type { Pixels } from "../../raster/raster.js";
+import type { JpegBackend, Size } from "./backend.js";
+import type { JpegInfo } from "./markers.js";
+import { damagedJpeg } from "./segments.js";
+
+async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
+  const { default: sharp } = await import("sharp");
+  return sharp(bytes, { ...options, limitInputPixels: false });
+}
+
+async function decode(bytes: Uint8Array, info: JpegInfo, { width, height }: Size): Promise<Pixels> {
+  const channels = info.colour === "grey" ? 1 : 3;
+  const image = await open(bytes, { failOn: "truncated", unlimited: true });
+  if (width !== info.width || height !== info.height) image.resize(width, height, { fit: "fill", kernel: "linear" });
+  try {
+    const data = await image
+      .toColourspace(channels === 1 ? "b-w" : "srgb")
+      .raw()
+      .toBuffer();
+    return { width, height, channels, data: new Uint8Array(data.buffer, data.byteOffset, data.length) };
+  } catch (error) {
+    throw damagedJpeg(`cannot be decoded: ${(error as Error).message.split("\n")[0].replace(/^.*VipsJpeg: /, "")}`);
+  }
+}
+
+async function encode({ data, ...raw }: Pixels, quality: number, subsample: boolean): Promise<Uint8Array> {
+  const image = await open(data, { raw });
+  return image
+    .toColourspace(raw.channels === 1 ? "b-w" : "srgb")
+    .jpeg({ quality, chromaSubsampling: subsample ? "4:2:0" : "4:4:4" })
+    .toBuffer();
+}
+
+export const backend: JpegBackend = { decode, encode };

@@ -1,0 +1,118 @@
+import { concatBytes, hasBytes, viewOf } from "../../../boxes/bytes.js";
+import { type Exif, readExif } from "./exif.js";
+import { type Density, type JpegThumbnail, readDensity, readThumbnail } from "./jfif.js";
+import { damagedJpeg, headerSegments, isFrame, MARKER, type Segment } from "./segments.js";
+
+export interface JpegComponent {
+  id: number;
+  /** Sampling factors, 1 to 4. */
+  horizontal: number;
+  vertical: number;
+  quantisationTable: number;
+}
+
+export interface JpegFrame {
+  width: number;
+  /** 0 when a DNL marker gives it after the first scan. */
+  height: number;
+  components: JpegComponent[];
+  /** Bits in a sample. */
+  precision: number;
+  /** `jpegls` is a stream of T.87, which shares this syntax and belongs to another coder. */
+  process: "baseline" | "extended" | "progressive" | "lossless" | "hierarchical" | "jpegls";
+  arithmetic: boolean;
+}
+
+/** What a JPEG stream says of itself before its first scan. */
+export interface JpegInfo extends JpegFrame {
+  /** What the stored components mean. `unknown` is for a count other than 1, 3 or 4. */
+  colour: "grey" | "ycbcr" | "rgb" | "cmyk" | "ycck" | "unknown";
+  isJfif: boolean;
+  /** The Adobe marker's transform. With that marker, CMYK is stored complemented. */
+  adobeTransform?: number;
+  /** As the JFIF segment has it. */
+  density?: Density;
+  /** Dots per inch along the stored axes: JFIF's if it has a unit, else EXIF's. */
+  dpi?: { x: number; y: number };
+  exif?: Exif;
+  /** Absent if its chunks are not all there. */
+  iccProfile?: Uint8Array;
+  thumbnails: JpegThumbnail[];
+}
+
+const PROCESSES = ["baseline", "extended", "progressive", "lossless"] as const;
+
+function processOf(marker: number): JpegFrame["process"] {
+  if (marker === MARKER.jpegLsFrame) return "jpegls";
+  return marker & 4 ? "hierarchical" : PROCESSES[marker & 3];
+}
+
+function readFrame({ marker, body }: Segment): JpegFrame {
+  const count = body[5] ?? 0;
+  if (count === 0 || body.length < 6 + 3 * count) throw damagedJpeg("has an incomplete frame header");
+  const components = Array.from({ length: count }, (_, index) => {
+    const [id, sampling, quantisationTable] = body.subarray(6 + 3 * index);
+    return { id, horizontal: sampling >> 4, vertical: sampling & 15, quantisationTable };
+  });
+  if (
+    components.some(({ horizontal, vertical }) => [horizontal, vertical].some((factor) => factor < 1 || factor > 4))
+  ) {
+    throw damagedJpeg("has a sampling factor outside 1 to 4");
+  }
+  const view = viewOf(body);
+  const [precision, height, width] = [body[0], view.getUint16(1), view.getUint16(3)];
+  if (width === 0) throw damagedJpeg("has a width of 0");
+  if (precision < 2 || precision > 16) throw damagedJpeg(`has a precision of ${precision} bits`);
+  return { width, height, components, precision, process: processOf(marker), arithmetic: (marker & 0xf8) === 0xc8 };
+}
+
+/** Decides as libjpeg does, whose reading is the one that writers have checked their files against. */
+function colourOf(frame: JpegFrame, isJfif: boolean, adobeTransform: number | undefined): JpegInfo["colour"] {
+  const ids = frame.components.map(({ id }) => id);
+  if (ids.length === 1) return "grey";
+  if (ids.length === 4) return adobeTransform ? "ycck" : "cmyk";
+  if (ids.length !== 3) return "unknown";
+  if (isJfif) return "ycbcr";
+  if (adobeTransform !== undefined) return adobeTransform === 0 ? "rgb" : "ycbcr";
+  return frame.process === "lossless" || String.fromCharCode(...ids) === "RGB" ? "rgb" : "ycbcr";
+}
+
+/** Each chunk starts with its number and the count. Some writers number from 0, or call every chunk 1 of 1. */
+function joinIccChunks(chunks: Uint8Array[]): Uint8Array | undefined {
+  const profile = concatBytes(chunks.sort((a, b) => a[0] - b[0]).map((chunk) => chunk.subarray(2)));
+  if (profile.length < 128 || chunks.length < chunks[0][1]) return undefined;
+  return viewOf(profile).getUint32(0) <= profile.length ? profile : undefined;
+}
+
+function dpiOf(density: Density | undefined): JpegInfo["dpi"] {
+  if (!density || density.unit === "aspect") return undefined;
+  const scale = density.unit === "cm" ? 2.54 : 1;
+  return { x: density.x * scale, y: density.y * scale };
+}
+
+/** Reads the segments before the first scan. Decodes nothing. */
+export function readJpegInfo(bytes: Uint8Array): JpegInfo {
+  const segments = [...headerSegments(bytes)];
+  const bodies = (wanted: number, name: string): Uint8Array[] =>
+    segments.filter(({ marker, body }) => marker === wanted && hasBytes(body, name)).map(({ body }) => body);
+
+  const frameSegment = segments.find(({ marker }) => isFrame(marker) || marker === MARKER.jpegLsFrame);
+  if (!frameSegment) throw damagedJpeg("has no frame header");
+  const frame = readFrame(frameSegment);
+  const jfif = bodies(MARKER.app0, "JFIF\0").at(0);
+  const density = jfif && readDensity(jfif);
+  const exifBody = bodies(MARKER.app1, "Exif\0").at(0);
+  const exif = exifBody && readExif(exifBody.subarray(6));
+  const adobeTransform = bodies(MARKER.app14, "Adobe").at(-1)?.at(11);
+  return {
+    ...frame,
+    colour: colourOf(frame, jfif !== undefined, adobeTransform),
+    isJfif: jfif !== undefined,
+    adobeTransform,
+    density,
+    dpi: dpiOf(density) ?? exif?.dpi,
+    exif,
+    iccProfile: joinIccChunks(bodies(MARKER.app2, "ICC_PROFILE\0").map((body) => body.subarray(12))),
+    thumbnails: bodies(MARKER.app0, "JF").flatMap((body) => readThumbnail(body) ?? []),
+  };
+}
