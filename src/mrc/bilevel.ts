@@ -1,0 +1,13 @@
+import { type Bitmap, type Pixels, packBitmap } from "../raster/raster.js";
+
+/** The picture as a bitmap, if each of its pixels is pure black or pure white. */
+export function exactBitmap({ width, height, channels, data }: Pixels): Bitmap | undefined {
+  const last = channels - 1;
+  for (let i = 0; i < data.length; i += channels) {
+    const value = data[i];
+    if ((value !== 0 && value !== 255) || data[i + (last >> 1)] !== value || data[i + last] !== value) return undefined;
+  }
+  const black = new Uint8Array(width * height);
+  for (let i = 0; i < black.length; i++) black[i] = ~data[i * channels];
+  return packBitmap(black, width, height);
+}
