@@ -1,0 +1,110 @@
+// The MQ encoder of T.88 Annex E. One segment is coded at a time.
+
+/** Filled by the caller: see `STATES` in states.ts. */
+export const STATES: usize = memory.data(4 * 92, 4);
+
+/** The coded bytes of one segment. */
+export class Coded {
+  constructor(
+    readonly start: usize,
+    readonly length: i32,
+  ) {}
+}
+
+let interval: u32 = 0;
+let code: u32 = 0;
+let spareBits: i32 = 0;
+let buffer: usize = 0;
+let capacity: usize = 0;
+/** The place in the buffer of the last byte, which a carry may still change. Place 0 is not part of the data. */
+let last: usize = 0;
+
+export function begin(): void {
+  interval = 0x8000;
+  code = 0;
+  spareBits = 12;
+  capacity = 1 << 16;
+  buffer = heap.alloc(capacity);
+  last = 0;
+}
+
+function append(byte: u32): void {
+  if (++last === capacity) {
+    capacity <<= 1;
+    buffer = heap.realloc(buffer, capacity);
+  }
+  store<u8>(buffer + last, byte);
+}
+
+function emitByte(): void {
+  if (load<u8>(buffer + last) !== 0xff && code >= 0x8000000) {
+    store<u8>(buffer + last, load<u8>(buffer + last) + 1);
+    code &= 0x7ffffff;
+  }
+  spareBits = load<u8>(buffer + last) === 0xff ? 7 : 8;
+  append(code >> (27 - spareBits));
+  code &= (1 << (27 - spareBits)) - 1;
+}
+
+function encodeAndAdapt(context: usize, bit: u32): void {
+  const state = <u32>load<u8>(context);
+  const entry = load<u32>(STATES + 4 * state);
+  const estimate = entry >> 16;
+  const rest = interval - estimate;
+  const likely = bit === (state & 1);
+  const upper = likely === rest >= estimate;
+  code += select<u32>(estimate, 0, upper);
+  interval = select<u32>(rest, estimate, upper);
+  store<u8>(context, select<u32>(entry, entry >> 8, likely));
+  let shift = <i32>clz(interval) - 16;
+  interval <<= shift;
+  while (shift >= spareBits) {
+    shift -= spareBits;
+    code <<= spareBits;
+    emitByte();
+  }
+  code <<= shift;
+  spareBits -= shift;
+}
+
+/** `context` is the address of a byte. */
+export function encodeBit(context: usize, bit: u32): void {
+  const state = <u32>load<u8>(context);
+  const estimate = <u32>load<u16>(STATES + 4 * state, 2);
+  if (bit === (state & 1) && interval - estimate >= 0x8000) {
+    interval -= estimate;
+    code += estimate;
+  } else encodeAndAdapt(context, bit);
+}
+
+/** Codes `count` zeros, taking in one step all those between two renormalisations. */
+export function encodeZeros(context: usize, count: u32): void {
+  let left = count;
+  while (left > 0) {
+    const state = <u32>load<u8>(context);
+    if ((state & 1) === 0) {
+      const estimate = <u32>load<u16>(STATES + 4 * state, 2);
+      const room = interval - 0x8000;
+      const steps = <u64>left * estimate <= room ? left : room / estimate;
+      interval -= steps * estimate;
+      code += steps * estimate;
+      left -= steps;
+      if (left === 0) return;
+    }
+    encodeAndAdapt(context, 0);
+    left--;
+  }
+}
+
+export function finish(): Coded {
+  const top = code + interval;
+  code |= 0xffff;
+  if (code >= top) code -= 0x8000;
+  for (let i = 0; i < 2; i++) {
+    code <<= spareBits;
+    emitByte();
+  }
+  if (load<u8>(buffer + last) !== 0xff) append(0xff);
+  append(0xac);
+  return new Coded(buffer + 1, <i32>last);
+}

@@ -1,0 +1,181 @@
+import type { Bitmap } from "../../raster/raster.js";
+import { type ArithmeticDecoder, ESTIMATE, HALF } from "./arithmetic.js";
+import { eightPixels, pixelAt } from "./bitmap.js";
+import type { Reader } from "./reader.js";
+
+export interface Offset {
+  x: number;
+  y: number;
+}
+
+/** An adaptive pixel that is not at its nominal place, and the bit of the context that it gives. */
+interface MovedPixel extends Offset {
+  bit: number;
+}
+
+/** T.88 Figures 3 to 6, with the adaptive pixels at their nominal places. A context reads them in raster order. */
+interface Template {
+  /** How many pixels it takes of this row and of the two above. */
+  lengths: [number, number, number];
+  /** How far right it reaches in the two rows above. */
+  reach: [number, number];
+  /** The bits of the context that the adaptive pixels give. */
+  adaptive: number[];
+  /** The context of the flag that says a row is typical (Figures 8 to 11). */
+  typical: number;
+}
+
+const TEMPLATES: Template[] = [
+  { lengths: [4, 7, 5], reach: [3, 2], adaptive: [4, 10, 11, 15], typical: 0x9b25 },
+  { lengths: [3, 6, 4], reach: [3, 2], adaptive: [3], typical: 0x0795 },
+  { lengths: [2, 5, 3], reach: [2, 1], adaptive: [2], typical: 0x00e5 },
+  { lengths: [4, 6, 0], reach: [2, 0], adaptive: [4], typical: 0x0195 },
+];
+
+export function readOffsets(reader: Reader, count: number): Offset[] {
+  return Array.from({ length: count }, () => ({ x: reader.signed(8), y: reader.signed(8) }));
+}
+
+export function readAdaptivePixels(reader: Reader, template: number): Offset[] {
+  return readOffsets(reader, TEMPLATES[template].adaptive.length);
+}
+
+function isNominal({ lengths: [own, above], reach }: Template, { x, y, bit }: MovedPixel): boolean {
+  if (bit < own) return y === 0 && x === -1 - bit;
+  return bit < own + above ? y === -1 && x === reach[0] + own - bit : y === -2 && x === reach[1] + own + above - bit;
+}
+
+/** The generic region decoding procedure (6.2.5). One of these serves all bitmaps that share their statistics. */
+export class GenericDecoder {
+  readonly contexts: Uint8Array;
+  private readonly template: Template;
+  /** Up to four moved pixels of earlier rows, which are fetched a row at a time. */
+  private readonly early: MovedPixel[];
+  /** The other moved pixels, which are fetched one at a time. */
+  private readonly late: MovedPixel[];
+  private readonly unmovedBits: number;
+  /** For each combination of the early pixels, their bits of the context. */
+  private readonly earlyBits = new Uint16Array(16);
+  /** For each byte of the row, a byte of each early pixel. */
+  private earlyRow = new Int32Array(0);
+
+  /** Adaptive pixels that are not given keep their nominal places. */
+  constructor(template: number, adaptive: Offset[]) {
+    this.template = TEMPLATES[template];
+    const { lengths, adaptive: bits } = this.template;
+    this.contexts = new Uint8Array(1 << (lengths[0] + lengths[1] + lengths[2]));
+    const moved = bits
+      .slice(0, adaptive.length)
+      .map((bit, i) => ({ x: adaptive[i].x, y: adaptive[i].y, bit }))
+      .filter((pixel) => !isNominal(this.template, pixel));
+    this.early = moved.filter(({ y }) => y < 0).slice(0, 4);
+    this.late = moved.filter((pixel) => !this.early.includes(pixel));
+    this.unmovedBits = moved.reduce((mask, { bit }) => mask & ~(1 << bit), 0xffff);
+    this.early.forEach(({ bit }, i) => {
+      for (let pixels = 0; pixels < 16; pixels++) this.earlyBits[pixels] |= ((pixels >> i) & 1) << bit;
+    });
+  }
+
+  /** Fills a white bitmap. Pixels that are set in `skip` are not coded. */
+  decode(coder: ArithmeticDecoder, bitmap: Bitmap, typicalRows = false, skip?: Bitmap): void {
+    const { stride, height, data } = bitmap;
+    if (this.earlyRow.length < stride) this.earlyRow = new Int32Array(stride);
+    for (let y = 0, typical = 0; y < height; y++) {
+      if (typicalRows) typical ^= coder.bit(this.contexts, this.template.typical);
+      if (!typical) {
+        if (this.early.length > 0) this.fetchEarly(bitmap, y);
+        this.decodeRow(coder, bitmap, y, skip);
+      } else if (y > 0) data.copyWithin(y * stride, (y - 1) * stride, y * stride);
+    }
+  }
+
+  private fetchEarly({ data, stride }: Bitmap, y: number): void {
+    const { early, earlyRow } = this;
+    earlyRow.fill(0, 0, stride);
+    for (let n = 0; n < early.length; n++) {
+      const row = (y + early[n].y) * stride;
+      const x = early[n].x;
+      if (row < 0) continue;
+      for (let i = 0; i < stride; i++) earlyRow[i] |= eightPixels(data, row, stride, 8 * i + x) << (8 * n);
+    }
+  }
+
+  private lateBits(bitmap: Bitmap, x: number, y: number): number {
+    let bits = 0;
+    for (const pixel of this.late) bits |= pixelAt(bitmap, x + pixel.x, y + pixel.y) << pixel.bit;
+    return bits;
+  }
+
+  private decodeRow(coder: ArithmeticDecoder, bitmap: Bitmap, y: number, skip: Bitmap | undefined): void {
+    const { width, stride, data } = bitmap;
+    const { contexts, earlyRow, earlyBits, unmovedBits } = this;
+    const { lengths, reach } = this.template;
+    // The bits of the context at which the pixels of the two rows above enter.
+    const entry1 = 1 << lengths[0];
+    const entry2 = lengths[2] > 0 ? entry1 << lengths[1] : 0;
+    const kept = (contexts.length - 1) & ~(entry1 | entry2);
+    const shift1 = lengths[0] + reach[0];
+    const shift2 = lengths[0] + lengths[1] + reach[1] - 8;
+    const careful = skip !== undefined || this.late.length > 0;
+    const row = y * stride;
+    const has1 = y > 0;
+    const has2 = y > 1 && entry2 > 0;
+    let next1 = has1 ? data[row - stride] : 0;
+    let next2 = has2 ? data[row - 2 * stride] : 0;
+    let context = 2 * ((next1 >> (8 - reach[0])) * entry1 + (next2 >> (8 - reach[1])) * entry2);
+    let { interval, code } = coder;
+    for (let i = 0; i < stride; i++) {
+      const more = i + 1 < stride;
+      let above1 = next1 << 8;
+      let above2 = next2 << 8;
+      next1 = has1 && more ? data[row - stride + i + 1] : 0;
+      next2 = has2 && more ? data[row - 2 * stride + i + 1] : 0;
+      above1 |= next1;
+      above2 |= next2;
+      const early = earlyRow[i];
+      if ((context | above1 | above2 | early) === 0 && more && !careful) {
+        // Eight likely white pixels that need no renormalisation are one subtraction.
+        const span = 8 * ESTIMATE[contexts[0]];
+        if (code >= span && interval - span >= HALF && (contexts[0] & 1) === 0) {
+          code -= span;
+          interval -= span;
+          continue;
+        }
+      }
+      above1 = (above1 << shift1) >> 8;
+      above2 <<= shift2;
+      let byte = 0;
+      for (let k = 7, end = more ? 0 : 8 * stride - width; k >= end; k--) {
+        context = (context & kept) | ((above1 >> k) & entry1) | ((above2 >> k) & entry2);
+        let full = context & unmovedBits;
+        if (early !== 0) full |= earlyBits[Math.imul((early >> k) & 0x01010101, 0x01020408) >> 24];
+        if (careful) {
+          data[row + i] = byte;
+          full |= this.lateBits(bitmap, 8 * i + 7 - k, y);
+          if (skip && (skip.data[row + i] >> k) & 1) {
+            context <<= 1;
+            continue;
+          }
+        }
+        const state = contexts[full];
+        const estimate = ESTIMATE[state];
+        let pixel = state & 1;
+        if (code >= estimate && interval - estimate >= HALF) {
+          code -= estimate;
+          interval -= estimate;
+        } else {
+          coder.interval = interval;
+          coder.code = code;
+          pixel = coder.bit(contexts, full);
+          interval = coder.interval;
+          code = coder.code;
+        }
+        byte |= pixel << k;
+        context = (context << 1) | pixel;
+      }
+      data[row + i] = byte;
+    }
+    coder.interval = interval;
+    coder.code = code;
+  }
+}
