@@ -9,6 +9,8 @@ export interface ByteSource {
   name?: string;
   /** The absolute URL that references to other files resolve against. */
   url?: string;
+  /** Differs from one version of the file to the next, as far as its origin lets that be told. */
+  version?: string;
   close?(): Promise<void> | void;
 }
 

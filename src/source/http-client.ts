@@ -1,0 +1,91 @@
+import { checkAborted, JpmError } from "../../boxes/error.js";
+import type { Limits } from "../../boxes/limits.js";
+import type { Endpoint } from "./http-endpoint.js";
+import { PassingFailure, type Reply, readReply } from "./http-reply.js";
+import { unlessAborted } from "./shared-work.js";
+import type { ByteRange } from "./source.js";
+
+export interface RequestOptions {
+  limits?: Partial<Limits>;
+  /** Called after each reply with the size of its body. */
+  onFetch?: (bytes: number) => void;
+  /** How long a server may stay silent, in milliseconds. Default 15,000. */
+  stallTime?: number;
+  /** The wait before the first retry, in milliseconds, which doubles each time. Default 250. */
+  retryTime?: number;
+}
+
+const ATTEMPTS = 4;
+const LONGEST_WAIT = 30_000;
+
+/** Asks for a range or for the whole file, and tries again after failures that may pass. */
+export async function request(
+  endpoint: Endpoint,
+  range: ByteRange | undefined,
+  options: RequestOptions,
+  signal: AbortSignal | undefined,
+): Promise<Reply> {
+  for (let attempts = 1; ; attempts++) {
+    checkAborted(signal);
+    try {
+      return await attempt(endpoint, range, options, signal);
+    } catch (cause) {
+      checkAborted(signal);
+      if (cause instanceof JpmError) throw cause;
+      const asked = cause instanceof PassingFailure ? cause.wait : 0;
+      if (asked > LONGEST_WAIT) {
+        throw new JpmError("io", `${describe(cause)}, and asks for a wait of ${Math.ceil(asked / 1000)} seconds`);
+      }
+      if (attempts === ATTEMPTS) throw new JpmError("io", `${describe(cause)} (tried ${ATTEMPTS} times)`, { cause });
+      await pause(Math.max(asked, (options.retryTime ?? 250) * 2 ** (attempts - 1)), signal);
+    }
+  }
+}
+
+async function attempt(
+  endpoint: Endpoint,
+  range: ByteRange | undefined,
+  { limits, onFetch, stallTime = 15_000 }: RequestOptions,
+  signal: AbortSignal | undefined,
+): Promise<Reply> {
+  const controller = new AbortController();
+  const stall = (): void => controller.abort(new PassingFailure(`the server sent nothing for ${stallTime / 1000} s`));
+  let timer = setTimeout(stall, stallTime);
+  let received: number | undefined;
+  const onChunk = (bytes: number): void => {
+    received = (received ?? 0) + bytes;
+    clearTimeout(timer);
+    timer = setTimeout(stall, stallTime);
+  };
+  const exchange = async (): Promise<Reply> => {
+    const header = range && `bytes=${range.offset}-${range.offset + range.length - 1}`;
+    const response = await endpoint.get(header, controller.signal);
+    onChunk(0);
+    return readReply(response, { limits, onChunk });
+  };
+  try {
+    return await unlessAborted(exchange(), signal);
+  } finally {
+    // This drops a body that was not read to its end.
+    controller.abort();
+    clearTimeout(timer);
+    if (received !== undefined) onFetch?.(received);
+  }
+}
+
+async function pause(time: number, signal: AbortSignal | undefined): Promise<void> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const elapsed = new Promise((resolve) => {
+    timer = setTimeout(resolve, time);
+  });
+  await unlessAborted(elapsed, signal).finally(() => clearTimeout(timer));
+}
+
+function describe(failure: unknown): string {
+  if (failure instanceof PassingFailure) return failure.message;
+  // Node gives the cause of a failed fetch. Browsers give none, and CORS is a likely one.
+  const cause = (failure as Error).cause as { message?: string; code?: string } | undefined;
+  const detail = cause?.message || cause?.code;
+  if (detail) return `the connection failed: ${detail.split("\n")[0]}`;
+  return 'the connection failed, or the server lacks the CORS header "Access-Control-Allow-Origin"';
+}

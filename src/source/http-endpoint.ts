@@ -1,0 +1,89 @@
+import { JpmError } from "../../boxes/error.js";
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+const MOST_REDIRECTS = 10;
+/** How a signed address answers once it has expired. */
+const EXPIRED = [400, 401, 403, 404, 410];
+
+/** Sends requests for one URL. It remembers where that redirects to, and keeps the caller's headers to its origin. */
+export class Endpoint {
+  /** The address as given, without any password. */
+  readonly home: URL;
+  /** Where the last redirect led. */
+  current: URL;
+  private readonly headers: Headers;
+
+  constructor(url: string, headers: Record<string, string> = {}) {
+    const base = globalThis.document?.baseURI ?? globalThis.location?.href;
+    if (!URL.canParse(url, base)) throw new JpmError("usage", "this is not a valid URL", { file: url });
+    this.home = new URL(url, base);
+    this.current = this.home;
+    try {
+      this.headers = new Headers(headers);
+      const { username, password } = this.home;
+      if ((username || password) && !this.headers.has("authorization")) {
+        const octets = `${username}:${password}`.replace(/%([0-9a-f]{2})/gi, (_, hex) =>
+          String.fromCharCode(Number.parseInt(hex, 16)),
+        );
+        this.headers.set("authorization", `Basic ${btoa(octets)}`);
+      }
+    } catch (cause) {
+      throw new JpmError("usage", "a request header has a name or a value that HTTP does not allow", { cause });
+    }
+    this.home.username = this.home.password = this.home.hash = "";
+  }
+
+  async get(range: string | undefined, signal: AbortSignal): Promise<Response> {
+    const start = this.current;
+    const response = await this.follow(start, range, signal);
+    if (start.href === this.home.href || !EXPIRED.includes(response.status)) return response;
+    discard(response);
+    return this.follow(this.home, range, signal);
+  }
+
+  private async follow(start: URL, range: string | undefined, signal: AbortSignal): Promise<Response> {
+    let url = start;
+    for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+      const own = url.origin === this.home.origin ? this.headers : undefined;
+      const response = await send(url, own, range, signal);
+      const location = response.headers.get("location");
+      if (response.type === "opaqueredirect") {
+        // A browser does not say where a redirect leads, and would take the headers along. It is followed without them.
+        const bare = await send(url, undefined, range, signal);
+        url = new URL(bare.url);
+        if (url.origin !== this.home.origin || !bare.redirected) return this.arrive(bare, url);
+        discard(bare);
+      } else if (location && REDIRECTS.includes(response.status)) {
+        discard(response);
+        url = redirectTarget(location, url);
+      } else return this.arrive(response, response.url ? new URL(response.url) : url);
+    }
+    throw new JpmError("io", "the server redirects too many times");
+  }
+
+  private arrive(response: Response, url: URL): Response {
+    if (response.ok) this.current = url;
+    return response;
+  }
+}
+
+function send(url: URL, own: Headers | undefined, range: string | undefined, signal: AbortSignal): Promise<Response> {
+  const headers = new Headers(own);
+  // Only in a browser are redirects closed to us, and they are left to it when there is nothing to leak.
+  const redirect = globalThis.location && [...headers].length === 0 ? "follow" : "manual";
+  // A plain Range needs no CORS preflight. If-Range and If-Match would, so the replies' validators are compared instead.
+  if (range) headers.set("range", range);
+  else headers.delete("range");
+  // A browser's cache makes the ranges of one URL wait for each other, and may hold some from an older version.
+  return fetch(url, { headers, redirect, signal, cache: "no-store" });
+}
+
+function discard(response: Response): void {
+  response.body?.cancel().catch(() => {});
+}
+
+function redirectTarget(location: string, from: URL): URL {
+  const url = URL.canParse(location, from) ? new URL(location, from) : undefined;
+  if (url?.protocol === "http:" || url?.protocol === "https:") return url;
+  throw new JpmError("io", "the server redirects to something that is not an HTTP address");
+}

@@ -1,0 +1,138 @@
+import { concatBytes } from "../../boxes/bytes.js";
+import { JpmError } from "../../boxes/error.js";
+import { checkLimit, type Limits } from "../../boxes/limits.js";
+
+/** What tells one version of a file from another. A server, or CORS, may withhold either validator. */
+export interface Version {
+  size: number;
+  etag?: string;
+  modified?: string;
+}
+
+/** Some bytes of a file. */
+export interface Part {
+  kind: "part";
+  offset: number;
+  bytes: Uint8Array;
+  version: Version;
+}
+
+export type Reply =
+  | Part
+  /** The range is not in the file. */
+  | { kind: "outside" }
+  /** The range is one of a compressed copy, and useless alone. */
+  | { kind: "compressed" };
+
+/** A failure that another attempt may get past. */
+export class PassingFailure extends Error {
+  constructor(
+    message: string,
+    /** What Retry-After asks for, in milliseconds. */
+    readonly wait = 0,
+  ) {
+    super(message);
+  }
+}
+
+export interface ReplyOptions {
+  limits?: Partial<Limits>;
+  /** Called with the size of each piece of the body. */
+  onChunk(bytes: number): void;
+}
+
+/** A reply that breaks off after this much is kept, and only the rest is asked for again. */
+const WORTH_KEEPING = 16_384;
+
+export async function readReply(response: Response, options: ReplyOptions): Promise<Reply> {
+  const { status, statusText, headers } = response;
+  if (status === 206) return readRange(response, options);
+  if (status === 200 || status === 203) return readWhole(response, options);
+  if (status === 416) return { kind: "outside" };
+  const reason = `the server answered ${status} ${statusText.replace(/[^ -~]/g, "").slice(0, 60)}`.trim();
+  if (status === 408 || status === 429 || (status >= 500 && status !== 501)) {
+    throw new PassingFailure(reason, retryAfter(headers));
+  }
+  throw new JpmError("io", reason);
+}
+
+async function readRange(response: Response, options: ReplyOptions): Promise<Reply> {
+  const { offset, length, size } = parseContentRange(response.headers.get("content-range"));
+  checkLimit("fetchBytes", length, options.limits);
+  const { bytes, failure } = await readBody(response, options, (received) => received <= length);
+  const part: Reply = { kind: "part", offset, bytes, version: versionOf(response, size) };
+  // This also holds when the server cut the range first and compressed it after.
+  if (bytes.length === length && !failure) return part;
+  if (bytes.length > length || isCompressed(response)) return { kind: "compressed" };
+  if (bytes.length >= WORTH_KEEPING) return part;
+  throw failure ?? new PassingFailure("the reply was cut short");
+}
+
+async function readWhole(response: Response, options: ReplyOptions): Promise<Reply> {
+  const check = (size: number): boolean => {
+    checkWholeSize(size, options.limits);
+    return true;
+  };
+  check(Number(response.headers.get("content-length")) || 0);
+  const { bytes, failure } = await readBody(response, options, check);
+  if (failure) throw failure;
+  return { kind: "part", offset: 0, bytes, version: versionOf(response, bytes.length) };
+}
+
+function checkWholeSize(size: number, limits: Partial<Limits> | undefined): void {
+  try {
+    checkLimit("fetchBytes", size, limits);
+  } catch (error) {
+    const cause = "the server ignores Range requests or compresses the file, so it can only be fetched whole";
+    throw new JpmError("limit", `${cause}: ${(error as JpmError).reason}, or serve it uncompressed with ranges`);
+  }
+}
+
+/** Reads while `wantsMore` says so, and returns what came even if the connection failed. */
+async function readBody(
+  { body }: Response,
+  { onChunk }: ReplyOptions,
+  wantsMore: (received: number) => boolean,
+): Promise<{ bytes: Uint8Array; failure?: unknown }> {
+  const chunks: Uint8Array[] = [];
+  const reader = body?.getReader();
+  for (let received = 0; reader && wantsMore(received); ) {
+    try {
+      const { value } = await reader.read();
+      if (!value) break;
+      chunks.push(value);
+      received += value.length;
+      onChunk(value.length);
+    } catch (failure) {
+      return { bytes: concatBytes(chunks), failure };
+    }
+  }
+  return { bytes: concatBytes(chunks) };
+}
+
+function parseContentRange(header: string | null): { offset: number; length: number; size: number } {
+  if (header === null) {
+    throw new JpmError(
+      "io",
+      'the reply\'s Content-Range is missing or hidden; the server must send "Access-Control-Expose-Headers: Content-Range, ETag"',
+    );
+  }
+  const [offset, last, size] = (/^bytes[ =](\d+)-(\d+)\/(\d+)$/i.exec(header) ?? []).slice(1).map(Number);
+  if (offset <= last && last < size && Number.isSafeInteger(size)) return { offset, length: last - offset + 1, size };
+  throw new JpmError("io", `the server's Content-Range, ${JSON.stringify(header)}, is not a range and the file's size`);
+}
+
+function isCompressed({ headers }: Response): boolean {
+  return (headers.get("content-encoding") ?? "identity").toLowerCase() !== "identity";
+}
+
+function versionOf({ headers }: Response, size: number): Version {
+  // Servers weaken the tag of a reply that they compress, or add the coding to it.
+  const etag = headers.get("etag")?.replace(/^W\/|-(gzip|br|zstd)(?="$)/g, "");
+  return { size, etag, modified: headers.get("last-modified") ?? undefined };
+}
+
+function retryAfter(headers: Headers): number {
+  const value = headers.get("retry-after") ?? "";
+  return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
+}
