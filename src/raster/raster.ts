@@ -31,6 +31,9 @@ export interface Pixels {
   data: Uint8Array;
 }
 
+/** One colour in 8-bit sRGB. */
+export type Rgb = [red: number, green: number, blue: number];
+
 export interface Rectangle {
   x: number;
   y: number;
@@ -71,4 +74,23 @@ export function packBitmap(values: Uint8Array | Uint16Array, width: number, heig
     for (let x = 0, row = y * stride; x < width; x++) if (values[from++]) data[row + (x >> 3)] |= 0x80 >> (x & 7);
   }
   return bitmap;
+}
+
+/** The part that two rectangles share, if any. */
+export function intersect(a: Rectangle, b: Rectangle): Rectangle | undefined {
+  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
+  const width = Math.min(a.x + a.width, b.x + b.width) - x;
+  const height = Math.min(a.y + a.height, b.y + b.height) - y;
+  return width > 0 && height > 0 ? { x, y, width, height } : undefined;
+}
+
+/** A copy of a part that lies inside the samples. */
+export function cropSamples(samples: Samples, { x, y, width, height }: Rectangle): Samples {
+  const { components, data } = samples;
+  const part = createSamples(width, height, components, samples.depth);
+  for (let row = 0; row < height; row++) {
+    const from = ((y + row) * samples.width + x) * components;
+    part.data.set(data.subarray(from, from + width * components), row * width * components);
+  }
+  return part;
 }

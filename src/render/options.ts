@@ -2,8 +2,8 @@ import type { Limits } from "../../boxes/limits.js";
 import type { Rectangle } from "../raster/raster.js";
 
 /**
- * The parts of a layered page. `mask` is the masks as black on white; `foreground` is the images that have a mask,
- * and `background` those that have none.
+ * The parts of a layered page. `mask` is the masks in black, and `foreground` the masks in their images' colours.
+ * `background` is the page's colour and the images that have no mask; without it the page is white.
  */
 export type LayerName = "mask" | "foreground" | "background";
 
@@ -11,9 +11,15 @@ export interface RenderOptions {
   /** Width of the result. With `height` too, the result fits inside both. The physical proportions are kept. */
   width?: number;
   height?: number;
-  /** Resolution of the result, in place of a size. With neither, a pixel is a page unit on the page's finer axis. */
+  /**
+   * Resolution of the result, in place of a size; a page that states none counts as 300 dpi.
+   * With neither, the result is the page's own grid of pixels, even where they are not square.
+   */
   dpi?: number;
-  /** The part to draw, in the upright page's pixels. A size then applies to this part. Default: the whole page. */
+  /**
+   * The part to draw, in the upright page's pixels, cut at the page's edges. A size then applies to this part.
+   * Default: the whole page.
+   */
   region?: Rectangle;
   /** Draw only this layer, or only these. Default: all. */
   layer?: LayerName | LayerName[];

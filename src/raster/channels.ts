@@ -1,0 +1,108 @@
+import { JpmError } from "../../boxes/error.js";
+import type { ChannelSource, ColourModel, SampleFormat } from "./colour-space.js";
+import { createSamples, type Samples } from "./raster.js";
+
+/** One component of some samples, seen directly or through a column of the palette. */
+export interface Channel {
+  component: number;
+  /** Of the channel's values. */
+  format: SampleFormat;
+  /** The value for each palette index, unsigned. */
+  palette?: number[];
+}
+
+/** What a layer's channels are for (ISO/IEC 15444-1, I.5.3.6). */
+export interface ChannelRoles {
+  /** In the colour space's order. */
+  colours: Channel[];
+  opacity?: Channel;
+  isPremultiplied: boolean;
+}
+
+const COLOUR = 0;
+const OPACITY = 1;
+const PREMULTIPLIED_OPACITY = 2;
+
+/** A value from a box, shifted up by half its range if it is signed, as decoded samples are. */
+function unsignedValue(value: number, { depth, signed }: SampleFormat): number {
+  const most = 2 ** depth - 1;
+  return signed ? (value + 2 ** (depth - 1)) & most : Math.min(value, most);
+}
+
+function defaultSources({ components }: Samples, { palette }: ColourModel): ChannelSource[] {
+  const direct = Array.from({ length: components }, (_, component) => ({ component }));
+  if (!palette) return direct;
+  return [...palette.columns.map((_, paletteColumn) => ({ component: 0, paletteColumn })), ...direct.slice(1)];
+}
+
+function channelFrom({ component, paletteColumn }: ChannelSource, samples: Samples, model: ColourModel): Channel {
+  if (component >= samples.components) {
+    throw new JpmError("damaged", `a channel comes from component ${component}, which the layer does not have`);
+  }
+  if (paletteColumn === undefined) {
+    return { component, format: { depth: samples.depth, signed: model.components[component]?.signed ?? false } };
+  }
+  const format = model.palette?.columns[paletteColumn];
+  if (!format || !model.palette?.rows.length) {
+    throw new JpmError("damaged", `a channel comes from palette column ${paletteColumn}, which the layer does not have`);
+  }
+  return { component, format, palette: model.palette.rows.map((row) => unsignedValue(row[paletteColumn], format)) };
+}
+
+/** Definitions that name no channel of the layer are passed over, and channels that have none keep their order. */
+export function channelRoles(samples: Samples, model: ColourModel): ChannelRoles {
+  const sources = model.channelSources?.length ? model.channelSources : defaultSources(samples, model);
+  const definitions = (model.channelDefinitions ?? []).filter(({ channel }) => channel < sources.length);
+  const opacity = definitions.find(({ type }) => type === OPACITY || type === PREMULTIPLIED_OPACITY);
+  const defined = new Set(definitions.map(({ channel }) => channel));
+  const colours = definitions
+    .filter(({ type }) => type === COLOUR)
+    .sort((a, b) => a.colour - b.colour)
+    .map(({ channel }) => sources[channel])
+    .concat(sources.filter((_, channel) => !defined.has(channel)));
+  return {
+    // No colour space has more than four, and an unnamed mask may follow them.
+    colours: colours.slice(0, 5).map((source) => channelFrom(source, samples, model)),
+    opacity: opacity && channelFrom(sources[opacity.channel], samples, model),
+    isPremultiplied: opacity?.type === PREMULTIPLIED_OPACITY,
+  };
+}
+
+/** For each possible sample, the channel's value stretched to 0…`most`. */
+function stretchTable({ format, palette }: Channel, sampleDepth: number, most: number, invert: boolean): Uint16Array {
+  const table = new Uint16Array(sampleDepth > 8 ? 65536 : 256);
+  const channelMost = 2 ** format.depth - 1;
+  for (let sample = 0; sample < table.length; sample++) {
+    const value = palette ? palette[Math.min(sample, palette.length - 1)] : Math.min(sample, channelMost);
+    table[sample] = Math.round(((invert ? channelMost - value : value) * most) / channelMost);
+  }
+  return table;
+}
+
+/** These channels alone, stretched to `depth` bits. Returns `samples` itself if it is just that already. */
+export function gatherChannels(samples: Samples, channels: Channel[], depth: 8 | 16, invert = false): Samples {
+  const { width, height, components, data } = samples;
+  const isDirect = channels.every(({ component, palette }, index) => component === index && !palette);
+  if (isDirect && channels.length === components && samples.depth === depth && !invert) return samples;
+  const gathered = createSamples(width, height, channels.length, depth);
+  const [out, count] = [gathered.data, channels.length];
+  channels.forEach((channel, index) => {
+    const table = stretchTable(channel, samples.depth, 2 ** depth - 1, invert);
+    for (let from = channel.component, to = index; to < out.length; from += components, to += count) {
+      out[to] = table[data[from]];
+    }
+  });
+  return gathered;
+}
+
+/** Divides premultiplied colours by their opacity. */
+export function straighten(colours: Samples, opacity: Samples): Samples {
+  const { width, height, components, depth, data } = colours;
+  const straight = createSamples(width, height, components, depth);
+  const most = 2 ** depth - 1;
+  for (let pixel = 0, at = 0; at < data.length; pixel++) {
+    const factor = opacity.data[pixel] && (2 ** opacity.depth - 1) / opacity.data[pixel];
+    for (const end = at + components; at < end; at++) straight.data[at] = Math.min(most, Math.round(data[at] * factor));
+  }
+  return straight;
+}

@@ -1,0 +1,90 @@
+import type { Pixels, Rectangle, Rgb } from "./raster.js";
+import { type Plane, planeRows, type RowReader } from "./resample.js";
+import type { Workspace } from "./workspace.js";
+
+/** A rectangle of the canvas, and what to draw in it. */
+export interface Patch extends Rectangle {
+  image: Plane | Rgb;
+  /** Opacities from 0 to 255, varying or flat, which are multiplied together. With none the patch is opaque. */
+  masks: (Plane | number)[];
+}
+
+export interface Canvas extends Pixels {
+  /** Whether the fourth channel may be below 255. */
+  isTransparent: boolean;
+}
+
+/** Wider patches are drawn in strips, which keeps the rows in the processor's cache. */
+const STRIP_WIDTH = 8192;
+const BAND_HEIGHT = 64;
+
+function flatRows(workspace: Workspace, pixel: number[], width: number): RowReader {
+  const length = width * pixel.length;
+  const row = workspace.allocate(length);
+  workspace.bytes.set(pixel, row);
+  for (let done = pixel.length; done < length; done *= 2) {
+    workspace.bytes.copyWithin(row + done, row, row + Math.min(done, length - done));
+  }
+  return { channels: pixel.length, read: () => row };
+}
+
+/** The patch's colours, with as many channels as the canvas has. */
+function imageRows(workspace: Workspace, { image, x, width }: Patch, channels: number): RowReader {
+  if (Array.isArray(image)) return flatRows(workspace, [...image, 255].slice(0, channels), width);
+  const source = planeRows(workspace, image, x, width);
+  if (source.channels === channels) return source;
+  const row = workspace.allocate(width * channels);
+  const read = (y: number, start: number, end: number): number => {
+    const from = source.read(y, start, end) + start * source.channels;
+    workspace.kernels.spread(row + start * channels, from, end - start, source.channels, channels);
+    return row;
+  };
+  return { channels, read };
+}
+
+/** Returns a function that draws one row of a patch. */
+function rowPainter(workspace: Workspace, canvas: Canvas, patch: Patch): (y: number) => void {
+  const { kernels } = workspace;
+  const { channels, data } = canvas;
+  const { x, width } = patch;
+  const image = imageRows(workspace, patch, channels);
+  const [mask, ...otherMasks] = patch.masks.map((opacity) =>
+    typeof opacity === "number" ? flatRows(workspace, [opacity], width) : planeRows(workspace, opacity, x, width),
+  );
+  if (!mask) {
+    return (y) => {
+      const row = image.read(y, 0, width);
+      data.set(workspace.bytes.subarray(row, row + width * channels), (y * canvas.width + x) * channels);
+    };
+  }
+  const [page, product] = [workspace.allocate(width * channels), workspace.allocate(width)];
+  const blend = canvas.isTransparent ? kernels.blendOver : kernels.blend;
+  return (y) => {
+    let opacity = mask.read(y, 0, width);
+    const start = kernels.leadingZeros(opacity, width);
+    if (start === width) return;
+    const end = width - kernels.trailingZeros(opacity, width);
+    for (const other of otherMasks) {
+      workspace.bytes.copyWithin(product, opacity, opacity + width);
+      kernels.multiply(product + start, other.read(y, start, end) + start, end - start);
+      opacity = product;
+    }
+    const [offset, length] = [(y * canvas.width + x + start) * channels, (end - start) * channels];
+    workspace.bytes.set(data.subarray(offset, offset + length), page);
+    blend(page, image.read(y, start, end) + start * channels, opacity + start, end - start, channels);
+    data.set(workspace.bytes.subarray(page, page + length), offset);
+  };
+}
+
+/** Draws a patch, stopping after each band of rows so that the caller can pause or give up. */
+export function* paint(workspace: Workspace, canvas: Canvas, patch: Patch): Generator<void> {
+  const [right, bottom] = [patch.x + patch.width, patch.y + patch.height];
+  for (let x = patch.x; x < right; x += STRIP_WIDTH) {
+    workspace.clear();
+    const paintRow = rowPainter(workspace, canvas, { ...patch, x, width: Math.min(STRIP_WIDTH, right - x) });
+    for (let y = patch.y; y < bottom; ) {
+      for (const end = Math.min(bottom, y + BAND_HEIGHT); y < end; y++) paintRow(y);
+      yield;
+    }
+  }
+}

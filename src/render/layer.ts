@@ -1,0 +1,121 @@
+import type { Decoded, DecodeOptions } from "../codecs/codec.js";
+import { decodeStream, inspectStream } from "../codecs/registry.js";
+import type { Layer, PageObject, Ratio } from "../document/coded-page.js";
+import { toOpacity, toPlanes } from "../raster/colour.js";
+import { cropSamples, intersect, type Raster, type Rectangle } from "../raster/raster.js";
+import type { Axis, Plane } from "../raster/resample.js";
+import { JpmError } from "../../boxes/error.js";
+import type { View } from "./view.js";
+
+/** A decoded layer, laid over the canvas. */
+export interface PlacedLayer {
+  colour?: Plane;
+  opacity?: Plane;
+  /** Where the layer ends, in page units. */
+  right: number;
+  bottom: number;
+}
+
+export interface Placing extends Pick<DecodeOptions, "limits" | "mask"> {
+  view: View;
+  /** The layout object's window, in page units. */
+  window: Rectangle;
+  /** The pixels of the canvas that the window covers. */
+  pixels: Rectangle;
+}
+
+export type Role = "mask" | "image" | "combined";
+
+const UNSCALED: { x: Ratio; y: Ratio } = { x: [1, 1], y: [1, 1] };
+const MOST_SHARPNESS = 32;
+/** The width, in pixels of the canvas, of the ramp across an enlarged bilevel edge. */
+const EDGE_WIDTH = 1.25;
+
+/** `start` and `length` are the view's, counted from the layer's corner in page units. */
+function axisOf(start: number, length: number, pixels: number, [numerator, denominator]: Ratio): Axis {
+  if (!(numerator > 0 && denominator > 0)) throw new JpmError("damaged", "a layer's scale has a zero in it");
+  return { origin: (start * denominator) / numerator, step: (length * denominator) / (pixels * numerator) };
+}
+
+/** The pixels of the layer that are sampled, with a margin for interpolation. */
+function neededPart(x: Axis, y: Axis, pixels: Rectangle): Rectangle {
+  const span = ({ origin, step }: Axis, start: number, length: number): [number, number] => {
+    const first = Math.floor(origin + (start - 2) * step) - 1;
+    return [first, Math.ceil(origin + (start + length + 2) * step) + 1 - first];
+  };
+  const [[left, width], [top, height]] = [span(x, pixels.x, pixels.width), span(y, pixels.y, pixels.height)];
+  return { x: left, y: top, width, height };
+}
+
+/** The axis on a raster that was halved so many times. */
+function reducedAxis({ origin, step }: Axis, reduction: number, layer: Layer): Axis {
+  const factor = 2 ** reduction;
+  // A wavelet's low-pass sample lies on the first of the pixels that it stands for, not amid them.
+  const shift = layer.coder === "jpeg2000" ? (factor - 1) / 2 : 0;
+  return { origin: (origin + shift) / factor, step: step / factor };
+}
+
+/** Leaves out most of a raster if little of it is needed, so that the rest is not converted. */
+function trimmed(plane: Plane, pixels: Rectangle): Plane {
+  const { raster, x, y } = plane;
+  const part = intersect(neededPart(x, y, pixels), { x: 0, y: 0, width: raster.width, height: raster.height });
+  if (raster.kind === "bitmap" || !part || part.width * part.height * 2 > raster.width * raster.height) return plane;
+  return {
+    raster: cropSamples(raster, part),
+    x: { ...x, origin: x.origin - part.x },
+    y: { ...y, origin: y.origin - part.y },
+  };
+}
+
+/** A zoomed view redraws a bilevel outline with a narrow edge, where interpolation alone would blur it. */
+function sharpnessOf(raster: Raster, { area, width, height }: View): number {
+  if (raster.kind !== "bitmap") return 1;
+  const zoom = Math.min(width / area.width, height / area.height);
+  return Math.max(1, Math.min(MOST_SHARPNESS, zoom / EDGE_WIDTH));
+}
+
+async function planesOf(
+  plane: Plane,
+  layer: Layer,
+  role: Role,
+  { isRgb }: Decoded,
+): Promise<Pick<PlacedLayer, "colour" | "opacity">> {
+  const { raster } = plane;
+  if (role === "mask") return { opacity: { ...plane, raster: toOpacity(raster) } };
+  const space = layer.colourSpace.kind;
+  const isPlainBitmap = raster.kind === "bitmap" && role === "image" && !layer.palette;
+  if (isPlainBitmap && (space === "bilevel" || space === "grey")) {
+    return { colour: { ...plane, clear: space === "bilevel" ? 255 : 0 } };
+  }
+  const { colour, opacity } = await toPlanes(raster, layer, { isRgb, endsInMask: role === "combined" });
+  const { x, y } = plane;
+  const nearest = layer.palette !== undefined;
+  return { colour: { raster: colour, x, y, nearest }, opacity: opacity && { raster: opacity, x, y, nearest } };
+}
+
+/** Decodes as much of an object's layer as the view shows. Gives `undefined` if it has none, or none of it shows. */
+export async function placeLayer(
+  { layer, scale = UNSCALED, crop }: PageObject,
+  role: Role,
+  { view, window, pixels, limits, mask }: Placing,
+): Promise<PlacedLayer | undefined> {
+  if (!layer) return undefined;
+  const [left, top] = [window.x - (crop?.x ?? 0), window.y - (crop?.y ?? 0)];
+  const x = axisOf(view.area.x - left, view.area.width, view.width, scale.x);
+  const y = axisOf(view.area.y - top, view.area.height, view.height, scale.y);
+  const shape = await inspectStream(layer);
+  const region = intersect(neededPart(x, y, pixels), { x: 0, y: 0, width: shape.width, height: shape.height });
+  if (!region) return undefined;
+  // Palette indices and single bits cannot be averaged by a decoder.
+  const canReduce = !layer.palette && shape.components.every(({ depth }) => depth > 1);
+  const halvings = canReduce ? Math.max(0, Math.floor(Math.log2(Math.min(x.step, y.step)))) : 0;
+  const decoded = await decodeStream(layer, { limits, mask, region, reduction: halvings });
+  const { raster, reduction = 0 } = decoded;
+  const size = reduction > 0 ? shape : raster;
+  const plane = { raster, x: reducedAxis(x, reduction, layer), y: reducedAxis(y, reduction, layer) };
+  return {
+    ...(await planesOf({ ...trimmed(plane, pixels), sharpness: sharpnessOf(raster, view) }, layer, role, decoded)),
+    right: left + Math.floor((size.width * scale.x[0]) / scale.x[1]),
+    bottom: top + Math.floor((size.height * scale.y[0]) / scale.y[1]),
+  };
+}
