@@ -44,7 +44,10 @@ function channelFrom({ component, paletteColumn }: ChannelSource, samples: Sampl
   }
   const format = model.palette?.columns[paletteColumn];
   if (!format || !model.palette?.rows.length) {
-    throw new JpmError("damaged", `a channel comes from palette column ${paletteColumn}, which the layer does not have`);
+    throw new JpmError(
+      "damaged",
+      `a channel comes from palette column ${paletteColumn}, which the layer does not have`,
+    );
   }
   return { component, format, palette: model.palette.rows.map((row) => unsignedValue(row[paletteColumn], format)) };
 }

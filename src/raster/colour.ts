@@ -50,7 +50,8 @@ function labScales(channels: Channel[], { colourSpace, components }: ColourModel
 
 /** How many of the `available` channels make up a colour. */
 function colourCount(space: ColourSpace, available: number, isRgb?: boolean): number {
-  if (space.kind === "icc" && available >= 4 && String.fromCharCode(...space.profile.subarray(16, 20)) === "CMYK") return 4;
+  if (space.kind === "icc" && available >= 4 && String.fromCharCode(...space.profile.subarray(16, 20)) === "CMYK")
+    return 4;
   const isGrey = (space.kind === "grey" || space.kind === "bilevel") && !isRgb;
   return isGrey || available < 3 ? 1 : 3;
 }

@@ -1,10 +1,10 @@
+import { JpmError } from "../../boxes/error.js";
 import type { Decoded, DecodeOptions } from "../codecs/codec.js";
 import { decodeStream, inspectStream } from "../codecs/registry.js";
 import type { Layer, PageObject, Ratio } from "../document/coded-page.js";
 import { toOpacity, toPlanes } from "../raster/colour.js";
 import { cropSamples, intersect, type Raster, type Rectangle } from "../raster/raster.js";
 import type { Axis, Plane } from "../raster/resample.js";
-import { JpmError } from "../../boxes/error.js";
 import type { View } from "./view.js";
 
 /** A decoded layer, laid over the canvas. */
