@@ -15,6 +15,12 @@ export interface Annotated {
   metadata?: KeptBox[];
 }
 
+/** Data that the file keeps a checksum of. */
+export interface Checked {
+  /** Set only when the data did not match: the stored checksum. A writer keeps it, so that copying never hides damage. */
+  wrongChecksum?: number;
+}
+
 /** Dots per inch on each axis. */
 export interface Dpi {
   x: number;
@@ -30,7 +36,7 @@ export interface Resolution {
  * One still-coded picture with its header. `Data` is the codestream: bytes, or, in a page that is not loaded yet,
  * where to find them.
  */
-export interface Layer<Data = Uint8Array> extends ColourModel {
+export interface Layer<Data = Uint8Array> extends ColourModel, Checked {
   coder: Coder;
   width: number;
   height: number;
@@ -71,9 +77,11 @@ export interface LayoutObject<Data = Uint8Array> extends Rectangle, Annotated {
 }
 
 /** A page's hidden text, as the contents of its box: XML, or a UUID and then a zlib stream. */
-export interface CodedText<Data = Uint8Array> extends Annotated {
+export interface CodedText<Data = Uint8Array> extends Annotated, Checked {
   type: "xml " | "uuid";
   data: Data;
+  /** For XML: rising byte positions at which to cut it into fragments. Pages with equal fragments share them. */
+  cuts?: number[];
 }
 
 /** Degrees clockwise. */
@@ -141,4 +149,36 @@ export function layersOf<Data>(page: CodedPage<Data>): Layer<Data>[] {
   return allLayoutObjects(page)
     .flatMap(objectsOf)
     .flatMap((object) => object.layer ?? []);
+}
+
+/** Everything that a page keeps a checksum of, in the checksums' order. */
+export function streamsOf<Data>(page: CodedPage<Data>): (Layer<Data> | CodedText<Data>)[] {
+  return page.text ? [...layersOf(page), page.text] : layersOf(page);
+}
+
+/** The same page with each layer replaced. The hidden text is left out. */
+export function mapLayers<From, To>(page: CodedPage<From>, map: (layer: Layer<From>) => Layer<To>): CodedPage<To> {
+  function mapObject({ layer, ...object }: PageObject<From>): PageObject<To> {
+    return layer ? { ...object, layer: map(layer) } : object;
+  }
+  function mapLayoutObject({ mask, image, combined, ...window }: LayoutObject<From>): LayoutObject<To> {
+    return {
+      ...window,
+      ...(mask && { mask: mapObject(mask) }),
+      ...(image && { image: mapObject(image) }),
+      ...(combined && { combined: mapObject(combined) }),
+    };
+  }
+  const { thumbnail, layoutObjects, text: _text, ...rest } = page;
+  return {
+    ...rest,
+    ...(thumbnail && { thumbnail: mapLayoutObject(thumbnail) }),
+    layoutObjects: layoutObjects.map(mapLayoutObject),
+  };
+}
+
+/** A page that shows one picture, pixel for pixel. */
+export function pageOfLayer(layer: Layer): CodedPage {
+  const { width, height } = layer;
+  return { width, height, layoutObjects: [{ id: 1, x: 0, y: 0, width, height, image: { layer } }] };
 }

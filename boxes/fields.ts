@@ -1,0 +1,213 @@
+import { type Box, encodeBoxes, encodeType, parseBox, readType } from "./box.js";
+import { JpmError } from "./error.js";
+import { checkLimit, type Limits } from "./limits.js";
+
+/** A position in the contents of one box. */
+export interface Cursor {
+  bytes: Uint8Array;
+  at: number;
+  /** Of `bytes` in the file. */
+  offset: number;
+  limits?: Partial<Limits>;
+}
+
+/** The fields of a box that come before the one being read or written. */
+type Earlier = Readonly<Record<string, unknown>>;
+
+/** How one value is laid out, in both directions. */
+export interface Field<Value> {
+  read(cursor: Cursor, earlier: Earlier): Value;
+  write(value: Value, parts: Uint8Array[], earlier: Earlier): void;
+}
+
+export type Fields = Record<string, Field<unknown>>;
+export type Values<Table extends Fields> = { [Name in keyof Table]: ReturnType<Table[Name]["read"]> };
+
+function advance(cursor: Cursor, length: number): number {
+  if (cursor.at + length > cursor.bytes.length) throw new JpmError("damaged", "the box is too short for its fields");
+  cursor.at += length;
+  return cursor.at - length;
+}
+
+function take(cursor: Cursor, length: number): Uint8Array {
+  return cursor.bytes.subarray(advance(cursor, length), cursor.at);
+}
+
+/** A big-endian integer. Past 2⁵³ a 64-bit one is read inexactly, but it is then beyond any file. */
+export function unsigned(size: number): Field<number> {
+  return {
+    read(cursor) {
+      let value = 0;
+      for (let at = advance(cursor, size); at < cursor.at; at++) value = value * 256 + cursor.bytes[at];
+      return value;
+    },
+    write(value, parts) {
+      if (!Number.isSafeInteger(value) || value < 0 || value >= 256 ** size) {
+        throw new JpmError("usage", `${value} does not fit a field of ${size * 8} bits`);
+      }
+      const bytes = new Uint8Array(size);
+      for (let at = size - 1, left = value; at >= 0; at--, left = Math.floor(left / 256)) bytes[at] = left % 256;
+      parts.push(bytes);
+    },
+  };
+}
+
+export const u8: Field<number> = unsigned(1);
+export const u16: Field<number> = unsigned(2);
+export const u24: Field<number> = unsigned(3);
+export const u32: Field<number> = unsigned(4);
+export const u64: Field<number> = unsigned(8);
+
+/** A field stored as another. */
+export function mapped<Stored, Value>(
+  field: Field<Stored>,
+  from: (stored: Stored) => Value,
+  to: (value: Value) => Stored,
+): Field<Value> {
+  return {
+    read: (cursor, earlier) => from(field.read(cursor, earlier)),
+    write: (value, parts, earlier) => field.write(to(value), parts, earlier),
+  };
+}
+
+export const i8: Field<number> = mapped(
+  u8,
+  (byte) => (byte << 24) >> 24,
+  (value) => value & 255,
+);
+
+export function fixedBytes(length: number): Field<Uint8Array> {
+  return { read: (cursor) => take(cursor, length), write: (value, parts) => parts.push(value) };
+}
+
+export const fourCharacters: Field<string> = mapped(fixedBytes(4), (bytes) => readType(bytes, 0), encodeType);
+
+/** All the bytes that are left. */
+export const rest: Field<Uint8Array> = {
+  read: (cursor) => take(cursor, cursor.bytes.length - cursor.at),
+  write: (value, parts) => parts.push(value),
+};
+
+export const utf8: Field<string> = mapped(
+  rest,
+  (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes),
+  (text) => new TextEncoder().encode(text),
+);
+
+export const terminatedUtf8: Field<string> = mapped(
+  utf8,
+  (text) => text.split("\0")[0],
+  (text) => `${text}\0`,
+);
+
+/** Seven flags a byte, lowest first; the top bit says that another byte follows. */
+export const extensibleFlags: Field<number> = {
+  read(cursor) {
+    let flags = 0;
+    for (let shift = 0, byte = 0x80; byte & 0x80; shift += 7) {
+      byte = u8.read(cursor, {});
+      if (shift < 28) flags |= (byte & 0x7f) << shift;
+    }
+    return flags;
+  },
+  write(flags, parts) {
+    let left = flags;
+    for (; left > 0x7f; left >>>= 7) parts.push(Uint8Array.of((left & 0x7f) | 0x80));
+    parts.push(Uint8Array.of(left));
+  },
+};
+
+/** One whole box. */
+export const box: Field<Box> = {
+  read(cursor) {
+    const child = parseBox(cursor.bytes.subarray(cursor.at), cursor.offset + cursor.at, "the parent box");
+    cursor.at += child.header.length;
+    return child;
+  },
+  write: (child, parts) => parts.push(encodeBoxes([child])),
+};
+
+export function record<Table extends Fields>(table: Table): Field<Values<Table>> {
+  const entries = Object.entries(table);
+  return {
+    read(cursor) {
+      const values: Record<string, unknown> = {};
+      for (const [name, field] of entries) values[name] = field.read(cursor, values);
+      return values as Values<Table>;
+    },
+    write(values, parts) {
+      for (const [name, field] of entries) field.write(values[name], parts, values);
+    },
+  };
+}
+
+/** Items up to the end of the box. */
+export function repeated<Item>(item: Field<Item>): Field<Item[]> {
+  return {
+    read(cursor, earlier) {
+      const items: Item[] = [];
+      while (cursor.at < cursor.bytes.length) {
+        checkLimit("boxes", items.push(item.read(cursor, earlier)), cursor.limits);
+      }
+      return items;
+    },
+    write(items, parts, earlier) {
+      for (const value of items) item.write(value, parts, earlier);
+    },
+  };
+}
+
+/** Exactly `count` items. */
+export function times<Item>(count: number, item: Field<Item>): Field<Item[]> {
+  return {
+    read(cursor, earlier) {
+      if (count > cursor.bytes.length - cursor.at) {
+        throw new JpmError("damaged", `the box is too short for its ${count} entries`);
+      }
+      checkLimit("pages", count, cursor.limits);
+      return Array.from({ length: count }, () => item.read(cursor, earlier));
+    },
+    write: repeated(item).write,
+  };
+}
+
+/** A count, then that many items. */
+export function counted<Item>(count: Field<number>, item: Field<Item>): Field<Item[]> {
+  return {
+    read: (cursor, earlier) => times(count.read(cursor, earlier), item).read(cursor, earlier),
+    write(items, parts, earlier) {
+      count.write(items.length, parts, earlier);
+      repeated(item).write(items, parts, earlier);
+    },
+  };
+}
+
+/** One value for each of `fields`, in turn. */
+export function tuple<Item>(fields: Field<Item>[]): Field<Item[]> {
+  return {
+    read: (cursor, earlier) => fields.map((field) => field.read(cursor, earlier)),
+    write(items, parts, earlier) {
+      for (const [index, field] of fields.entries()) field.write(items[index], parts, earlier);
+    },
+  };
+}
+
+/** A field whose layout follows from the earlier ones. */
+export function depending<Known, Value>(choose: (earlier: Known) => Field<Value>): Field<Value> {
+  return {
+    read: (cursor, earlier) => choose(earlier as Known).read(cursor, earlier),
+    write: (value, parts, earlier) => choose(earlier as Known).write(value, parts, earlier),
+  };
+}
+
+export const absent: Field<undefined> = { read: () => undefined, write: () => {} };
+
+/** A field that the box may end before. */
+export function optional<Value>(field: Field<Value>): Field<Value | undefined> {
+  return {
+    read: (cursor, earlier) => (cursor.at < cursor.bytes.length ? field.read(cursor, earlier) : undefined),
+    write(value, parts, earlier) {
+      if (value !== undefined) field.write(value, parts, earlier);
+    },
+  };
+}

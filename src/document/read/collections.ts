@@ -1,0 +1,151 @@
+import type { ValueOf } from "../../../boxes/define.js";
+import { at, JpmError } from "../../../boxes/error.js";
+import type { Pointer } from "../../../boxes/kinds.js";
+import * as kinds from "../../../boxes/kinds.js";
+import { checkLimit } from "../../../boxes/limits.js";
+import { mapOrdered } from "../../source/ordered.js";
+import type { ByteRange } from "../../source/source.js";
+import { type BoxNode, child, requiredChild } from "./box-node.js";
+import { expandBox, newBudget } from "./expand.js";
+import type { FileSet } from "./file-set.js";
+import type { JpmFile } from "./jpm-file.js";
+
+/** The bits of a page table entry's flags. */
+export const ENTRY = { page: 1, thumbnail: 2, auxiliary: 4, metadata: 8 } as const;
+
+/** Where a box is, among all the files of a document. */
+export interface Address extends ByteRange {
+  /** A `JpmFile.key`. */
+  file: string;
+}
+
+export interface Entry extends Address {
+  flags: number;
+}
+
+export interface StoredCollection {
+  address: Address;
+  node: BoxNode;
+  entries: Entry[];
+}
+
+export type Locator = ValueOf<typeof kinds.locator>;
+
+export function isPage({ flags }: Entry): boolean {
+  return (flags & ENTRY.page) !== 0;
+}
+
+export function isAuxiliary(entry: Entry): boolean {
+  return !isPage(entry) && (entry.flags & ENTRY.auxiliary) !== 0;
+}
+
+export function addressKey({ file, offset }: Address): string {
+  return `${offset} ${file}`;
+}
+
+export async function addressOf(from: JpmFile, { offset, length, reference }: Pointer): Promise<Address> {
+  return { file: await from.keyOf(reference), offset, length };
+}
+
+export function readLocator(node: BoxNode): Locator | undefined {
+  const box = child(node, kinds.locator);
+  return box && kinds.locator.read(box);
+}
+
+/** Reads a page or a collection, with its references expanded. */
+export async function readTree(
+  files: FileSet,
+  address: Address,
+  type: "page" | "pcol",
+  signal?: AbortSignal,
+): Promise<{ file: JpmFile; node: BoxNode }> {
+  const file = await files.open(address.file);
+  const [box] = await file.readBoxes([address], [type], signal);
+  return { file, node: await expandBox(file, box, newBudget(file, signal)) };
+}
+
+/** A document's collections, each read once. */
+export class Collections {
+  private readonly known = new Map<string, StoredCollection>();
+  private entryCount = 0;
+
+  constructor(private readonly files: FileSet) {}
+
+  /** One that `load` or `loadBelow` has read. */
+  get(address: Address): StoredCollection {
+    return this.known.get(addressKey(address)) as StoredCollection;
+  }
+
+  async load(address: Address, signal?: AbortSignal): Promise<StoredCollection> {
+    if (this.known.has(addressKey(address))) return this.get(address);
+    const { file, node } = await readTree(this.files, address, "pcol", signal);
+    return at({ file: file.source.name }, async () => {
+      const table = kinds.pageTable.read(requiredChild(node, kinds.pageTable), file.limits).entries;
+      this.entryCount += table.length;
+      checkLimit("pages", this.entryCount, file.limits);
+      const entries: Entry[] = [];
+      for (const { offset, length, reference, flags } of table) {
+        entries.push({ file: reference === 0 ? file.key : await file.keyOf(reference), offset, length, flags });
+      }
+      const collection = { address, node, entries };
+      this.known.set(addressKey(address), collection);
+      return collection;
+    });
+  }
+
+  /** Reads a collection and those below it, a level at a time, and checks that walking them ends within the limits. */
+  async loadBelow(root: Address, follows: (entry: Entry) => boolean, signal?: AbortSignal): Promise<StoredCollection> {
+    const { limits } = this.files.options;
+    const isNested = (entry: Entry): boolean => !isPage(entry) && follows(entry);
+    const seen = new Set([addressKey(root)]);
+    for (let level = [root], depth = 1; level.length > 0; depth++) {
+      checkLimit("nesting", depth, limits);
+      const next: Address[] = [];
+      for await (const { entries } of mapOrdered(level, 8, (address) => this.load(address, signal))) {
+        for (const entry of entries.filter(isNested)) {
+          if (!seen.has(addressKey(entry))) next.push(entry);
+          seen.add(addressKey(entry));
+        }
+      }
+      level = next;
+    }
+    // A collection may be listed many times over, so a small file can describe an enormous walk.
+    const measures = new Map<StoredCollection, { size: number; height: number } | "open">();
+    const measure = (collection: StoredCollection, depth: number): { size: number; height: number } => {
+      const known = measures.get(collection);
+      if (known === "open") {
+        throw new JpmError("damaged", "a page collection holds itself", {
+          boxPath: "pcol",
+          offset: collection.address.offset,
+        });
+      }
+      checkLimit("nesting", depth + (known?.height ?? 0), limits);
+      if (known) return known;
+      measures.set(collection, "open");
+      const total = { size: collection.entries.length, height: 0 };
+      for (const entry of collection.entries.filter(isNested)) {
+        const { size, height } = measure(this.get(entry), depth + 1);
+        total.size += size;
+        total.height = Math.max(total.height, height + 1);
+      }
+      checkLimit("pages", total.size, limits);
+      measures.set(collection, total);
+      return total;
+    };
+    measure(this.get(root), 1);
+    return this.get(root);
+  }
+
+  /** The pages below a collection, in reading order. */
+  async pagesBelow(root: Address, signal?: AbortSignal): Promise<Entry[]> {
+    const pages: Entry[] = [];
+    const walk = ({ entries }: StoredCollection): void => {
+      for (const entry of entries) {
+        if (isPage(entry)) pages.push(entry);
+        else if (!isAuxiliary(entry)) walk(this.get(entry));
+      }
+    };
+    walk(await this.loadBelow(root, (entry) => !isAuxiliary(entry), signal));
+    return pages;
+  }
+}

@@ -1,0 +1,50 @@
+import type { BoxHeader } from "../../../boxes/box.js";
+import { isKept, keptBoxes } from "../annotations.js";
+import type { KeptBox, Layer } from "../coded-page.js";
+import { readLayerHeader } from "../layer-header.js";
+import type { Entry } from "./collections.js";
+import { expandBox, isReference, newBudget, spendBytes } from "./expand.js";
+import type { JpmFile, ReadBox } from "./jpm-file.js";
+
+/** What a file holds beside its pages and collections. */
+export interface FileLevel {
+  metadata: KeptBox[];
+  thumbnail?: Layer;
+  /** The metadata as stored, our own boxes included. */
+  boxes: ReadBox[];
+}
+
+/** The top-level boxes, passing over the run of pages where the file promises that nothing else is among them. */
+async function* boxesBesidePages(
+  file: JpmFile,
+  pages: readonly Entry[],
+  signal?: AbortSignal,
+): AsyncGenerator<BoxHeader> {
+  const lastPage = pages.reduce((last, page) => (page.file === file.key ? Math.max(last, page.offset) : last), 0);
+  for await (const header of file.topLevel(0, signal)) {
+    if (header.type === "page" && file.isInWebOrder && lastPage > header.offset) {
+      return yield* file.topLevel(lastPage, signal);
+    }
+    yield header;
+  }
+}
+
+export async function readFileLevel(file: JpmFile, pages: readonly Entry[], signal?: AbortSignal): Promise<FileLevel> {
+  const budget = newBudget(file, signal);
+  const boxes: ReadBox[] = [];
+  let thumbnailHeader: ReadBox | undefined;
+  let thumbnail: Layer | undefined;
+  for await (const header of boxesBesidePages(file, pages, signal)) {
+    if (header.type === "jp2h") thumbnailHeader ??= await file.readContents(header, signal);
+    else if (header.type === "jp2c" && thumbnailHeader && !thumbnail) {
+      const { contents } = await file.readContents(header, signal);
+      thumbnail = { ...readLayerHeader(await expandBox(file, thumbnailHeader, budget)), data: contents };
+    } else if (isKept(header) || isReference(header)) {
+      spendBytes(budget, header.length);
+      const box = await file.readContents(header, signal);
+      const { type, contents } = isReference(box) ? await expandBox(file, box, budget) : box;
+      boxes.push({ type, contents, header });
+    }
+  }
+  return { metadata: keptBoxes(boxes), thumbnail, boxes };
+}

@@ -1,0 +1,87 @@
+import type { Pointer } from "../../../boxes/kinds.js";
+import { checkLimit } from "../../../boxes/limits.js";
+import { type Checked, type CodedPage, mapLayers, streamsOf } from "../coded-page.js";
+import { crc32 } from "../crc32.js";
+import {
+  type Budget,
+  expandBox,
+  fragmentsIn,
+  joinFragments,
+  newBudget,
+  readByFile,
+  spendBytes,
+  totalLength,
+} from "./expand.js";
+import type { JpmFile, ReadBox } from "./jpm-file.js";
+import type { StoredData, StoredPage } from "./parse-page.js";
+
+/** The codestreams in some `jp2c` or `ftbl` boxes of one file. */
+export async function codestreamsIn(file: JpmFile, boxes: ReadBox[], budget: Budget): Promise<Uint8Array[]> {
+  spendBytes(budget, totalLength(boxes.map(({ contents }) => contents)));
+  const lists: Pointer[][] = [];
+  for (const box of boxes) {
+    lists.push(box.type === "ftbl" ? fragmentsIn((await expandBox(file, box, budget)).children) : []);
+    checkLimit("fragments", totalLength(lists), budget.limits);
+  }
+  const joined = await joinFragments(file, lists, budget);
+  return boxes.map(({ type, contents }, index) => (type === "ftbl" ? joined[index] : contents));
+}
+
+function pointerKey({ offset, reference }: Pointer): string {
+  return `${reference} ${offset}`;
+}
+
+/** Reads data with as few reads as its order in the file allows. What is pointed at twice is read once. */
+async function loadData(
+  file: JpmFile,
+  wanted: StoredData[],
+  signal?: AbortSignal,
+): Promise<Map<StoredData, Uint8Array>> {
+  const budget = newBudget(file, signal);
+  const pointers = new Map(wanted.flatMap(({ pointer }) => (pointer ? [[pointerKey(pointer), pointer] as const] : [])));
+  const fragmented = wanted.filter(({ fragments }) => fragments);
+  for (const { length } of fragmented) checkLimit("textBytes", length, budget.limits);
+  const [codestreams, joined] = await Promise.all([
+    readByFile(file, [...pointers.values()], async (target, group) =>
+      codestreamsIn(target, await target.readBoxes(group, ["jp2c", "ftbl"], signal), budget),
+    ),
+    joinFragments(
+      file,
+      fragmented.map(({ fragments = [] }) => fragments),
+      budget,
+    ),
+  ]);
+  const byPointer = new Map([...pointers.keys()].map((key, index) => [key, codestreams[index]]));
+  const bytesOf = (data: StoredData): Uint8Array =>
+    data.bytes ?? (data.pointer && byPointer.get(pointerKey(data.pointer))) ?? joined[fragmented.indexOf(data)];
+  return new Map(wanted.map((data) => [data, bytesOf(data)]));
+}
+
+function cutsBetween(fragments: Pointer[] = []): { cuts?: number[] } {
+  let position = 0;
+  const cuts = fragments.slice(0, -1).map(({ length }) => {
+    position += length;
+    return position;
+  });
+  return cuts.length > 0 ? { cuts } : {};
+}
+
+/** Reads the bytes of all that a stored page, or a part of one, points at, and compares them with their checksums. */
+export async function loadPage(file: JpmFile, stored: StoredPage, signal?: AbortSignal): Promise<CodedPage> {
+  const loaded = await loadData(
+    file,
+    streamsOf(stored).map(({ data }) => data),
+    signal,
+  );
+  const sums = new Map<Uint8Array, number>();
+  function load(from: StoredData): Checked & { data: Uint8Array } {
+    const data = loaded.get(from) as Uint8Array;
+    if (from.checksum === undefined) return { data };
+    if (!sums.has(data)) sums.set(data, crc32(data));
+    return sums.get(data) === from.checksum ? { data } : { data, wrongChecksum: from.checksum };
+  }
+  const page = mapLayers(stored, (layer) => ({ ...layer, ...load(layer.data) }));
+  const { text } = stored;
+  if (text) page.text = { ...text, ...load(text.data), ...(text.type === "xml " && cutsBetween(text.data.fragments)) };
+  return page;
+}

@@ -1,0 +1,173 @@
+import { at, describeAt, JpmError, locate, type Place } from "../../../boxes/error.js";
+import { mapOrdered } from "../../source/ordered.js";
+import type { ByteSource } from "../../source/source.js";
+import { readAnnotations } from "../annotations.js";
+import { type CodedDocument, type CodedPage, type Collection, streamsOf } from "../coded-page.js";
+import { selectContents } from "../contents.js";
+import { pageNumbers } from "../outline.js";
+import { checkPageNumber } from "../page-range.js";
+import type { OpenOptions } from "../references.js";
+import type { BoxNode } from "./box-node.js";
+import {
+  type Address,
+  addressKey,
+  Collections,
+  type Entry,
+  isAuxiliary,
+  isPage,
+  readTree,
+  type StoredCollection,
+} from "./collections.js";
+import { readFileHeader } from "./file-header.js";
+import { type FileLevel, readFileLevel } from "./file-level.js";
+import { FileSet } from "./file-set.js";
+import type { JpmFile } from "./jpm-file.js";
+import { loadPage } from "./load-page.js";
+import { parsePage, type StoredPage } from "./parse-page.js";
+
+/** A page whose box has been read, and none of its data. */
+export interface PageRecord {
+  number: number;
+  file: JpmFile;
+  node: BoxNode;
+  layout: StoredPage;
+}
+
+/** How many pages a stream reads before they are asked for, which hides a server's delay. */
+const READ_AHEAD = 4;
+
+/** Reads a document lazily: opening it reads the header and the collections that give the reading order. */
+export class DocumentReader {
+  private numbers?: Map<string, number>;
+  private fileLevel?: FileLevel;
+
+  private constructor(
+    readonly file: JpmFile,
+    readonly collections: Collections,
+    readonly main: StoredCollection,
+    /** In reading order. */
+    readonly entries: readonly Entry[],
+  ) {}
+
+  /** Takes the source over: it is closed if the opening fails. */
+  static async open(source: ByteSource, options: OpenOptions = {}): Promise<DocumentReader> {
+    const files = new FileSet(source, options);
+    try {
+      return await DocumentReader.ofFile(files.main, options.signal);
+    } catch (error) {
+      await files.close();
+      throw error;
+    }
+  }
+
+  static ofFile(file: JpmFile, signal?: AbortSignal): Promise<DocumentReader> {
+    return at({ file: file.source.name }, async () => {
+      const { header } = await readFileHeader(file, signal);
+      await file.loadIndex(signal);
+      const root = { file: file.key, offset: header.mainOffset, length: header.mainLength };
+      const collections = new Collections(file.files);
+      const entries = await collections.pagesBelow(root, signal);
+      if (entries.length === 0) throw new JpmError("damaged", "the document has no pages");
+      return new DocumentReader(file, collections, collections.get(root), entries);
+    });
+  }
+
+  get name(): string | undefined {
+    return this.file.source.name;
+  }
+
+  get title(): string | undefined {
+    return readAnnotations(this.main.node.children).label;
+  }
+
+  private placeOf(page?: number): Place {
+    return { file: this.name, page };
+  }
+
+  entry(number: number): Entry {
+    checkPageNumber(number, this.entries.length, this.name);
+    return this.entries[number - 1];
+  }
+
+  /** The URL of the other file that holds a page. */
+  location(number: number): string | undefined {
+    const { file } = this.entry(number);
+    return file === this.file.key ? undefined : file;
+  }
+
+  numberOf(address: Address): number | undefined {
+    // Built from the end, so that a page that is listed twice has its first number.
+    this.numbers ??= new Map(this.entries.map((entry, index) => [addressKey(entry), index + 1] as const).reverse());
+    return this.numbers.get(addressKey(address));
+  }
+
+  async page(number: number, signal?: AbortSignal): Promise<PageRecord> {
+    const entry = this.entry(number);
+    return at(this.placeOf(number), async () => {
+      const { file, node } = await readTree(this.file.files, entry, "page", signal);
+      return { number, file, node, layout: await at({ file: file.source.name }, () => parsePage(node)) };
+    });
+  }
+
+  /** Reads the data of a page, or of the part of it in `layout`. */
+  async load(record: PageRecord, layout: StoredPage = record.layout, signal?: AbortSignal): Promise<CodedPage> {
+    const place = this.placeOf(record.number);
+    const page = await at(place, () => loadPage(record.file, layout, signal));
+    if (streamsOf(page).some(({ wrongChecksum }) => wrongChecksum !== undefined)) {
+      this.file.files.options.onWarning?.(describeAt("the page is damaged: it does not match its checksums", place));
+    }
+    return page;
+  }
+
+  async codedPage(number: number, signal?: AbortSignal): Promise<CodedPage> {
+    const record = await this.page(number, signal);
+    return this.load(record, record.layout, signal);
+  }
+
+  async contents(signal?: AbortSignal): Promise<Collection> {
+    await at(this.placeOf(), () => this.collections.loadBelow(this.main.address, () => true, signal));
+    let count = 0;
+    const convert = ({ node, entries }: StoredCollection, auxiliary: boolean): Collection => ({
+      ...readAnnotations(node.children),
+      ...(auxiliary && { auxiliary }),
+      entries: entries.flatMap((entry): Collection["entries"] => {
+        if (isPage(entry)) {
+          const number = auxiliary ? this.numberOf(entry) : ++count;
+          return number === undefined ? [] : [number];
+        }
+        const nested = convert(this.collections.get(entry), auxiliary || isAuxiliary(entry));
+        return nested.entries.length > 0 ? [nested] : [];
+      }),
+    });
+    return convert(this.main, false);
+  }
+
+  async besidePages(signal?: AbortSignal): Promise<FileLevel> {
+    this.fileLevel ??= await at(this.placeOf(), () => readFileLevel(this.file, this.entries, signal));
+    return this.fileLevel;
+  }
+
+  async coded(numbers?: readonly number[], signal?: AbortSignal): Promise<CodedDocument> {
+    for (const number of numbers ?? []) this.entry(number);
+    const selected = numbers ?? pageNumbers(this.entries.length);
+    const contents = await this.contents(signal);
+    // The pages of a cut file may be whole although the walk along its boxes does not end well.
+    const { metadata, thumbnail } = await this.besidePages(signal).catch((error) => {
+      const failure = locate(error, {});
+      if (failure.code !== "damaged" || !numbers) throw failure;
+      this.file.files.options.onWarning?.(`${failure.message}; the file's own metadata is left out`);
+      return { metadata: [], thumbnail: undefined };
+    });
+    return {
+      pageCount: selected.length,
+      pages: mapOrdered(selected, READ_AHEAD, (number) => this.codedPage(number, signal)),
+      contents: numbers ? selectContents(contents, numbers) : contents,
+      metadata,
+      thumbnail,
+    };
+  }
+
+  close(): Promise<void> {
+    return this.file.files.close();
+  }
+}

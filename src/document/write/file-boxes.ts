@@ -1,0 +1,79 @@
+// The top-level boxes that are neither pages nor collections.
+import type { Box } from "../../../boxes/box.js";
+import { JpmError } from "../../../boxes/error.js";
+import type { Pointer } from "../../../boxes/kinds.js";
+import * as kinds from "../../../boxes/kinds.js";
+import { checkKept } from "../annotations.js";
+import type { KeptBox, Layer } from "../coded-page.js";
+import { layerHeaderBox } from "../layer-header.js";
+import { webOrder } from "../private-boxes.js";
+import type { CoderFlags } from "./coder-flags.js";
+import { NOWHERE } from "./index-layout.js";
+
+/** What is known before the first page. */
+export interface FilePlan {
+  urls: readonly string[];
+  metadata: readonly KeptBox[];
+  thumbnail?: Layer;
+  webProfile?: boolean;
+  statesWebOrder: boolean;
+}
+
+/** What is known after the last. None of it changes the size of a box. */
+export interface FileFacts extends CoderFlags {
+  pageCount: number;
+  main: Pointer;
+  indexEnd: number;
+}
+
+export const UNKNOWN_FACTS: FileFacts = { pageCount: 0, main: NOWHERE, indexEnd: 0, maskCoders: 0, imageCoders: 0 };
+
+const MOST_URLS = 0xffff;
+
+/** Whether a JP2 reader can show this layer. */
+export function isJp2({ coder, colourSpace }: Pick<Layer, "coder" | "colourSpace">): boolean {
+  return coder === "jpeg2000" && ["srgb", "grey", "sycc", "icc"].includes(colourSpace.kind);
+}
+
+export function signatureBoxes(brand: string, compatibleBrands: string[]): Box[] {
+  return [
+    kinds.signature.make({ signature: 0x0d0a870a }),
+    kinds.fileType.make({ brand, minorVersion: 0, compatibleBrands }),
+  ];
+}
+
+export function headBoxes(
+  { urls, metadata, thumbnail, webProfile, statesWebOrder }: FilePlan,
+  facts: FileFacts,
+): Box[] {
+  if (urls.length > MOST_URLS) throw new JpmError("unsupported", `a JPM file can refer to at most ${MOST_URLS} others`);
+  const children = urls.map((location) => kinds.url.make({ version: 0, flags: 0, location }));
+  return [
+    ...signatureBoxes("jpm ", thumbnail && isJp2(thumbnail) ? ["jpm ", "jp2 "] : ["jpm "]),
+    kinds.compoundHeader.make({
+      pageCount: facts.pageCount,
+      profile: webProfile ? 1 : 0,
+      selfContained: urls.length === 0 ? 1 : 0,
+      mainOffset: facts.main.offset,
+      mainLength: facts.main.length,
+      maskCoders: facts.maskCoders,
+      imageCoders: facts.imageCoders,
+      hasRights: metadata.some(({ type }) => type === "jp2i") ? 1 : 0,
+    }),
+    ...(statesWebOrder ? [webOrder.make({ indexEnd: facts.indexEnd })] : []),
+    ...(urls.length > 0 ? [kinds.dataReferences.make({ children })] : []),
+  ];
+}
+
+/** These follow the index, so that opening the file does not have to fetch them. */
+export function besidePagesBoxes({ thumbnail, metadata }: FilePlan): Box[] {
+  return [
+    ...(thumbnail ? [layerHeaderBox(thumbnail), { type: "jp2c", contents: thumbnail.data }] : []),
+    ...checkKept(metadata),
+  ];
+}
+
+/** Fills `length` bytes, which is 0 or at least a box header. */
+export function freeBoxes(length: number): Box[] {
+  return length === 0 ? [] : [kinds.free.make({ data: new Uint8Array(length - 8) })];
+}

@@ -1,0 +1,91 @@
+// Lays collections out as boxes, and tells each page where its primary collection is.
+import { type Box, encodedLength } from "../../../boxes/box.js";
+import type { Pointer } from "../../../boxes/kinds.js";
+import * as kinds from "../../../boxes/kinds.js";
+import { isMetadata, labelBoxes, metadataBoxes } from "../annotations.js";
+import type { Collection } from "../coded-page.js";
+import { ENTRY, type Locator } from "../read/collections.js";
+
+export interface TableEntry extends Pointer {
+  flags: number;
+}
+
+export interface IndexLayout {
+  main: Pointer;
+  /** Where the collections that give the reading order end. Only auxiliary ones follow. */
+  readingEnd: number;
+  end: number;
+  /** For each page number that is in the reading order. */
+  locators: Map<number, Locator>;
+  boxes(entryOf: (number: number) => TableEntry): Box[];
+}
+
+interface Placed extends Pointer {
+  annotations: Box[];
+  auxiliary: boolean;
+  entries: (number | Placed)[];
+  parent?: { collection: Placed; index: number };
+}
+
+export const NOWHERE: Pointer = { offset: 0, length: 0, reference: 0 };
+export const ENTRY_BYTES = 15;
+
+export function metadataFlag(boxes: readonly Box[]): number {
+  return boxes.some(isMetadata) ? ENTRY.metadata : 0;
+}
+
+function pointerTo({ offset, length, reference }: Pointer): Pointer {
+  return { offset, length, reference };
+}
+
+function collectionBox({ parent, annotations }: Placed, entries: TableEntry[]): Box {
+  const locator = parent ? [kinds.locator.make({ ...pointerTo(parent.collection), index: parent.index })] : [];
+  return kinds.pageCollection.make({ children: [...locator, ...annotations, kinds.pageTable.make({ entries })] });
+}
+
+/** Lists `collection` after those nested in it. */
+function flatten(collection: Collection, auxiliary: boolean, all: Placed[]): Placed {
+  const annotations = [...labelBoxes(collection.label), ...metadataBoxes(collection)];
+  const placed: Placed = { ...NOWHERE, annotations, auxiliary, entries: [] };
+  placed.entries = collection.entries.map((entry, index) => {
+    if (typeof entry === "number") return entry;
+    const nested = flatten(entry, auxiliary || entry.auxiliary === true, all);
+    nested.parent = { collection: placed, index };
+    return nested;
+  });
+  all.push(placed);
+  return placed;
+}
+
+export function layOutIndex(contents: Collection, start: number): IndexLayout {
+  const found: Placed[] = [];
+  const main = flatten(contents, false, found);
+  const all = [...found.filter(({ auxiliary }) => !auxiliary), ...found.filter(({ auxiliary }) => auxiliary)];
+  const locators = new Map<number, Locator>();
+  let end = start;
+  for (const placed of all) {
+    placed.offset = end;
+    placed.length = encodedLength([collectionBox(placed, [])]) + ENTRY_BYTES * placed.entries.length;
+    end += placed.length;
+    for (const [index, entry] of placed.entries.entries()) {
+      if (typeof entry === "number" && !placed.auxiliary) locators.set(entry, { ...pointerTo(placed), index });
+    }
+  }
+  const entryFor = (nested: Placed): TableEntry => ({
+    ...pointerTo(nested),
+    flags: (nested.auxiliary ? ENTRY.auxiliary : 0) | metadataFlag(nested.annotations),
+  });
+  return {
+    main: pointerTo(main),
+    readingEnd: main.offset + main.length,
+    end,
+    locators,
+    boxes: (entryOf) =>
+      all.map((placed) =>
+        collectionBox(
+          placed,
+          placed.entries.map((entry) => (typeof entry === "number" ? entryOf(entry) : entryFor(entry))),
+        ),
+      ),
+  };
+}

@@ -1,0 +1,86 @@
+import { at, checkAborted } from "../../boxes/error.js";
+import { type CodedPage, dpiOf, isSideways, pageOfLayer, uprightSize } from "../document/coded-page.js";
+import { outlineOf } from "../document/outline.js";
+import { findLabel } from "../document/read/find-label.js";
+import { neighbourOf } from "../document/read/neighbours.js";
+import { DocumentReader, type PageRecord } from "../document/read/reader.js";
+import { type DocumentInput, type OpenOptions, openSource } from "../document/references.js";
+import type { Pixels } from "../raster/raster.js";
+import type { Cancellable, JpmDocument, JpmPage } from "./api.js";
+import type { RenderOptions } from "./options.js";
+import { selectLayers } from "./select.js";
+
+function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
+  const { number, layout } = record;
+  const { limits } = reader.file;
+  const place = { file: reader.name, page: number };
+  const dpi = dpiOf(layout);
+
+  function coded({ forRender, signal }: Cancellable & { forRender?: RenderOptions } = {}): Promise<CodedPage> {
+    return at(place, () => reader.load(record, forRender ? selectLayers(layout, forRender) : layout, signal));
+  }
+  function codedText({ signal }: Cancellable = {}): Promise<CodedPage> {
+    return reader.load(record, { ...layout, thumbnail: undefined, layoutObjects: [] }, signal);
+  }
+  async function render(options: RenderOptions = {}): Promise<Pixels> {
+    const [page, { renderPage }] = await Promise.all([
+      coded({ forRender: options, signal: options.signal }),
+      import("./render.js"),
+    ]);
+    return at(place, () => renderPage(page, { ...options, limits: { ...limits, ...options.limits } }));
+  }
+  async function neighbour(step: 1 | -1): Promise<JpmPage | undefined> {
+    const found = await neighbourOf(reader, record, step);
+    return found && pageOf(found.reader, await found.reader.page(found.number));
+  }
+
+  return {
+    number,
+    ...uprightSize(layout),
+    dpi: dpi && isSideways(layout) ? { x: dpi.y, y: dpi.x } : dpi,
+    rotation: layout.rotation ?? 0,
+    label: layout.label,
+    layout,
+    coded,
+    codedText,
+    render,
+    async thumbnail(options = {}) {
+      const { image, combined, mask } = layout.thumbnail ?? {};
+      const layer = image?.layer ?? combined?.layer ?? mask?.layer;
+      if (!layer) return undefined;
+      const ownSize = options.width || options.height ? {} : { width: isSideways(layout) ? layer.height : layer.width };
+      return render({ ...options, ...ownSize, object: 0 });
+    },
+    text: () => Promise.reject(new Error("hidden text is not wired in yet")),
+    next: () => neighbour(1),
+    previous: () => neighbour(-1),
+  };
+}
+
+export function documentOf(reader: DocumentReader): JpmDocument {
+  return {
+    name: reader.name,
+    pageCount: reader.entries.length,
+    title: reader.title,
+    async page(number, { signal } = {}) {
+      checkAborted(signal);
+      return pageOf(reader, await reader.page(number, signal));
+    },
+    findPage: (label, { signal } = {}) => findLabel(reader, label, signal),
+    pageLocation: (number) => reader.location(number),
+    contents: () => reader.contents(),
+    outline: async () => outlineOf(await reader.contents()),
+    metadata: async () => (await reader.besidePages()).metadata,
+    async thumbnail() {
+      const { thumbnail } = await reader.besidePages();
+      return thumbnail && pageOfLayer(thumbnail);
+    },
+    coded: (pages, { signal } = {}) => reader.coded(pages, signal),
+    close: () => reader.close(),
+  };
+}
+
+/** Opens a document from a URL, bytes, a Blob or a byte source. It reads the header and the index, and no page. */
+export async function openJpm(input: DocumentInput, options: OpenOptions = {}): Promise<JpmDocument> {
+  return documentOf(await DocumentReader.open(await openSource(input, options), options));
+}
