@@ -1,0 +1,33 @@
+import { hasBytes } from "../boxes/bytes.js";
+import { JpmError } from "../boxes/error.js";
+import { HTX_UUID, type StoredText, storedXml } from "./compression.js";
+import type { Finding, Report } from "./grammar.js";
+import type { TextOptions } from "./model.js";
+import { parseAndReport } from "./read.js";
+
+const MOST_FINDINGS = 50;
+
+/** Checks that stored text inflates, is well formed and keeps the rules of HTX. Each kind of fault is listed once. */
+export function checkHiddenText(stored: StoredText, { limits }: Pick<TextOptions, "limits"> = {}): Finding[] {
+  const findings = new Map<string, Finding>();
+  const report: Report = (severity, rule, message) => {
+    if (findings.size < MOST_FINDINGS) findings.set(message, { severity, rule, message });
+  };
+  let rule = "htx-zlib";
+  try {
+    const xml = storedXml(stored, {
+      limits,
+      onWarning: () => report("error", "htx-xml", "the XML is not valid UTF-8"),
+    });
+    rule = "htx-xml";
+    parseAndReport(xml, report, limits);
+    if (stored.type === "uuid" && !hasBytes(stored.data, HTX_UUID)) {
+      report("warning", "htx-uuid", "the compressed hidden text has an unusual UUID");
+    }
+  } catch (error) {
+    if (!(error instanceof JpmError)) throw error;
+    if (error.code !== "damaged") rule = `htx-${error.code}`;
+    findings.set(error.reason, { severity: "error", rule, message: error.reason });
+  }
+  return [...findings.values()];
+}

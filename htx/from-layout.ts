@@ -1,0 +1,89 @@
+import { type Box, unionOf } from "./geometry.js";
+import type { Annotation } from "./layout.js";
+import { type Area, defined, type Htx, type Shape, type TextElement } from "./model.js";
+import { needsSpace } from "./writing-systems.js";
+
+export interface WordInput {
+  text: string;
+  box: Box;
+  conf?: number;
+  /** Default true. No space is ever put beside Chinese or Japanese. */
+  spaceAfter?: boolean;
+}
+
+/** A `Line` of a layout will do. */
+export interface LineInput {
+  /** In logical order. */
+  words: readonly WordInput[];
+  /** Default: round the words. */
+  box?: Box;
+  rtl?: boolean;
+  /** Degrees anticlockwise. Default 0, or -90 if `vertical`. */
+  angle?: number;
+  vertical?: boolean;
+  lang?: string;
+  /** Neighbouring lines with the same number share a paragraph; the same goes for `region`. */
+  paragraph?: number;
+  region?: number;
+}
+
+export function shapeOf({ box, polygon }: { box?: Box; polygon?: number[] }): Shape {
+  return polygon ? { shape: "poly", coords: polygon } : defined({ coords: box });
+}
+
+export function areaOf({ href, alt, target, note, ...shape }: Annotation): Area {
+  return defined({ ...shapeOf(shape), href, alt, target, note });
+}
+
+function groupBy<Item>(items: readonly Item[], belongTogether: (a: Item, b: Item) => boolean): Item[][] {
+  const groups: Item[][] = [];
+  items.forEach((item, i) => {
+    if (i > 0 && belongTogether(items[i - 1], item)) groups[groups.length - 1].push(item);
+    else groups.push([item]);
+  });
+  return groups;
+}
+
+function leaf(kind: "word" | "char", { text, box, conf }: WordInput): TextElement {
+  return defined({ kind, coords: box, conf, children: [text] });
+}
+
+/** HTX implies a space between words, so those that touch become the `char` elements of one. */
+function wordOf(parts: WordInput[]): TextElement {
+  if (parts.length === 1) return leaf("word", parts[0]);
+  const coords = unionOf(parts.map((part) => part.box));
+  return { kind: "word", coords, children: parts.map((part) => leaf("char", part)) };
+}
+
+function lineOf({ words, box, rtl, angle, vertical, lang }: LineInput): TextElement {
+  return defined({
+    kind: "line",
+    lang,
+    dir: rtl ? "rtl" : undefined,
+    angle: (angle ?? (vertical ? -90 : 0)) || undefined,
+    baseline: vertical ? 90 : undefined,
+    coords: box ?? unionOf(words.map((word) => word.box)),
+    children: groupBy(words, (a, b) => a.spaceAfter === false && needsSpace(a.text, b.text)).map(wordOf),
+  });
+}
+
+/** The reverse of `layoutOf`: a page's model from its lines, in reading order, and its annotations. */
+export function htxFromLayout(
+  page: { lines: readonly LineInput[]; annotations?: readonly Annotation[] } & Pick<Htx, "width" | "height" | "dpi">,
+): Htx {
+  const lines = page.lines.filter((line) => line.words.length > 0);
+  const regions = groupBy(lines, (a, b) => a.region === b.region).map((region): TextElement => {
+    const paragraphs = groupBy(region, (a, b) => a.paragraph === b.paragraph);
+    return {
+      kind: "region",
+      children: paragraphs.map((group) => ({ kind: "paragraph", children: group.map(lineOf) })),
+    };
+  });
+  return defined({
+    width: page.width,
+    height: page.height,
+    dpi: page.dpi,
+    annotations: page.annotations?.length ? page.annotations.map(areaOf) : undefined,
+    text: regions.length > 0 ? { kind: "hiddentext", children: regions } : undefined,
+  });
+}

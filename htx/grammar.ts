@@ -1,0 +1,79 @@
+import { isTextElement, type TextElement, type TextKind, type TextNode } from "./model.js";
+
+/** A break of the rules of HTX. */
+export interface Finding {
+  severity: "error" | "warning";
+  rule: string;
+  message: string;
+}
+
+export type Report = (severity: Finding["severity"], rule: string, message: string) => void;
+
+/** What each element may hold. The schema of ISO/IEC 15444-6 has no `line` in `region`, but its prose does. */
+export const CONTENT: Record<TextKind, readonly (TextKind | "text")[]> = {
+  hiddentext: ["param", "region"],
+  region: ["text", "param", "paragraph", "line", "word", "char", "snippet"],
+  paragraph: ["text", "param", "line", "word", "char", "snippet"],
+  line: ["text", "param", "word", "char", "snippet"],
+  word: ["text", "param", "char", "snippet", "altword"],
+  altword: ["text", "param", "char", "snippet"],
+  char: ["text", "param", "altchar"],
+  altchar: ["text", "param"],
+  snippet: ["param"],
+  param: ["text"],
+};
+
+export function isTextKind(name: string): name is TextKind {
+  return Object.hasOwn(CONTENT, name);
+}
+
+export function isBlank(node: TextNode): boolean {
+  return typeof node === "string" && !/[^ \t\n\r]/.test(node);
+}
+
+/** Splits `nodes` at each one that `isDivider` picks, and maps the runs between. */
+export function mapRuns(
+  nodes: TextNode[],
+  isDivider: (node: TextNode) => boolean,
+  map: (run: TextNode[]) => TextNode[],
+): TextNode[] {
+  const groups: TextNode[][] = [];
+  let start = 0;
+  for (let end = 0; end <= nodes.length; end++) {
+    if (end < nodes.length && !isDivider(nodes[end])) continue;
+    if (end > start) groups.push(map(nodes.slice(start, end)));
+    groups.push(nodes.slice(end, end + 1));
+    start = end + 1;
+  }
+  return groups.flat();
+}
+
+function conformChildren(kind: TextKind, children: TextNode[], report?: Report): TextNode[] {
+  return children.flatMap((child): TextNode[] => {
+    if (typeof child === "string") {
+      if (CONTENT[kind].includes("text")) return [child];
+      if (!isBlank(child)) report?.("error", "htx-structure", `<${kind}> may not hold text`);
+      return [];
+    }
+    if (!isTextElement(child)) return [child];
+    if (CONTENT[kind].includes(child.kind)) return [conformNesting(child, report)];
+    report?.("error", "htx-structure", `<${kind}> may not hold <${child.kind}>`);
+    if (child.kind === "altword" || child.kind === "altchar" || child.kind === "param") return [];
+    return conformChildren(kind, [" ", ...child.children, " "], report);
+  });
+}
+
+/** Mends what is nested against the rules, and keeps its text. */
+export function conformNesting(element: TextElement, report?: Report): TextElement {
+  let { children } = element;
+  if (element.kind === "hiddentext") {
+    const belongs = (node: TextNode): boolean =>
+      typeof node !== "string" && (!isTextElement(node) || CONTENT.hiddentext.includes(node.kind));
+    children = mapRuns(children, belongs, (run) => {
+      if (run.every(isBlank)) return [];
+      report?.("error", "htx-structure", "<hiddentext> holds text outside any <region>");
+      return [{ kind: "region", children: run }];
+    });
+  }
+  return { ...element, children: conformChildren(element.kind, children, report) };
+}

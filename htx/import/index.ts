@@ -1,0 +1,87 @@
+import { JpmError, locate, type Warn } from "../../boxes/error.js";
+import type { Limits } from "../../boxes/limits.js";
+import type { Htx, TextOptions } from "../model.js";
+import { readHtx } from "../read.js";
+import { decodeText } from "../xml/encoding.js";
+import { withoutForbidden } from "../xml/escape.js";
+import { childElements, parseXml, prologEnd } from "../xml/parse.js";
+import { importAlto } from "./alto.js";
+import { importHocr } from "./hocr.js";
+import { importPageXml } from "./page-xml.js";
+import { importPlainText } from "./plain.js";
+import { tidyPage } from "./tidy.js";
+import { importTsv, isTesseractTsv } from "./tsv.js";
+
+export interface ImportOptions extends TextOptions {
+  /** The file's name, for messages. The format is told by the content alone. */
+  name?: string;
+  /** For bytes that are not Unicode and declare no encoding. Default: Windows-1252, with a warning. */
+  encoding?: string;
+}
+
+export interface ImportContext {
+  warn: Warn;
+  limits: Partial<Limits> | undefined;
+}
+
+export type ImportFormat = "hocr" | "alto" | "page" | "tsv" | "htx" | "txt";
+
+/** The longest string that JavaScript engines can all hold. */
+const LARGEST_FILE = 500e6;
+const MOST_WARNINGS = 10;
+const ROOTS = new Map<string, ImportFormat>([
+  ["alto", "alto"],
+  ["pcgts", "page"],
+  ["htx", "htx"],
+  ["htx-pages", "htx"],
+  ["html", "hocr"],
+]);
+
+function formatOf(text: string): ImportFormat {
+  const start = withoutForbidden(text.slice(0, 1e6)).trimStart();
+  if (!start.startsWith("<")) return isTesseractTsv(text) ? "tsv" : "txt";
+  const root = /^<(?:[\w.-]+:)?([\w.-]+)/.exec(start.slice(prologEnd(start)))?.[1];
+  const format = ROOTS.get(root?.toLowerCase() ?? "");
+  if (format) return format;
+  if (/class\s*=\s*["']?[\w -]{0,99}ocrx?_/i.test(start)) return "hocr";
+  // OCR of a page may well start with a stray "<".
+  if (!/^<(\?xml|!DOCTYPE)/i.test(start) && !(root && start.includes(`</${root}>`))) return "txt";
+  if (!root) throw new JpmError("damaged", "the XML has no root element");
+  throw new JpmError("unsupported", `XML with the root <${root}> is not hOCR, ALTO, PAGE XML or HTX`);
+}
+
+function readPages(text: string, context: ImportContext): Htx[] {
+  const { warn, limits } = context;
+  const tidy = (pages: Htx[]): Htx[] => pages.map((page) => tidyPage(page, warn));
+  const format = formatOf(text);
+  if (format === "hocr") return tidy(importHocr(text, context));
+  if (format === "tsv") return tidy(importTsv(text, context));
+  if (format === "txt") return tidy(importPlainText(text, context));
+  const root = parseXml(text, { limits, onMended: warn, onEntity: warn });
+  if (format === "alto") return tidy(importAlto(root, context));
+  if (format === "page") return tidy(importPageXml(root));
+  const pages = root.name === "htx-pages" ? childElements(root) : [root];
+  return pages.map((page) => readHtx(page, (_severity, _rule, message) => warn(message)));
+}
+
+/**
+ * Reads hOCR, ALTO, PAGE XML, Tesseract TSV, HTX or plain text, told apart by content, and gives one model for each
+ * page, in the file's own units. A page without text has no `text`. Each kind of mending is warned of once.
+ */
+export function importText(source: Uint8Array | string, options: ImportOptions = {}): Htx[] {
+  const { name, onWarning, limits, encoding } = options;
+  const told = new Set<string>();
+  const warn: Warn = (message) => {
+    if (told.has(message) || told.size >= MOST_WARNINGS) return;
+    told.add(message);
+    onWarning?.(name ? `${name}: ${message}` : message);
+  };
+  try {
+    if (source.length > LARGEST_FILE)
+      throw new JpmError("limit", "an OCR file of over 500 MB must be split into pages");
+    const text = typeof source === "string" ? source : decodeText(source, warn, encoding);
+    return readPages(text.replace(/^\ufeff+/, ""), { warn, limits });
+  } catch (error) {
+    throw error instanceof JpmError ? locate(error, { file: name }) : error;
+  }
+}

@@ -1,0 +1,79 @@
+import { hasBytes, viewOf } from "../../boxes/bytes.js";
+import { JpmError, type Warn } from "../../boxes/error.js";
+
+/** The encoding that a byte-order mark shows or, without one, the zero bytes of wide characters. */
+function wideEncoding(bytes: Uint8Array): string | undefined {
+  if (hasBytes(bytes, [0xff, 0xfe, 0, 0])) return "utf-32le";
+  if (hasBytes(bytes, [0, 0, 0xfe, 0xff])) return "utf-32be";
+  if (hasBytes(bytes, [0xff, 0xfe])) return "utf-16le";
+  if (hasBytes(bytes, [0xfe, 0xff])) return "utf-16be";
+  const start = bytes.subarray(0, 200);
+  if (!start.includes(0)) return undefined;
+  const [even, odd] = [0, 1].map((side) => start.filter((byte, i) => byte === 0 && i % 2 === side).length);
+  if (odd > start.length / 4 && even < odd / 8) return "utf-16le";
+  return even > start.length / 4 && odd < even / 8 ? "utf-16be" : undefined;
+}
+
+function declaredEncoding(bytes: Uint8Array): string | undefined {
+  const start = String.fromCharCode(...bytes.subarray(0, 2048));
+  const match =
+    /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(start) ??
+    /<meta[^<>]*charset\s*=\s*["']?([\w.:-]+)/i.exec(start);
+  // A declaration that can be read byte by byte is not in a wide encoding, whatever it says.
+  return match && !/^(utf|ucs|unicode|(us-)?ascii)/i.test(match[1]) ? match[1] : undefined;
+}
+
+function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
+  const view = viewOf(bytes);
+  const characters: string[] = [];
+  for (let offset = 4; offset + 4 <= bytes.length; offset += 4) {
+    const code = view.getUint32(offset, littleEndian);
+    characters.push(String.fromCodePoint(code <= 0x10ffff ? code : 0xfffd));
+  }
+  return characters.join("");
+}
+
+function decodeAs(bytes: Uint8Array, encoding: string): string {
+  if (/^utf-32[lb]e$/.test(encoding)) return decodeUtf32(bytes, encoding === "utf-32le");
+  try {
+    const decoder = new TextDecoder(encoding);
+    // Unless it streams, Node 20 reads Windows-1252 as ISO 8859-1 and loses the quotation marks and the euro.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch (cause) {
+    throw new JpmError("unsupported", `the text encoding "${encoding}" is not known; save the file as UTF-8`, {
+      cause,
+    });
+  }
+}
+
+const STRICT_UTF8 = new TextDecoder("utf-8", { fatal: true });
+
+function asUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return STRICT_UTF8.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Decodes a text file by its byte-order mark, as UTF-8, or in the encoding that it declares. */
+export function decodeText(bytes: Uint8Array, warn?: Warn, fallback?: string): string {
+  const wide = wideEncoding(bytes);
+  if (wide) return decodeAs(bytes, wide);
+  const utf8 = asUtf8(bytes);
+  // Legacy text beyond ASCII is almost never valid UTF-8, while a stale declaration is common. ISO 2022 has escapes.
+  if (utf8 !== undefined && !utf8.includes("\x1b")) return utf8;
+  const declared = declaredEncoding(bytes) ?? fallback;
+  if (declared) return decodeAs(bytes, declared);
+  if (utf8 !== undefined) return utf8;
+  const mended = decodeAs(bytes, "utf-8");
+  const sample = mended.slice(0, 1e6).match(/[^\0-\x7f]/g) ?? [];
+  if (sample.filter((character) => character === "\ufffd").length * 2 <= sample.length) {
+    warn?.("some bytes are not UTF-8, and were read as \ufffd");
+    return mended;
+  }
+  warn?.(
+    "the text is not UTF-8 and names no other encoding, so it was read as Windows-1252; if that is wrong, save it as UTF-8",
+  );
+  return decodeAs(bytes, "windows-1252");
+}
