@@ -22,3 +22,14 @@ export function checkPageNumber(number: number, pageCount: number, file?: string
   const pages = pageCount === 1 ? "only page 1" : `pages 1 to ${pageCount}`;
   throw new JpmError("usage", `there is no page ${number}; the document has ${pages}`, { file });
 }
+
+/** Rising page numbers as a range: `1,4-6`. */
+export function formatPages(numbers: readonly number[]): string {
+  return numbers
+    .map((number, index) => {
+      if (numbers[index - 1] !== number - 1) return `,${number}`;
+      return numbers[index + 1] === number + 1 ? "" : `-${number}`;
+    })
+    .join("")
+    .slice(1);
+}

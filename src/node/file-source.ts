@@ -9,6 +9,9 @@ import { fileError, onFile } from "./file-error.js";
 /** A read this small takes less time than handing it to another thread would. */
 const SMALL_READ = 64 * 1024;
 
+/** Closes the file of a document that was dropped without `close`, which Node would otherwise complain of. */
+const forgotten = new FinalizationRegistry<FileHandle>((handle) => handle.close().catch(() => {}));
+
 async function readFrom(handle: FileHandle, path: string, offset: number, length: number): Promise<Uint8Array> {
   try {
     const bytes = new Uint8Array(length);
@@ -49,7 +52,9 @@ export function handleSource(handle: FileHandle, path: string, size: number): By
 /** Holds a file open until `close`, so it reads one version even if another takes the file's name. */
 export async function fileSource(path: string): Promise<ByteSource> {
   const { handle, stats } = await openFile(path);
-  return { ...handleSource(handle, path, stats.size), close: () => handle.close() };
+  const source = { ...handleSource(handle, path, stats.size), close: () => handle.close() };
+  forgotten.register(source.read, handle);
+  return source;
 }
 
 /** Opens the file anew for each read, for when there may be more files than can be open at once. */

@@ -1,3 +1,4 @@
+import type { Htx } from "../../htx/model.js";
 import type { CodedDocument, CodedPage, Collection, Dpi, KeptBox, Rotation } from "../document/coded-page.js";
 import type { OutlineItem } from "../document/outline.js";
 import type { Pixels } from "../raster/raster.js";
@@ -47,6 +48,8 @@ export interface JpmPage {
   thumbnail(options?: Pick<RenderOptions, "width" | "height" | "signal">): Promise<Pixels | undefined>;
   /** The hidden text in reading order; empty if there is none. Reads no picture. */
   text(options?: Cancellable): Promise<string>;
+  /** The text with its positions, and the annotations, in the upright page's pixels. Reads no picture. */
+  hiddenText(options?: Cancellable): Promise<Htx | undefined>;
   /** The page with its hidden text and no pictures. */
   codedText(options?: Cancellable): Promise<CodedPage>;
   /** The page with all its bytes or, given `forRender`, with those that such a rendering needs. */

@@ -9,6 +9,7 @@ import type { Pixels } from "../raster/raster.js";
 import type { Cancellable, JpmDocument, JpmPage } from "./api.js";
 import type { RenderOptions } from "./options.js";
 import { selectLayers } from "./select.js";
+import { thumbnailOptions } from "./thumbnail.js";
 
 function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
   const { number, layout } = record;
@@ -44,14 +45,20 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
     coded,
     codedText,
     render,
-    async thumbnail(options = {}) {
-      const { image, combined, mask } = layout.thumbnail ?? {};
-      const layer = image?.layer ?? combined?.layer ?? mask?.layer;
-      if (!layer) return undefined;
-      const ownSize = options.width || options.height ? {} : { width: isSideways(layout) ? layer.height : layer.width };
-      return render({ ...options, ...ownSize, object: 0 });
+    thumbnail: async (options = {}) => layout.thumbnail && render({ ...options, ...thumbnailOptions(layout, options) }),
+    async text(options) {
+      const { text } = await codedText(options);
+      if (!text) return "";
+      const [{ decodeHiddenText }, { plainText }] = await Promise.all([
+        import("../../htx/storage.js"),
+        import("../../htx/plain-text.js"),
+      ]);
+      return at(place, () => plainText(decodeHiddenText(text, { limits })));
     },
-    text: () => Promise.reject(new Error("hidden text is not wired in yet")),
+    async hiddenText(options) {
+      const [page, { uprightTextOf }] = await Promise.all([codedText(options), import("../document/page-text.js")]);
+      return at(place, () => uprightTextOf(page, { limits }));
+    },
     next: () => neighbour(1),
     previous: () => neighbour(-1),
   };

@@ -1,0 +1,49 @@
+import { sameBytes } from "../../boxes/bytes.js";
+import type { CodedDocument, CodedPage, Collection, KeptBox } from "./coded-page.js";
+import { mapPages } from "./contents.js";
+import { pageNumbers } from "./outline.js";
+
+function distinct(boxes: KeptBox[]): KeptBox[] {
+  const kept: KeptBox[] = [];
+  for (const box of boxes) {
+    if (!kept.some(({ type, contents }) => type === box.type && sameBytes(contents, box.contents))) kept.push(box);
+  }
+  return kept;
+}
+
+/** A main collection as entries of another. It stays a collection only if it has a title or metadata to keep. */
+export function asEntries(main: Collection): Collection["entries"] {
+  return main.label === undefined && !main.metadata?.length ? main.entries : [main];
+}
+
+/**
+ * The pages of several documents in turn. Each title becomes an entry of the outline, unless all have the same one, as
+ * the parts of a split document do.
+ */
+export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocument {
+  let pageCount = 0;
+  const mains = documents.map((document) => {
+    const before = pageCount;
+    pageCount += document.pageCount;
+    return mapPages(document.contents ?? { entries: pageNumbers(document.pageCount) }, (number) => [before + number]);
+  });
+  const hasOneTitle =
+    mains.every(({ label }) => label === mains[0].label) && (mains[0]?.label !== undefined || mains.length === 1);
+  const contents: Collection = hasOneTitle
+    ? {
+        label: mains[0].label,
+        metadata: distinct(mains.flatMap(({ metadata = [] }) => metadata)),
+        entries: mains.flatMap(({ entries }) => entries),
+      }
+    : { entries: mains.flatMap(asEntries) };
+  async function* pages(): AsyncGenerator<CodedPage | null> {
+    for (const document of documents) yield* document.pages;
+  }
+  return {
+    pageCount,
+    pages: pages(),
+    contents,
+    metadata: distinct(documents.flatMap(({ metadata = [] }) => metadata)),
+    thumbnail: documents.find(({ thumbnail }) => thumbnail)?.thumbnail,
+  };
+}

@@ -1,0 +1,34 @@
+// Documents that hold no pages of their own, and only point at those of another.
+import type { ByteSink } from "../source/sink.js";
+import { selectContents } from "./contents.js";
+import type { DocumentReader } from "./read/reader.js";
+import { type LinkedDocument, type PageLink, type Written, writeLinked } from "./writer.js";
+
+/** Links to some pages of a document. `locate` turns the absolute URL of a page's file into the one to store. */
+export function linksTo(
+  reader: DocumentReader,
+  numbers: readonly number[],
+  locate: (url: string) => string = (url) => url,
+): Pick<LinkedDocument, "pageCount" | "pages" | "urls"> {
+  const pages = numbers.map((number): PageLink => {
+    const { file, offset, length, flags } = reader.entry(number);
+    return { url: locate(file), offset, length, flags };
+  });
+  return { pageCount: pages.length, pages, urls: [...new Set(pages.map(({ url }) => url))] };
+}
+
+/** Writes a small document whose collection points at these pages where they are, with the chapters they lie in. */
+export async function writePointerDocument(
+  sink: ByteSink,
+  reader: DocumentReader,
+  numbers: readonly number[],
+  { title, locate }: { title?: string; locate?: (url: string) => string } = {},
+): Promise<Written> {
+  const links = linksTo(reader, numbers, locate);
+  const contents = selectContents(await reader.contents(), numbers);
+  const { pageCount, bytes } = await writeLinked(sink, {
+    ...links,
+    contents: { ...contents, label: title ?? contents.label },
+  });
+  return { pageCount, bytes };
+}

@@ -1,0 +1,194 @@
+import { checkAborted } from "../../../boxes/error.js";
+import * as kinds from "../../../boxes/kinds.js";
+import type { ByteSource } from "../../source/source.js";
+import { layersOf } from "../coded-page.js";
+import { type BoxNode, parseTree } from "../read/box-node.js";
+import { addressKey, Collections, type Entry, readTree } from "../read/collections.js";
+import { newBudget } from "../read/expand.js";
+import { type CompoundHeader, readFileHeader } from "../read/file-header.js";
+import { readFileLevel } from "../read/file-level.js";
+import { FileSet } from "../read/file-set.js";
+import type { JpmFile } from "../read/jpm-file.js";
+import { loadPage } from "../read/load-page.js";
+import { parsePage } from "../read/parse-page.js";
+import { type DocumentInput, type OpenOptions, openSource } from "../references.js";
+import { webProfileBreach } from "../web-profile.js";
+import { addCoderFlags, type CoderFlags } from "../write/coder-flags.js";
+import { isJp2 } from "../write/file-boxes.js";
+import { NOWHERE } from "../write/index-layout.js";
+import { type Context, checkCollections, checkItem } from "./collection-rules.js";
+import { checkCodestream, checkPageData } from "./content-rules.js";
+import { type Finding, Report } from "./findings.js";
+import { checkLayerHeader, checkPageBoxes, checkPageLayout } from "./page-rules.js";
+import { placeOfHeader, Survey } from "./survey.js";
+
+export interface ValidateOptions extends OpenOptions {
+  /** Check only the boxes, and read no codestream or hidden text. Default false. */
+  structureOnly?: boolean;
+  onProgress?: (done: number, total: number) => void;
+}
+
+export interface Validation {
+  /** No finding is an error. */
+  valid: boolean;
+  /** 0 if the collections cannot be read. */
+  pageCount: number;
+  /** The pages that lie in other files. Those that may not be read from there are not checked. */
+  remotePages: number[];
+  findings: Finding[];
+}
+
+interface Run extends Context {
+  header: CompoundHeader;
+  headerNode: BoxNode;
+  options: ValidateOptions;
+  coderFlags: CoderFlags;
+}
+
+async function checkPage(run: Run, entry: Entry, isAlone: boolean, outer: Report): Promise<void> {
+  const { survey, options, signal } = run;
+  const { file, node } = await readTree(survey.file.files, entry, "page", signal);
+  const report = outer.within({ file: file.source.name });
+  const isLocal = file === survey.file;
+  // A page in another file may be the only one there.
+  await checkItem(run, { file, node, entry }, isLocal && !isAlone, report);
+  await report.attempt("page", node, () => checkPageBoxes(node, entry, report));
+  const stored = await report.attempt("page", node, () => parsePage(node));
+  if (!stored) return;
+  checkPageLayout(stored, node, report);
+  let isSound = true;
+  if (isLocal) {
+    addCoderFlags(run.coderFlags, stored);
+    for (const { data } of layersOf(stored)) {
+      if (!(await survey.checkPointer(data.pointer ?? NOWHERE, ["jp2c", "ftbl"], data.node, report))) isSound = false;
+    }
+    if (stored.text) await survey.checkFragments(stored.text.data.fragments ?? [], stored.text.data.node, report);
+  }
+  if (options.structureOnly || !isSound) return;
+  await report.attempt("page-data", node, async () => {
+    const page = await loadPage(file, stored, signal);
+    await checkPageData(page, stored, file.limits, report);
+    const breach = run.header.profile === 1 && (await webProfileBreach(page));
+    if (breach) report.error("profile", `the file claims the web profile, but ${breach}`, node);
+  });
+}
+
+async function checkPages(run: Run, entries: readonly Entry[], report: Report): Promise<void> {
+  const closedFiles = new Set<string>();
+  const seen = new Set<string>();
+  for (const [index, entry] of entries.entries()) {
+    checkAborted(run.signal);
+    run.options.onProgress?.(index, entries.length);
+    if (closedFiles.has(entry.file) || seen.has(addressKey(entry))) continue;
+    seen.add(addressKey(entry));
+    const isOpen = await report.attempt("data-reference", {}, () => run.survey.file.files.open(entry.file));
+    const onPage = report.within({ page: index + 1 });
+    if (isOpen) await onPage.attempt("page", {}, () => checkPage(run, entry, entries.length === 1, onPage));
+    else closedFiles.add(entry.file);
+  }
+  run.options.onProgress?.(entries.length, entries.length);
+}
+
+async function checkThumbnail({ survey, options, signal }: Run, report: Report): Promise<void> {
+  const [header] = survey.ofType("jp2h");
+  const thumbnail = header && (await readFileLevel(survey.file, [], signal)).thumbnail;
+  if (thumbnail) {
+    const node = parseTree(await survey.file.readContents(header), newBudget(survey.file));
+    checkLayerHeader(thumbnail, node, report);
+    if (!options.structureOnly) await checkCodestream(thumbnail, node, report, { limits: options.limits });
+  } else if (header) report.error("thumbnail", "no codestream follows the top-level JP2 header", placeOfHeader(header));
+  const [typeBox] = survey.ofType("ftyp");
+  const { compatibleBrands } = kinds.fileType.read(await survey.file.readContents(typeBox));
+  if (compatibleBrands.includes("jp2 ") && !(thumbnail && isJp2(thumbnail))) {
+    report.error("brand", "the file claims to be a JP2 file too, but has no JP2 thumbnail", placeOfHeader(typeBox));
+  }
+}
+
+/** Compares the compound image header with what the file turned out to hold. */
+function checkHeader({ survey, header, headerNode, coderFlags }: Run, report: Report): void {
+  const pageBoxes = survey.counts.get("page") ?? 0;
+  if (survey.isComplete && header.pageCount !== 0 && header.pageCount !== pageBoxes) {
+    report.error("page-count", `the header states ${header.pageCount} pages and the file has ${pageBoxes}`, headerNode);
+  }
+  if (header.selfContained === 1 && survey.refersOutside) {
+    report.error("self-contained", "the file claims to be self-contained, but refers to another", headerNode);
+  }
+  if (survey.isComplete && (header.hasRights === 1) !== survey.counts.has("jp2i")) {
+    report.warning("rights", `the header says that there is ${header.hasRights ? "a" : "no"} rights box`, headerNode);
+  }
+  for (const [name, kind] of [
+    ["maskCoders", "mask"],
+    ["imageCoders", "image"],
+  ] as const) {
+    if (coderFlags[name] & ~header[name])
+      report.warning("coder-flags", `a ${kind} coder is used that the header does not list`, headerNode);
+  }
+}
+
+function checkReach(survey: Survey, reached: ReadonlySet<string>, report: Report): void {
+  for (const box of [...survey.ofType("page"), ...survey.ofType("pcol")]) {
+    if (reached.has(addressKey({ ...box, file: survey.file.key }))) continue;
+    const remedy = '"jpmkit optimize" drops it, and with --repair takes a page in';
+    report.warning("unreachable", `the main collection does not reach this box; ${remedy}`, placeOfHeader(box));
+  }
+}
+
+/** Returns the pages in reading order, as far as they can be found. */
+async function checkFile(file: JpmFile, options: ValidateOptions, report: Report): Promise<Entry[]> {
+  const { signal } = options;
+  const found = await report.attempt("file-type", { offset: 0 }, () => readFileHeader(file, signal));
+  if (!found) return [];
+  const { header } = found;
+  const survey = new Survey(file, report);
+  const collections = new Collections(file.files);
+  const headerNode = parseTree(found.box, newBudget(file));
+  const run: Run = {
+    survey,
+    collections,
+    signal,
+    header,
+    headerNode,
+    options,
+    coderFlags: { maskCoders: 0, imageCoders: 0 },
+  };
+  await survey.walk(signal);
+  await report.attempt("thumbnail", {}, () => checkThumbnail(run, report));
+
+  const main = { file: file.key, offset: header.mainOffset, length: header.mainLength };
+  let entries: Entry[] | undefined;
+  if (await survey.checkPointer({ ...main, reference: 0 }, ["pcol"], headerNode)) {
+    entries = await report.attempt("collection", headerNode, () => collections.pagesBelow(main, signal));
+    const pages = entries && new Set(entries.map(addressKey));
+    const reached = await checkCollections(run, main, pages, report);
+    if (entries?.length === 0) report.error("collection", "the document has no pages", headerNode);
+    if (pages) {
+      await report.attempt("collection", headerNode, () => collections.loadBelow(main, () => true, signal));
+      checkReach(survey, new Set([...pages, ...reached]), report);
+    }
+  }
+  await checkPages(run, entries ?? [], report);
+  checkHeader(run, report);
+  return entries ?? [];
+}
+
+/** Takes the source over, and closes it. */
+export async function validateSource(source: ByteSource, options: ValidateOptions): Promise<Validation> {
+  const files = new FileSet(source, options);
+  const report = new Report().within({ file: source.name });
+  try {
+    const entries = await checkFile(files.main, options, report);
+    return {
+      valid: report.findings.every(({ severity }) => severity !== "error"),
+      pageCount: entries.length,
+      remotePages: entries.flatMap(({ file }, index) => (file === files.main.key ? [] : index + 1)),
+      findings: report.findings,
+    };
+  } finally {
+    await files.close();
+  }
+}
+
+/** Checks a document against the standard, and gives every finding. It throws only if the input cannot be opened. */
+export async function validateJpm(input: DocumentInput, options: ValidateOptions = {}): Promise<Validation> {
+  return validateSource(await openSource(input, options), options);
+}

@@ -1,0 +1,135 @@
+// The rules that one box can break by itself.
+import { hasBytes, viewOf } from "../../../boxes/bytes.js";
+import * as kinds from "../../../boxes/kinds.js";
+import { CODERS } from "../../codecs/codec.js";
+import { safeLabel } from "../annotations.js";
+import { spaceOf } from "../colour-boxes.js";
+import { type BoxNode, child, childrenOf } from "../read/box-node.js";
+import { CUSTOM } from "../read/parse-page.js";
+import type { Report } from "./findings.js";
+
+type Check = (node: BoxNode, report: Report) => void;
+
+const ILLUMINANTS = ["D50", "D65", "D75", "SA", "SC", "F2", "F7", "F11"].map((name) =>
+  [...name].reduce((code, letter) => code * 256 + letter.charCodeAt(0), 0),
+);
+const COLOUR_TEMPERATURE = 0x4354;
+
+function oneOf(node: BoxNode, report: Report, rule: string, what: string, value: number, allowed: number[]): void {
+  if (!allowed.includes(value)) report.error(rule, `${what} is ${value}; it may be ${allowed.join(", ")}`, node);
+}
+
+function checkLabel(node: BoxNode, report: Report): void {
+  const { text } = kinds.label.read(node);
+  if (!hasBytes(node.contents, new TextEncoder().encode(text))) report.error("label", "the label is not UTF-8", node);
+  if (safeLabel(text) !== text) {
+    report.error("label", `the label ${JSON.stringify(text)} holds a control character or one of / ; ? : #`, node);
+  }
+}
+
+function checkResolution(node: BoxNode, report: Report): void {
+  const { verticalExponent: _vertical, horizontalExponent: _horizontal, ...terms } = kinds.captureResolution.read(node);
+  if (Object.values(terms).includes(0))
+    report.error("resolution", "a resolution may not have a 0 in its fraction", node);
+}
+
+/** Whether an ICC profile is of the monochrome or the three-component matrix kind. */
+function isRestricted(profile: Uint8Array): boolean {
+  if (profile.length < 132 || !hasBytes(profile, "acsp", 36)) return false;
+  const tagCount = Math.min(viewOf(profile).getUint32(128), Math.floor((profile.length - 132) / 12));
+  const has = (tag: string): boolean =>
+    Array.from({ length: tagCount }).some((_, nth) => hasBytes(profile, tag, 132 + 12 * nth));
+  return (
+    (hasBytes(profile, "GRAY", 16) && has("kTRC")) || (hasBytes(profile, "RGB ", 16) && has("rXYZ") && has("rTRC"))
+  );
+}
+
+function checkColour(node: BoxNode, report: Report): void {
+  const { precedence, approximation } = kinds.colourSpecification.read(node);
+  const space = spaceOf(node);
+  if (space && (precedence !== 0 || approximation !== 0)) {
+    report.warning("colour", "a colour specification's precedence and approximation should be 0", node);
+  }
+  if (space?.kind === "icc" && !isRestricted(space.profile)) {
+    report.warning("icc-profile", "the ICC profile is not a monochrome or three-component matrix profile", node);
+  }
+  const illuminant = space?.kind === "lab" ? space.parameters?.illuminant : undefined;
+  if (illuminant !== undefined && !ILLUMINANTS.includes(illuminant) && illuminant >>> 16 !== COLOUR_TEMPERATURE) {
+    report.error("colour", "the CIELab illuminant is none of the standard's", node);
+  }
+}
+
+function checkHasColour(node: BoxNode, report: Report): void {
+  const boxes = childrenOf(node, kinds.colourSpecification);
+  if (boxes.length > 0 && !boxes.some(spaceOf))
+    report.error("colour", "no colour specification is one that JPM allows", node);
+}
+
+const CHECKS: Record<string, Check> = {
+  "lbl ": checkLabel,
+  resc: checkResolution,
+  resd: checkResolution,
+  colr: checkColour,
+  bclr: checkHasColour,
+  jp2h(node, report) {
+    checkHasColour(node, report);
+    if (!child(node, kinds.palette) !== !child(node, kinds.componentMapping)) {
+      report.error("channels", "a palette box and a component mapping box go together", node);
+    }
+  },
+  ftyp(node, report) {
+    const { compatibleBrands } = kinds.fileType.read(node);
+    if (!compatibleBrands.includes("jpm ")) report.error("brand", 'the compatible brands must include "jpm "', node);
+  },
+  mhdr(node, report) {
+    const { profile, selfContained, hasRights } = kinds.compoundHeader.read(node);
+    oneOf(node, report, "profile", "the profile", profile, [0, 1]);
+    oneOf(node, report, "self-contained", "the self-contained flag", selfContained, [0, 1]);
+    oneOf(node, report, "rights", "the rights flag", hasRights, [0, 1]);
+  },
+  "url "(node, report) {
+    if (kinds.url.read(node).location === "" || node.contents.at(-1) !== 0) {
+      report.error("url", "a URL must not be empty, and must end in a zero byte", node);
+    }
+  },
+  pagt(node, report) {
+    const { entries } = kinds.pageTable.read(node);
+    if (entries.length === 0) report.error("entry-count", "a page table needs at least one entry", node);
+    for (const { flags } of entries) oneOf(node, report, "entry-flags", "an entry's type", flags & ~8, [0, 1, 3, 4]);
+  },
+  phdr(node, report) {
+    const { width, height, orientation, colour } = kinds.pageHeader.read(node);
+    if (width === 0 || height === 0) report.error("page-size", `a page cannot be ${width} × ${height}`, node);
+    oneOf(node, report, "orientation", "the orientation", orientation, [0, 1, 2, 3, 4]);
+    oneOf(node, report, "page-colour", "the page colour", colour, [0, 1, 2, CUSTOM]);
+  },
+  lhdr(node, report) {
+    oneOf(node, report, "layout-style", "the layout style", kinds.layoutHeader.read(node).style, [0, 1, 2, 3, CUSTOM]);
+  },
+  ohdr(node, report) {
+    oneOf(node, report, "no-codestream", "NoCodestream", kinds.objectHeader.read(node).noCodestream, [0, 1]);
+  },
+  scal(node, report) {
+    if (Object.values(kinds.objectScale.read(node)).includes(0))
+      report.error("scale", "a scale may not have a 0 in it", node);
+  },
+  ihdr(node, report) {
+    const { coder, colourUnknown, hasRights } = kinds.imageHeader.read(node);
+    if (!CODERS[coder]) report.error("coder", `the standard has no coder ${coder}`, node);
+    oneOf(node, report, "colour", "the flag for an unknown colour space", colourUnknown, [0, 1]);
+    oneOf(node, report, "rights", "the rights flag", hasRights, [0, 1]);
+  },
+  "res "(node, report) {
+    if (!child(node, kinds.captureResolution) && !child(node, kinds.displayResolution)) {
+      report.error("resolution", "a resolution box needs a capture or a display resolution", node);
+    }
+  },
+  htxb(node, report) {
+    const count = childrenOf(node, kinds.xml).length + childrenOf(node, kinds.uuid).length;
+    if (count !== 1) report.error("text-box", `a hidden text box holds one XML or UUID box, not ${count}`, node);
+  },
+};
+
+export function checkValues(node: BoxNode, report: Report): void {
+  CHECKS[node.type]?.(node, report);
+}

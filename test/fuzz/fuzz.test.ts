@@ -1,0 +1,13 @@
+import { expect, test } from "vitest";
+import { loadTargets, tryInput } from "./fuzz.js";
+import { mutation } from "./mutate.js";
+
+const INPUTS = 600;
+
+test.for(await loadTargets())("mutated $name inputs give a result or a JpmError", async (target) => {
+  const seeds = await target.seeds();
+  const outcomes = [];
+  for (let index = 0; index < INPUTS; index++) outcomes.push(await tryInput(target, mutation(seeds, 7, index)));
+  expect(outcomes.flatMap(({ fault }) => fault ?? [])).toEqual([]);
+  expect(await tryInput(target, seeds[0])).toEqual({ refused: false });
+});
