@@ -1,0 +1,75 @@
+import { checkLimit } from "../../../boxes/limits.js";
+import { createSamples, packBitmap, type Rectangle } from "../../raster/raster.js";
+import type { Decoded, DecodeOptions } from "../codec.js";
+import { type Bounds, divide, heightOf, isEmpty, overlap, widen, widthOf } from "./bounds.js";
+import { componentParameters, type ParsedStream, parseCodestream, type Tile } from "./codestream.js";
+import { wasm } from "./generated/decoder.js";
+import { type DecoderKernel, workspaceLender } from "./kernels.js";
+import { layOut } from "./layout.js";
+import { COST, readPackets, type Spend } from "./packet-reader.js";
+import type { TileComponent } from "./synthesis.js";
+import { paintTile } from "./tile-painter.js";
+
+const withWorkspace = workspaceLender<DecoderKernel>(wasm);
+
+/** Structure that costs less than this is let through under any limit, since every stream needs some. */
+const FREE_WORK = 1e7;
+
+/** As many halvings as every tile has levels for, and as leave the size what halving and rounding up would. */
+function possibleReduction({ picture, main, tiles }: ParsedStream, wanted: number): number {
+  let reduction = Math.floor(wanted);
+  for (const { coding, componentCodings } of [main, ...tiles.map((tile) => tile.header)]) {
+    reduction = Math.min(reduction, coding?.component.levels ?? reduction);
+    for (const { levels } of componentCodings.values()) reduction = Math.min(reduction, levels);
+  }
+  while (picture.bounds.x0 % 2 ** reduction > 0 || picture.bounds.y0 % 2 ** reduction > 0) reduction--;
+  return reduction;
+}
+
+function readTile(stream: ParsedStream, tile: Tile, spend: Spend): TileComponent[] {
+  const components = stream.picture.components.map((component, index): TileComponent => {
+    const parameters = componentParameters(stream, tile, index);
+    spend(COST.record * (parameters.coding.levels + 1));
+    const resolutions = layOut<never>(divide(tile.bounds, component.dx, component.dy), parameters.coding);
+    return { ...component, ...parameters, resolutions };
+  });
+  readPackets(stream, tile, components, spend);
+  return components;
+}
+
+function onGrid({ x, y, width, height }: Rectangle, { x0, y0 }: Bounds): Bounds {
+  return { x0: x0 + x, y0: y0 + y, x1: x0 + x + width, y1: y0 + y + height };
+}
+
+export async function decode(
+  bytes: Uint8Array,
+  { limits, region, reduction: wanted }: DecodeOptions,
+): Promise<Decoded> {
+  const stream = parseCodestream(bytes);
+  const { bounds: whole, components } = stream.picture;
+  checkLimit("layerPixels", widthOf(whole) * heightOf(whole), limits);
+  checkLimit("pageWork", widthOf(whole) * heightOf(whole) * components.length, limits);
+  let work = -FREE_WORK;
+  const spend: Spend = (samples) => {
+    work += samples;
+    checkLimit("pageWork", work, limits);
+  };
+
+  const depth = components.reduce((deepest, component) => Math.max(deepest, component.depth), 1);
+  // Halving one-bit samples would drop thin strokes, which the caller's averaging keeps.
+  const reduction = depth === 1 ? 0 : possibleReduction(stream, Math.max(0, wanted ?? 0));
+  const bounds = divide(whole, 2 ** reduction);
+  const needed = region ? widen(divide(onGrid(region, whole), 2 ** reduction), 1) : bounds;
+  const samples = createSamples(widthOf(bounds), heightOf(bounds), components.length, depth);
+  await withWorkspace((space) => {
+    for (const tile of stream.tiles) {
+      const area = overlap(divide(tile.bounds, 2 ** reduction), needed);
+      if (isEmpty(area)) continue;
+      const { transformsColour } = tile.header.coding ?? stream.main.coding;
+      space.reset();
+      paintTile(space, readTile(stream, tile, spend), transformsColour, area, { samples, bounds, reduction });
+    }
+  });
+  const isBilevel = depth === 1 && components.length === 1;
+  return { raster: isBilevel ? packBitmap(samples.data, samples.width, samples.height) : samples, reduction };
+}

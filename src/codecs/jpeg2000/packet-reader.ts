@@ -1,0 +1,211 @@
+// Shares a tile's packets out among its code-blocks (T.800 B.9 and B.10).
+import { concatBytes } from "../../../boxes/bytes.js";
+import { type Bounds, heightOf, widthOf } from "./bounds.js";
+import type { ParsedStream, Tile } from "./codestream.js";
+import { addBlock, type Band, precinctBlocks, type Resolution } from "./layout.js";
+import { BLOCK_STYLE, type Component, type ComponentCoding, damaged, FieldReader, MARKER } from "./parameters.js";
+import { type PrecinctPlace, packetOrder } from "./progression.js";
+import { TagTree } from "./tag-tree.js";
+
+/** Passes that are decoded in one go, and the pieces of their data that the layers brought. */
+export interface Segment {
+  passes: number;
+  isRaw: boolean;
+  pieces: Uint8Array[];
+}
+
+export interface ReceivedBlock {
+  missingPlanes: number;
+  passes: number;
+  /** Lblock. */
+  lengthBits: number;
+  segments: Segment[];
+}
+
+export interface LaidOutComponent extends Component {
+  coding: ComponentCoding;
+  resolutions: Resolution<ReceivedBlock>[];
+}
+
+/** Counts work that a stream's structure asks for, whatever its picture's size, in the cost of so many samples. */
+export type Spend = (samples: number) => void;
+
+/** High enough that the default limit holds the structure to a few seconds and a few hundred megabytes. */
+export const COST = { visit: 16, record: 2000 } as const;
+
+interface PrecinctBand {
+  band: Band<ReceivedBlock>;
+  cells: Bounds;
+  inclusion: TagTree;
+  missingPlanes: TagTree;
+}
+
+interface Precinct extends PrecinctPlace {
+  column: number;
+  row: number;
+  /** Made when its first packet with any contents arrives. */
+  bands?: PrecinctBand[];
+}
+
+/** The passes before the arithmetic coder may be bypassed (D.6). */
+const ARITHMETIC_PASSES = 10;
+/** 31 from the exponent, 7 guard bits and 255 of region shift. */
+const MOST_MISSING_PLANES = 293;
+
+/** The bits of one packet header, where a byte after FF holds seven. */
+class HeaderBits {
+  private readonly source: FieldReader;
+  private byte = 0;
+  private left = 0;
+
+  constructor(source: FieldReader) {
+    this.source = source;
+  }
+
+  readonly flag = (): boolean => {
+    if (this.left === 0) {
+      this.left = this.byte === 0xff ? 7 : 8;
+      this.byte = this.source.uint(1);
+    }
+    return ((this.byte >> --this.left) & 1) === 1;
+  };
+
+  uint(bits: number): number {
+    let value = 0;
+    for (let i = 0; i < bits; i++) value = 2 * value + Number(this.flag());
+    return value;
+  }
+
+  /** Table B.4. */
+  passCount(): number {
+    let count = 1;
+    for (const bits of [1, 1, 2, 5, 7]) {
+      const value = this.uint(bits);
+      count += value;
+      if (value < 2 ** bits - 1) break;
+    }
+    return count;
+  }
+
+  finish(): void {
+    if (this.byte === 0xff) this.source.uint(1);
+    if (this.source.isAt(MARKER.eph)) this.source.uint(2);
+  }
+}
+
+function isRawPass(pass: number, style: number): boolean {
+  return (style & BLOCK_STYLE.bypass) !== 0 && pass >= ARITHMETIC_PASSES && pass % 3 !== 0;
+}
+
+function startsSegment(pass: number, style: number): boolean {
+  return (
+    pass === 0 || (style & BLOCK_STYLE.endsEachPass) !== 0 || isRawPass(pass, style) !== isRawPass(pass - 1, style)
+  );
+}
+
+/** Reads what a packet brings to one block, and notes in `lengths` how many of its bytes go to which segment. */
+function readContribution(bits: HeaderBits, block: ReceivedBlock, style: number, lengths: [Segment, number][]): void {
+  const end = block.passes + bits.passCount();
+  while (bits.flag()) block.lengthBits++;
+  if (block.lengthBits > 32 || end > 3 * MOST_MISSING_PLANES) throw damaged("has a damaged packet header");
+  while (block.passes < end) {
+    const first = block.passes++;
+    if (startsSegment(first, style)) block.segments.push({ passes: 0, isRaw: isRawPass(first, style), pieces: [] });
+    while (block.passes < end && !startsSegment(block.passes, style)) block.passes++;
+    const segment = block.segments[block.segments.length - 1];
+    segment.passes += block.passes - first;
+    lengths.push([segment, bits.uint(block.lengthBits + 31 - Math.clz32(block.passes - first))]);
+  }
+}
+
+/** The block at (x, y) of a precinct's band, if this packet brings it anything. */
+function includedBlock(
+  bits: HeaderBits,
+  part: PrecinctBand,
+  x: number,
+  y: number,
+  layer: number,
+): ReceivedBlock | undefined {
+  const [column, row] = [part.cells.x0 + x, part.cells.y0 + y];
+  const known = part.band.blocks.get(row)?.get(column);
+  if (known) return bits.flag() ? known : undefined;
+  if (part.inclusion.code(x, y, layer + 1, bits.flag) > layer) return undefined;
+  const missingPlanes = part.missingPlanes.code(x, y, MOST_MISSING_PLANES, bits.flag);
+  const block = { missingPlanes, passes: 0, lengthBits: 3, segments: [] };
+  addBlock(part.band, column, row, block);
+  return block;
+}
+
+function bandsOf(precinct: Precinct, resolution: Resolution<ReceivedBlock>, spend: Spend): PrecinctBand[] {
+  return resolution.bands.map((band) => {
+    const cells = precinctBlocks(resolution, band, precinct.column, precinct.row);
+    const [width, height] = [widthOf(cells), heightOf(cells)];
+    spend(COST.record + 4 * COST.visit * width * height);
+    return { band, cells, inclusion: new TagTree(width, height), missingPlanes: new TagTree(width, height) };
+  });
+}
+
+function readPacketHeader(
+  source: FieldReader,
+  precinct: Precinct,
+  { coding, resolutions }: LaidOutComponent,
+  spend: Spend,
+): [Segment, number][] {
+  const bits = new HeaderBits(source);
+  const lengths: [Segment, number][] = [];
+  if (bits.flag()) {
+    precinct.bands ??= bandsOf(precinct, resolutions[precinct.resolution], spend);
+    for (const part of precinct.bands) {
+      const [width, height] = [widthOf(part.cells), heightOf(part.cells)];
+      spend(COST.visit * width * height);
+      for (let i = 0; i < width * height; i++) {
+        const block = includedBlock(bits, part, i % width, Math.floor(i / width), precinct.layersDone);
+        if (!block) continue;
+        const before = lengths.length;
+        readContribution(bits, block, coding.blockStyle, lengths);
+        spend((COST.record / 8) * (lengths.length - before));
+      }
+    }
+  }
+  bits.finish();
+  return lengths;
+}
+
+function listPrecincts(tile: Tile, components: LaidOutComponent[], spend: Spend): Precinct[] {
+  const list: Precinct[] = [];
+  for (const [component, { dx, dy, coding, resolutions }] of components.entries()) {
+    for (const { index: resolution, precincts, precinctWidth, precinctHeight } of resolutions) {
+      spend(COST.record * widthOf(precincts) * heightOf(precincts));
+      const scale = 2 ** (coding.levels - resolution);
+      for (let row = precincts.y0; row < precincts.y1; row++) {
+        const y = Math.max(tile.bounds.y0, row * precinctHeight * scale * dy);
+        for (let column = precincts.x0; column < precincts.x1; column++) {
+          const x = Math.max(tile.bounds.x0, column * precinctWidth * scale * dx);
+          list.push({ component, resolution, x, y, layersDone: 0, column, row });
+        }
+      }
+    }
+  }
+  return list;
+}
+
+/** Fills the `blocks` of every band. */
+export function readPackets(stream: ParsedStream, tile: Tile, components: LaidOutComponent[], spend: Spend): void {
+  const { header, parts } = tile;
+  const data = new FieldReader(parts.length === 1 ? parts[0] : concatBytes(parts));
+  const headers = header.packedHeaders.length > 0 ? new FieldReader(concatBytes(header.packedHeaders)) : data;
+  const { progression: whole } = header.coding ?? stream.main.coding;
+  const progressions = [header.progressions, stream.main.progressions].find((list) => list.length > 0) ?? [whole];
+  const precincts = listPrecincts(tile, components, spend);
+  for (const progression of progressions) {
+    const layers = Math.min(progression.layers, whole.layers);
+    spend(COST.record);
+    for (const precinct of packetOrder(precincts, { ...progression, layers }, (visits) => spend(COST.visit * visits))) {
+      if (headers.left === 0 && stream.isClosed) return;
+      if (data.isAt(MARKER.sop)) data.take(6);
+      for (const [segment, length] of readPacketHeader(headers, precinct, components[precinct.component], spend)) {
+        segment.pieces.push(data.take(length));
+      }
+    }
+  }
+}
