@@ -1,6 +1,7 @@
 /** The work that a pool's threads can do. Each takes one plain value and returns another. */
 export const TASKS = {
   build: async () => (await import("./build-task.js")).buildTask,
+  ocr: async () => (await import("./ocr.js")).ocrTask,
   render: async () => (await import("./render-task.js")).renderTask,
 };
 

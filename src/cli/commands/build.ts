@@ -1,3 +1,46 @@
 import type { Command } from "commander";
+import { buildJpm } from "../../node/build.js";
+import { readListFile } from "../../node/scans/list-file.js";
+import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-options.js";
+import { repeated } from "../options.js";
+import { count, formatBytes, note } from "../report.js";
 
-export function define(_command: Command): void {}
+interface Flags extends BuildFlags {
+  output: string;
+  title?: string;
+  list?: string[];
+}
+
+const HELP = `
+Inputs are JPEG, PNG, TIFF, WebP, JP2, BMP, PNM and scanned PDF files, or folders of them, taken in natural order.
+Beside page.tif, page.hocr, .alto.xml, .page.xml, .htx, .xml, .tsv or .txt becomes its hidden text.
+
+Modes:
+  auto      a bilevel scan stays exact, a photograph stays one picture, the rest is layered
+  mrc       sharp text over reduced colour layers
+  bilevel   black and white only
+  photo     one picture a page
+  lossless  every pixel is kept; JPEG and JPEG 2000 data is copied
+
+Examples:
+  jpmkit build scans/ -o book.jpm
+  jpmkit build scans/ -o book.pdf --ocr eng+deu --title "Harbour Dues"
+  jpmkit build masters/ -o archive.jpm --mode lossless --text alto/
+  find . -name '*.tif' | sort | jpmkit build --list - -o all.jpm`;
+
+async function build(named: string[], flags: Flags): Promise<void> {
+  const { output, title, list = [] } = flags;
+  const inputs = [named, ...(await Promise.all(list.map(readListFile)))].flat();
+  const { pageCount, bytes, leftOut } = await buildJpm(inputs, output, { ...buildOptionsFrom(flags), title, exclude: list });
+  const lost = leftOut.length > 0 ? `; ${leftOut.length} left out` : "";
+  if (!flags.quiet || lost) note(`${output}: ${count(pageCount, "page")}, ${formatBytes(bytes)}${lost}`);
+}
+
+export function define(command: Command): void {
+  command
+    .argument("[file|folder...]", "the scans, in reading order")
+    .requiredOption("-o, --output <file>", "the document to write: .jpm or .pdf")
+    .option("--list <file>", "also take the inputs named in this file, one a line; - is standard input", repeated)
+    .option("--title <text>", "the document's title");
+  withBuildOptions(command).addHelpText("after", HELP).action(build);
+}

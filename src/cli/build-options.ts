@@ -1,0 +1,62 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Dpi } from "../document/coded-page.js";
+import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/scans/options.js";
+import { JOBS_OPTION, limitsFrom, positiveNumber, withLimits } from "./options.js";
+import { note, progress, warn } from "./report.js";
+
+/** What commander collects for the options that `withBuildOptions` adds. */
+export interface BuildFlags extends Omit<ScanSettings, "limits"> {
+  recursive?: boolean;
+  jobs?: number;
+  quiet?: boolean;
+}
+
+function resolution(text: string): Dpi {
+  const [x, y = x, ...more] = text.split(/[x×]/i).map(positiveNumber);
+  if (more.length > 0) throw new InvalidArgumentError("It must be like 300 or 204x98.");
+  return { x, y };
+}
+
+/** Adds the options that say how pages are made, and the limits unless the command has them. */
+export function withScanSettings(command: Command): Command {
+  const choice = (flags: string, about: string, choices: readonly string[], usual: string): Option =>
+    new Option(flags, about).choices(choices).default(usual);
+  if (!command.options.some(({ long }) => long === "--max-pixels")) withLimits(command);
+  return command
+    .addOption(choice("-m, --mode <mode>", "how to store pages", CHOICES.mode, "auto"))
+    .addOption(choice("--quality <level>", "size against faithfulness", CHOICES.quality, "balanced"))
+    .addOption(choice("--image-coder <coder>", "for pictures and colours", CHOICES.imageCoder, "jpeg2000"))
+    .addOption(choice("--mask-coder <coder>", "for bilevel pages and masks", CHOICES.maskCoder, "jbig2"))
+    .option("--dpi <n|XxY>", "the scans' resolution, whatever they state", resolution)
+    .option("--ocr <languages>", "run tesseract on pages that have no text, such as eng+deu")
+    .option("--thumbnails", "give each page a thumbnail")
+    .option("--ignore-profiles", "take samples as sRGB, whatever colour profile they have")
+    .option("--skip-damaged", "leave out pages that cannot be read, and list them")
+    .option("--password <password>", "for encrypted PDFs; or set JPMKIT_PASSWORD");
+}
+
+/** Adds the options of every command that makes one document's pages from scans. */
+export function withBuildOptions(command: Command): Command {
+  return withScanSettings(command)
+    .option("--text <file|folder|none>", "where the OCR text is (default: beside each scan, with the same name)")
+    .option("-r, --recursive", "also take the folders inside a folder")
+    .option(...JOBS_OPTION)
+    .option("-q, --quiet", "print only warnings and errors");
+}
+
+export function scanSettingsFrom(flags: BuildFlags): ScanSettings {
+  const { mode, quality, imageCoder, maskCoder, dpi, text, ocr, thumbnails, ignoreProfiles, skipDamaged } = flags;
+  const { password = process.env.JPMKIT_PASSWORD } = flags;
+  const coding = { mode, quality, imageCoder, maskCoder, dpi, ignoreProfiles };
+  return { ...coding, text, ocr, thumbnails, skipDamaged, password, limits: limitsFrom(flags) };
+}
+
+/** The library's options, with warnings, progress and `auto`'s choices going to standard error. */
+export function buildOptionsFrom(flags: BuildFlags): ScanOptions {
+  const { mode, recursive, jobs, quiet } = flags;
+  const onPage = ({ number, pageCount, source, summary }: PageReport): void => {
+    if (mode === "auto") note(`page ${number}: ${summary} (${source})`);
+    progress(number, pageCount);
+  };
+  return { ...scanSettingsFrom(flags), recursive, jobs, onWarning: warn, onPage: quiet ? undefined : onPage };
+}

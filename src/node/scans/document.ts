@@ -1,0 +1,94 @@
+import { checkAborted, type JpmError, locate, type Place } from "../../../boxes/error.js";
+import { checkLimit } from "../../../boxes/limits.js";
+import type { CodedDocument, CodedPage } from "../../document/coded-page.js";
+import { pageNumbers } from "../../document/outline.js";
+import { mapOrdered } from "../../source/ordered.js";
+import type { BuiltPage, PageJob } from "../build-task.js";
+import { checkOcr } from "../ocr.js";
+import { openPool } from "../pool.js";
+import { nameOf, Remarks } from "./remarks.js";
+import { type ScanInput, type ScanOptions, type ScanSettings, settingsOf } from "./options.js";
+import { type PlannedFile, planInputs } from "./plan.js";
+import { countPages, planText, type TextPlan } from "./text-plan.js";
+
+export interface ScannedDocument extends CodedDocument {
+  /** Why each page that `skipDamaged` left out could not be read. It fills as `pages` is consumed. */
+  leftOut: JpmError[];
+}
+
+/** Pages under way for each worker, so that one slow page does not leave the others idle. */
+const AHEAD = 3;
+
+async function* jobsOf(files: PlannedFile[], textOf: TextPlan, settings: ScanSettings): AsyncGenerator<PageJob | JpmError> {
+  let first = 0;
+  for (const planned of files) {
+    const { file, parts } = planned;
+    if ("error" in planned) yield planned.error;
+    else {
+      const texts = await textOf(planned, first);
+      for (const [index, part] of parts.entries()) {
+        const place = { file: file.name, page: parts.length > 1 ? index + 1 : undefined };
+        yield { file, format: planned.format, part, place, text: texts[index], settings };
+      }
+    }
+    first += parts.length;
+  }
+}
+
+async function* buildPages(
+  jobs: AsyncIterable<PageJob | JpmError>,
+  { pageCount, leftOut }: Pick<ScannedDocument, "pageCount" | "leftOut">,
+  { jobs: threads, skipDamaged, onPage, onWarning = () => {}, signal }: ScanOptions,
+): AsyncGenerator<CodedPage | null> {
+  const pool = await openPool(threads, pageCount);
+  const remarks = new Remarks(onWarning);
+  const run = async (job: PageJob | JpmError): Promise<(BuiltPage & { place: Place }) | JpmError> => {
+    if (job instanceof Error) return job;
+    return pool.run("build", job, signal).then(
+      (built) => ({ ...built, place: job.place }),
+      (error) => locate(error, job.place),
+    );
+  };
+  try {
+    let number = 0;
+    for await (const result of mapOrdered(jobs, pool.size === 1 ? 1 : pool.size * AHEAD, run)) {
+      checkAborted(signal);
+      number++;
+      if (result instanceof Error) {
+        if (!skipDamaged || result.code === "usage") throw result;
+        leftOut.push(result);
+        onWarning(`left out ${result.message}`);
+        yield null;
+      } else {
+        remarks.add(result, result.place);
+        onPage?.({ number, pageCount, source: nameOf(result.place), summary: result.summary });
+        yield result.page;
+      }
+    }
+    remarks.finish();
+  } finally {
+    await pool.close();
+  }
+}
+
+/** Makes a document of files that are already planned. */
+export async function scanFiles(files: PlannedFile[], options: ScanOptions): Promise<ScannedDocument> {
+  const settings = settingsOf(options);
+  const pageCount = countPages(files);
+  checkLimit("pages", pageCount, options.limits);
+  const textOf = await planText(files, settings, options.onWarning ?? (() => {}));
+  const progress = { pageCount, leftOut: [] };
+  const contents = options.title ? { label: options.title, entries: pageNumbers(pageCount) } : undefined;
+  return { ...progress, contents, pages: buildPages(jobsOf(files, textOf, settings), progress, options) };
+}
+
+/**
+ * Makes a document of scans. It first finds the pages, which is quick; they are coded, in parallel, only as `pages`
+ * is consumed.
+ */
+export async function scanDocument(inputs: ScanInput | readonly ScanInput[], options: ScanOptions = {}): Promise<ScannedDocument> {
+  const { ocr, text } = settingsOf(options);
+  if (ocr !== undefined) await checkOcr(ocr);
+  const exclude = [...(options.exclude ?? []), ...(text && text !== "none" ? [text] : [])];
+  return scanFiles(await planInputs([inputs].flat(), { ...options, exclude }), options);
+}

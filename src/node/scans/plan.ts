@@ -1,0 +1,109 @@
+import { realpath, stat } from "node:fs/promises";
+import { resolve } from "node:path";
+import { checkAborted, JpmError, locate } from "../../../boxes/error.js";
+import { mapOrdered } from "../../source/ordered.js";
+import { FORMAT_NAMES, formatOf, isJpm, isNamedAsScan, type ScanFormat, SIGNATURE_BYTES } from "./format.js";
+import { type InputFile, inputOfBytes, listFolder, pathOf, withInput } from "./input-file.js";
+import type { ScanInput, ScanOptions } from "./options.js";
+import { findPages, type PictureFormat } from "./read.js";
+import { indexSidecars } from "./sidecars.js";
+
+/** An input file and its pages. One that cannot be read counts as one page, which fails in its turn. */
+export type PlannedFile = { file: InputFile; parts: number[] } & ({ format: ScanFormat } | { error: JpmError });
+
+/** Files to look into at once. */
+const AHEAD = 16;
+
+/** `undefined` for a file that is no scan. */
+export async function planFile(file: InputFile, { limits }: ScanOptions): Promise<PlannedFile | undefined> {
+  try {
+    return await withInput(file, async (source) => {
+      const format = formatOf(await source.read(0, Math.min(source.size, SIGNATURE_BYTES)));
+      return format && { file, format, parts: await findPages(source, format as PictureFormat, limits) };
+    });
+  } catch (error) {
+    return { file, parts: [0], error: locate(error, { file: file.name }) };
+  }
+}
+
+async function notAScan(file: InputFile): Promise<PlannedFile> {
+  const head = await withInput(file, (source) => source.read(0, Math.min(source.size, SIGNATURE_BYTES)));
+  let reason = `this is not a ${FORMAT_NAMES} file`;
+  if (head.length === 0) reason = "the file is empty";
+  else if (isJpm(head)) reason = "this is already a JPM file; join documents with jpmkit merge";
+  else if (/\.(txt|lst|list)$/i.test(file.name)) reason += "; give a list of files with --list";
+  return { file, parts: [0], error: new JpmError("damaged", reason, { file: file.name }) };
+}
+
+export interface FolderPlan {
+  /** Scans and folders, in natural order. */
+  entries: (PlannedFile | string)[];
+  /** What is neither those nor the text of a scan. */
+  skipped: string[];
+}
+
+/** Sorts out what one folder holds. */
+export async function planFolder(folder: string, options: ScanOptions): Promise<FolderPlan> {
+  const excluded = new Set(options.exclude?.map((path) => resolve(path)));
+  const files = (await listFolder(folder)).filter(({ name }) => !excluded.has(resolve(name)));
+  const entries: FolderPlan["entries"] = [];
+  const others = new Set<InputFile>();
+  const examine = async (file: InputFile): Promise<[InputFile, PlannedFile | string | undefined]> => {
+    checkAborted(options.signal);
+    const stats = await stat(pathOf(file)).catch(() => {});
+    if (stats?.isDirectory()) return [file, file.name];
+    if (isNamedAsScan(file.name)) return [file, (await planFile(file, options)) ?? (await notAScan(file))];
+    return [file, stats?.isFile() ? await planFile(file, options) : undefined];
+  };
+  for await (const [file, entry] of mapOrdered(files, AHEAD, examine)) {
+    if (entry) entries.push(entry);
+    else others.add(file);
+  }
+  const sidecars = indexSidecars([...others]);
+  for (const entry of entries) {
+    for (const sidecar of typeof entry === "string" ? [] : sidecars.of(entry.file)) others.delete(sidecar);
+  }
+  return { entries, skipped: [...others].map(({ name }) => name) };
+}
+
+/** `above` holds the real paths of the folders on the way here, by which a loop of links is noticed. */
+async function planTree(folder: string, options: ScanOptions, above: string[] = []): Promise<PlannedFile[]> {
+  const real = await realpath(folder).catch(() => folder);
+  if (above.includes(real)) return [];
+  const { entries, skipped } = await planFolder(folder, options);
+  for (const name of skipped) options.onWarning?.(`${name}: skipped, as it is neither a scan nor the text of one`);
+  const planned: PlannedFile[][] = [];
+  for (const entry of entries) {
+    if (typeof entry !== "string") planned.push([entry]);
+    else if (options.recursive) planned.push(await planTree(entry, options, [...above, real]));
+    else options.onWarning?.(`${entry}: skipped, as it is a folder; --recursive takes it in`);
+  }
+  return planned.flat();
+}
+
+async function planInput(input: ScanInput, index: number, options: ScanOptions): Promise<PlannedFile[]> {
+  checkAborted(options.signal);
+  if (typeof input === "string" && (await stat(input).catch(() => {}))?.isDirectory()) {
+    const files = await planTree(input, options);
+    if (files.length === 0) throw new JpmError("io", "the folder holds no scans", { file: input });
+    return files;
+  }
+  let file: InputFile;
+  if (typeof input === "string") file = { name: input };
+  else if (input instanceof Uint8Array) file = inputOfBytes(input, `input ${index + 1}`);
+  else if (input?.bytes instanceof Uint8Array) file = inputOfBytes(input.bytes, input.name);
+  else throw new JpmError("usage", `input ${index + 1} must be a path, a Uint8Array or { name, bytes }`);
+  return [(await planFile(file, options)) ?? (await notAScan(file))];
+}
+
+/** Finds every page of the inputs, from headers alone. */
+export async function planInputs(inputs: readonly ScanInput[], options: ScanOptions): Promise<PlannedFile[]> {
+  if (inputs.length === 0) throw new JpmError("usage", "there is nothing to build from: give files or folders");
+  const planned: PlannedFile[][] = [];
+  for (const [index, input] of inputs.entries()) {
+    const files = await planInput(input, index, options);
+    for (const file of files) if ("error" in file && !options.skipDamaged) throw file.error;
+    planned.push(files);
+  }
+  return planned.flat();
+}

@@ -1,0 +1,35 @@
+import type { Place, Warn } from "../../../boxes/error.js";
+import type { BuiltPage } from "../build-task.js";
+import { DEFAULT_DPI } from "./resolution.js";
+
+const ASSUMED_DPI = `no believable resolution is stated, so ${DEFAULT_DPI} dpi was assumed; give another with --dpi`;
+
+/** Pages that are named for one remark. The rest are counted. */
+const NAMED = 3;
+
+/** Gathers what there is to say about the pages, so that a thousand alike give one warning. */
+export class Remarks {
+  private readonly pages = new Map<string, { named: Place[]; count: number }>();
+
+  constructor(private readonly warn: Warn) {}
+
+  add({ remarks, warnings, dpiIsAssumed }: BuiltPage, place: Place): void {
+    for (const line of warnings) this.warn(line);
+    for (const remark of dpiIsAssumed ? [...remarks, ASSUMED_DPI] : remarks) {
+      const pages = this.pages.get(remark) ?? { named: [], count: 0 };
+      if (++pages.count <= NAMED) pages.named.push(place);
+      this.pages.set(remark, pages);
+    }
+  }
+
+  finish(): void {
+    for (const [remark, { named, count }] of this.pages) {
+      const more = count > NAMED ? ` and ${count - NAMED} more` : "";
+      this.warn(`${named.map(nameOf).join("; ")}${more}: ${remark}`);
+    }
+  }
+}
+
+export function nameOf({ file = "", page }: Place): string {
+  return page ? `${file}, page ${page}` : file;
+}

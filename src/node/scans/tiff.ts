@@ -1,0 +1,96 @@
+import { concatBytes, hasBytes } from "../../../boxes/bytes.js";
+import { JpmError } from "../../../boxes/error.js";
+import { decodeFax } from "../../codecs/fax/decode.js";
+import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import type { CodedPage } from "../../document/coded-page.js";
+import { type Bitmap, createBitmap } from "../../raster/raster.js";
+import type { ByteSource } from "../../source/source.js";
+import { copyJpeg, isCommonJpeg } from "./jpeg.js";
+import { isMirrored, type ReadOptions, type Scan } from "./scan.js";
+import { decodePicture, decodeRaw } from "./sharp.js";
+import { type Directory, integerOf, integersOf, placementOf } from "./tiff-directory.js";
+import { asTiffFile, readTiffPage, type TiffPage } from "./tiff-page.js";
+import { finishBitmap } from "./tones.js";
+
+const COMPRESSION = { runLengths: 2, group3: 3, group4: 4, oldJpeg: 6, jpeg: 7, wordRunLengths: 32771 };
+const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, ycbcr: 6 };
+
+const REVERSED_BITS = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number.parseInt([...byte.toString(2).padStart(8, "0")].reverse().join(""), 2),
+);
+
+function isBilevel(directory: Directory): boolean {
+  const bits = integerOf(directory, "bitsPerSample", 1) * integerOf(directory, "samplesPerPixel", 1);
+  return bits === 1 && integerOf(directory, "photometric") <= PHOTOMETRIC.blackIsZero;
+}
+
+function decodeFaxPieces({ directory, width, height, pieceWidth, pieceHeight, pieces }: TiffPage): Bitmap {
+  const compression = integerOf(directory, "compression");
+  const k = compression === COMPRESSION.group4 ? -1 : integerOf(directory, "t4Options") & 1;
+  const isReversed = integerOf(directory, "fillOrder") === 2;
+  const bitmap = createBitmap(width, height);
+  for (let y = 0, index = 0; y < height; y += pieceHeight) {
+    for (let x = 0; x < width; x += pieceWidth, index++) {
+      const data = isReversed ? pieces[index].map((byte) => REVERSED_BITS[byte]) : pieces[index];
+      const rows = Math.min(pieceHeight, height - y);
+      const encodedByteAlign = compression === COMPRESSION.runLengths;
+      const piece = decodeFax(data, { width: pieceWidth, height: rows, k, encodedByteAlign }).bitmap;
+      const length = Math.min(piece.stride, bitmap.stride - x / 8);
+      for (let row = 0; row < rows; row++) {
+        const from = row * piece.stride;
+        bitmap.data.set(piece.data.subarray(from, from + length), (y + row) * bitmap.stride + x / 8);
+      }
+    }
+  }
+  return bitmap;
+}
+
+/** LZW, Deflate and PackBits code bytes, so calling eight pixels one grey sample gets the rows back still packed. */
+async function decodePackedRows(page: TiffPage): Promise<Bitmap> {
+  const { width, height } = page;
+  const stride = Math.ceil(width / 8);
+  const file = asTiffFile(page, { width: stride, bitsPerSample: 8, photometric: PHOTOMETRIC.blackIsZero, predictor: 1 });
+  const { data } = await decodeRaw(file, { ignoreIcc: true }, 8, (image) => image.toColourspace("b-w"));
+  return { kind: "bitmap", width, height, stride, data: data as Uint8Array };
+}
+
+/** Decodes without ever taking a byte for each pixel, where the coding allows. */
+async function decodeBilevel(page: TiffPage): Promise<Bitmap | undefined> {
+  const compression = integerOf(page.directory, "compression");
+  const isFax = compression >= COMPRESSION.runLengths && compression <= COMPRESSION.group4;
+  if (page.isTiled ? !isFax || page.pieceWidth % 8 !== 0 : compression === COMPRESSION.wordRunLengths) return undefined;
+  const bitmap = isFax ? decodeFaxPieces(page) : await decodePackedRows(page);
+  return finishBitmap(bitmap, integerOf(page.directory, "photometric") === PHOTOMETRIC.blackIsZero);
+}
+
+/** A page in one JPEG strip is a whole stream, once it has the shared tables and a marker that names its colours. */
+async function copyJpegStrip(page: TiffPage, options: ReadOptions): Promise<CodedPage | undefined> {
+  const { directory, pieces } = page;
+  const photometric = integerOf(directory, "photometric");
+  const isPlain = [PHOTOMETRIC.blackIsZero, PHOTOMETRIC.rgb, PHOTOMETRIC.ycbcr].includes(photometric);
+  const isOneStream = integerOf(directory, "compression") === COMPRESSION.jpeg && pieces.length === 1;
+  if (!isPlain || !isOneStream || !hasBytes(pieces[0], "\xff\xd8")) return undefined;
+  const transform = photometric === PHOTOMETRIC.ycbcr ? "\x01" : "\0";
+  const start = Buffer.from(`\xff\xd8\xff\xee\0\x0eAdobe\0\x64\0\0\0\0${transform}`, "latin1");
+  const tables = directory.fields.jpegTables?.bytes.subarray(2, -2) ?? new Uint8Array(0);
+  const data = concatBytes([start, tables, pieces[0].subarray(2)]);
+  const info = readJpegInfo(data);
+  const agrees = info.width === page.width && info.height === page.height && (info.colour === "ycbcr") === (photometric === PHOTOMETRIC.ycbcr);
+  return agrees && isCommonJpeg(info) ? copyJpeg(data, info, directory.fields.profile?.bytes, options) : undefined;
+}
+
+/** Reads the page whose directory is at `offset`. */
+export async function readTiff(source: ByteSource, offset: number, options: ReadOptions): Promise<Scan> {
+  const page = await readTiffPage(source, offset, options.limits);
+  const { directory } = page;
+  if (integerOf(directory, "compression") === COMPRESSION.oldJpeg) {
+    throw new JpmError("unsupported", "TIFF with old-style JPEG cannot be read; convert it first: tiff2rgba -n -c lzw old.tif new.tif");
+  }
+  const placement = placementOf(directory);
+  const bitmap = isBilevel(directory) && (await decodeBilevel(page));
+  if (bitmap) return { ...placement, raster: bitmap };
+  const coded = options.lossless && !isMirrored(placement) && (await copyJpegStrip(page, options));
+  if (coded) return { ...placement, coded };
+  const photometric = integersOf(directory, "photometric")[0] ?? (integerOf(directory, "samplesPerPixel") >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero);
+  return { ...placement, ...(await decodePicture(asTiffFile(page, { photometric }), options)) };
+}
