@@ -4,7 +4,7 @@ import { importText } from "../../htx/import/index.js";
 import type { Htx } from "../../htx/model.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
 import { replaceText } from "../document/page-text.js";
-import { type Bitmap, type Pixels } from "../raster/raster.js";
+import type { Bitmap, Pixels } from "../raster/raster.js";
 import { runProgram } from "./program.js";
 import { asPixels, flattenPage } from "./scans/flat.js";
 import { DEFAULT_DPI } from "./scans/resolution.js";

@@ -9,7 +9,11 @@ export interface ProgramRun {
 }
 
 /** Runs another program, with no shell, and returns its standard output. */
-export function runProgram(name: string, args: string[], { input = [], env, whenMissing }: ProgramRun): Promise<Buffer> {
+export function runProgram(
+  name: string,
+  args: string[],
+  { input = [], env, whenMissing }: ProgramRun,
+): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const child = spawn(name, args, { env: { ...process.env, ...env }, windowsHide: true });
     const output: Buffer[] = [];

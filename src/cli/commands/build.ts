@@ -31,7 +31,11 @@ Examples:
 async function build(named: string[], flags: Flags): Promise<void> {
   const { output, title, list = [] } = flags;
   const inputs = [named, ...(await Promise.all(list.map(readListFile)))].flat();
-  const { pageCount, bytes, leftOut } = await buildJpm(inputs, output, { ...buildOptionsFrom(flags), title, exclude: list });
+  const { pageCount, bytes, leftOut } = await buildJpm(inputs, output, {
+    ...buildOptionsFrom(flags),
+    title,
+    exclude: list,
+  });
   const lost = leftOut.length > 0 ? `; ${leftOut.length} left out` : "";
   if (!flags.quiet || lost) note(`${output}: ${count(pageCount, "page")}, ${formatBytes(bytes)}${lost}`);
 }

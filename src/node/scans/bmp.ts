@@ -84,7 +84,8 @@ function expandRuns(header: Header): Header {
     else if (value === 1) break;
     else if (value === 2) [x, y] = [x + data[at++], y + (data[at++] ?? 0)];
     else {
-      for (let i = 0; i < value && x < width; i++) out[y * stride + x++] = indexIn(data[at + Math.floor(i / perByte)], i);
+      for (let i = 0; i < value && x < width; i++)
+        out[y * stride + x++] = indexIn(data[at + Math.floor(i / perByte)], i);
       at += Math.ceil(value / perByte / 2) * 2;
     }
   }
@@ -131,7 +132,8 @@ function decodeDirect(header: Header): Samples {
   }
   if (components === 3) return samples;
   // Some programs declare alpha and leave it all zero.
-  if (!out.some((value, i) => i % 4 === 3 && value !== 0)) return decodeDirect({ ...header, masks: [...masks.slice(0, 3), 0] });
+  if (!out.some((value, i) => i % 4 === 3 && value !== 0))
+    return decodeDirect({ ...header, masks: [...masks.slice(0, 3), 0] });
   return flatten(samples);
 }
 
@@ -144,9 +146,13 @@ export function readBmp(file: Uint8Array, options: ReadOptions): Scan {
     throw new JpmError("damaged", "the BMP header is damaged");
   }
   checkSize(width, height, options);
-  if (compression === RUNS_8 || compression === RUNS_4) return { raster: decodeIndexed(expandRuns(header)), dpi, profile };
+  if (compression === RUNS_8 || compression === RUNS_4)
+    return { raster: decodeIndexed(expandRuns(header)), dpi, profile };
   if (compression !== PLAIN && !(bits > 8 && [BIT_FIELDS, ALPHA_BIT_FIELDS].includes(compression))) {
-    throw new JpmError("unsupported", `BMP compression ${compression} is not supported; save the picture as PNG or TIFF`);
+    throw new JpmError(
+      "unsupported",
+      `BMP compression ${compression} is not supported; save the picture as PNG or TIFF`,
+    );
   }
   return { raster: bits <= 8 ? decodeIndexed(header) : decodeDirect(header), dpi, profile };
 }

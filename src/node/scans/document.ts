@@ -6,9 +6,9 @@ import { mapOrdered } from "../../source/ordered.js";
 import type { BuiltPage, PageJob } from "../build-task.js";
 import { checkOcr } from "../ocr.js";
 import { openPool } from "../pool.js";
-import { nameOf, Remarks } from "./remarks.js";
 import { type ScanInput, type ScanOptions, type ScanSettings, settingsOf } from "./options.js";
 import { type PlannedFile, planInputs } from "./plan.js";
+import { nameOf, Remarks } from "./remarks.js";
 import { countPages, planText, type TextPlan } from "./text-plan.js";
 
 export interface ScannedDocument extends CodedDocument {
@@ -19,7 +19,11 @@ export interface ScannedDocument extends CodedDocument {
 /** Pages under way for each worker, so that one slow page does not leave the others idle. */
 const AHEAD = 3;
 
-async function* jobsOf(files: PlannedFile[], textOf: TextPlan, settings: ScanSettings): AsyncGenerator<PageJob | JpmError> {
+async function* jobsOf(
+  files: PlannedFile[],
+  textOf: TextPlan,
+  settings: ScanSettings,
+): AsyncGenerator<PageJob | JpmError> {
   let first = 0;
   for (const planned of files) {
     const { file, parts } = planned;
@@ -86,7 +90,10 @@ export async function scanFiles(files: PlannedFile[], options: ScanOptions): Pro
  * Makes a document of scans. It first finds the pages, which is quick; they are coded, in parallel, only as `pages`
  * is consumed.
  */
-export async function scanDocument(inputs: ScanInput | readonly ScanInput[], options: ScanOptions = {}): Promise<ScannedDocument> {
+export async function scanDocument(
+  inputs: ScanInput | readonly ScanInput[],
+  options: ScanOptions = {},
+): Promise<ScannedDocument> {
   const { ocr, text } = settingsOf(options);
   if (ocr !== undefined) await checkOcr(ocr);
   const exclude = [...(options.exclude ?? []), ...(text && text !== "none" ? [text] : [])];

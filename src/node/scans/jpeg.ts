@@ -17,8 +17,13 @@ function refuseUnreadable({ process, precision, height }: JpegInfo): void {
   if (precision !== 8) {
     refuse(`${precision}-bit JPEG`, `convert it first with libjpeg-turbo 3: djpeg -outfile page.pnm page.jpg`);
   }
-  if (height === 0) refuse("JPEG whose height is in a DNL marker", "convert it first with a program that reads DNL, such as the jpeg command of libjpeg-tools");
-  if (process === "hierarchical") refuse("hierarchical JPEG", "convert it first with the jpeg command of libjpeg-tools");
+  if (height === 0)
+    refuse(
+      "JPEG whose height is in a DNL marker",
+      "convert it first with a program that reads DNL, such as the jpeg command of libjpeg-tools",
+    );
+  if (process === "hierarchical")
+    refuse("hierarchical JPEG", "convert it first with the jpeg command of libjpeg-tools");
 }
 
 function pageOfStream(data: Uint8Array, info: JpegInfo, profile: Uint8Array | undefined): CodedPage {
@@ -33,7 +38,9 @@ function pageOfStream(data: Uint8Array, info: JpegInfo, profile: Uint8Array | un
 
 /** Only the kinds of JPEG that every browser and PDF reader decodes are kept as they are. */
 export function isCommonJpeg({ process, arithmetic, colour, precision }: JpegInfo): boolean {
-  return ["baseline", "extended", "progressive"].includes(process) && !arithmetic && precision === 8 && colour in SPACES;
+  return (
+    ["baseline", "extended", "progressive"].includes(process) && !arithmetic && precision === 8 && colour in SPACES
+  );
 }
 
 /** The stream as a page, untouched, unless JPM cannot hold its profile. */
@@ -47,7 +54,9 @@ export async function copyJpeg(
   if (profile && !isStorable(profile)) return undefined;
   // Decoding at a small size still reads every code, and so finds damage.
   const [width, height] = [info.width, info.height].map((side) => Math.ceil(side / 16));
-  await decodeRaw(data, { ignoreIcc: true }, 8, (image) => image.resize(width, height, { fit: "fill", kernel: "nearest" }));
+  await decodeRaw(data, { ignoreIcc: true }, 8, (image) =>
+    image.resize(width, height, { fit: "fill", kernel: "nearest" }),
+  );
   return pageOfStream(data, info, profile);
 }
 

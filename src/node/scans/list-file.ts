@@ -9,8 +9,11 @@ import { onFile } from "../file-error.js";
 /** Takes off the spaces, empty cells and quotes that editors, spreadsheets and "Copy as path" put round a path. */
 function undress(line: string): string {
   let end = line.length;
-  while (end > 0 && /[\s,;\x1a]/.test(line[end - 1])) end--;
-  return line.slice(0, end).trim().replace(/^["'“](.*)["'”]$/, "$1");
+  while (end > 0 && (line[end - 1] <= " " || ",;".includes(line[end - 1]))) end--;
+  return line
+    .slice(0, end)
+    .trim()
+    .replace(/^["'“](.*)["'”]$/, "$1");
 }
 
 /**
@@ -27,7 +30,9 @@ export async function readListFile(path: string): Promise<string[]> {
     const forward = bare.replaceAll("\\", "/");
     const names = [line, bare, forward, forward.normalize("NFC"), forward.normalize("NFD")];
     if (bare === "") continue;
-    const found = names.flatMap((name) => (isAbsolute(name) ? name : [join(dirname(path), name), name])).find(existsSync);
+    const found = names
+      .flatMap((name) => (isAbsolute(name) ? name : [join(dirname(path), name), name]))
+      .find(existsSync);
     if (found || !bare.startsWith("#")) paths.push(found ?? bare);
   }
   if (paths.length === 0) throw new JpmError("damaged", "the list names no files", { file: path });

@@ -86,7 +86,10 @@ export function settingsOf(options: ScanOptions): ScanSettings {
     throw new JpmError("usage", "jobs must be a whole number from 1");
   }
   if (settings.mode === "lossless" && settings.imageCoder === "jpeg") {
-    throw new JpmError("usage", "the JPEG coder is not lossless; without it, lossless mode still copies JPEG scans as they are");
+    throw new JpmError(
+      "usage",
+      "the JPEG coder is not lossless; without it, lossless mode still copies JPEG scans as they are",
+    );
   }
   return settings;
 }

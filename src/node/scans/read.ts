@@ -38,7 +38,11 @@ async function readWithSharp(bytes: Uint8Array, format: ScanFormat, page: number
 }
 
 /** One number for each page of the file, by which `readScan` finds it again. Decodes nothing. */
-export async function findPages(source: ByteSource, format: PictureFormat, limits?: Partial<Limits>): Promise<number[]> {
+export async function findPages(
+  source: ByteSource,
+  format: PictureFormat,
+  limits?: Partial<Limits>,
+): Promise<number[]> {
   if (format === "tiff") return findTiffPages(source, limits);
   if (format === "pnm") return findPnmPages(source, limits);
   if (format !== "webp" && format !== "gif" && format !== "avif") return [0];
@@ -46,7 +50,12 @@ export async function findPages(source: ByteSource, format: PictureFormat, limit
   return Array.from({ length: pages }, (_, index) => index);
 }
 
-export async function readScan(source: ByteSource, format: PictureFormat, part: number, options: ReadOptions): Promise<Scan> {
+export async function readScan(
+  source: ByteSource,
+  format: PictureFormat,
+  part: number,
+  options: ReadOptions,
+): Promise<Scan> {
   if (format === "tiff") return readTiff(source, part, options);
   if (format === "pnm") return readPnm(source, part, options);
   const bytes = await source.read(0, source.size);

@@ -23,7 +23,12 @@ function hasProportions({ x, y }: Dpi): boolean {
 function isBelievable(dpi: Dpi, width: number, height: number): boolean {
   const finer = Math.max(dpi.x, dpi.y);
   const inches = Math.max(width / dpi.x, height / dpi.y);
-  return hasProportions(dpi) && finer >= 30 && finer <= 20_000 && inches <= (finer > SCREEN_DPI ? LONGEST_INCHES : DESK_INCHES);
+  return (
+    hasProportions(dpi) &&
+    finer >= 30 &&
+    finer <= 20_000 &&
+    inches <= (finer > SCREEN_DPI ? LONGEST_INCHES : DESK_INCHES)
+  );
 }
 
 /** The stated resolution if a scanner could have had it. Otherwise the default, in the stated proportions. */

@@ -18,7 +18,10 @@ async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
 }
 
 function undecodable(error: unknown): JpmError {
-  const [line] = (error as Error).message.replace(/^Input buffer has corrupt header: /, "").trim().split("\n");
+  const [line] = (error as Error).message
+    .replace(/^Input buffer has corrupt header: /, "")
+    .trim()
+    .split("\n");
   const reason = line.replace(/^(\w+: )+/, "");
   if (/not configured|not implemented|unsupported|not supported/i.test(reason)) {
     return new JpmError("unsupported", `this kind of picture cannot be read (${reason}); save it as PNG or LZW TIFF`);
@@ -65,7 +68,9 @@ function colourCount({ space }: Metadata): number {
 
 async function decodeInks(bytes: Uint8Array, metadata: Metadata, input: SharpOptions): Promise<Samples> {
   const depth = metadata.depth === "ushort" ? 16 : 8;
-  return inksToRgb(await decodeRaw(bytes, input, depth, (image) => image.pipelineColourspace("cmyk").toColourspace("cmyk")));
+  return inksToRgb(
+    await decodeRaw(bytes, input, depth, (image) => image.pipelineColourspace("cmyk").toColourspace("cmyk")),
+  );
 }
 
 function decodeLight(bytes: Uint8Array, metadata: Metadata, input: SharpOptions, depth: 8 | 16): Promise<Samples> {

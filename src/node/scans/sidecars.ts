@@ -24,7 +24,10 @@ export function indexSidecars(files: InputFile[]): Sidecars {
     if (rank < 0) continue;
     const stem = name.slice(0, -TEXT_ENDINGS[rank].length);
     const group = [...(byStem.get(fold(stem)) ?? []), { file, stem, rank }];
-    byStem.set(fold(stem), group.sort((a, b) => a.rank - b.rank));
+    byStem.set(
+      fold(stem),
+      group.sort((a, b) => a.rank - b.rank),
+    );
   }
   return {
     groups: [...byStem.values()].map((group) => group.map(({ file }) => file)),

@@ -15,7 +15,11 @@ export type PageText = Htx | InputFile[];
 /** Gives the text of each page of a file, whose first page has `index` in the document. */
 export type TextPlan = (planned: PlannedFile, index: number) => Promise<PageText[]>;
 
-function namedAfterScans(sidecarsFor: (scan: InputFile) => Promise<Sidecars>, settings: ScanSettings, warn: Warn): TextPlan {
+function namedAfterScans(
+  sidecarsFor: (scan: InputFile) => Promise<Sidecars>,
+  settings: ScanSettings,
+  warn: Warn,
+): TextPlan {
   return async ({ file, parts }) => {
     const files = (await sidecarsFor(file)).of(file);
     return parts.length === 1 ? [files] : readSidecars(files, parts.length, settings, warn);
@@ -39,13 +43,17 @@ async function inFolder(folder: string, files: PlannedFile[], settings: ScanSett
   const without = files.filter(({ file }) => sidecars.of(file).length === 0);
   if (without.length === files.length) {
     if (sidecars.groups.length !== countPages(files)) {
-      throw new JpmError("io", "no text file here is named after a scan, nor is there one for each page", { file: folder });
+      throw new JpmError("io", "no text file here is named after a scan, nor is there one for each page", {
+        file: folder,
+      });
     }
     warn(`${folder}: no text file is named after a scan, so they were paired with the pages in natural order`);
     return async ({ parts }, index) => sidecars.groups.slice(index, index + parts.length);
   }
   if (without.length > 0) {
-    warn(`${folder}: there is no text for ${without[0].file.name}${without.length > 1 ? ` and ${without.length - 1} more` : ""}`);
+    warn(
+      `${folder}: there is no text for ${without[0].file.name}${without.length > 1 ? ` and ${without.length - 1} more` : ""}`,
+    );
   }
   return namedAfterScans(async () => sidecars, settings, warn);
 }
@@ -61,7 +69,9 @@ export async function planText(files: PlannedFile[], settings: ScanSettings, war
   if ((await onFile(text, stat(text))).isDirectory()) return inFolder(text, files, settings, warn);
   const pages = await readTextFile({ name: text }, settings, warn);
   if (pages.length !== countPages(files)) {
-    throw new JpmError("io", `the text has ${pages.length} pages, but the scans have ${countPages(files)}`, { file: text });
+    throw new JpmError("io", `the text has ${pages.length} pages, but the scans have ${countPages(files)}`, {
+      file: text,
+    });
   }
   return async ({ parts }, index) => pages.slice(index, index + parts.length);
 }

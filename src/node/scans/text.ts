@@ -23,7 +23,9 @@ export async function readSidecars(
     try {
       const pages = await readTextFile(file, settings, warn);
       if (pages.length !== pageCount) {
-        warn(`${file.name}: the text has ${pages.length} pages and its scan ${pageCount}; they were paired from the first`);
+        warn(
+          `${file.name}: the text has ${pages.length} pages and its scan ${pageCount}; they were paired from the first`,
+        );
       }
       return pages;
     } catch (error) {

@@ -2,8 +2,8 @@ import { concatBytes, viewOf } from "../../../boxes/bytes.js";
 import { JpmError } from "../../../boxes/error.js";
 import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import { type ByteSource, readRanges } from "../../source/source.js";
-import { type Directory, type Field, integerOf, integersOf, readDirectory, TAGS, type Tag } from "./tiff-directory.js";
 import { checkSize } from "./scan.js";
+import { type Directory, type Field, integerOf, integersOf, readDirectory, TAGS, type Tag } from "./tiff-directory.js";
 
 /** One page of a TIFF file, with its data. A strip is a piece as wide as the page. */
 export interface TiffPage {
@@ -35,7 +35,11 @@ export async function readTiffPage(source: ByteSource, offset: number, limits?: 
     throw new JpmError("damaged", "the TIFF directory does not say where all of the picture is", { offset });
   }
   const ranges = offsets.map((start, index) => ({ offset: start, length: lengths[index] }));
-  checkLimit("expansion", ranges.reduce((sum, { length }) => sum + length, 0), limits);
+  checkLimit(
+    "expansion",
+    ranges.reduce((sum, { length }) => sum + length, 0),
+    limits,
+  );
   return { directory, width, height, isTiled, pieceWidth, pieceHeight, pieces: await readRanges(source, ranges) };
 }
 
@@ -76,7 +80,10 @@ function fieldsToCopy(page: TiffPage, changes: Partial<Record<Tag, number>>): Di
     return end - length;
   });
   fields[isTiled ? "tileOffsets" : "stripOffsets"] = longField(offsets, littleEndian);
-  fields[isTiled ? "tileByteCounts" : "stripByteCounts"] = longField(pieces.map(({ length }) => length), littleEndian);
+  fields[isTiled ? "tileByteCounts" : "stripByteCounts"] = longField(
+    pieces.map(({ length }) => length),
+    littleEndian,
+  );
   return fields;
 }
 
@@ -86,7 +93,10 @@ function fieldsToCopy(page: TiffPage, changes: Partial<Record<Tag, number>>): Di
  */
 export function asTiffFile(page: TiffPage, changes: Partial<Record<Tag, number>> = {}): Uint8Array {
   const { littleEndian } = page.directory;
-  const fields = Object.entries(fieldsToCopy(page, changes)).map(([tag, field]) => ({ tag: TAGS[tag as Tag], ...field }));
+  const fields = Object.entries(fieldsToCopy(page, changes)).map(([tag, field]) => ({
+    tag: TAGS[tag as Tag],
+    ...field,
+  }));
   fields.sort((a, b) => a.tag - b.tag);
   const tableOffset = page.pieces.reduce((sum, { length }) => sum + length, 8);
   const header = Uint8Array.from(littleEndian ? [73, 73, 42, 0, 0, 0, 0, 0] : [77, 77, 0, 42, 0, 0, 0, 0]);

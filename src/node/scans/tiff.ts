@@ -49,7 +49,12 @@ function decodeFaxPieces({ directory, width, height, pieceWidth, pieceHeight, pi
 async function decodePackedRows(page: TiffPage): Promise<Bitmap> {
   const { width, height } = page;
   const stride = Math.ceil(width / 8);
-  const file = asTiffFile(page, { width: stride, bitsPerSample: 8, photometric: PHOTOMETRIC.blackIsZero, predictor: 1 });
+  const file = asTiffFile(page, {
+    width: stride,
+    bitsPerSample: 8,
+    photometric: PHOTOMETRIC.blackIsZero,
+    predictor: 1,
+  });
   const { data } = await decodeRaw(file, { ignoreIcc: true }, 8, (image) => image.toColourspace("b-w"));
   return { kind: "bitmap", width, height, stride, data: data as Uint8Array };
 }
@@ -59,8 +64,15 @@ async function decodeBilevel(page: TiffPage): Promise<Bitmap | undefined> {
   const compression = integerOf(page.directory, "compression");
   const isFax = compression >= COMPRESSION.runLengths && compression <= COMPRESSION.group4;
   if (page.isTiled ? !isFax || page.pieceWidth % 8 !== 0 : compression === COMPRESSION.wordRunLengths) return undefined;
-  const bitmap = isFax ? decodeFaxPieces(page) : await decodePackedRows(page);
-  return finishBitmap(bitmap, integerOf(page.directory, "photometric") === PHOTOMETRIC.blackIsZero);
+  const invert = integerOf(page.directory, "photometric") === PHOTOMETRIC.blackIsZero;
+  if (!isFax) return finishBitmap(await decodePackedRows(page), invert);
+  try {
+    return finishBitmap(decodeFaxPieces(page), invert);
+  } catch (error) {
+    // Scanners are tested against libtiff, so it has the last word on whether a stream is damaged.
+    if (error instanceof JpmError) return undefined;
+    throw error;
+  }
 }
 
 /** A page in one JPEG strip is a whole stream, once it has the shared tables and a marker that names its colours. */
@@ -75,7 +87,10 @@ async function copyJpegStrip(page: TiffPage, options: ReadOptions): Promise<Code
   const tables = directory.fields.jpegTables?.bytes.subarray(2, -2) ?? new Uint8Array(0);
   const data = concatBytes([start, tables, pieces[0].subarray(2)]);
   const info = readJpegInfo(data);
-  const agrees = info.width === page.width && info.height === page.height && (info.colour === "ycbcr") === (photometric === PHOTOMETRIC.ycbcr);
+  const agrees =
+    info.width === page.width &&
+    info.height === page.height &&
+    (info.colour === "ycbcr") === (photometric === PHOTOMETRIC.ycbcr);
   return agrees && isCommonJpeg(info) ? copyJpeg(data, info, directory.fields.profile?.bytes, options) : undefined;
 }
 
@@ -84,13 +99,18 @@ export async function readTiff(source: ByteSource, offset: number, options: Read
   const page = await readTiffPage(source, offset, options.limits);
   const { directory } = page;
   if (integerOf(directory, "compression") === COMPRESSION.oldJpeg) {
-    throw new JpmError("unsupported", "TIFF with old-style JPEG cannot be read; convert it first: tiff2rgba -n -c lzw old.tif new.tif");
+    throw new JpmError(
+      "unsupported",
+      "TIFF with old-style JPEG cannot be read; convert it first: tiff2rgba -n -c lzw old.tif new.tif",
+    );
   }
   const placement = placementOf(directory);
   const bitmap = isBilevel(directory) && (await decodeBilevel(page));
   if (bitmap) return { ...placement, raster: bitmap };
   const coded = options.lossless && !isMirrored(placement) && (await copyJpegStrip(page, options));
   if (coded) return { ...placement, coded };
-  const photometric = integersOf(directory, "photometric")[0] ?? (integerOf(directory, "samplesPerPixel") >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero);
+  const photometric =
+    integersOf(directory, "photometric")[0] ??
+    (integerOf(directory, "samplesPerPixel") >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero);
   return { ...placement, ...(await decodePicture(asTiffFile(page, { photometric }), options)) };
 }
