@@ -4,7 +4,7 @@ export const DEFAULT_DPI = 300;
 
 /** Programs write 72 or 96 when they know nothing, so up to here a value is believed only for a page of desk size. */
 const SCREEN_DPI = 96;
-const DESK_INCHES = 24;
+const DESK_INCHES = 20;
 const LONGEST_INCHES = 200;
 
 /** Formats that count pixels per metre or centimetre cannot hold 300 dpi exactly. */
