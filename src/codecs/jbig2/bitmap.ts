@@ -17,10 +17,9 @@ export function eightPixels(data: Uint8Array, row: number, stride: number, x: nu
   return (((high << 8) | low) >> (8 - (x & 7))) & 0xff;
 }
 
-/** Makes the rows from `top` down black. */
-export function fillBlack({ width, stride, data }: Bitmap, top = 0): void {
-  data.fill(0xff, top * stride);
-  if (width & 7) for (let i = (top + 1) * stride - 1; i < data.length; i += stride) data[i] = 0xff00 >> (width & 7);
+export function fillBlack({ width, stride, data }: Bitmap): void {
+  data.fill(0xff);
+  if (width & 7) for (let i = stride - 1; i < data.length; i += stride) data[i] = 0xff00 >> (width & 7);
 }
 
 function combine(under: number, over: number, operator: number): number {
@@ -35,7 +34,7 @@ export function draw(target: Bitmap, source: Bitmap, x: number, y: number, opera
   const left = Math.max(x, 0);
   const right = Math.min(x + source.width, target.width);
   const bottom = Math.min(y + source.height, target.height);
-  if (left >= right) return;
+  if (left >= right || bottom <= 0) return;
   const first = left >> 3;
   const last = (right - 1) >> 3;
   const firstMask = 0xff >> (left & 7);
@@ -57,4 +56,10 @@ export function draw(target: Bitmap, source: Bitmap, x: number, y: number, opera
       mask = 0xff;
     }
   }
+}
+
+/** Makes `target` a copy of the part of `source` whose top left corner is at `x`, `y`. */
+export function copyPart(target: Bitmap, source: Bitmap, x: number, y: number): Bitmap {
+  draw(target, source, -x, -y, OPERATORS.or);
+  return target;
 }

@@ -1,23 +1,160 @@
 import { JpmError } from "../../../boxes/error.js";
 import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
+import { decodeMmr } from "../fax/decode.js";
 import { ArithmeticDecoder } from "./arithmetic.js";
-import { GenericDecoder, readAdaptivePixels } from "./generic.js";
-import { Reader } from "./reader.js";
-import { firstPageSegments, SEGMENT } from "./segments.js";
+import { copyPart, draw, fillBlack, OPERATORS } from "./bitmap.js";
+import { Budget, costOf } from "./budget.js";
+import { type DictionaryInputs, decodeSymbolDictionary, type SymbolDictionary } from "./dictionary.js";
+import { EXTENDED_TEMPLATE, GenericDecoder, readAdaptivePixels } from "./generic.js";
+import { decodeHalftoneRegion, decodePatterns } from "./halftone.js";
+import { type HuffmanTable, readTable } from "./huffman.js";
+import { type Page, type Region, readPage, regionOf } from "./page.js";
+import { damaged, Reader } from "./reader.js";
+import { RefinementDecoder } from "./refinement.js";
+import { SEGMENT, type Segment } from "./segments.js";
+import { decodeTextRegion, type InstanceListener } from "./text.js";
 
-export function decodeJbig2(data: Uint8Array, limits?: Partial<Limits>): Bitmap {
-  const { segments } = firstPageSegments(data, limits);
-  if (segments.length !== 2 || (segments[1].type & ~3) !== SEGMENT.genericRegion) {
-    throw new JpmError("unsupported", "the JBIG2 stream is not one generic region");
-  }
-  const reader = new Reader(segments[1].data);
-  const [width, height] = [reader.unsigned(32), reader.unsigned(32)];
-  checkLimit("layerPixels", width * height, limits);
-  reader.bytes(9);
+/** What a segment leaves for those that refer to it. */
+interface Product {
+  dictionary?: SymbolDictionary;
+  patterns?: Bitmap[];
+  table?: HuffmanTable;
+  region?: Bitmap;
+}
+
+/** The work of setting up a segment's contexts and tables, in pixels. */
+const SEGMENT_COST = 1 << 14;
+
+const PASSIVE_SEGMENTS: number[] = [
+  SEGMENT.pageInformation,
+  SEGMENT.endOfStripe,
+  SEGMENT.profiles,
+  SEGMENT.colourPalette,
+];
+
+/** T.88 7.4.6. */
+function decodeGenericRegion(reader: Reader, { width, height }: Region): Bitmap {
   const flags = reader.unsigned(8);
+  if (flags & 1) return decodeMmr(reader.rest(), width, height).bitmap;
+  const template = (flags & 0x16) === 0x10 ? EXTENDED_TEMPLATE : (flags >> 1) & 3;
+  const decoder = new GenericDecoder(template, readAdaptivePixels(reader, template));
   const bitmap = createBitmap(width, height);
-  const decoder = new GenericDecoder((flags >> 1) & 3, readAdaptivePixels(reader, (flags >> 1) & 3));
   decoder.decode(new ArithmeticDecoder(reader.rest()), bitmap, (flags & 8) !== 0);
   return bitmap;
+}
+
+/** 7.4.7. */
+function decodeRefinementRegion(reader: Reader, bitmap: Bitmap, reference: Bitmap): void {
+  const flags = reader.unsigned(8);
+  const decoder = new RefinementDecoder(flags & 1, reader);
+  decoder.decode(new ArithmeticDecoder(reader.rest()), bitmap, reference, { x: 0, y: 0 }, (flags & 2) !== 0);
+}
+
+/** 7.4.14. None that the standard defines is necessary. */
+function checkExtension(data: Uint8Array): void {
+  if (data[0] & 0x80) throw new JpmError("unsupported", "the JBIG2 stream depends on an unknown extension");
+}
+
+/** Builds a page from its segments (8.2). */
+class PageDecoder {
+  bitmap: Bitmap;
+  private blank: boolean;
+  private readonly products = new Map<number, Product>();
+
+  constructor(
+    { width, height, black }: Page,
+    private readonly budget: Budget,
+    private readonly onInstance: InstanceListener | undefined,
+  ) {
+    checkLimit("layerPixels", costOf(width, height), budget.limits);
+    this.bitmap = createBitmap(width, height);
+    this.blank = !black;
+    if (black) fillBlack(this.bitmap);
+  }
+
+  add(segment: Segment): void {
+    this.products.set(segment.number, this.decode(segment));
+  }
+
+  private decode(segment: Segment): Product {
+    const { type, data } = segment;
+    const { budget } = this;
+    budget.spend(SEGMENT_COST);
+    if (type === SEGMENT.symbolDictionary)
+      return { dictionary: decodeSymbolDictionary(data, this.inputsOf(segment), budget) };
+    if (type === SEGMENT.patternDictionary) return { patterns: decodePatterns(data, budget) };
+    if (type === SEGMENT.table) return { table: readTable(data, budget) };
+    const region = regionOf(segment);
+    if (region && !region.immediate) {
+      budget.hold(costOf(region.width, region.height));
+      return { region: this.decodeRegion(segment, region) };
+    }
+    if (region) this.place(this.decodeRegion(segment, region), region);
+    else if (type === SEGMENT.extension) checkExtension(data);
+    else if (!PASSIVE_SEGMENTS.includes(type)) throw damaged(`has a segment of the unknown type ${type}`);
+    return {};
+  }
+
+  private referredTo({ number, refersTo }: Segment): Product[] {
+    return refersTo.map((other) => {
+      const product = this.products.get(other);
+      if (!product) throw damaged(`lacks segment ${other}, which segment ${number} needs`);
+      return product;
+    });
+  }
+
+  private inputsOf(segment: Segment): DictionaryInputs {
+    const products = this.referredTo(segment);
+    const dictionaries = products.flatMap(({ dictionary }) => dictionary ?? []);
+    const count = dictionaries.reduce((sum, { symbols }) => sum + symbols.length, 0);
+    checkLimit("symbols", count, this.budget.limits);
+    this.budget.spend(64 * count);
+    return {
+      symbols: dictionaries.flatMap(({ symbols }) => symbols),
+      contexts: dictionaries.at(-1)?.contexts,
+      tables: products.flatMap(({ table }) => table ?? []),
+    };
+  }
+
+  private decodeRegion(segment: Segment, region: Region): Bitmap {
+    const { kind, width, height, x, y } = region;
+    const { budget, onInstance } = this;
+    const reader = new Reader(region.data);
+    budget.admit(width, height);
+    if (kind === SEGMENT.genericRegion) return decodeGenericRegion(reader, region);
+    const bitmap = createBitmap(width, height);
+    if (kind === SEGMENT.textRegion) {
+      const listener: InstanceListener | undefined =
+        onInstance && ((symbol, left, top) => onInstance(symbol, x + left, y + top));
+      decodeTextRegion(reader, bitmap, this.inputsOf(segment), budget, listener);
+    } else if (kind === SEGMENT.halftoneRegion) {
+      decodeHalftoneRegion(reader, bitmap, this.referredTo(segment).find(({ patterns }) => patterns)?.patterns, budget);
+    } else {
+      const earlier = this.referredTo(segment).find((product) => product.region)?.region;
+      decodeRefinementRegion(reader, bitmap, earlier ?? copyPart(createBitmap(width, height), this.bitmap, x, y));
+    }
+    return bitmap;
+  }
+
+  private place(bitmap: Bitmap, { x, y, width, height, operator }: Region): void {
+    const whole = x === 0 && y === 0 && width === this.bitmap.width && height === this.bitmap.height;
+    if (whole && this.blank && operator !== OPERATORS.and && operator !== OPERATORS.xnor) this.bitmap = bitmap;
+    else draw(this.bitmap, bitmap, x, y, operator);
+    this.blank = false;
+  }
+}
+
+/** Decodes the first page of a stream. `onInstance` is shown the text regions' instances, in page coordinates. */
+export function decodeJbig2(data: Uint8Array, limits?: Partial<Limits>, onInstance?: InstanceListener): Bitmap {
+  const page = readPage(data, limits);
+  const budget = new Budget(limits);
+  const decoder = new PageDecoder(page, budget, onInstance);
+  const regions = page.segments.flatMap((segment) => regionOf(segment) ?? []);
+  for (const { width, height } of regions) checkLimit("layerPixels", costOf(width, height), limits);
+  budget.foresee(
+    regions.reduce((sum, { width, height }) => sum + costOf(width, height), page.segments.length * SEGMENT_COST),
+  );
+  for (const segment of page.segments) decoder.add(segment);
+  return decoder.bitmap;
 }

@@ -30,7 +30,11 @@ const TEMPLATES: Template[] = [
   { lengths: [3, 6, 4], reach: [3, 2], adaptive: [3], typical: 0x0795 },
   { lengths: [2, 5, 3], reach: [2, 1], adaptive: [2], typical: 0x00e5 },
   { lengths: [4, 6, 0], reach: [2, 0], adaptive: [4], typical: 0x0195 },
+  { lengths: [4, 7, 5], reach: [3, 2], adaptive: [1, 13, 9, 14, 12, 5, 2, 3, 11, 4, 15, 10], typical: 0x9b25 },
 ];
+
+/** Template 0 with twelve adaptive pixels (EXTTEMPLATE). */
+export const EXTENDED_TEMPLATE = 4;
 
 export function readOffsets(reader: Reader, count: number): Offset[] {
   return Array.from({ length: count }, () => ({ x: reader.signed(8), y: reader.signed(8) }));

@@ -26,7 +26,7 @@ export const IMMEDIATE_LOSSLESS = 3;
 export const UNKNOWN = 0xffffffff;
 
 const FILE_ID = [0x97, 0x4a, 0x42, 0x32, 0x0d, 0x0a, 0x1a, 0x0a];
-const REGION_FIELD_BYTES = 17;
+export const REGION_FIELD_BYTES = 17;
 
 export interface Segment {
   number: number;
@@ -79,7 +79,7 @@ function findLength(type: number, data: Uint8Array): number {
 }
 
 /** Every segment in order, whichever the organisation (Annex D). Their data is not copied. */
-export function* readSegments(data: Uint8Array, limits?: Partial<Limits>): Generator<Segment> {
+function* readSegments(data: Uint8Array, limits?: Partial<Limits>): Generator<Segment> {
   const reader = new Reader(data);
   let sequential = true;
   if (hasFileHeader(data)) {
