@@ -1,0 +1,69 @@
+import type { Rectangle } from "../raster/raster.js";
+
+export const POINTS_PER_INCH = 72;
+
+/** The resolution of a page that states none. */
+export const ASSUMED_DPI = 300;
+
+/** `[a b c d e f]` takes (x, y) to (ax + cy + e, bx + dy + f). */
+export type Matrix = readonly [number, number, number, number, number, number];
+export type Point = readonly [x: number, y: number];
+
+export const IDENTITY: Matrix = [1, 0, 0, 1, 0, 0];
+
+/** The matrix that applies `first` and then `second`. */
+export function multiply(first: Matrix, second: Matrix): Matrix {
+  const [a, b, c, d, e, f] = first;
+  const linear: Matrix = [second[0], second[1], second[2], second[3], 0, 0];
+  return [...transform([a, b], linear), ...transform([c, d], linear), ...transform([e, f], second)];
+}
+
+export function transform([x, y]: Point, [a, b, c, d, e, f]: Matrix): Point {
+  return [a * x + c * y + e, b * x + d * y + f];
+}
+
+export function invert([a, b, c, d, e, f]: Matrix): Matrix {
+  const area = a * d - b * c;
+  return [d / area, -b / area, -c / area, a / area, (c * f - d * e) / area, (b * e - a * f) / area];
+}
+
+export function cornersOf({ x, y, width, height }: Rectangle): Point[] {
+  return [
+    [x, y],
+    [x + width, y],
+    [x + width, y + height],
+    [x, y + height],
+  ];
+}
+
+export function boundsOf(points: readonly Point[]): Rectangle {
+  let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const [x, y] of points) {
+    [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)];
+  }
+  return { x: left, y: top, width: right - left, height: bottom - top };
+}
+
+/** The upright rectangle round a transformed one. */
+export function transformBounds(rectangle: Rectangle, matrix: Matrix): Rectangle {
+  return boundsOf(cornersOf(rectangle).map((corner) => transform(corner, matrix)));
+}
+
+export function intersect(a: Rectangle, b: Rectangle): Rectangle {
+  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
+  const [right, bottom] = [Math.min(a.x + a.width, b.x + b.width), Math.min(a.y + a.height, b.y + b.height)];
+  return { x, y, width: Math.max(0, right - x), height: Math.max(0, bottom - y) };
+}
+
+export function isEmpty({ width, height }: Rectangle): boolean {
+  return !(width > 0 && height > 0);
+}
+
+export function contains(outer: Rectangle, inner: Rectangle, slack = 1e-6): boolean {
+  return (
+    inner.x >= outer.x - slack &&
+    inner.y >= outer.y - slack &&
+    inner.x + inner.width <= outer.x + outer.width + slack &&
+    inner.y + inner.height <= outer.y + outer.height + slack
+  );
+}

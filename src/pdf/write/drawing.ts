@@ -1,0 +1,174 @@
+import type { CodedPage, LayoutObject, PageObject } from "../../document/coded-page.js";
+import { baseColourToRgb } from "../../raster/colour.js";
+import type { Rectangle } from "../../raster/raster.js";
+import { contains, intersect, isEmpty } from "../geometry.js";
+import type { PdfFile } from "./file.js";
+import { imageOf, maskOf, type Picture, type PictureContext } from "./pictures.js";
+import { type Dictionary, latin1, operation } from "./syntax.js";
+
+/**
+ * Page units by which every edge is drawn inwards. Poppler widens a shape that ends exactly on a pixel's edge by a
+ * whole pixel, and so would blur a scan that is shown at its own resolution.
+ */
+const INSET = 0.01;
+
+const BLACK = [0, 0, 0];
+const WHITE = [255, 255, 255];
+
+/** A picture and where it lies, in page units from the top left. */
+interface Placed {
+  picture: Picture;
+  area: Rectangle;
+  /** The part of the window that it covers, in whole units. */
+  covered: Rectangle;
+}
+
+export interface Drawing {
+  /** Operators for a space of page units, with the origin at the top left and y running upwards. */
+  content: string;
+  resources: Dictionary;
+}
+
+function inset({ x, y, width, height }: Rectangle): [x: number, y: number, width: number, height: number] {
+  return [x + INSET, INSET - y - height, width - 2 * INSET, height - 2 * INSET];
+}
+
+/** Rounded up, as MuPDF rounds down on the way back to 8 bits. */
+function setColour(rgb: readonly number[]): string {
+  return operation("rg", ...rgb.map((value) => Math.ceil((value / 255) * 1e4) / 1e4));
+}
+
+function place(picture: Picture, { scale, crop }: PageObject, window: Rectangle): Placed | undefined {
+  const area = {
+    x: window.x - (crop?.x ?? 0),
+    y: window.y - (crop?.y ?? 0),
+    width: scale ? (picture.width * scale.x[0]) / scale.x[1] : picture.width,
+    height: scale ? (picture.height * scale.y[0]) / scale.y[1] : picture.height,
+  };
+  const whole = { ...area, width: Math.floor(area.width), height: Math.floor(area.height) };
+  const covered = intersect(whole, window);
+  return isEmpty(covered) ? undefined : { picture, area, covered };
+}
+
+/** What a picture leaves of its window, to the right and below. */
+function leftOver(window: Rectangle, placed: Placed | undefined): Rectangle[] {
+  if (!placed) return [window];
+  const { width, height } = placed.covered;
+  return [
+    { x: window.x + width, y: window.y, width: window.width - width, height },
+    { x: window.x, y: window.y + height, width: window.width, height: window.height - height },
+  ].filter((area) => !isEmpty(area));
+}
+
+function writePicture(file: PdfFile, { width, height, dictionary, data, opacity }: Picture): string {
+  const SMask = opacity && writePicture(file, opacity);
+  const image = { Type: "/XObject", Subtype: "/Image", Width: width, Height: height, ...dictionary, SMask };
+  return file.sharedStream(image, data);
+}
+
+/** A content stream and the resources that it names. */
+class Canvas implements Drawing {
+  content = "";
+  readonly resources: Record<string, Dictionary> = {};
+  private names = 0;
+
+  constructor(private readonly file: PdfFile) {}
+
+  fill(areas: Rectangle[], rgb: readonly number[]): void {
+    if (areas.length === 0) return;
+    this.content += setColour(rgb);
+    for (const area of areas) this.content += operation("re f", ...inset(area));
+  }
+
+  draw({ picture, area, covered }: Placed): void {
+    const [x, y, width, height] = inset(area);
+    const name = this.name("XObject", writePicture(this.file, picture));
+    const clip = contains(covered, area) ? "" : operation("re W n", ...inset(covered));
+    this.content += `q\n${clip}${operation("cm", width, 0, 0, height, x, y)}${name} Do\nQ\n`;
+  }
+
+  /** Paints a colour through a mask of one bit. */
+  stencil(mask: Placed, rgb: readonly number[]): void {
+    this.content += setColour(rgb);
+    const dictionary = { ...mask.picture.dictionary, ImageMask: true, ColorSpace: undefined, Decode: undefined };
+    this.draw({ ...mask, picture: { ...mask.picture, dictionary } });
+  }
+
+  /** Draws through a mask of any size and place (ISO 32000-1, 11.6.5.2). */
+  through(mask: Placed, window: Rectangle, draw: () => void): void {
+    const G = this.group(window, "/DeviceGray", (group) => {
+      group.fill(leftOver(window, mask), WHITE);
+      group.draw(mask);
+    });
+    this.content += `q\n${this.name("ExtGState", { SMask: { S: "/Luminosity", G } })} gs\n`;
+    draw();
+    this.content += "Q\n";
+  }
+
+  /** An image's own alpha would take the place of the mask in force, unless a group stands between them. */
+  drawGrouped(image: Placed): void {
+    const form = this.group(image.covered, undefined, (group) => group.draw(image));
+    this.content += `${this.name("XObject", form)} Do\n`;
+  }
+
+  private group(window: Rectangle, space: string | undefined, draw: (group: Canvas) => void): string {
+    const group = new Canvas(this.file);
+    draw(group);
+    const [x, y, width, height] = inset(window);
+    const form = {
+      Type: "/XObject",
+      Subtype: "/Form",
+      BBox: [x, y, x + width, y + height],
+      Group: { S: "/Transparency", CS: space },
+      Resources: group.resources,
+    };
+    return this.file.sharedStream(form, latin1(group.content));
+  }
+
+  private name(kind: "XObject" | "ExtGState", value: string | Dictionary): string {
+    const name = `${kind[0]}${++this.names}`;
+    this.resources[kind] ??= {};
+    this.resources[kind][name] = value;
+    return `/${name}`;
+  }
+}
+
+async function drawObject(canvas: Canvas, window: LayoutObject, context: PictureContext): Promise<void> {
+  const colours = window.combined ?? window.image;
+  const shape = window.combined ? undefined : window.mask;
+  const role = { mask: shape?.layer, endsInMask: window.combined !== undefined };
+  const image = colours?.layer && place(await imageOf(colours.layer, role, context), colours, window);
+  const mask = shape?.layer && place(await maskOf(shape.layer, context), shape, window);
+  const base = colours?.baseColour ? await baseColourToRgb(colours.baseColour) : BLACK;
+  const alpha = image?.picture.opacity;
+  if (!mask) {
+    if (image) canvas.draw(image);
+    canvas.fill(leftOver(window, image), base);
+  } else if (!image && mask.picture.dictionary.BitsPerComponent === 1) {
+    canvas.stencil(mask, base);
+    canvas.fill(leftOver(window, mask), base);
+  } else if (image && !alpha && contains(mask.area, image.area) && contains(image.area, mask.area)) {
+    canvas.draw({ ...image, picture: { ...image.picture, opacity: mask.picture } });
+    canvas.fill(leftOver(window, image), base);
+  } else {
+    canvas.through(mask, window, () => {
+      if (alpha) canvas.drawGrouped(image);
+      else if (image) canvas.draw(image);
+      canvas.fill(leftOver(window, image), base);
+    });
+  }
+}
+
+/** Writes the page's pictures, and returns the operators that draw them. */
+export async function drawPage(page: CodedPage, context: PictureContext): Promise<Drawing> {
+  const canvas = new Canvas(context.file);
+  const whole = { x: 0, y: 0, width: page.width, height: page.height };
+  const { colour = "white" } = page;
+  if (colour !== "white" && colour !== "transparent") {
+    canvas.fill([whole], colour === "black" ? BLACK : await baseColourToRgb(colour));
+  }
+  for (const object of page.layoutObjects) {
+    if (!isEmpty(intersect(object, whole))) await drawObject(canvas, object, context);
+  }
+  return canvas;
+}

@@ -1,0 +1,115 @@
+import { deflate } from "pako";
+import { concatBytes } from "../../../boxes/bytes.js";
+import type { Coder, Codestream } from "../../codecs/codec.js";
+import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { encodeStream } from "../../codecs/registry.js";
+import type { Raster, Samples } from "../../raster/raster.js";
+import { type Dictionary, integers, latin1 } from "./syntax.js";
+
+/** An image's samples, coded for one of PDF's filters. */
+export interface ImageStream {
+  width: number;
+  height: number;
+  dictionary: Dictionary;
+  data: Uint8Array;
+}
+
+const FAX_K = { mh: 0, mr: 1, mmr: -1 };
+
+function box(type: string, ...contents: Uint8Array[]): Uint8Array {
+  const body = concatBytes(contents);
+  return concatBytes([integers(4, body.length + 8), latin1(type), body]);
+}
+
+function wrapJp2({ width, height, components, data }: Codestream): Uint8Array {
+  const ihdr = box(
+    "ihdr",
+    integers(4, height, width),
+    Uint8Array.of(0, components.length, components[0].depth - 1, 7, 0, 0),
+  );
+  const colr = box("colr", Uint8Array.of(1, 0, 0), integers(4, components.length === 1 ? 17 : 16));
+  return concatBytes([
+    box("jP  ", latin1("\r\n\x87\n")),
+    box("ftyp", latin1("jp2 \0\0\0\0jp2 ")),
+    box("jp2h", ihdr, colr),
+    box("jp2c", data),
+  ]);
+}
+
+function jpegEntries(data: Uint8Array): Dictionary | undefined {
+  const { process, arithmetic, precision, height, colour } = readJpegInfo(data);
+  const isHuffmanDct = ["baseline", "extended", "progressive"].includes(process) && !arithmetic;
+  if (!isHuffmanDct || precision !== 8 || height === 0) return undefined;
+  const DecodeParms = colour === "rgb" ? { ColorTransform: 0 } : undefined;
+  return { Filter: "/DCTDecode", BitsPerComponent: 8, DecodeParms };
+}
+
+/** The stream as it is, if viewers have a filter that reads it rightly. */
+export async function copyStream(stream: Codestream): Promise<ImageStream | undefined> {
+  const { coder, width, height, components, data } = stream;
+  const copy = (dictionary: Dictionary | undefined, bytes = data): ImageStream | undefined =>
+    dictionary && { width, height, dictionary, data: bytes };
+  switch (coder) {
+    case "jpeg":
+      return copy(jpegEntries(data));
+    case "jpeg2000": {
+      // Viewers shift shallower samples up to 8 bits without stretching them, so that white comes out grey.
+      const { depth, signed } = components[0];
+      if (depth < 8 || signed) return undefined;
+      return copy(
+        { Filter: "/JPXDecode", BitsPerComponent: depth === 8 || depth === 16 ? depth : undefined },
+        wrapJp2(stream),
+      );
+    }
+    case "jbig2": {
+      const { toEmbedded } = await import("../../codecs/jbig2/embedded.js");
+      return copy({ Filter: "/JBIG2Decode", BitsPerComponent: 1 }, toEmbedded(data));
+    }
+    case "mh":
+    case "mr":
+    case "mmr": {
+      const DecodeParms = { K: FAX_K[coder], Columns: width, Rows: height, EndOfLine: coder !== "mmr" || undefined };
+      return copy({ Filter: "/CCITTFaxDecode", BitsPerComponent: 1, DecodeParms });
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** Rows of 8 or 16 bits a sample, each as its difference from the row above (PNG's filter 2). */
+function flateStream({ width, height, components, depth, data }: Samples, stretch: boolean): ImageStream {
+  const bits = depth > 8 ? 16 : 8;
+  const gain = stretch ? (2 ** bits - 1) / (2 ** depth - 1) : 1;
+  const count = width * components;
+  const stride = 1 + (count * bits) / 8;
+  const rows = new Uint8Array(stride * height);
+  for (let y = 0, from = 0, to = 0; y < height; y++) {
+    rows[to++] = 2;
+    for (let x = 0; x < count; x++) {
+      const value = Math.round(data[from++] * gain);
+      if (bits === 16) rows[to++] = value >> 8;
+      rows[to++] = value;
+    }
+  }
+  for (let row = stride * (height - 1); row > 0; row -= stride) {
+    for (let at = row + 1; at < row + stride; at++) rows[at] -= rows[at - stride];
+  }
+  const DecodeParms = { Predictor: 12, Colors: components, BitsPerComponent: bits, Columns: width };
+  const dictionary = { Filter: "/FlateDecode", BitsPerComponent: bits, DecodeParms };
+  return { width, height, dictionary, data: deflate(rows) };
+}
+
+/**
+ * Codes a raster exactly. What came `from` a coder for photographs goes to JPEG 2000, which keeps it about as small.
+ * Levels are stretched to fill their bytes; indices keep their values.
+ */
+export async function transcode(
+  raster: Raster,
+  from: Coder,
+  meaning: "levels" | "indices" = "levels",
+): Promise<ImageStream> {
+  if (raster.kind === "bitmap") return (await copyStream(await encodeStream("jbig2", raster))) as ImageStream;
+  const isPhotograph = meaning === "levels" && raster.depth >= 8 && from.startsWith("jpeg");
+  if (isPhotograph) return (await copyStream(await encodeStream("jpeg2000", raster))) as ImageStream;
+  return flateStream(raster, meaning === "levels");
+}

@@ -1,0 +1,91 @@
+import type { OutlineItem } from "../../document/outline.js";
+import type { PdfFile } from "./file.js";
+import { type Dictionary, reference, textString, type Value } from "./syntax.js";
+
+/** Page labels, the outline and the ends of links: all that has to wait until the pages are known. */
+export class Navigation {
+  /** Each page's object, by its place in the document from 0. A page that was left out has none. */
+  private readonly pages: (number | undefined)[] = [];
+  private readonly byLabel = new Map<string, number>();
+  private readonly destinations = new Map<string, number>();
+  private readonly labels: Value[] = [];
+  private written = 0;
+  private isLabelled = false;
+  /** The number that would carry on the last range of page labels. */
+  private nextNumber: number | undefined;
+
+  /** `sourceNumbers` are the numbers by which links know the pages, if those are not 1, 2, 3 and so on. */
+  constructor(
+    private readonly file: PdfFile,
+    private readonly sourceNumbers?: readonly number[],
+  ) {}
+
+  skipPage(): void {
+    this.pages.push(undefined);
+  }
+
+  addPage(id: number, label: string | undefined): void {
+    this.pages.push(id);
+    if (label !== undefined && !this.byLabel.has(label)) this.byLabel.set(label, id);
+    this.isLabelled ||= label !== undefined;
+    const text = label ?? String(this.written + 1);
+    const number = /^[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined;
+    if (number === undefined) this.labels.push(this.written, { P: textString(text) });
+    else if (number !== this.nextNumber) this.labels.push(this.written, { S: "/D", St: number });
+    this.nextNumber = number && number + 1;
+    this.written++;
+  }
+
+  /** A reference to the destination for a page's number or label. */
+  destination(page: string): string {
+    const id = this.destinations.get(page) ?? this.file.reserve();
+    this.destinations.set(page, id);
+    return reference(id);
+  }
+
+  /** Returns the catalog's entries. */
+  finish(outline: OutlineItem[]): Dictionary {
+    const places = this.sourceNumbers && new Map(this.sourceNumbers.map((number, index) => [number, index]));
+    for (const [page, id] of this.destinations) {
+      const index = places ? places.get(Number(page)) : Number(page) - 1;
+      const target = (/^\d+$/.test(page) ? this.pages[index ?? -1] : undefined) ?? this.byLabel.get(page);
+      this.file.object(target ? [reference(target), "/Fit"] : "null", id);
+    }
+    const Outlines = outline.length > 0 ? this.writeOutline(outline) : undefined;
+    return {
+      Outlines,
+      PageMode: Outlines && "/UseOutlines",
+      PageLabels: this.isLabelled ? { Nums: this.labels } : undefined,
+    };
+  }
+
+  private writeOutline(outline: OutlineItem[]): string {
+    const id = this.file.reserve();
+    return this.file.object({ Type: "/Outlines", ...this.writeItems(outline, id), Count: outline.length }, id);
+  }
+
+  private writeItems(items: OutlineItem[], parent: number): Dictionary {
+    const ids = items.map(() => this.file.reserve());
+    const link = (index: number): string | undefined => (ids[index] ? reference(ids[index]) : undefined);
+    for (const [index, { title, page, children }] of items.entries()) {
+      const item = {
+        Title: textString(title),
+        Parent: reference(parent),
+        Prev: link(index - 1),
+        Next: link(index + 1),
+        Dest: [reference(this.nearestPage(page)), "/Fit"],
+        ...this.writeItems(children, ids[index]),
+        // A negative count shows the item closed.
+        Count: -children.length || undefined,
+      };
+      this.file.object(item, ids[index]);
+    }
+    return { First: link(0), Last: link(ids.length - 1) };
+  }
+
+  /** A chapter whose first page was left out starts at its next. */
+  private nearestPage(number: number): number {
+    const { pages } = this;
+    return (pages[number - 1] ?? pages.find((id, index) => id && index >= number) ?? pages.findLast(Boolean)) as number;
+  }
+}

@@ -1,0 +1,122 @@
+import type { Line } from "../../../htx/layout.js";
+import { isRightToLeft } from "../../../htx/writing-systems.js";
+import { runsOf } from "../direction.js";
+import { invert, type Matrix, transformBounds } from "../geometry.js";
+import type { HiddenFont } from "./font.js";
+import { operation, real } from "./syntax.js";
+import { METRICS } from "./truetype.js";
+
+/** By quarter turns anticlockwise. Vertical text is level text turned, which every viewer selects and copies rightly. */
+const TURNS: Matrix[] = [
+  [1, 0, 0, 1, 0, 0],
+  [0, 1, -1, 0, 0, 0],
+  [-1, 0, 0, -1, 0, 0],
+  [0, -1, 1, 0, 0, 0],
+];
+
+/** In font sizes. Extractors run words together across a narrower gap, and drop narrower letters as overprinting. */
+const LEAST_GAP = 0.12;
+const LEAST_ADVANCE = 0.12;
+
+const ADVANCE = METRICS.advance / 1000;
+const DESCENT = METRICS.descent / 1000;
+
+/** A word in its line's own space, where y is up. `start` and `end` rise in reading order. */
+interface Cell {
+  characters: string[];
+  spaceAfter: boolean;
+  start: number;
+  end: number;
+  bottom: number;
+  height: number;
+}
+
+function cellsOf({ words, rtl }: Line, turn: Matrix): Cell[] {
+  return words
+    .map(({ text, spaceAfter, box: [left, top, right, bottom] }) => {
+      const box = transformBounds({ x: left, y: -bottom, width: right - left, height: bottom - top }, invert(turn));
+      const start = rtl ? -box.x - box.width : box.x;
+      // PDF/A does not let a glyph stand for these.
+      const characters = [...text.replace(/[\p{Cc}\ufeff\ufffe]/gu, "")];
+      const end = start + Math.max(1, box.width);
+      return { characters, spaceAfter, start, end, bottom: box.y, height: Math.max(1, box.height) };
+    })
+    .filter(({ characters }) => characters.length > 0);
+}
+
+/** One size for the line, as extractors start a new line where it changes. An initial or a blot does not set it. */
+function sizeOf(cells: Cell[]): number {
+  const heights = cells.map(({ height }) => height).sort((a, b) => a - b);
+  const tallest = heights.findLast((height) => height <= 1.7 * heights[Math.floor(heights.length * 0.7)]) as number;
+  const top = cells.reduce((most, { bottom, height }) => Math.max(most, bottom + height), -Infinity);
+  const whole = top - cells.reduce((least, { bottom }) => Math.min(least, bottom), Infinity);
+  return whole <= 1.3 * tallest ? whole : tallest;
+}
+
+/** Opens a gap where a space belongs, and closes it where none does, whatever the boxes do. */
+function settleGaps(cells: Cell[], size: number): void {
+  const gap = Math.ceil(LEAST_GAP * size);
+  for (const [index, next] of cells.slice(1).entries()) {
+    const cell = cells[index];
+    const middle = Math.round((cell.start + cell.end) / 2);
+    if (!cell.spaceAfter) {
+      if (next.start > cell.start && next.start < cell.end + 2 * size) cell.end = next.start;
+    } else if (next.start < cell.end + gap && next.end > middle + gap) {
+      cell.end = Math.max(middle, next.start - gap);
+      next.start = Math.max(next.start, cell.end + gap);
+    }
+  }
+}
+
+/**
+ * Some extractors take the order of the glyphs in the file and others that on the page, so here both are right: the
+ * glyphs come in logical order, and the pen moves leftwards. Marking each one keeps pdf.js from reversing them.
+ */
+function showRightToLeft(characters: string[], stretch: number, font: HiddenFont): string {
+  const leftwards = operation("Tz", -stretch);
+  const runs = runsOf(characters, (character) => character).map(({ items, rtl }) => {
+    if (rtl) return items.map((item) => `/Span BMC${font.encode([item])}Tj EMC\n`).join("");
+    const skip = operation("TJ", [-METRICS.advance * items.length]);
+    return `${skip}${operation("Tz", stretch)}${font.encode(items)}Tj\n${leftwards}${skip}`;
+  });
+  return leftwards + runs.join("");
+}
+
+function showLine(line: Line, font: HiddenFont): string {
+  const turn = TURNS[Math.round(line.angle / 90) & 3];
+  const cells = cellsOf(line, turn);
+  if (cells.length === 0) return "";
+  const lineSize = sizeOf(cells);
+  settleGaps(cells, lineSize);
+  let content = operation("Tm", ...turn);
+  let pen = { x: 0, y: 0, size: 0 };
+  let floor = cells.reduce((least, { bottom }) => Math.min(least, bottom), Infinity);
+  for (const { characters, spaceAfter, start, end, bottom, height } of cells) {
+    // The line rises or sinks only as far as it must to hold the word, so it follows a skewed scan.
+    const [low, high] = [bottom, bottom + height - lineSize].sort((a, b) => a - b);
+    floor = Math.max(low, Math.min(high, floor));
+    const advance = (end - start) / characters.length;
+    const size = characters.length > 1 ? Math.min(lineSize, Math.ceil(advance / LEAST_ADVANCE)) : lineSize;
+    const rtl = characters.some(isRightToLeft) && (line.rtl || isRightToLeft(characters.join("")));
+    const [left, right] = line.rtl ? [-end, -start] : [start, end];
+    const [x, y] = [rtl ? right : left, Math.round(floor + DESCENT * lineSize)];
+    if (size !== pen.size) content += operation("Tf", "/F", size);
+    content += `${real(x - pen.x)} ${real(y - pen.y)} Td `;
+    pen = { x, y, size };
+    const exact = (100 * advance) / (ADVANCE * size);
+    // Whole percentages take less room, and do for all but a long word.
+    const stretch = Number(exact.toFixed(characters.length * size > 600 ? 2 : 0));
+    const shown = spaceAfter ? [...characters, " "] : characters;
+    content += rtl ? showRightToLeft(shown, stretch, font) : `${stretch} Tz${font.encode(shown)}Tj\n`;
+  }
+  return content;
+}
+
+/** The operators that set the lines invisibly, in page units, with the font named `F`. */
+export function showText(lines: readonly Line[], font: HiddenFont): string {
+  const parts = lines.map((line, index) => {
+    const isNewParagraph = index > 0 && line.paragraph !== lines[index - 1].paragraph;
+    return (isNewParagraph ? "ET BT\n" : "") + showLine(line, font);
+  });
+  return `BT 3 Tr\n${parts.join("")}ET\n`;
+}
