@@ -1,0 +1,81 @@
+// Rendering a dozen layered A4 pages, against MuPDF drawing the same layers from a PDF file.
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import sharp from "sharp";
+import { JPMKIT, type Measurement, measure, needPrograms, printTable, shared } from "../measure.js";
+
+const SCANS = [
+  "breviary-red-black.jpg",
+  "brochure-linn.jpg",
+  "dark-warped-1555.jpg",
+  "engraving.jpg",
+  "histoire-yellowed.jpg",
+  "incunable-red-marks.jpg",
+  "manuscript-18c.jpg",
+  "map-usgs-1902.jpg",
+  "notes-coloured-ink.jpg",
+  "poster-colour.jpg",
+  "ruempler-1882-illustrated.jpg",
+  "arabic-book.webp",
+];
+
+async function buildBook(scratch: string): Promise<string> {
+  const [folder, book] = [join(scratch, "scans"), join(scratch, "book.jpm")];
+  mkdirSync(folder);
+  for (const name of SCANS) {
+    const page = sharp(shared("corpus/scans", name)).resize(2480, 3508, { fit: "fill" });
+    await page.tiff({ compression: "none" }).toFile(join(folder, `${name}.tif`));
+  }
+  measure([...JPMKIT, "build", folder, "--mode", "mrc", "--dpi", "300", "-o", book]);
+  rmSync(folder, { recursive: true });
+  return book;
+}
+
+/** Runs a command that writes PPM files, and takes them away again. */
+function measurePages(scratch: string, command: (pattern: string) => string[]): Measurement & { digest: string } {
+  const folder = join(scratch, "pages");
+  mkdirSync(folder);
+  const measurement = measure(command(join(folder, "%03d.ppm")));
+  const hash = createHash("sha1");
+  for (const name of readdirSync(folder).sort()) hash.update(readFileSync(join(folder, name)));
+  rmSync(folder, { recursive: true });
+  return { ...measurement, digest: hash.digest("hex") };
+}
+
+export async function run(scratch: string): Promise<void> {
+  needPrograms("mutool");
+  const book = await buildBook(scratch);
+  const [pdf, longer] = [join(scratch, "book.pdf"), join(scratch, "longer.jpm")];
+  measure([...JPMKIT, "export", book, "-o", pdf]);
+  measure([...JPMKIT, "merge", book, book, book, book, "-o", longer]);
+  const render = (file: string, ...flags: string[]): ReturnType<typeof measurePages> =>
+    measurePages(scratch, (pattern) => [...JPMKIT, "render", file, ...flags, "-o", pattern]);
+  const mutool = (dpi: string): Measurement =>
+    measurePages(scratch, (pattern) => ["mutool", "draw", "-q", "-r", dpi, "-o", pattern, pdf]);
+
+  const [peer, smallPeer] = [mutool("300"), mutool("72")];
+  const [one, two] = [render(book, "--jobs", "1"), render(book, "--jobs", "2")];
+  const rows: [string, Measurement, Measurement?][] = [
+    ["mutool draw, 12 pages", peer, peer],
+    ["jpmkit render, one worker", one, peer],
+    ["jpmkit render, two workers", two, peer],
+    ["jpmkit render, one worker, 48 pages", render(longer, "--jobs", "1")],
+    ["mutool draw at 72 dpi", smallPeer, smallPeer],
+    ["jpmkit render at 72 dpi, one worker", render(book, "--jobs", "1", "--dpi", "72"), smallPeer],
+  ];
+  printTable([
+    ["A4 at 300 dpi, to PPM", "CPU s", "CPU against mutool", "Wall s", "Peak MB"],
+    ...rows.map(([name, { cpu, seconds, memory }, against]) => [
+      name,
+      cpu.toFixed(2),
+      against ? (cpu / against.cpu).toFixed(2) : "",
+      seconds.toFixed(2),
+      Math.round(memory),
+    ]),
+  ]);
+  const sameness = one.digest === two.digest ? "identical" : "DIFFERENT";
+  console.log(
+    `Two workers are ${(one.seconds / two.seconds).toFixed(2)} times as fast as one, with ${sameness} output.`,
+  );
+}
