@@ -32,10 +32,11 @@ export function pictureFormatOf(path: string): PictureFormat {
   throw new JpmError("usage", "a picture's name must end in .png, .jpg, .tif or .ppm", { file: path });
 }
 
-/** A black PPM file, and the pixels inside it, so that a page can be drawn in place. */
-export function createPpm(width: number, height: number): { file: Uint8Array; pixels: Pixels } {
+/** A PPM file, in `room` if it fits there, and the pixels inside it, so that a page can be drawn in place. */
+export function createPpm(width: number, height: number, room?: Uint8Array): { file: Uint8Array; pixels: Pixels } {
   const header = new TextEncoder().encode(`P6\n${width} ${height}\n255\n`);
-  const file = new Uint8Array(header.length + width * height * 3);
+  const length = header.length + width * height * 3;
+  const file = room && length <= room.length ? room.subarray(0, length) : new Uint8Array(length);
   file.set(header);
   return { file, pixels: { width, height, channels: 3, data: file.subarray(header.length) } };
 }

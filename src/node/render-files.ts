@@ -1,4 +1,4 @@
-import { checkAborted, JpmError, locate } from "../../boxes/error.js";
+import { at, checkAborted, JpmError } from "../../boxes/error.js";
 import { checkPageNumber, selectPages } from "../document/page-range.js";
 import type { JpmDocument } from "../render/api.js";
 import type { RenderOptions } from "../render/options.js";
@@ -6,7 +6,7 @@ import { thumbnailOptions } from "../render/thumbnail.js";
 import { mapOrdered } from "../source/ordered.js";
 import { writeWholeFile } from "./output.js";
 import { pictureFormatOf } from "./picture-file.js";
-import { openPool } from "./pool.js";
+import { openPool, type Pool } from "./pool.js";
 
 export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
   /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
@@ -22,6 +22,14 @@ export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
 
 /** `%d`, `%03d`, or `%%` for a per cent sign. */
 const PLACEHOLDER = /%%|%(\d{0,2})d/g;
+
+/** Holds an A4 page at 600 dpi. Only the part that is drawn in takes up memory. */
+const ROOM_BYTES = 2 ** 27;
+
+/** Touching fresh memory costs more than drawing a page does, so one page's is kept for the next. */
+function createRoom(pool: Pool): Uint8Array {
+  return new Uint8Array(pool.size > 1 ? new SharedArrayBuffer(ROOM_BYTES) : new ArrayBuffer(ROOM_BYTES));
+}
 
 function pathOf(pattern: string, page: number): string {
   return pattern.replace(PLACEHOLDER, (match, digits) =>
@@ -51,31 +59,32 @@ export async function renderToFiles(
     throw new JpmError("usage", reason, { file: pattern });
   }
   const pool = await openPool(jobs, numbers.length);
+  const spareRooms: Uint8Array[] = [];
 
-  async function draw(number: number): Promise<{ path: string; file: Uint8Array } | JpmError> {
-    try {
+  /** Gives the path of the file, or the reason that the page has none. A failure to write is thrown. */
+  async function renderOne(number: number): Promise<string | JpmError> {
+    const room = format === "ppm" ? (spareRooms.pop() ?? createRoom(pool)) : undefined;
+    const file = await at({ file: document.name, page: number }, async () => {
       const page = await document.page(number, { signal });
       const options = thumbnail ? { ...wanted, ...thumbnailOptions(page.layout, wanted) } : wanted;
-      const job = { page: await page.coded({ forRender: options, signal }), options, format };
-      return { path: pathOf(pattern, number), file: await pool.run("render", job, signal) };
-    } catch (error) {
-      return locate(error, { file: document.name, page: number });
-    }
+      const coded = await page.coded({ forRender: options, signal });
+      return pool.run("render", { page: coded, options, format, room }, signal);
+    }).catch((error: JpmError) => error);
+    checkAborted(signal);
+    const path = pathOf(pattern, number);
+    if (!(file instanceof JpmError)) await writeWholeFile(path, file);
+    if (room) spareRooms.push(room);
+    return file instanceof JpmError ? file : path;
   }
 
   const paths: string[] = [];
   let done = 0;
   try {
-    // One page more than there are workers, so that none waits while a file is written.
-    for await (const result of mapOrdered(numbers, pool.size > 1 ? pool.size + 1 : 1, draw)) {
-      checkAborted(signal);
-      if (result instanceof JpmError) {
-        if (!onError || result.code === "changed") throw result;
-        onError(result);
-      } else {
-        await writeWholeFile(result.path, result.file);
-        paths.push(result.path);
-      }
+    // More pages are under way than there are workers, so that none waits for the disk or for a slower page.
+    for await (const result of mapOrdered(numbers, 2 * pool.size, renderOne)) {
+      if (typeof result === "string") paths.push(result);
+      else if (onError && result.code !== "changed") onError(result);
+      else throw result;
       onProgress?.(++done, numbers.length);
     }
   } finally {

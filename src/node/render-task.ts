@@ -12,16 +12,18 @@ export interface RenderJob {
   /** The file has as few channels as the page needs; `channels: 3` puts a transparent page on white. */
   options: Omit<RenderOptions, "signal">;
   format: PictureFormat;
+  /** Memory that a PPM file may be drawn in and returned in. If it is shared, nothing is copied between threads. */
+  room?: Uint8Array;
 }
 
 const LONGEST_JPEG_SIDE = 65_500;
 
 /** Draws a page and returns the bytes of a picture file. */
-export async function renderTask({ page, options, format }: RenderJob): Promise<Uint8Array> {
+export async function renderTask({ page, options, format, room }: RenderJob): Promise<Uint8Array> {
   const plan = await planPage(page, options);
   const { width, height } = plan.view.upright;
   if (format === "ppm") {
-    const { file, pixels } = createPpm(width, height);
+    const { file, pixels } = createPpm(width, height, room);
     await drawPage(plan, pixels);
     return file;
   }

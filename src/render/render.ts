@@ -32,8 +32,8 @@ async function* pagePatches({ objects, view, options, pageColour }: Plan, canvas
 }
 
 /**
- * Draws the upright page on `target`, which is all zeros. It has the view's size, and three or four channels unless
- * one is all that is needed.
+ * Draws the upright page on `target`. That has the view's size, and three or four channels unless one is all that is
+ * needed. With four it must start as zeros.
  */
 export async function drawPage(plan: Plan, target: Pixels): Promise<void> {
   const { rotation } = plan.page;
