@@ -1,6 +1,7 @@
 import { type Box, unionOf } from "./geometry.js";
 import type { Annotation } from "./layout.js";
 import { type Area, defined, type Htx, type Shape, type TextElement } from "./model.js";
+import type { Reading } from "./words.js";
 import { needsSpace } from "./writing-systems.js";
 
 export interface WordInput {
@@ -9,6 +10,7 @@ export interface WordInput {
   conf?: number;
   /** Default true. No space is ever put beside Chinese or Japanese. */
   spaceAfter?: boolean;
+  alternatives?: readonly Reading[];
 }
 
 /** A `Line` of a layout will do. */
@@ -44,8 +46,9 @@ function groupBy<Item>(items: readonly Item[], belongTogether: (a: Item, b: Item
   return groups;
 }
 
-function leaf(kind: "word" | "char", { text, box, conf }: WordInput): TextElement {
-  return defined({ kind, coords: box, conf, children: [text] });
+function leaf(kind: "word" | "char", { text, box, conf, alternatives = [] }: WordInput): TextElement {
+  const others = alternatives.map((other): TextElement => defined({ kind: `alt${kind}`, conf: other.conf, children: [other.text] }));
+  return defined({ kind, coords: box, conf, children: [text, ...others] });
 }
 
 /** HTX implies a space between words, so those that touch become the `char` elements of one. */

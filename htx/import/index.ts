@@ -1,5 +1,6 @@
 import { JpmError, locate, type Warn } from "../../boxes/error.js";
 import type { Limits } from "../../boxes/limits.js";
+import { importJson } from "../json.js";
 import type { Htx, TextOptions } from "../model.js";
 import { readHtx } from "../read.js";
 import { decodeText } from "../xml/encoding.js";
@@ -24,7 +25,7 @@ export interface ImportContext {
   limits: Partial<Limits> | undefined;
 }
 
-export type ImportFormat = "hocr" | "alto" | "page" | "tsv" | "htx" | "txt";
+type ImportFormat = "hocr" | "alto" | "page" | "tsv" | "htx" | "json" | "txt";
 
 /** The longest string that JavaScript engines can all hold. */
 const LARGEST_FILE = 500e6;
@@ -39,6 +40,7 @@ const ROOTS = new Map<string, ImportFormat>([
 
 function formatOf(text: string): ImportFormat {
   const start = withoutForbidden(text.slice(0, 1e6)).trimStart();
+  if (/^(\[\s*)?\{\s*"[^"\n]{0,99}"\s*:/.test(start)) return "json";
   if (!start.startsWith("<")) return isTesseractTsv(text) ? "tsv" : "txt";
   const root = /^<(?:[\w.-]+:)?([\w.-]+)/.exec(start.slice(prologEnd(start)))?.[1];
   const format = ROOTS.get(root?.toLowerCase() ?? "");
@@ -56,6 +58,7 @@ function readPages(text: string, context: ImportContext): Htx[] {
   const format = formatOf(text);
   if (format === "hocr") return tidy(importHocr(text, context));
   if (format === "tsv") return tidy(importTsv(text, context));
+  if (format === "json") return tidy(importJson(text));
   if (format === "txt") return tidy(importPlainText(text, context));
   const root = parseXml(text, { limits, onMended: warn, onEntity: warn });
   if (format === "alto") return tidy(importAlto(root, context));
@@ -65,7 +68,7 @@ function readPages(text: string, context: ImportContext): Htx[] {
 }
 
 /**
- * Reads hOCR, ALTO, PAGE XML, Tesseract TSV, HTX or plain text, told apart by content, and gives one model for each
+ * Reads hOCR, ALTO, PAGE XML, Tesseract TSV, HTX, our JSON or plain text, told apart by content, and gives one model for each
  * page, in the file's own units. A page without text has no `text`. Each kind of mending is warned of once.
  */
 export function importText(source: Uint8Array | string, options: ImportOptions = {}): Htx[] {

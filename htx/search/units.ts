@@ -1,0 +1,104 @@
+import { type Box, type Flow, flowOf, sliceOf } from "../geometry.js";
+import type { Line } from "../layout.js";
+import type { Character, Reading, Word } from "../words.js";
+import { endsInHyphen, needsSpace } from "../writing-systems.js";
+import { hasUnspacedScript, type Token, tokensOf } from "./tokens.js";
+
+export interface Candidate extends Reading {
+  tokens: Token[];
+  isAlternative: boolean;
+}
+
+/** A word, or a character of a script without spaces, with each way to read it. */
+export interface Unit {
+  /** What the page's text has, and where in it. */
+  text: string;
+  offset: number;
+  box: Box;
+  flow: Flow;
+  candidates: Candidate[];
+  /** It ends a line with a hyphen, so the next unit may continue it. */
+  isHyphenated: boolean;
+  /** Its hyphenated word in full, where the OCR states that. */
+  whole?: Token[];
+  /** Readings of all the units of a word, which has so many, on the first of them. */
+  spanning?: { candidates: Candidate[]; count: number };
+}
+
+/** Alternatives for several characters multiply, so only the likeliest spellings are tried. */
+const MOST_SPELLINGS = 256;
+const MOST_DOUBTFUL_CHARACTERS = 64;
+
+function candidateOf({ text, conf }: Reading, isAlternative: boolean): Candidate {
+  return { text, conf, tokens: tokensOf(text), isAlternative };
+}
+
+function alternativesOf(readings: Reading[] | undefined): Candidate[] {
+  return readings?.slice(0, MOST_SPELLINGS).map((reading) => candidateOf(reading, true)) ?? [];
+}
+
+/** The spellings with other characters. Each has the product of those characters' confidences. */
+function respellings(characters: Character[] = []): Reading[] {
+  if (characters.length > MOST_DOUBTFUL_CHARACTERS || !characters.some(({ alternatives }) => alternatives)) return [];
+  let spellings = [{ text: "", conf: 100, changes: 0 }];
+  for (const { text, alternatives = [] } of characters) {
+    spellings = spellings.flatMap((start) => [
+      { ...start, text: start.text + text },
+      ...alternatives.slice(0, 16).map((other) => ({
+        text: start.text + other.text,
+        conf: (start.conf * (other.conf ?? 0)) / 100,
+        changes: start.changes + 1,
+      })),
+    ]);
+    spellings = spellings.sort((a, b) => a.changes - b.changes || b.conf - a.conf).slice(0, MOST_SPELLINGS);
+  }
+  return spellings.slice(1);
+}
+
+function unitsOfWord(word: Word, offset: number, flow: Flow): Unit[] {
+  const { text, characters } = word;
+  const box = word.inherited ?? word.box;
+  if (!characters || !hasUnspacedScript(text) || characters.some((character) => !hasUnspacedScript(character.text) && /[\p{L}\p{N}]/u.test(character.text))) {
+    const candidates = [candidateOf(word, false), ...alternativesOf(word.alternatives), ...alternativesOf(respellings(characters))];
+    return [{ text, offset, box, flow, candidates, isHyphenated: false, whole: word.whole ? tokensOf(word.whole) : undefined }];
+  }
+  let start = 0;
+  const units = characters.map((character): Unit => {
+    const from = start;
+    start += character.text.length;
+    return {
+      text: character.text,
+      offset: offset + from,
+      box: character.box ?? word.inherited ?? sliceOf(box, flow, from / text.length, start / text.length),
+      flow,
+      candidates: [candidateOf({ conf: word.conf, ...character }, false), ...alternativesOf(character.alternatives)],
+      isHyphenated: false,
+    };
+  });
+  const kept = units.filter(hasLetters);
+  if (kept.length > 0) kept[0].spanning = { candidates: alternativesOf(word.alternatives), count: kept.length };
+  return kept;
+}
+
+function hasLetters({ candidates }: Unit): boolean {
+  return candidates.some(({ tokens }) => tokens.length > 0);
+}
+
+/** A page as one line of text, and the units in it that have something to match. */
+export function unitsOf(lines: readonly Line[]): { text: string; units: Unit[] } {
+  const units: Unit[] = [];
+  let text = "";
+  let previous = "";
+  for (const line of lines) {
+    if (previous && needsSpace(previous, line.text)) text += " ";
+    const flow = flowOf(line.angle, line.rtl);
+    const before = units.length;
+    for (const word of line.words) {
+      for (const unit of unitsOfWord(word, text.length, flow)) if (hasLetters(unit)) units.push(unit);
+      text += word.spaceAfter ? `${word.text} ` : word.text;
+    }
+    if (units.length > before && endsInHyphen(line.text)) units[units.length - 1].isHyphenated = true;
+    previous = line.text;
+  }
+  return { text, units };
+}
