@@ -47,7 +47,9 @@ function groupBy<Item>(items: readonly Item[], belongTogether: (a: Item, b: Item
 }
 
 function leaf(kind: "word" | "char", { text, box, conf, alternatives = [] }: WordInput): TextElement {
-  const others = alternatives.map((other): TextElement => defined({ kind: `alt${kind}`, conf: other.conf, children: [other.text] }));
+  const others = alternatives.map(
+    (other): TextElement => defined({ kind: `alt${kind}`, conf: other.conf, children: [other.text] }),
+  );
   return defined({ kind, coords: box, conf, children: [text, ...others] });
 }
 

@@ -38,7 +38,8 @@ class Entry {
 
   get<Type extends keyof Types>(key: string, type: Type): Types[Type] | undefined {
     const value = this.fields[key] ?? undefined;
-    if (value === undefined || (typeof value === type && (type !== "number" || Number.isFinite(value)))) return value as Types[Type] | undefined;
+    if (value === undefined || (typeof value === type && (type !== "number" || Number.isFinite(value))))
+      return value as Types[Type] | undefined;
     throw this.wrong(`"${key}" must be a ${type}`);
   }
 
@@ -55,7 +56,9 @@ class Entry {
     const numbers = Array.isArray(value) ? value.flat() : [];
     const isWhole = key === "box" ? numbers.length === 4 : numbers.length >= 6 && numbers.length % 2 === 0;
     if (isWhole && numbers.every(Number.isFinite)) return numbers;
-    throw this.wrong(key === "box" ? '"box" must be [left, top, right, bottom]' : '"polygon" must be three or more x, y pairs');
+    throw this.wrong(
+      key === "box" ? '"box" must be [left, top, right, bottom]' : '"polygon" must be three or more x, y pairs',
+    );
   }
 
   shape(): { box: Box; polygon?: number[] } {
@@ -79,7 +82,8 @@ function parseJson(text: string): unknown {
 
 function pageNumberOf(entry: Entry, key: string): number | undefined {
   const page = entry.get(key, "number");
-  if (page !== undefined && !(Number.isInteger(page) && page >= 1)) throw entry.wrong(`"${key}" must be a whole number from 1`);
+  if (page !== undefined && !(Number.isInteger(page) && page >= 1))
+    throw entry.wrong(`"${key}" must be a whole number from 1`);
   return page;
 }
 
@@ -94,7 +98,10 @@ function annotationOf(entry: Entry): PageAnnotation {
  * Reads a list such as `[{ "page": 2, "box": [10, 10, 90, 40], "href": "https://example.org", "note": "Source" }]`,
  * a single annotation, or the annotations in the JSON export of a document.
  */
-export function parseAnnotations(source: Uint8Array | string, { name, onWarning }: { name?: string } & TextOptions = {}): PageAnnotation[] {
+export function parseAnnotations(
+  source: Uint8Array | string,
+  { name, onWarning }: { name?: string } & TextOptions = {},
+): PageAnnotation[] {
   try {
     const value = parseJson(typeof source === "string" ? source : decodeText(source, onWarning));
     const root = new Entry(Array.isArray(value) ? { annotations: value } : value, "");
@@ -122,7 +129,16 @@ function lineOf(entry: Entry): LineInput {
   const [angle, paragraph, region] = ["angle", "paragraph", "region"].map((key) => entry.get(key, "number"));
   const [rtl, vertical] = ["rtl", "vertical"].map((key) => entry.get(key, "boolean"));
   const box = entry.fields.box ? entry.shape().box : undefined;
-  return { words: entry.list("words", "word").map(wordOf), box, angle, paragraph, region, rtl, vertical, lang: entry.get("lang", "string") };
+  return {
+    words: entry.list("words", "word").map(wordOf),
+    box,
+    angle,
+    paragraph,
+    region,
+    rtl,
+    vertical,
+    lang: entry.get("lang", "string"),
+  };
 }
 
 /** The pages of the JSON export. */
@@ -130,7 +146,10 @@ export function importJson(text: string): Htx[] {
   const value = parseJson(text);
   const pages = Array.isArray(value) ? [] : new Entry(value, "").list("pages", "page");
   if (pages.length === 0 || !pages.every((page) => page.fields.lines)) {
-    throw new JpmError("unsupported", "this JSON is not of the form that jpmkit text writes; give hOCR, ALTO or PAGE XML");
+    throw new JpmError(
+      "unsupported",
+      "this JSON is not of the form that jpmkit text writes; give hOCR, ALTO or PAGE XML",
+    );
   }
   return pages.map((page) =>
     htxFromLayout({

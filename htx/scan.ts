@@ -6,7 +6,9 @@ import { plainText } from "./plain-text.js";
 import { resolveReferences, withoutForbidden } from "./xml/escape.js";
 
 const ATTRIBUTES = '(?: [a-z]+="[^"<]*"){0,12}';
-const OPENING = new RegExp(`^<htx xmlns="${HTX_NAMESPACE.replaceAll(".", "\\.")}"${ATTRIBUTES}>(?=<hiddentext[ >])`);
+const ANNOTATIONS = `(?:<annotations>(?:<area${ATTRIBUTES}(?:/>|>[^<]*</area>)){1,999}</annotations>)?`;
+const ROOT = `<htx xmlns="${HTX_NAMESPACE.replaceAll(".", "\\.")}"${ATTRIBUTES}>`;
+const OPENING = new RegExp(`^${ROOT}${ANNOTATIONS}(?=<hiddentext[ >])`);
 const START_TAG = new RegExp(`<[a-z]+${ATTRIBUTES}/?>`, "y");
 /** Far more than a newspaper page has, and too little to pass a default limit. */
 const LONGEST = 2 * DEFAULT_LIMITS.boxes;

@@ -50,8 +50,16 @@ function string(word: Word, substitutions: Substitutions): string {
   const CONTENT = substitution?.SUBS_TYPE === "HypPart1" ? withoutHyphen(word.text) : word.text;
   const alternatives = word.alternatives?.map(({ text }) => `<ALTERNATIVE>${escapeText(text)}</ALTERNATIVE>`) ?? [];
   // A Glyph holds exactly one character.
-  const glyphs = word.characters?.every(({ text }) => [...text].length === 1) ? word.characters.slice(0, [...CONTENT].length).map(glyph) : [];
-  const attributes = { CONTENT, ...position(word.box), WC: fraction(word.conf), LANG: validLanguage(word.lang), ...substitution };
+  const glyphs = word.characters?.every(({ text }) => [...text].length === 1)
+    ? word.characters.slice(0, [...CONTENT].length).map(glyph)
+    : [];
+  const attributes = {
+    CONTENT,
+    ...position(word.box),
+    WC: fraction(word.conf),
+    LANG: validLanguage(word.lang),
+    ...substitution,
+  };
   const hyphen = word.text.slice(CONTENT.length);
   const after = hyphen ? tag("HYP", { CONTENT: hyphen }, "/>") : word.spaceAfter ? "<SP/>" : "";
   return `      ${element("String", attributes, shape(word) + alternatives.join("") + glyphs.join(""))}${after}\n`;
@@ -61,7 +69,12 @@ function textBlock(paragraph: NestedParagraph, substitutions: Substitutions, nex
   // ALTO turns whole blocks.
   const turns = new Set(paragraph.lines.map(({ angle, vertical }) => normalAngle(vertical ? angle + 90 : angle)));
   const ROTATION = (turns.size === 1 && [...turns][0]) || undefined;
-  const start = tag("TextBlock", { ID: nextId(), ...position(paragraph.box), LANG: validLanguage(paragraph.lang), ROTATION });
+  const start = tag("TextBlock", {
+    ID: nextId(),
+    ...position(paragraph.box),
+    LANG: validLanguage(paragraph.lang),
+    ROTATION,
+  });
   const lines = paragraph.lines.map((line) => {
     const LANG = line.lang === paragraph.lang ? undefined : validLanguage(line.lang);
     const BASEDIRECTION = line.vertical ? "ttb" : line.rtl ? "rtl" : undefined;
@@ -94,7 +107,13 @@ export const alto: Exporter = {
       return `    ${start}${shape(region)}\n${paragraphs.map((each) => textBlock(each, substitutions, nextId)).join("")}    </ComposedBlock>\n`;
     });
     const { width = 0, height = 0 } = htx;
-    const page = tag("Page", { ID: `P${index + 1}`, PHYSICAL_IMG_NR: number, PRINTED_IMG_NR: label, WIDTH: width, HEIGHT: height });
+    const page = tag("Page", {
+      ID: `P${index + 1}`,
+      PHYSICAL_IMG_NR: number,
+      PRINTED_IMG_NR: label,
+      WIDTH: width,
+      HEIGHT: height,
+    });
     return `  ${page}\n   ${tag("PrintSpace", position([0, 0, width, height]))}\n${blocks.join("")}   </PrintSpace>\n  </Page>\n`;
   },
   end: () => " </Layout>\n</alto>\n",

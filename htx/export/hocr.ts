@@ -4,7 +4,8 @@ import { escapeText, tag } from "../xml/escape.js";
 import { type Exporter, nestedRegions, validLanguage, XML_DECLARATION } from "./exporter.js";
 
 const LINE_CLASSES = ["header", "footer", "caption", "textfloat"];
-const CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocr_header ocr_footer ocr_caption ocr_textfloat ocrx_word ocrx_cinfo ocrp_lang ocrp_dir ocrp_poly ocrp_nlp ocrp_wconf";
+const CAPABILITIES =
+  "ocr_page ocr_carea ocr_par ocr_line ocr_header ocr_footer ocr_caption ocr_textfloat ocrx_word ocrx_cinfo ocrp_lang ocrp_dir ocrp_poly ocrp_nlp ocrp_wconf";
 
 function title(properties: Record<string, string | number | number[] | undefined>): string {
   return Object.entries(properties)
@@ -47,7 +48,12 @@ function line(source: Line, paragraph: Block, nextId: (kind: string) => string):
     id: nextId("line"),
     lang: lang === paragraph.lang ? undefined : validLanguage(lang),
     dir: rtl ? "rtl" : undefined,
-    title: title({ bbox: box, poly: polygon, textangle: (angle < 0 ? angle + 360 : angle) || undefined, x_vertical: vertical ? 1 : undefined }),
+    title: title({
+      bbox: box,
+      poly: polygon,
+      textangle: (angle < 0 ? angle + 360 : angle) || undefined,
+      x_vertical: vertical ? 1 : undefined,
+    }),
   });
   return `     ${start}${source.words.map((each) => word(each, nextId("word"))).join("")}</span>\n`;
 }

@@ -28,9 +28,11 @@ function crosswise([left, top, right, bottom]: Box): Box {
 
 /** The size at which the line's letters about fill its words, without a way to measure the reader's font. */
 function fontSize({ words, box, angle }: Line): number {
-  const extent = (of: Box, turn: number): number => spanOf(of, flowOf(angle + turn)).reduce((start, end) => end - start);
+  const extent = (of: Box, turn: number): number =>
+    spanOf(of, flowOf(angle + turn)).reduce((start, end) => end - start);
   const length = words.reduce((sum, word) => sum + extent(word.box, 0), 0);
-  const ems = (character: string): number => (isChineseOrJapanese(character) ? 1 : /\p{Lu}/u.test(character) ? 0.7 : 0.45);
+  const ems = (character: string): number =>
+    isChineseOrJapanese(character) ? 1 : /\p{Lu}/u.test(character) ? 0.7 : 0.45;
   const width = words.reduce((sum, word) => [...word.text].reduce((total, each) => total + ems(each), sum), 0);
   return Math.min(extent(box, 90) * 1.1, length / width);
 }
@@ -75,7 +77,11 @@ ${STYLE}
     const [width, height] = [htx.width || 1, htx.height || 1];
     const scale: Scale = (pixels) => `${Number(((100 * pixels) / width).toFixed(3))}cqw`;
     // With this ID, a link to "#page=3" leads where it does in the document.
-    const start = tag("section", { id: `page=${number}`, "aria-label": `Page ${label ?? number}`, style: `aspect-ratio:${width}/${height}` });
+    const start = tag("section", {
+      id: `page=${number}`,
+      "aria-label": `Page ${label ?? number}`,
+      style: `aspect-ratio:${width}/${height}`,
+    });
     const content = [...lines.map((each) => line(each, scale)), ...annotations.map((each) => annotation(each, scale))];
     return `${start}\n${content.join("")}</section>\n`;
   },

@@ -41,7 +41,7 @@ const ROOTS = new Map<string, ImportFormat>([
 function formatOf(text: string): ImportFormat {
   const start = withoutForbidden(text.slice(0, 1e6)).trimStart();
   if (/^(\[\s*)?\{\s*"[^"\n]{0,99}"\s*:/.test(start)) return "json";
-  if (!start.startsWith("<")) return isTesseractTsv(text) ? "tsv" : "txt";
+  if (!/^<(\?[a-z]|!--|!DOCTYPE|[a-z_])/i.test(start)) return isTesseractTsv(text) ? "tsv" : "txt";
   const root = /^<(?:[\w.-]+:)?([\w.-]+)/.exec(start.slice(prologEnd(start)))?.[1];
   const format = ROOTS.get(root?.toLowerCase() ?? "");
   if (format) return format;

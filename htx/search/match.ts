@@ -50,7 +50,10 @@ type Quality = Pick<TextHit, "match" | "confidence" | "edits">;
 function qualityOf(path: Path): Quality {
   const confidence = confidenceOf(path);
   if (path.edits > 0) return { match: "fuzzy", confidence, edits: path.edits };
-  return { match: path.positions.some(({ candidate }) => candidate.isAlternative) ? "alternative" : "exact", confidence };
+  return {
+    match: path.positions.some(({ candidate }) => candidate.isAlternative) ? "alternative" : "exact",
+    confidence,
+  };
 }
 
 /** Exact hits first and equal, then alternatives by confidence, then other spellings by their distance. */
@@ -86,7 +89,8 @@ class Matcher {
   startsOf(unit: number): Position[] {
     const { candidates = [], spanning } = this.units[unit] ?? {};
     const starts = candidates.map((candidate) => ({ unit, count: 1, candidate, token: 0 }));
-    for (const candidate of spanning?.candidates ?? []) starts.push({ unit, count: spanning?.count ?? 1, candidate, token: 0 });
+    for (const candidate of spanning?.candidates ?? [])
+      starts.push({ unit, count: spanning?.count ?? 1, candidate, token: 0 });
     return starts.filter(({ candidate }) => candidate.tokens.length > 0);
   }
 
@@ -105,12 +109,18 @@ class Matcher {
     let best: Path | undefined;
     for (const next of this.startsOf(last.unit + last.count)) {
       const [longer, longerKey] = [[...parts, next], key + tokenAt(next).key];
-      const path = editsTo(this.terms[term], tokenAt(next).key) === 0 ? undefined : this.finish(longer, longerKey, term);
+      const path =
+        editsTo(this.terms[term], tokenAt(next).key) === 0 ? undefined : this.finish(longer, longerKey, term);
       best = better(best, path);
       if (next.candidate.isAlternative || parts.some(({ candidate }) => candidate.isAlternative)) continue;
       const whole = this.units[last.unit].whole?.[last.token];
       if (whole) best = better(best, this.finish(longer, whole.key, term));
-      if (isLastToken(next) && this.units[next.unit].isHyphenated && longerKey.length < LONGEST_WORD && longer.length < 5) {
+      if (
+        isLastToken(next) &&
+        this.units[next.unit].isHyphenated &&
+        longerKey.length < LONGEST_WORD &&
+        longer.length < 5
+      ) {
         best = better(best, this.joined(longer, longerKey, term));
       }
     }
@@ -122,7 +132,9 @@ class Matcher {
     if (edits === undefined) return undefined;
     if (term === this.terms.length - 1) return { positions: parts, edits };
     const last = parts[parts.length - 1];
-    const rest = isLastToken(last) ? this.fromUnit(last.unit + last.count, term + 1) : this.from({ ...last, token: last.token + 1 }, term + 1);
+    const rest = isLastToken(last)
+      ? this.fromUnit(last.unit + last.count, term + 1)
+      : this.from({ ...last, token: last.token + 1 }, term + 1);
     return rest && { positions: [...parts, ...rest.positions], edits: edits + rest.edits };
   }
 

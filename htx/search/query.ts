@@ -57,14 +57,21 @@ function distance({ key, isOpenAtStart, isOpenAtEnd }: Term, word: string): numb
 /** Pieces of the term, of which any match holds one unchanged. A letter lies between them, so a swap spoils only one. */
 function piecesOf({ key, mostEdits }: Term): string[] {
   const step = (key.length + 1) / (mostEdits + 1);
-  return Array.from({ length: mostEdits + 1 }, (_, i) => key.slice(Math.round(i * step), Math.round((i + 1) * step) - 1));
+  return Array.from({ length: mostEdits + 1 }, (_, i) =>
+    key.slice(Math.round(i * step), Math.round((i + 1) * step) - 1),
+  );
 }
 
 /** The edits that make a folded word the term, or `undefined` if that is too many. */
 export function editsTo(term: Term, word: string): number | undefined {
   const { key, mostEdits, isOpenAtStart, isOpenAtEnd } = term;
   if (word === key) return 0;
-  if (isOpenAtStart && isOpenAtEnd ? word.includes(key) : (isOpenAtStart && word.endsWith(key)) || (isOpenAtEnd && word.startsWith(key))) return 0;
+  if (
+    isOpenAtStart && isOpenAtEnd
+      ? word.includes(key)
+      : (isOpenAtStart && word.endsWith(key)) || (isOpenAtEnd && word.startsWith(key))
+  )
+    return 0;
   if (mostEdits === 0 || word.length < key.length - mostEdits) return undefined;
   if (!isOpenAtStart && !isOpenAtEnd && word.length > key.length + mostEdits) return undefined;
   const edits = distance(term, word);

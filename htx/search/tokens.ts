@@ -6,8 +6,9 @@ const SPELLINGS: Record<string, string> = Object.fromEntries(
 );
 const RESPELT = new RegExp(`[${Object.keys(SPELLINGS).join("")}]`, "g");
 /** Accents, Hebrew and Arabic points and variation selectors. Indic vowel signs and Japanese voicing marks are letters. */
-const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05c7]|\u0640|[\u064b-\u065f]|\u0670|[\u1ab0-\u1aff]|[\u1dc0-\u1dff]|\p{VS}/gu;
-const NOT_SPELLING = /[^\p{L}\p{N}\p{M}\p{Co}]+/gu;
+const ACCENTS =
+  /[\u0300-\u036f]|[\u0591-\u05c7]|\u0640|[\u064b-\u065f]|\u0670|[\u1ab0-\u1aff]|[\u1dc0-\u1dff]|\p{VS}/gu;
+const NOT_SPELLING = /[^\p{L}\p{N}\p{M}\p{Co}]|ʼ/gu;
 
 /** Scripts that are written without spaces, in which each character is matched by itself. */
 const UNSPACED = "\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}ーｰ\\p{sc=Thai}\\p{sc=Lao}\\p{sc=Khmer}\\p{sc=Myanmar}";
@@ -29,8 +30,9 @@ export interface Token {
 /** Only the letters and digits, without case, accents, ligatures or long s. */
 export function fold(text: string): string {
   if (!/[^\0-\x7f]/.test(text)) return text.toLowerCase().replace(/[^a-z0-9]+/g, "");
-  const bare = text.normalize("NFKD").toLowerCase().replace(ACCENTS, "").replace(NOT_SPELLING, "");
-  return bare.replace(RESPELT, (letter) => SPELLINGS[letter]);
+  // Signs go first, or decomposing would make letters of some, such as ™.
+  const bare = text.replace(NOT_SPELLING, "").normalize("NFKD").toLowerCase().replace(ACCENTS, "");
+  return bare.replace(NOT_SPELLING, "").replace(RESPELT, (letter) => SPELLINGS[letter]);
 }
 
 export function tokensOf(text: string): Token[] {

@@ -58,9 +58,27 @@ function respellings(characters: Character[] = []): Reading[] {
 function unitsOfWord(word: Word, offset: number, flow: Flow): Unit[] {
   const { text, characters } = word;
   const box = word.inherited ?? word.box;
-  if (!characters || !hasUnspacedScript(text) || characters.some((character) => !hasUnspacedScript(character.text) && /[\p{L}\p{N}]/u.test(character.text))) {
-    const candidates = [candidateOf(word, false), ...alternativesOf(word.alternatives), ...alternativesOf(respellings(characters))];
-    return [{ text, offset, box, flow, candidates, isHyphenated: false, whole: word.whole ? tokensOf(word.whole) : undefined }];
+  if (
+    !characters ||
+    !hasUnspacedScript(text) ||
+    characters.some((character) => !hasUnspacedScript(character.text) && /[\p{L}\p{N}]/u.test(character.text))
+  ) {
+    const candidates = [
+      candidateOf(word, false),
+      ...alternativesOf(word.alternatives),
+      ...alternativesOf(respellings(characters)),
+    ];
+    return [
+      {
+        text,
+        offset,
+        box,
+        flow,
+        candidates,
+        isHyphenated: false,
+        whole: word.whole ? tokensOf(word.whole) : undefined,
+      },
+    ];
   }
   let start = 0;
   const units = characters.map((character): Unit => {

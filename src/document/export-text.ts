@@ -30,7 +30,9 @@ async function* modelPages(document: TextDocument, options: Reporting): AsyncGen
     // Rounding to the page's pixels would lose something, and HTX can state its own units.
     if (format === "htx" && !region && !page.rotation) return hiddenTextOf(page, reading);
     const htx = uprightTextOf(page, reading);
-    return htx && region ? textWithin(htx, [region.x, region.y, region.x + region.width, region.y + region.height]) : htx;
+    return htx && region
+      ? textWithin(htx, [region.x, region.y, region.x + region.width, region.y + region.height])
+      : htx;
   }
   for await (const { number, page, result } of mapTextPages(document, options, read)) {
     yield { number, label: page?.label, htx: result ?? (page ? uprightGeometry(page) : {}) };

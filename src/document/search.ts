@@ -35,7 +35,11 @@ function hitsOn(page: CodedPage, terms: readonly Term[], options: TextOptions): 
 }
 
 /** Finds a word or phrase, whatever its case, accents or ligatures, across lines and hyphens. Reads no pictures. */
-export async function* searchDocument(document: TextDocument, query: string, options: SearchOptions = {}): AsyncGenerator<SearchHit> {
+export async function* searchDocument(
+  document: TextDocument,
+  query: string,
+  options: SearchOptions = {},
+): AsyncGenerator<SearchHit> {
   const terms = parseQuery(query, options);
   const { onError, throwFirst } = deferErrors(options);
   const doubtful: SearchHit[] = [];

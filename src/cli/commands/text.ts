@@ -1,3 +1,73 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { JpmError } from "../../../boxes/error.js";
+import { TEXT_FORMATS, type TextFormat } from "../../../htx/export/formats.js";
+import { extractText } from "../../document/export-text.js";
+import { selectPages } from "../../document/page-range.js";
+import { openJpmFile } from "../../node/open.js";
+import type { Rectangle } from "../../raster/raster.js";
+import { PAGES_OPTION, type ReadFlags, readOptionsFrom, rectangle, withReadOptions } from "../options.js";
+import { fail, print } from "../report.js";
 
-export function define(_command: Command): void {}
+interface Flags extends ReadFlags {
+  pages?: string;
+  format?: TextFormat;
+  region?: Rectangle;
+  output?: string;
+}
+
+const HELP = `
+Plain text ends each page with a form feed. Positions are in the pixels of the upright page.
+A page whose text is damaged is reported and left empty, and the exit status is 1.
+
+Examples:
+  jpmkit text book.jpm --pages 12-14
+  jpmkit text book.jpm --format alto -o book.alto.xml
+  jpmkit text book.jpm --pages 1 --region 0,0,2480,400`;
+
+function formatOfName(path: string | undefined): TextFormat {
+  return TEXT_FORMATS.find((format) => new RegExp(`\\.${format}(\\.xml|\\.html)?$`, "i").test(path ?? "")) ?? "txt";
+}
+
+/** Text from a file could hold a terminal's own commands. */
+function forTerminal(text: string): string {
+  return text.replace(/[\x7f-\x9f]/g, "\ufffd");
+}
+
+async function save(pieces: AsyncIterable<string>, path: string): Promise<void> {
+  const { writeAtomically } = await import("../../node/output.js");
+  await writeAtomically(path, async (sink) => {
+    let offset = 0;
+    for await (const piece of pieces) {
+      const bytes = Buffer.from(piece);
+      await sink.write(offset, bytes);
+      offset += bytes.length;
+    }
+  });
+}
+
+async function run(input: string, flags: Flags): Promise<void> {
+  const options = readOptionsFrom(flags);
+  const { output, region, format = formatOfName(output) } = flags;
+  if (/\.jpm$/i.test(output ?? "")) {
+    throw new JpmError("usage", "the output is text, so its name should not end in .jpm", { file: output });
+  }
+  const document = await openJpmFile(input, options);
+  try {
+    const pages = selectPages(flags.pages, document.pageCount, document.name);
+    const pieces = extractText(document, { ...options, pages, format, region, onError: fail });
+    if (output && output !== "-") await save(pieces, output);
+    else for await (const piece of pieces) await print(process.stdout.isTTY ? forTerminal(piece) : piece);
+  } finally {
+    await document.close();
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<document>", "a path or a URL")
+    .option(...PAGES_OPTION)
+    .addOption(new Option("-f, --format <name>", "default: by the output's extension, else txt").choices(TEXT_FORMATS))
+    .option("--region <x,y,w,h>", "only the words whose centres lie in this rectangle", rectangle)
+    .option("-o, --output <file>", "write to this file and not to standard output");
+  withReadOptions(command).addHelpText("after", HELP).action(run);
+}
