@@ -1,4 +1,4 @@
-import { type Box, flowOf, spanOf } from "../geometry.js";
+import { type Box, flowOf, spanOf, withSpan } from "../geometry.js";
 import { type Annotation, isSafeLink, type Line, layoutOf } from "../layout.js";
 import { isChineseOrJapanese } from "../writing-systems.js";
 import { escapeText, tag } from "../xml/escape.js";
@@ -40,7 +40,9 @@ function fontSize({ words, box, angle }: Line): number {
 function line(source: Line, scale: Scale): string {
   const { words, vertical, rtl, lang, angle } = source;
   const turn = 90 * Math.round(angle / 90 + Number(vertical));
-  const spans = words.map(({ text, box, spaceAfter }, index) => {
+  const spans = words.map(({ text, box: own, spaceAfter }, index) => {
+    // Each word takes the line's height, so that all share a baseline.
+    const box = withSpan(source.box, flowOf(angle), ...spanOf(own, flowOf(angle)));
     const style = place(turn % 180 === 0 ? box : crosswise(box), scale) + (turn === 0 ? "" : `;rotate:${-turn}deg`);
     const isSpaced = spaceAfter || (index === words.length - 1 && !isChineseOrJapanese(text));
     return `${tag("span", { style })}${escapeText(text)}${isSpaced ? " " : ""}</span>`;

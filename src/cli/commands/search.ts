@@ -71,7 +71,8 @@ async function run(input: string, words: string[], flags: Flags): Promise<void> 
     if (!flags.json) note(`jpmkit: ${input}: "${query}" was not found`);
     process.exitCode = 1;
   } else if (flags.save) {
-    //SAVE
+    const { savePointers } = await import("../../node/pointers.js");
+    await savePointers(input, found, flags.save, { ...options, title: `Search for "${query}"` });
     note(`${flags.save} points at ${count(found.length, "page")}`);
   }
 }
