@@ -10,7 +10,7 @@ export class Endpoint {
   /** The address as given, without any password. */
   readonly home: URL;
   /** Where the last redirect led. */
-  current: URL;
+  private current: URL;
   private readonly headers: Headers;
 
   constructor(url: string, headers: Record<string, string> = {}) {
@@ -31,6 +31,14 @@ export class Endpoint {
       throw new JpmError("usage", "a request header has a name or a value that HTTP does not allow", { cause });
     }
     this.home.username = this.home.password = this.home.hash = "";
+  }
+
+  /**
+   * What references resolve against: where the redirects led. The caller's headers go along to references on that
+   * origin, so with any headers it never leaves the origin that they were meant for.
+   */
+  get base(): URL {
+    return this.current.origin === this.home.origin || [...this.headers].length === 0 ? this.current : this.home;
   }
 
   async get(range: string | undefined, signal: AbortSignal): Promise<Response> {

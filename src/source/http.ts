@@ -64,7 +64,7 @@ class HttpSource implements ByteSource {
   ) {
     const { size, etag, modified } = head.version;
     this.name = endpoint.home.href;
-    this.url = endpoint.current.href;
+    this.url = endpoint.base.href;
     this.size = size;
     this.version = `${size} ${etag ?? modified ?? ""}`.trim();
     this.opened = head.version;

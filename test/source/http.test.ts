@@ -211,7 +211,10 @@ describe("redirects", () => {
 
   it("take none of the caller's headers to another origin", async () => {
     const other = await staticHost(FILE);
-    await expectBytes(await open(await redirectTo(() => other.url), { headers }), 50_000, 10);
+    const host = await redirectTo(() => other.url);
+    const source = await open(host, { headers });
+    await expectBytes(source, 50_000, 10);
+    expect(source.url).toBe(host.url);
     const seen = other.requests.map(({ headers }) => headers["x-key"] ?? headers.authorization);
     expect(seen).toEqual([undefined, undefined]);
   });

@@ -1,0 +1,119 @@
+import { posix } from "node:path";
+import { JpmError } from "../../boxes/error.js";
+import type { Limits } from "../../boxes/limits.js";
+import { FileSet } from "../document/read/file-set.js";
+import { DocumentReader } from "../document/read/reader.js";
+import { type OpenOptions, parseUrl } from "../document/references.js";
+import type { ByteSource } from "../source/source.js";
+import { decodeName, encodeName, type Folder } from "./folder.js";
+import { Recent } from "./recent.js";
+import { HttpError } from "./reply.js";
+import { changedError } from "./served-file.js";
+
+/** Documents take the served folder to be here, so that no real path is known to them or shows in their errors. */
+const ROOT = "file:///served/";
+
+/** The open documents are weighed in pages, each as at least `LIGHTEST`. */
+const CACHED_PAGES = 500_000;
+const LIGHTEST = 5000;
+/** Past this many files, opening a document again is quicker than asking whether any has changed. */
+const MOST_CHECKED_FILES = 32;
+
+/** The entity tag of each file that has been read, by name. */
+type Versions = Map<string, string>;
+
+/** The name of the served file that a reference leads to, if it stays inside the folder. */
+function nameOf(url: string): string | undefined {
+  const target = parseUrl(url);
+  return target?.href.startsWith(ROOT) ? decodeName(target.pathname.slice(new URL(ROOT).pathname.length)) : undefined;
+}
+
+/** A reference from the document that `reader` has open to one of its files. */
+export function relativeUrl(reader: DocumentReader, url: string): string {
+  return encodeName(posix.relative(posix.dirname(`/${reader.name}`), `/${nameOf(url)}`));
+}
+
+/** Keeps documents open between requests. They hold no file open, and read nothing but the folder. */
+export class Documents {
+  private readonly open = new Recent<{ reader: DocumentReader; versions: Versions }>(CACHED_PAGES);
+  private referred: { etag: string; names: Promise<Set<string>> } | undefined;
+
+  constructor(
+    private readonly folder: Folder,
+    private readonly limits: Partial<Limits> | undefined,
+  ) {}
+
+  /** Runs `work` on the present version of a document, and once more if that is replaced meanwhile. */
+  async use<T>(name: string, work: (reader: DocumentReader) => Promise<T>): Promise<T> {
+    try {
+      return await work(await this.reader(name));
+    } catch (error) {
+      if (!(error instanceof JpmError && error.code === "changed")) throw error;
+      this.open.delete(name);
+      return work(await this.reader(name));
+    }
+  }
+
+  /** The names of the files that a document refers to, directly or through others. */
+  async referredBy(name: string): Promise<Set<string>> {
+    const etag = await this.folder.use(name, (file) => file.etag);
+    if (this.referred?.etag !== etag) this.referred = { etag, names: this.collectReferences(name) };
+    return this.referred.names;
+  }
+
+  private async collectReferences(first: string): Promise<Set<string>> {
+    const names = new Set([first]);
+    for (const name of names) {
+      try {
+        const source = await this.source(name, new Map());
+        for (const location of await new FileSet(source, { limits: this.limits }).main.locations()) {
+          const target = nameOf(parseUrl(location, source.url)?.href ?? "");
+          if (target) names.add(target);
+        }
+      } catch (error) {
+        // A file of bare fragments has no boxes, and so refers to nothing.
+        if (!(error instanceof JpmError)) throw error;
+      }
+    }
+    return names;
+  }
+
+  private async reader(name: string): Promise<DocumentReader> {
+    const known = this.open.get(name);
+    if (known && (await this.areCurrent(known.versions))) return known.reader;
+    this.open.delete(name);
+    const versions: Versions = new Map();
+    const options: OpenOptions = { limits: this.limits, openReference: (url) => this.follow(url, versions) };
+    const reader = await DocumentReader.open(await this.source(name, versions), options);
+    this.open.set(name, { reader, versions }, Math.min(Math.max(reader.entries.length, LIGHTEST), CACHED_PAGES));
+    return reader;
+  }
+
+  private async areCurrent(versions: Versions): Promise<boolean> {
+    if (versions.size > MOST_CHECKED_FILES) return false;
+    const checks = [...versions].map(([name, etag]) => this.folder.use(name, (file) => file.etag === etag));
+    return (await Promise.all(checks).catch(() => [false])).every(Boolean);
+  }
+
+  private async follow(url: string, versions: Versions): Promise<ByteSource> {
+    try {
+      const name = nameOf(url);
+      if (name) return await this.source(name, versions);
+    } catch (error) {
+      if (!(error instanceof HttpError)) throw error;
+    }
+    throw new JpmError("refused", "the document refers to a URL, or to a file that is not in the served folder");
+  }
+
+  private async source(name: string, versions: Versions): Promise<ByteSource> {
+    const { size, etag } = await this.folder.use(name, (file) => file);
+    if ((versions.get(name) ?? etag) !== etag) throw changedError(name);
+    versions.set(name, etag);
+    const read = (offset: number, length: number): Promise<Uint8Array> =>
+      this.folder.use(name, (file) => {
+        if (file.etag !== etag) throw changedError(name);
+        return file.read(offset, length);
+      });
+    return { name, size, url: ROOT + encodeName(name), read };
+  }
+}

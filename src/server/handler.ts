@@ -1,0 +1,174 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { availableParallelism } from "node:os";
+import { JpmError, locate } from "../../boxes/error.js";
+import { DEFAULT_LIMITS, type Limits } from "../../boxes/limits.js";
+import type { RenderJob } from "../node/render-task.js";
+import { type Answer, answer } from "./answer.js";
+import { allowedOrigins, type Cors, setCorsHeaders } from "./cors.js";
+import { Documents } from "./documents.js";
+import { decodeName, Folder, notFound } from "./folder.js";
+import { Pictures } from "./pictures.js";
+import { parseQuery, parseSlice, type Query } from "./query.js";
+import { Queue } from "./queue.js";
+import { HttpError, jsonReply, NotServed, type Reply, sendError, sendReply, statusOf } from "./reply.js";
+import { clipRange, sendFile } from "./send-file.js";
+import { viewerFile } from "./viewer-files.js";
+
+export interface HandlerOptions {
+  /** The path that the handler is mounted at, such as `/books`, unless a framework takes that off. Default: none. */
+  prefix?: string;
+  /** Lets pages of other origins read the replies: `true` for any, or a list. Default false. */
+  cors?: Cors;
+  /** Pages drawn at once, each on a worker thread. Default: one for each core. */
+  jobs?: number;
+  /** Pages that may wait to be drawn. Further requests get 503. Default 64. */
+  queue?: number;
+  /** Bytes of drawn pages to remember. Default 64,000,000. */
+  cacheBytes?: number;
+  limits?: Partial<Limits>;
+  /** Told of each failure that is not the client's doing, such as a damaged document. */
+  onError?: (error: JpmError) => void;
+}
+
+/** A request listener for `node:http`, and middleware for Express: a request for no file of ours goes to `next`. */
+export interface JpmHandler {
+  (request: IncomingMessage, response: ServerResponse, next?: () => void): void;
+  /** Stops the worker threads and closes the files. */
+  close(): Promise<void>;
+}
+
+const METHODS = "GET, HEAD, OPTIONS";
+const VIEWER_FOLDER = "_viewer/";
+/** Any client can ask for any size, so unless `limits.pixels` is set a page is enlarged only this far. */
+const ENLARGED_PIXELS = 64e6;
+
+/** Serves a JPM file, or a folder of them: the files by ranges, their pages, text and search, and the viewer. */
+export function createJpmHandler(root: string, options: HandlerOptions = {}): JpmHandler {
+  const site = new Site(root, options);
+  const handler = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
+    site.respond(request, response).catch((error) => {
+      if (response.destroyed) return;
+      const status = statusOf(error);
+      if (next && error instanceof NotServed) return next();
+      sendError(response, error);
+      if (status === 500 || status === 422) options.onError?.(locate(error, {}, "io"));
+    });
+  };
+  return Object.assign(handler, { close: () => site.close() });
+}
+
+function checkCount(name: string, value: number, least: number): number {
+  if (Number.isInteger(value) && value >= least) return value;
+  throw new JpmError("usage", `${name} must be a whole number from ${least}`);
+}
+
+class Site {
+  private readonly prefix: string;
+  private readonly origins: string[];
+  private readonly limits: Partial<Limits> | undefined;
+  private readonly folder: Folder;
+  private readonly documents: Documents;
+  private readonly pictures: Pictures;
+  /** Requests that read one page. */
+  private readonly quick = new Queue(8, 512);
+  /** Those that may read every page wait apart, so that they cannot hold the others up. */
+  private readonly slow = new Queue(2, 64);
+
+  constructor(root: string, options: HandlerOptions) {
+    const { prefix = "", jobs = availableParallelism(), queue = 64, cacheBytes = 64e6 } = options;
+    this.prefix = `/${prefix}/`.replace(/\/+/g, "/");
+    this.origins = allowedOrigins(options.cors);
+    this.limits = options.limits;
+    this.folder = new Folder(root);
+    this.documents = new Documents(this.folder, options.limits);
+    this.pictures = new Pictures({
+      jobs: checkCount("jobs", jobs, 1),
+      queue: checkCount("queue", queue, 0),
+      cacheBytes: checkCount("cacheBytes", cacheBytes, 0),
+    });
+  }
+
+  async respond(request: IncomingMessage & { originalUrl?: string }, response: ServerResponse): Promise<void> {
+    const [path, search] = splitTarget(request.url);
+    if (!`${path}/`.startsWith(this.prefix)) throw notFound(path);
+    setCorsHeaders(request, response, this.origins);
+    if (request.method === "OPTIONS") return void response.writeHead(204, { allow: METHODS }).end();
+    if (request.method !== "GET" && request.method !== "HEAD") {
+      throw new NotServed(405, "the documents can only be read", { allow: METHODS });
+    }
+    const name = decodeName(path.slice(this.prefix.length));
+    const parameters = new URLSearchParams(search);
+    if (name === "") {
+      // The viewer and the list give relative addresses, which need the slash. Express keeps the path in `originalUrl`.
+      const [asked] = splitTarget(request.originalUrl ?? request.url);
+      if (!asked.endsWith("/"))
+        return void response.writeHead(308, { location: `./${asked.split("/").at(-1)}/${search}` }).end();
+      return sendReply(request, response, await (parameters.has("list") ? this.list() : viewerFile("index.html")));
+    }
+    if (name.startsWith(VIEWER_FOLDER))
+      return sendReply(request, response, await viewerFile(name.slice(VIEWER_FOLDER.length)));
+    return this.respondWithFile(request, response, name, parameters);
+  }
+
+  async close(): Promise<void> {
+    this.folder.close();
+    await this.pictures.close();
+  }
+
+  private async list(): Promise<Reply> {
+    return jsonReply({ documents: await this.slow.run(() => this.folder.list()) });
+  }
+
+  private async respondWithFile(
+    request: IncomingMessage,
+    response: ServerResponse,
+    name: string,
+    parameters: URLSearchParams,
+  ): Promise<void> {
+    const { only } = this.folder;
+    if (only && name !== only && !(await this.documents.referredBy(only)).has(name)) throw notFound(name);
+    const query = parseQuery(parameters);
+    const slice = parseSlice(parameters);
+    if (!query) {
+      return this.folder.use(name, (file) =>
+        sendFile(request, response, file, slice && clipRange(slice.offset, slice.length, file.size)),
+      );
+    }
+    const controller = new AbortController();
+    response.once("close", () => controller.abort());
+    const reply = await this.ask(name, query, request.headers.accept, controller.signal);
+    response.appendHeader("vary", "Accept");
+    if (!slice) return sendReply(request, response, reply);
+    const { offset, length } = clipRange(slice.offset, slice.length, reply.body.length);
+    sendReply(request, response, {
+      type: "application/octet-stream",
+      body: reply.body.subarray(offset, offset + length),
+    });
+  }
+
+  private async ask(name: string, query: Query, accept: string | undefined, signal: AbortSignal): Promise<Reply> {
+    const readsMany =
+      query.page === undefined ? query.type === "text" || query.search !== undefined : /\D/.test(query.page);
+    const work = (): Promise<Answer> => this.documents.use(name, (reader) => answer({ reader, query, accept, signal }));
+    const result = await (readsMany ? this.slow : this.quick).run(work, signal);
+    if (!("job" in result)) return result;
+    try {
+      return { type: result.type, body: await this.pictures.draw(this.withLimits(result.job), signal) };
+    } catch (error) {
+      throw error instanceof HttpError ? error : locate(error, { file: name }, "io");
+    }
+  }
+
+  private withLimits(job: RenderJob): RenderJob {
+    const { width, height } = job.page;
+    const pixels =
+      this.limits?.pixels ?? Math.min(DEFAULT_LIMITS.pixels, Math.max(ENLARGED_PIXELS, 2 * width * height));
+    return { ...job, options: { ...job.options, limits: { ...this.limits, pixels } } };
+  }
+}
+
+/** The path and the query. `URL` would be slower, and would take `//name` for a host. */
+function splitTarget(target = "/"): [path: string, search: string] {
+  const mark = target.indexOf("?");
+  return mark < 0 ? [target, ""] : [target.slice(0, mark), target.slice(mark)];
+}

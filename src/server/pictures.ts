@@ -1,0 +1,62 @@
+import { serialize } from "node:v8";
+import { openThreadPool, type Pool } from "../node/pool.js";
+import type { RenderJob } from "../node/render-task.js";
+import { SharedWork } from "../source/shared-work.js";
+import { Queue } from "./queue.js";
+import { Recent } from "./recent.js";
+import { entityTag, HttpError } from "./reply.js";
+
+export interface PictureSettings {
+  jobs: number;
+  queue: number;
+  cacheBytes: number;
+}
+
+/** Keeps tiny pictures from filling the cache without bound. */
+const ENTRY_BYTES = 1000;
+
+/** Draws pages on worker threads, which start with the first page. */
+export class Pictures {
+  private pool: Promise<Pool> | undefined;
+  private isClosed = false;
+  private readonly queue: Queue;
+  private readonly drawn: Recent<Uint8Array>;
+  private readonly pending = new Map<string, SharedWork<Uint8Array>>();
+
+  constructor(private readonly settings: PictureSettings) {
+    this.queue = new Queue(settings.jobs, settings.queue);
+    this.drawn = new Recent(settings.cacheBytes);
+  }
+
+  async draw(job: RenderJob, signal: AbortSignal): Promise<Uint8Array> {
+    // The key is the page's own bytes, so that no replaced file can leave a stale picture.
+    const key = entityTag(serialize(job));
+    const drawn = this.drawn.get(key);
+    if (drawn) return drawn;
+    const pending = this.pending.get(key);
+    return (pending && !pending.isLost ? pending : this.start(key, job)).wait(signal);
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.drawn.clear();
+    await (await this.pool)?.close();
+  }
+
+  private start(key: string, job: RenderJob): SharedWork<Uint8Array> {
+    // A client that leaves frees its place in the queue. A page that has begun is finished, which spares its thread.
+    const work = new SharedWork((signal) => this.queue.run(() => this.render(key, job), signal));
+    const forget = (): boolean => this.pending.get(key) === work && this.pending.delete(key);
+    work.result.then(forget, forget);
+    this.pending.set(key, work);
+    return work;
+  }
+
+  private async render(key: string, job: RenderJob): Promise<Uint8Array> {
+    if (this.isClosed) throw new HttpError(503, "the server is stopping");
+    this.pool ??= openThreadPool(this.settings.jobs);
+    const picture = await (await this.pool).run("render", job);
+    this.drawn.set(key, picture, picture.length + ENTRY_BYTES);
+    return picture;
+  }
+}

@@ -1,0 +1,69 @@
+import { type BigIntStats, constants, fstatSync } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
+import { JpmError } from "../../boxes/error.js";
+import { onFile } from "../node/file-error.js";
+import { entityTag } from "./reply.js";
+
+/** One version of an open file. It gives that version's bytes or fails, and closes when its last holder lets go. */
+export class ServedFile {
+  readonly size: number;
+  readonly etag: string;
+  /** As an HTTP date. */
+  readonly modified: string;
+  private holders = 1;
+
+  /** `path` has no links in it. Resolves to nothing if it is not a regular file. */
+  static async open(path: string, name: string): Promise<ServedFile | undefined> {
+    // Without O_NONBLOCK, opening a named pipe would wait for a writer.
+    const handle = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+    const stats = fstatSync(handle.fd, { bigint: true });
+    if (stats.isFile()) return new ServedFile(name, handle, stats);
+    await handle.close();
+    return undefined;
+  }
+
+  private constructor(
+    readonly name: string,
+    private readonly handle: FileHandle,
+    private readonly stats: BigIntStats,
+  ) {
+    this.size = Number(stats.size);
+    // The change time gives away a copy that was made to keep the size and the modification time.
+    this.etag = entityTag([stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join());
+    this.modified = stats.mtime.toUTCString();
+  }
+
+  is(now: BigIntStats): boolean {
+    const { dev, ino, ctimeNs } = this.stats;
+    return now.ino === ino && now.dev === dev && now.ctimeNs === ctimeNs && this.hasContentsOf(now);
+  }
+
+  async read(offset: number, length: number): Promise<Uint8Array> {
+    const bytes = new Uint8Array(length);
+    let filled = 0;
+    for (let last = 1; filled < length && last > 0; filled += last) {
+      const reading = this.handle.read(bytes, filled, Math.min(length - filled, 2 ** 30), offset + filled);
+      last = (await onFile(this.name, reading)).bytesRead;
+    }
+    // Checked after the read, because an append rewrites the header in place.
+    if (filled === length && this.hasContentsOf(fstatSync(this.handle.fd, { bigint: true }))) return bytes;
+    throw changedError(this.name);
+  }
+
+  hold(): this {
+    this.holders++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.holders === 0) this.handle.close().catch(() => {});
+  }
+
+  private hasContentsOf(now: BigIntStats): boolean {
+    return now.size === this.stats.size && now.mtimeNs === this.stats.mtimeNs;
+  }
+}
+
+export function changedError(file: string): JpmError {
+  return new JpmError("changed", "the file changed while it was being read", { file });
+}

@@ -1,0 +1,55 @@
+import { at } from "../../boxes/error.js";
+import { checkLimit } from "../../boxes/limits.js";
+import { layoutOf } from "../../htx/layout.js";
+import { plainText } from "../../htx/plain-text.js";
+import { uprightSize } from "../document/coded-page.js";
+import { hiddenTextOf, uprightTextOf } from "../document/page-text.js";
+import type { DocumentReader } from "../document/read/reader.js";
+import { type SearchHit, searchDocument } from "../document/search.js";
+import { mapTextPages } from "../document/text-pages.js";
+import { documentOf } from "../render/open.js";
+import type { Search } from "./query.js";
+
+/** One page's text, with the boxes of its lines and words on the upright page. */
+export async function pageText(reader: DocumentReader, number: number, signal: AbortSignal): Promise<object> {
+  const page = await (await documentOf(reader).page(number, { signal })).codedText({ signal });
+  const htx =
+    (await at({ file: reader.name, page: number }, () => uprightTextOf(page, { limits: reader.file.limits }))) ?? {};
+  const { lines, annotations } = layoutOf(htx);
+  return { page: number, label: page.label ?? null, text: plainText(htx), ...uprightSize(page), lines, annotations };
+}
+
+/** The plain text of many pages. One that cannot be read has an `error`, and does not hide the others. */
+export async function plainTexts(reader: DocumentReader, pages: number[], signal: AbortSignal): Promise<object[]> {
+  const { limits } = reader.file;
+  const errors = new Map<number | undefined, string>();
+  const read = mapTextPages(
+    documentOf(reader),
+    { pages, signal, limits, onError: ({ page, reason }) => errors.set(page, reason) },
+    (page, options) => plainText(hiddenTextOf(page, options) ?? {}),
+  );
+  const texts: object[] = [];
+  let length = 0;
+  for await (const { number, page, result: text = "" } of read) {
+    length += text.length;
+    checkLimit("textBytes", length, limits);
+    texts.push({ page: number, label: page?.label ?? null, text, error: errors.get(number) });
+  }
+  return texts;
+}
+
+/** The hits in the order of the pages, and how many pages could not be read. */
+export async function findHits(
+  reader: DocumentReader,
+  { words, limit, ...matching }: Search,
+  pages: number[],
+  signal: AbortSignal,
+): Promise<{ hits: SearchHit[]; unread: number }> {
+  const hits: SearchHit[] = [];
+  let unread = 0;
+  const options = { ...matching, pages, signal, limits: reader.file.limits, onError: () => unread++ };
+  for await (const hit of searchDocument(documentOf(reader), words, { ...options, order: "page" })) {
+    if (hits.push(hit) === limit) break;
+  }
+  return { hits, unread };
+}

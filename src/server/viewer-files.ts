@@ -1,0 +1,33 @@
+import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { dirname, extname, join } from "node:path";
+import { notFound } from "./folder.js";
+import type { Reply } from "./reply.js";
+
+const TYPES: Record<string, string | undefined> = {
+  ".html": "text/html; charset=utf-8",
+  ".js": "text/javascript; charset=utf-8",
+  ".css": "text/css; charset=utf-8",
+  ".svg": "image/svg+xml",
+  ".wasm": "application/wasm",
+};
+
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  "worker-src 'self'",
+  "connect-src 'self' blob: data:",
+  "style-src 'self' 'unsafe-inline'",
+  "img-src 'self' blob: data:",
+  "base-uri 'none'",
+  "form-action 'none'",
+].join("; ");
+
+/** One of the viewer's built files, which lie side by side in the package. */
+export async function viewerFile(name: string): Promise<Reply> {
+  const type = /^\w[\w.-]*$/.test(name) && TYPES[extname(name)];
+  const folder = join(dirname(createRequire(import.meta.url).resolve("jpmkit/package.json")), "dist/viewer-app");
+  const body = type && (await readFile(join(folder, name)).catch(() => {}));
+  if (!body) throw notFound(name);
+  return { type, body, headers: { "content-security-policy": POLICY } };
+}
