@@ -2,6 +2,7 @@ import { at, type Place, type Warn } from "../../boxes/error.js";
 import type { Htx } from "../../htx/model.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
 import { withText } from "../document/page-text.js";
+import { withThumbnail } from "../render/make-thumbnail.js";
 import { recognise, recognisePage } from "./ocr.js";
 import { type CodedResult, codeScan } from "./scans/code.js";
 import { asPixels } from "./scans/flat.js";
@@ -61,7 +62,8 @@ async function build(job: PageJob): Promise<BuiltPage> {
   const coded = await codeScan(scan, dpi, settings, remark);
   let text = given && uprightText(given, scan, dpi, remark);
   if (settings.ocr && !text?.text) text = await ocr(coded, settings.ocr, settings);
-  const page = withText(coded.page, text, { onWarning: remark });
+  const searchable = withText(coded.page, text, { onWarning: remark });
+  const page = settings.thumbnails ? await withThumbnail(searchable, settings.limits) : searchable;
   return { page, summary: coded.summary, dpiIsAssumed: assumed, remarks: [...remarks], warnings };
 }
 

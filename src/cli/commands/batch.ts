@@ -1,3 +1,74 @@
-import type { Command } from "commander";
+import { availableParallelism } from "node:os";
+import { type Command, Option } from "commander";
+import { type DocumentReport, runBatch } from "../../batch/batch.js";
+import { localRunner } from "../../batch/builders.js";
+import { queueRunner } from "../../batch/queue.js";
+import { BUILDER_COMMAND, describeOutcome } from "../batch-output.js";
+import { type BuildFlags, scanSettingsFrom, withScanSettings } from "../build-options.js";
+import { positiveInteger } from "../options.js";
+import { count, formatBytes, note, print, printable, printJson, progress, warn } from "../report.js";
 
-export function define(_command: Command): void {}
+interface Flags extends BuildFlags {
+  output: string;
+  format: "jpm" | "pdf";
+  queue?: string;
+  json?: boolean;
+}
+
+const HELP = `
+Each folder of pages becomes one document, and so does each PDF, each file of several pages and each file directly in
+<folder>. The output mirrors the tree. Run the same command again to resume: finished documents are skipped.
+
+Examples:
+  jpmkit batch scans/ -o library/ --ocr eng
+  jpmkit batch /srv/scans -o /srv/library --queue redis://queue.example.org`;
+
+async function report(documents: DocumentReport[], json: boolean | undefined): Promise<void> {
+  const [built, skipped, failed] = ["built", "skipped", "failed"].map((wanted) => documents.filter(({ status }) => status === wanted).length);
+  const made = documents.filter((document) => document.status !== "failed");
+  const pageCount = made.reduce((sum, document) => sum + document.pageCount, 0);
+  const bytes = made.reduce((sum, document) => sum + document.bytes, 0);
+  if (failed > 0) process.exitCode = 1;
+  if (json) return printJson({ built, skipped, failed, pageCount, bytes, documents });
+  const troubles = documents.flatMap((document) =>
+    document.status === "failed" ? `failed: ${document.error}` : document.leftOut.map((line) => `left out: ${line}`),
+  );
+  const totals = `${built} built, ${skipped} skipped as already finished, ${failed} failed`;
+  const summary = `${count(documents.length, "document")}: ${totals}; ${count(pageCount, "page")} in ${formatBytes(bytes)}`;
+  await print(`${[...troubles, summary].map(printable).join("\n")}\n`);
+}
+
+async function batch(root: string, flags: Flags): Promise<void> {
+  const { output, format, queue, jobs = availableParallelism() } = flags;
+  const documents = await runBatch({
+    root,
+    output,
+    format,
+    settings: scanSettingsFrom(flags),
+    runner: queue === undefined ? localRunner(BUILDER_COMMAND, jobs) : queueRunner(queue, warn),
+    isLocal: queue === undefined,
+    onWarning: warn,
+    onDocument(document, done, total) {
+      if (document.status === "built") for (const line of document.warnings) warn(line);
+      if (flags.quiet) return;
+      if (document.status !== "skipped") note(describeOutcome(document.output, document));
+      progress(done, total);
+    },
+  });
+  await report(documents, flags.json);
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<folder>", "the root of the scans")
+    .requiredOption("-o, --output <folder>", "where the documents go")
+    .addOption(new Option("--format <format>", "of the documents").choices(["jpm", "pdf"]).default("jpm"))
+    .option("--queue <redis://...>", "hand the documents to jpmkit worker processes");
+  withScanSettings(command)
+    .addOption(new Option("--text <none>", "pass over the OCR files beside the scans").choices(["none"]))
+    .option("-j, --jobs <n>", "cores to use without --queue (default: all)", positiveInteger)
+    .option("--json", "print the report as JSON")
+    .option("-q, --quiet", "print only warnings and the report")
+    .addHelpText("after", HELP)
+    .action(batch);
+}

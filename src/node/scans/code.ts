@@ -4,7 +4,7 @@ import { type Dpi, layersOf } from "../../document/coded-page.js";
 import { type CompressedPage, compressPage } from "../../mrc/compress.js";
 import { profileToSrgb } from "../../raster/icc.js";
 import { orient } from "../../raster/orient.js";
-import { asPixels, flattenPage } from "./flat.js";
+import { asPixels, flattenLayer } from "./flat.js";
 import type { ScanSettings } from "./options.js";
 import { CONVERTED_PROFILE, DAMAGED_PROFILE, isForColour, isStorable } from "./profile.js";
 import { type CodedScan, isMirrored, type Picture, type Scan, turnOf } from "./scan.js";
@@ -21,12 +21,12 @@ async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings):
   if (scan.isUnchecked) for (const layer of layers) await decodeStream(layer, { limits, reduction: 3 });
   const rotation = turnOf(scan);
   const page = { ...scan.coded, resolution: { capture: dpi }, ...(rotation && { rotation }) };
-  return { page, summary: layers.length > 1 ? "layers copied" : "copied" };
+  return { page, summary: "copied" };
 }
 
 /** The plainest raster that shows the scan, with a profile only if the page is to keep it. */
 async function pictureOf(scan: Scan, { mode, limits }: ScanSettings, warn: Warn): Promise<Picture> {
-  if ("coded" in scan) return { raster: await flattenPage({ ...scan.coded, resolution: undefined }, limits) };
+  if ("coded" in scan) return { raster: await flattenLayer(layersOf(scan.coded)[0], limits) };
   const { raster, profile } = scan;
   const plain = simplify(raster);
   if (!profile || plain.kind === "bitmap" || raster.kind === "bitmap") return { raster: plain };
@@ -53,7 +53,7 @@ async function codeExactly({ raster, profile }: Picture, dpi: Dpi, settings: Sca
  */
 export async function codeScan(scan: Scan, dpi: Dpi, settings: ScanSettings, warn: Warn): Promise<CodedResult> {
   const { mode, quality, imageCoder, maskCoder } = settings;
-  if ("coded" in scan && !isMirrored(scan) && (mode === "lossless" || scan.isFinished))
+  if ("coded" in scan && !isMirrored(scan) && mode === "lossless")
     return copy(scan, dpi, settings);
   const { raster, profile } = await pictureOf(scan, settings, warn);
   const { orientation = 1 } = scan;

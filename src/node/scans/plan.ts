@@ -42,6 +42,10 @@ export interface FolderPlan {
   skipped: string[];
 }
 
+export function notAScanWarning(name: string): string {
+  return `${name}: skipped, as it is neither a scan nor the text of one`;
+}
+
 /** Sorts out what one folder holds. */
 export async function planFolder(folder: string, options: ScanOptions): Promise<FolderPlan> {
   const excluded = new Set(options.exclude?.map((path) => resolve(path)));
@@ -71,7 +75,7 @@ async function planTree(folder: string, options: ScanOptions, above: string[] = 
   const real = await realpath(folder).catch(() => folder);
   if (above.includes(real)) return [];
   const { entries, skipped } = await planFolder(folder, options);
-  for (const name of skipped) options.onWarning?.(`${name}: skipped, as it is neither a scan nor the text of one`);
+  for (const name of skipped) options.onWarning?.(notAScanWarning(name));
   const planned: PlannedFile[][] = [];
   for (const entry of entries) {
     if (typeof entry !== "string") planned.push([entry]);

@@ -82,6 +82,10 @@ export function isForColour(profile: Uint8Array): boolean {
   return hasBytes(profile, SPACES[3], 16);
 }
 
+export function isForInks(profile: Uint8Array): boolean {
+  return hasBytes(profile, SPACES[4], 16);
+}
+
 export const DAMAGED_PROFILE = "the colour profile is damaged, and was ignored";
 export const CONVERTED_PROFILE =
   "JPM cannot hold this kind of colour profile, so the samples were converted to sRGB; --ignore-profiles keeps them as they are";

@@ -27,13 +27,11 @@ export interface Placement {
   dpi?: Dpi;
 }
 
-/** Coded data that JPM can hold as it is. */
+/** A page of one picture, whose coded data JPM can hold as it is. */
 export interface CodedScan {
   coded: CodedPage;
   /** Nothing has decoded it yet, so it may be damaged. */
   isUnchecked?: boolean;
-  /** It is already layered, so every mode keeps it. */
-  isFinished?: boolean;
 }
 
 /** One page of an input. */

@@ -1,0 +1,114 @@
+import { createHash } from "node:crypto";
+import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat } from "node:fs/promises";
+import { basename, dirname, join, relative } from "node:path";
+import { type JpmErrorCode, locate } from "../../boxes/error.js";
+import { buildJpm } from "../node/build.js";
+import { removeOnExit } from "../node/cleanup.js";
+import { onFile } from "../node/file-error.js";
+import { writeWholeFile } from "../node/output.js";
+import type { ScanSettings } from "../node/scans/options.js";
+
+/** One document to build. It is JSON, and its paths are absolute, so any machine that shares the storage can take it. */
+export interface BatchJob {
+  /** A folder of pages, or one file. */
+  input: string;
+  /** What the folder holds that belongs to other documents. */
+  exclude: string[];
+  output: string;
+  /** The batch's output folder. */
+  root: string;
+  /** Changes when the inputs or the settings do. */
+  fingerprint: string;
+  /** The size of the inputs, as a measure of the work. */
+  inputBytes: number;
+  settings: ScanSettings;
+}
+
+export interface Built {
+  /** `skipped` was built by an earlier run. */
+  status: "built" | "skipped";
+  pageCount: number;
+  bytes: number;
+  leftOut: string[];
+  warnings: string[];
+}
+
+export interface Failed {
+  status: "failed";
+  code: JpmErrorCode;
+  error: string;
+}
+
+export type Outcome = Built | Failed;
+
+/** Where jobs are done. */
+export type Runner = (jobs: BatchJob[], onOutcome: (job: BatchJob, outcome: Outcome) => void) => Promise<void>;
+
+/** How often a document is started, if its workers keep dying. */
+export const ATTEMPTS = 3;
+
+const STATE_FOLDER = ".jpmkit-batch";
+const MOST_WARNINGS = 100;
+
+export function digest(value: unknown): string {
+  return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 32);
+}
+
+export function failure(error: unknown, file: string): Failed {
+  const { code, message } = locate(error, { file }, "io");
+  return { status: "failed", code, error: message };
+}
+
+/** A file for each document, so that machines never write to the same one. */
+function statePath({ root, output }: BatchJob, ending: string): string {
+  return join(root, STATE_FOLDER, digest(relative(root, output)) + ending);
+}
+
+/** The result of an earlier run on the same inputs, if its document is still there. */
+export async function findFinished(job: BatchJob): Promise<Built | undefined> {
+  try {
+    const { fingerprint, built } = JSON.parse(await readFile(statePath(job, ".json"), "utf8"));
+    const isCurrent = fingerprint === job.fingerprint && (await stat(job.output)).size === built.bytes;
+    return isCurrent ? { ...built, status: "skipped" } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Each attempt writes in a folder of its own, and first clears away what killed ones have left. */
+async function withWorkFolder<T>(job: BatchJob, work: (folder: string) => Promise<T>): Promise<T> {
+  const attempts = statePath(job, ".work");
+  await onFile(attempts, rm(attempts, { recursive: true, force: true, maxRetries: 2 }));
+  await onFile(job.root, mkdir(attempts, { recursive: true }));
+  const folder = await onFile(attempts, mkdtemp(join(attempts, "attempt-")));
+  const keep = removeOnExit(folder);
+  try {
+    return await work(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+    await rmdir(attempts).catch(() => {});
+    keep();
+  }
+}
+
+async function build(job: BatchJob, threads: number, folder: string): Promise<Built> {
+  const { input, exclude, output, fingerprint, settings } = job;
+  const warnings: string[] = [];
+  const onWarning = (message: string): unknown => warnings.length < MOST_WARNINGS && warnings.push(message);
+  const draft = join(folder, basename(output));
+  const { pageCount, bytes, leftOut } = await buildJpm(input, draft, { ...settings, exclude, jobs: threads, onWarning });
+  await onFile(output, mkdir(dirname(output), { recursive: true }));
+  await onFile(output, rename(draft, output));
+  const built: Built = { status: "built", pageCount, bytes, leftOut: leftOut.map(({ message }) => message), warnings };
+  await writeWholeFile(statePath(job, ".json"), Buffer.from(JSON.stringify({ fingerprint, built })));
+  return built;
+}
+
+/** Builds a job's document unless that is done already. A bad document is an outcome, not an exception. */
+export async function runJob(job: BatchJob, threads: number): Promise<Outcome> {
+  try {
+    return (await findFinished(job)) ?? (await withWorkFolder(job, (folder) => build(job, threads, folder)));
+  } catch (error) {
+    return failure(error, job.input);
+  }
+}
