@@ -45,7 +45,10 @@ export class Builders {
       }
       child.kill();
       if (attempt === ATTEMPTS && !this.isClosed) {
-        return failure(`the process that was building it died ${ATTEMPTS} times (${result}); memory may be short`, job.input);
+        return failure(
+          `the process that was building it died ${ATTEMPTS} times (${result}); memory may be short`,
+          job.input,
+        );
       }
     }
   }

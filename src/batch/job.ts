@@ -96,7 +96,12 @@ async function build(job: BatchJob, threads: number, folder: string): Promise<Bu
   const warnings: string[] = [];
   const onWarning = (message: string): unknown => warnings.length < MOST_WARNINGS && warnings.push(message);
   const draft = join(folder, basename(output));
-  const { pageCount, bytes, leftOut } = await buildJpm(input, draft, { ...settings, exclude, jobs: threads, onWarning });
+  const { pageCount, bytes, leftOut } = await buildJpm(input, draft, {
+    ...settings,
+    exclude,
+    jobs: threads,
+    onWarning,
+  });
   await onFile(output, mkdir(dirname(output), { recursive: true }));
   await onFile(output, rename(draft, output));
   const built: Built = { status: "built", pageCount, bytes, leftOut: leftOut.map(({ message }) => message), warnings };

@@ -21,10 +21,15 @@ interface Document extends Pick<BatchJob, "input" | "exclude" | "fingerprint" | 
 }
 
 function standsAlone(planned: PlannedFile): boolean {
-  return planned.parts.length > 1 || ("format" in planned ? planned.format === "pdf" : /\.pdf$/i.test(planned.file.name));
+  return (
+    planned.parts.length > 1 || ("format" in planned ? planned.format === "pdf" : /\.pdf$/i.test(planned.file.name))
+  );
 }
 
-async function describeInputs(files: InputFile[], settings: ScanSettings): Promise<Pick<Document, "fingerprint" | "inputBytes">> {
+async function describeInputs(
+  files: InputFile[],
+  settings: ScanSettings,
+): Promise<Pick<Document, "fingerprint" | "inputBytes">> {
   const facts: [name: string, size: number, changed: number][] = [];
   for (const file of files) {
     const stats = await stat(pathOf(file)).catch(() => {});
@@ -56,7 +61,12 @@ async function* documentsIn(folder: string, plan: BatchPlan, seen: string[]): As
     yield { input: folder, exclude, isFolder: true, ...(await describeInputs(pages.flatMap(withText), plan.settings)) };
   } else for (const name of listing.skipped) plan.onWarning?.(notAScanWarning(name));
   for (const planned of alone) {
-    yield { input: planned.file.name, exclude: [], isFolder: false, ...(await describeInputs(withText(planned), plan.settings)) };
+    yield {
+      input: planned.file.name,
+      exclude: [],
+      isFolder: false,
+      ...(await describeInputs(withText(planned), plan.settings)),
+    };
   }
   for (const child of folders) yield* documentsIn(child, plan, [...seen, real]);
 }

@@ -18,7 +18,12 @@ function idOf({ output, fingerprint }: BatchJob): string {
 }
 
 async function submit(queue: JobQueue, jobs: BatchJob[]): Promise<void> {
-  const opts = { attempts: ATTEMPTS, backoff: { type: "exponential", delay: 1000 }, removeOnComplete: KEEP, removeOnFail: KEEP };
+  const opts = {
+    attempts: ATTEMPTS,
+    backoff: { type: "exponential", delay: 1000 },
+    removeOnComplete: KEEP,
+    removeOnFail: KEEP,
+  };
   for (let first = 0; first < jobs.length; first += JOBS_AT_ONCE) {
     const some = jobs.slice(first, first + JOBS_AT_ONCE);
     await queue.addBulk(some.map((data) => ({ name: "build", data, opts: { ...opts, jobId: idOf(data) } })));
@@ -26,7 +31,10 @@ async function submit(queue: JobQueue, jobs: BatchJob[]): Promise<void> {
 }
 
 /** Takes the ended jobs that are among `pending` out of the queue. */
-async function* collect(queue: JobQueue, pending: Map<string, BatchJob>): AsyncGenerator<[id: string, outcome: Outcome]> {
+async function* collect(
+  queue: JobQueue,
+  pending: Map<string, BatchJob>,
+): AsyncGenerator<[id: string, outcome: Outcome]> {
   for (const id of await queue.getRanges(["completed", "failed"], 0, -1)) {
     const job = pending.has(id) && (await queue.getJob(id));
     if (!job) continue;

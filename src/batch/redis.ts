@@ -10,9 +10,15 @@ export interface QueueConnection {
 
 async function loadPeers(): Promise<[typeof import("bullmq"), typeof import("ioredis")]> {
   try {
-    return await Promise.all([import("bullmq"), import("ioredis")]);
+    // Named indirectly, so that no bundler tries to take in a package that may not be installed.
+    const [bullmq, ioredis] = await Promise.all(["bullmq", "ioredis"].map((name) => import(name)));
+    return [bullmq, ioredis];
   } catch (cause) {
-    throw new JpmError("io", "a queue needs two more packages; install them beside jpmkit: npm install bullmq ioredis", { cause });
+    throw new JpmError(
+      "io",
+      "a queue needs two more packages; install them beside jpmkit: npm install bullmq ioredis",
+      { cause },
+    );
   }
 }
 

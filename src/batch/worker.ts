@@ -33,7 +33,8 @@ export async function runWorker(url: string, options: WorkerOptions): Promise<vo
     });
     options.onOutcome(job.data, outcome);
     // The fault may be this machine's, such as storage that is not mounted, so another gets a try.
-    if (outcome.status === "failed" && outcome.code === "io" && job.attemptsMade + 1 < ATTEMPTS) throw new Error(outcome.error);
+    if (outcome.status === "failed" && outcome.code === "io" && job.attemptsMade + 1 < ATTEMPTS)
+      throw new Error(outcome.error);
     return outcome;
   };
   const lockDuration = Math.ceil(options.deadAfter * 1000);

@@ -1,7 +1,11 @@
-import type { JpmError } from "../../boxes/error.js";
+import { realpath } from "node:fs/promises";
+import { JpmError } from "../../boxes/error.js";
+import type { CodedDocument } from "../document/coded-page.js";
 import { type Written, writeJpm } from "../document/writer.js";
+import type { ByteSink } from "../source/sink.js";
 import { writeAtomically } from "./output.js";
 import { scanDocument } from "./scans/document.js";
+import { isNamedAsScan } from "./scans/format.js";
 import type { ScanInput, ScanOptions } from "./scans/options.js";
 
 export { type ScannedDocument, scanDocument } from "./scans/document.js";
@@ -12,13 +16,42 @@ export interface BuildResult extends Written {
   leftOut: JpmError[];
 }
 
-/** Makes a JPM file of scans. A file that is already at `output` is replaced only on success. */
+function isPdf(path: string): boolean {
+  return /\.pdf$/i.test(path);
+}
+
+/** `build -o *.tif`, with the name forgotten, must not cost the first scan. */
+async function protectInputs(inputs: readonly ScanInput[], output: string): Promise<void> {
+  if (isNamedAsScan(output) && !isPdf(output)) {
+    throw new JpmError("usage", "the output must be a .jpm or .pdf file", { file: output });
+  }
+  const target = await realpath(output).catch(() => {});
+  for (const input of target ? inputs : []) {
+    if (typeof input === "string" && (await realpath(input).catch(() => {})) === target) {
+      throw new JpmError("usage", "the output would replace an input; give it another name", { file: output });
+    }
+  }
+}
+
+async function writeAsPdf(sink: ByteSink, document: CodedDocument, options: ScanOptions): Promise<Written> {
+  const { writePdf } = await import("../pdf/writer.js");
+  const { pageCount, size } = await writePdf(sink, document, { limits: options.limits, onWarning: options.onWarning });
+  return { pageCount, bytes: size };
+}
+
+/**
+ * Makes a JPM file of scans, or a PDF if `output` ends in `.pdf`. A file that is already there is replaced only on
+ * success.
+ */
 export async function buildJpm(
   inputs: ScanInput | readonly ScanInput[],
   output: string,
   options: ScanOptions = {},
 ): Promise<BuildResult> {
+  await protectInputs([inputs].flat(), output);
   const document = await scanDocument(inputs, { ...options, exclude: [output, ...(options.exclude ?? [])] });
-  const written = await writeAtomically(output, (sink) => writeJpm(sink, document));
+  const written = await writeAtomically(output, (sink) =>
+    isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document),
+  );
   return { ...written, leftOut: document.leftOut };
 }

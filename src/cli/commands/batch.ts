@@ -24,7 +24,9 @@ Examples:
   jpmkit batch /srv/scans -o /srv/library --queue redis://queue.example.org`;
 
 async function report(documents: DocumentReport[], json: boolean | undefined): Promise<void> {
-  const [built, skipped, failed] = ["built", "skipped", "failed"].map((wanted) => documents.filter(({ status }) => status === wanted).length);
+  const [built, skipped, failed] = ["built", "skipped", "failed"].map(
+    (wanted) => documents.filter(({ status }) => status === wanted).length,
+  );
   const made = documents.filter((document) => document.status !== "failed");
   const pageCount = made.reduce((sum, document) => sum + document.pageCount, 0);
   const bytes = made.reduce((sum, document) => sum + document.bytes, 0);

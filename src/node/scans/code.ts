@@ -53,8 +53,7 @@ async function codeExactly({ raster, profile }: Picture, dpi: Dpi, settings: Sca
  */
 export async function codeScan(scan: Scan, dpi: Dpi, settings: ScanSettings, warn: Warn): Promise<CodedResult> {
   const { mode, quality, imageCoder, maskCoder } = settings;
-  if ("coded" in scan && !isMirrored(scan) && mode === "lossless")
-    return copy(scan, dpi, settings);
+  if ("coded" in scan && !isMirrored(scan) && mode === "lossless") return copy(scan, dpi, settings);
   const { raster, profile } = await pictureOf(scan, settings, warn);
   const { orientation = 1 } = scan;
   const picture = { raster: orient(raster, orientation), profile };

@@ -58,7 +58,8 @@ export async function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<
   const colours = channelCount(layer) < 3 ? 1 : 3;
   const profile = profileToHonour(stated.profile, colours, options);
   if (profile) layer.colourSpace = { kind: "icc", profile };
-  else if (["icc", "unknown"].includes(layer.colourSpace.kind)) layer.colourSpace = { kind: colours === 1 ? "grey" : "srgb" };
+  else if (["icc", "unknown"].includes(layer.colourSpace.kind))
+    layer.colourSpace = { kind: colours === 1 ? "grey" : "srgb" };
 
   const converts = profile !== undefined && !isStorable(profile);
   if (converts && options.lossless) options.warn(CONVERTED_PROFILE);
