@@ -1,4 +1,4 @@
-import { type Bitmap, type Pixels, packBitmap } from "../raster/raster.js";
+import { type Bitmap, type Pixels, packBitmap, unpackBitmap } from "../raster/raster.js";
 
 /** The picture as a bitmap, if each of its pixels is pure black or pure white. */
 export function exactBitmap({ width, height, channels, data }: Pixels): Bitmap | undefined {
@@ -10,4 +10,9 @@ export function exactBitmap({ width, height, channels, data }: Pixels): Bitmap |
   const black = new Uint8Array(width * height);
   for (let i = 0; i < black.length; i++) black[i] = ~data[i * channels];
   return packBitmap(black, width, height);
+}
+
+export function bitmapAsGrey(bitmap: Bitmap): Pixels {
+  const { width, height, data } = unpackBitmap(bitmap);
+  return { width, height, channels: 1, data: (data as Uint8Array).map((bit) => (bit ? 0 : 255)) };
 }

@@ -1,8 +1,12 @@
-import { encodeStream } from "../codecs/registry.js";
-import type { CodedPage, LayoutObject, PageObject } from "../document/coded-page.js";
-import { type Bitmap, type Pixels, packBitmap, samplesOf, unpackBitmap } from "../raster/raster.js";
-import { exactBitmap } from "./bilevel.js";
+import { JpmError } from "../../boxes/error.js";
+import type { CodedPage } from "../document/coded-page.js";
+import type { Bitmap, Pixels } from "../raster/raster.js";
+import { bitmapAsGrey, exactBitmap } from "./bilevel.js";
+import { codeLayers, codeMask, type UnnumberedObject } from "./layers.js";
 import type { CompressOptions } from "./options.js";
+import { PRESETS } from "./presets.js";
+import { scaleOf } from "./scale.js";
+import type { Separation } from "./separate.js";
 
 export type { CompressOptions };
 
@@ -12,79 +16,42 @@ export interface CompressedPage {
   summary: string;
 }
 
-const STEPS = { compact: 16, balanced: 10, high: 5 };
+const DEFAULT_DPI = { x: 300, y: 300 };
 
-async function codeMask(mask: Bitmap, { maskCoder = "jbig2" }: CompressOptions): Promise<PageObject> {
-  return { layer: { ...(await encodeStream(maskCoder, mask)), colourSpace: { kind: "bilevel" } } };
+function describe({ paper, pictures, ink }: Separation): string {
+  const { length } = pictures;
+  if (!ink && !paper) return "one picture";
+  if (!ink && length === 0) return "paper only";
+  return length === 0 ? "layered" : `layered, ${length} ${length === 1 ? "picture" : "pictures"}`;
 }
 
-async function codeImage(pixels: Pixels, factor: number, options: CompressOptions): Promise<PageObject> {
-  const { imageCoder = "jpeg2000", quality = "balanced" } = options;
-  const step = STEPS[quality];
-  const stream = await encodeStream(imageCoder, samplesOf(pixels), { step, quality: 90 - 3 * step });
-  const kind = pixels.channels === 1 ? "grey" : imageCoder === "jpeg" ? "ycbcr" : "srgb";
-  return { layer: { ...stream, colourSpace: { kind } }, scale: { x: [factor, 1], y: [factor, 1] } };
-}
+async function compress(scan: Bitmap | Pixels, options: CompressOptions): Promise<[string, UnnumberedObject[]]> {
+  const { mode = "auto", quality = "balanced", dpi = DEFAULT_DPI } = options;
+  const exact = mode === "photo" ? undefined : "kind" in scan ? scan : exactBitmap(scan);
+  if (exact) return ["bilevel", [await codeMask(exact, options)]];
 
-/** The mean colour, in each square of `factor` pixels, of those whose mask is `side`. */
-function reduce(scan: Pixels, mask: Uint8Array | undefined, side: number, factor: number): Pixels {
-  const { channels } = scan;
-  const [width, height] = [Math.ceil(scan.width / factor), Math.ceil(scan.height / factor)];
-  const sums = new Uint32Array(width * height * channels);
-  const counts = new Uint32Array(sums.length);
-  for (let y = 0, i = 0; y < scan.height; y++) {
-    for (let x = 0; x < scan.width; x++, i++) {
-      if (mask && mask[i] !== side) continue;
-      const cell = (Math.floor(y / factor) * width + Math.floor(x / factor)) * channels;
-      for (let c = 0; c < channels; c++) {
-        sums[cell + c] += scan.data[i * channels + c];
-        counts[cell + c]++;
-      }
-    }
+  const pixels = "kind" in scan ? bitmapAsGrey(scan) : scan;
+  const [{ asPicture, binarise, separate }, { withWorkspace }] = await Promise.all([
+    import("./separate.js"),
+    import("./workspace.js"),
+  ]);
+  const settings = { preset: PRESETS[quality], scale: scaleOf(scan, dpi), mayBePhotograph: mode === "auto" };
+  if (mode === "bilevel") {
+    const bitmap = await withWorkspace((space) => binarise(space, pixels, settings));
+    return ["made bilevel", [await codeMask(bitmap, options)]];
   }
-  const data = new Uint8Array(sums.length);
-  for (let i = 0; i < data.length; i++) data[i] = counts[i] ? sums[i] / counts[i] : (data[i - channels] ?? 0);
-  return { width, height, channels, data };
-}
-
-function findInk(scan: Pixels): Uint8Array {
-  const { width, height, channels, data } = scan;
-  const means = reduce(scan, undefined, 0, 64);
-  const mask = new Uint8Array(width * height);
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i++) {
-      const mean = means.data[((y >> 6) * means.width + (x >> 6)) * channels + (channels >> 1)];
-      mask[i] = data[i * channels + (channels >> 1)] < 0.8 * mean ? 1 : 0;
-    }
-  }
-  return mask;
+  const layers =
+    mode === "photo"
+      ? asPicture(pixels, settings.preset)
+      : await withWorkspace((space) => separate(space, pixels, settings));
+  return [describe(layers), await codeLayers(layers, options)];
 }
 
 /** Turns a bilevel, grey or RGB scan into a coded page of the same size. */
 export async function compressPage(scan: Bitmap | Pixels, options: CompressOptions = {}): Promise<CompressedPage> {
-  const { mode = "auto", dpi = { x: 300, y: 300 } } = options;
   const { width, height } = scan;
-  const finish = (summary: string, ...objects: Pick<LayoutObject, "mask" | "image">[]): CompressedPage => {
-    const layoutObjects = objects.map((object, i) => ({ id: i + 1, x: 0, y: 0, width, height, ...object }));
-    return { page: { width, height, resolution: { capture: dpi }, layoutObjects }, summary };
-  };
-  if (mode === "photo") {
-    const pixels: Pixels =
-      "kind" in scan
-        ? { width, height, channels: 1, data: Uint8Array.from(unpackBitmap(scan).data, (bit) => bit - 1) }
-        : scan;
-    return finish("one picture", { image: await codeImage(pixels, 1, options) });
-  }
-  if ("kind" in scan) return finish("bilevel", { mask: await codeMask(scan, options) });
-  const exact = exactBitmap(scan);
-  if (exact) return finish("bilevel", { mask: await codeMask(exact, options) });
-  const ink = findInk(scan);
-  const mask = await codeMask(packBitmap(ink, width, height), options);
-  if (mode === "bilevel") return finish("bilevel", { mask });
-  const background = await codeImage(reduce(scan, ink, 0, 3), 3, options);
-  return finish(
-    "layered",
-    { image: background },
-    { mask, image: await codeImage(reduce(scan, ink, 1, 6), 6, options) },
-  );
+  if (!("kind" in scan) && scan.channels === 4) throw new JpmError("usage", "a scan is grey or RGB, with no alpha");
+  const [summary, objects] = await compress(scan, options);
+  const layoutObjects = objects.map((object, index) => ({ id: index + 1, ...object }));
+  return { page: { width, height, resolution: { capture: options.dpi ?? DEFAULT_DPI }, layoutObjects }, summary };
 }

@@ -1,0 +1,158 @@
+import { Plane } from "./planes";
+
+/** Four floats a cell, with no padding: red, green, blue, and a weight. */
+@unmanaged
+export class Grid {
+  origin: usize;
+  width: i32;
+  height: i32;
+
+  @inline row(y: i32): usize {
+    return this.origin + 16 * <usize>(y * this.width);
+  }
+}
+
+/** The weight of a pixel that is wholly on its side of the mask. */
+const FULL: i32 = 8;
+
+// @ts-expect-error: decorator
+@inline function addTo(at: usize, values: v128): void {
+  v128.store(at, i16x8.add(v128.load(at), values));
+}
+
+/** Adds eight pixels to the columns' sums, which are interleaved like a grid's cells. */
+// @ts-expect-error: decorator
+@inline function addColumns(at: usize, red: v128, green: v128, blue: v128, weight: v128): void {
+  const first = v128.shuffle<u16>(red, green, 0, 8, 1, 9, 2, 10, 3, 11);
+  const second = v128.shuffle<u16>(blue, weight, 0, 8, 1, 9, 2, 10, 3, 11);
+  const third = v128.shuffle<u16>(red, green, 4, 12, 5, 13, 6, 14, 7, 15);
+  const fourth = v128.shuffle<u16>(blue, weight, 4, 12, 5, 13, 6, 14, 7, 15);
+  addTo(at, v128.shuffle<u32>(first, second, 0, 4, 1, 5));
+  addTo(at + 16, v128.shuffle<u32>(first, second, 2, 6, 3, 7));
+  addTo(at + 32, v128.shuffle<u32>(third, fourth, 0, 4, 1, 5));
+  addTo(at + 48, v128.shuffle<u32>(third, fourth, 2, 6, 3, 7));
+}
+
+/**
+ * Gives each cell of `size` × `size` pixels, from (`left`, `top`) on, its mean weight and its mean of weight × colour.
+ * A pixel weighs 1 where `core` is set, `fringeWeight` / 8 where only `shown` is, and 0 elsewhere. `size` is at most 32.
+ */
+export function accumulate(
+  red: Plane,
+  green: Plane,
+  blue: Plane,
+  shown: Plane,
+  core: Plane,
+  fringeWeight: i32,
+  left: i32,
+  top: i32,
+  size: i32,
+  to: Grid,
+  scratch: usize,
+): void {
+  const columns = min(to.width * size, red.width - left);
+  const fringe = i16x8.splat(<i16>fringeWeight);
+  for (let y = 0; y < to.height; y++) {
+    const rows = min(size, red.height - top - y * size);
+    memory.fill(scratch, 0, 8 * (columns + 8));
+    for (let x = 0; x < columns; x += 8) {
+      let reds = i16x8.splat(0);
+      let greens = reds;
+      let blues = reds;
+      let weights = reds;
+      for (let row = 0, i = red.row(top + y * size) - red.origin + left + x; row < rows; row++, i += red.stride) {
+        const edge = v128.and(v128.load8x8_s(shown.origin + i), fringe);
+        const weight = v128.bitselect(i16x8.splat(<i16>FULL), edge, v128.load8x8_s(core.origin + i));
+        reds = i16x8.add(reds, i16x8.mul(v128.load8x8_u(red.origin + i), weight));
+        greens = i16x8.add(greens, i16x8.mul(v128.load8x8_u(green.origin + i), weight));
+        blues = i16x8.add(blues, i16x8.mul(v128.load8x8_u(blue.origin + i), weight));
+        weights = i16x8.add(weights, weight);
+      }
+      addColumns(scratch + 8 * x, reds, greens, blues, weights);
+    }
+    for (let x = 0, out = to.row(y); x < columns; x += size, out += 16) {
+      const count = min(size, columns - x);
+      let sum = i32x4.splat(0);
+      for (let i = 0; i < count; i++) sum = i32x4.add(sum, v128.load16x4_u(scratch + 8 * (x + i)));
+      v128.store(out, f32x4.div(f32x4.convert_i32x4_s(sum), f32x4.splat(<f32>(FULL * count * rows))));
+    }
+  }
+}
+
+/** The mean of each 2 × 2 cells. An odd last row or column counts twice. */
+export function halve(from: Grid, to: Grid): void {
+  for (let y = 0; y < to.height; y++) {
+    const upper = from.row(2 * y);
+    const lower = from.row(min(2 * y + 1, from.height - 1));
+    for (let x = 0, out = to.row(y); x < to.width; x++, out += 16) {
+      const left = 32 * x;
+      const right = 16 * min(2 * x + 1, from.width - 1);
+      const lefts = f32x4.add(v128.load(upper + left), v128.load(lower + left));
+      const rights = f32x4.add(v128.load(upper + right), v128.load(lower + right));
+      v128.store(out, f32x4.mul(f32x4.add(lefts, rights), f32x4.splat(0.25)));
+    }
+  }
+}
+
+// @ts-expect-error: decorator
+@inline export function weightOf(cell: v128): v128 {
+  return v128.shuffle<f32>(cell, cell, 3, 3, 3, 3);
+}
+
+/** A cell's mean colour, drawn towards `guess` the more, the less the cell weighs against `trust`. */
+// @ts-expect-error: decorator
+@inline function blend(sums: v128, guess: v128, trust: f32): v128 {
+  const weight = weightOf(sums);
+  const pull = f32x4.mul(f32x4.sub(f32x4.splat(1), weight), f32x4.splat(trust));
+  return f32x4.div(f32x4.add(sums, f32x4.mul(guess, pull)), f32x4.add(weight, pull));
+}
+
+// @ts-expect-error: decorator
+@inline function mostly(near: v128, far: v128): v128 {
+  return f32x4.add(near, f32x4.mul(f32x4.sub(far, near), f32x4.splat(0.25)));
+}
+
+/** Gives each cell a colour from its `sums` and, as a guess, the bilinear enlargement of the half-size `coarse`. */
+export function fillFrom(coarse: Grid, sums: Grid, to: Grid, trust: f32): void {
+  for (let y = 0; y < to.height; y++) {
+    const near = coarse.row(y >> 1);
+    const far = coarse.row(min(max((y >> 1) + (y & 1 ? 1 : -1), 0), coarse.height - 1));
+    const row = sums.row(y);
+    const out = to.row(y);
+    for (let x = 0; x < to.width; x++) {
+      const own = 16 * (x >> 1);
+      const other = 16 * min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.width - 1);
+      const upright = mostly(v128.load(near + own), v128.load(far + own));
+      const guess = mostly(upright, mostly(v128.load(near + other), v128.load(far + other)));
+      v128.store(out + 16 * x, blend(v128.load(row + 16 * x), guess, trust));
+    }
+  }
+}
+
+/** One Gauss-Seidel sweep, in which each cell's guess is the mean of its four neighbours. */
+export function relax(sums: Grid, colours: Grid, trust: f32): void {
+  for (let y = 0; y < colours.height; y++) {
+    const above = colours.row(max(y - 1, 0));
+    const below = colours.row(min(y + 1, colours.height - 1));
+    const row = colours.row(y);
+    const known = sums.row(y);
+    const last = 16 * (colours.width - 1);
+    // Odd cells and then even ones, so that no cell waits for the one before it.
+    for (let first = 0; first <= 16; first += 16) {
+      for (let x = first; x <= last; x += 32) {
+        const across = f32x4.add(v128.load(row + max(x - 16, 0)), v128.load(row + min(x + 16, last)));
+        const around = f32x4.add(across, f32x4.add(v128.load(above + x), v128.load(below + x)));
+        v128.store(row + x, blend(v128.load(known + x), f32x4.mul(around, f32x4.splat(0.25)), trust));
+      }
+    }
+  }
+}
+
+/** Rounds the colours to interleaved bytes. It writes up to three bytes past the end. */
+export function storeColours(colours: Grid, channels: i32, to: usize): void {
+  for (let at = colours.origin, end = colours.row(colours.height); at < end; at += 16, to += channels) {
+    const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(v128.load(at)));
+    const halves = i16x8.narrow_i32x4_s(whole, whole);
+    v128.store32_lane(to, i8x16.narrow_i16x8_u(halves, halves), 0);
+  }
+}

@@ -1,0 +1,96 @@
+import { extend, Plane } from "./planes";
+
+enum Filter {
+  Greatest,
+  Least,
+  Mean,
+}
+
+/** One average rounds down and the other up, so that repeated blurring does not drift. */
+// @ts-expect-error: decorator
+@inline function combine(filter: Filter, before: v128, centre: v128, after: v128): v128 {
+  if (filter === Filter.Greatest) return i8x16.max_u(i8x16.max_u(before, after), centre);
+  if (filter === Filter.Least) return i8x16.min_u(i8x16.min_u(before, after), centre);
+  return i8x16.avgr_u(v128.not(i8x16.avgr_u(v128.not(before), v128.not(after))), centre);
+}
+
+// @ts-expect-error: decorator
+@inline function along(filter: Filter, at: usize, spacing: usize): v128 {
+  return combine(filter, v128.load(at - spacing), v128.load(at), v128.load(at + spacing));
+}
+
+// @ts-expect-error: decorator
+@inline function apply(filter: Filter, from: Plane, to: Plane, spacing: usize): void {
+  const down = spacing * from.stride;
+  const end = from.row(from.height);
+  for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
+    const above = along(filter, at - down, spacing);
+    v128.store(out, combine(filter, above, along(filter, at, spacing), along(filter, at + down, spacing)));
+  }
+  extend(to);
+}
+
+/** The greatest of 3 × 3 pixels that lie `spacing` apart. */
+export function dilate(from: Plane, to: Plane, spacing: usize): void {
+  apply(Filter.Greatest, from, to, spacing);
+}
+
+export function erode(from: Plane, to: Plane, spacing: usize): void {
+  apply(Filter.Least, from, to, spacing);
+}
+
+/** Weights of 1, 2, 1 on each axis. */
+export function blur(from: Plane, to: Plane, spacing: usize): void {
+  apply(Filter.Mean, from, to, spacing);
+}
+
+/** Each cell of `size` × `size` pixels becomes the greatest mean of 2 × 2 pixels that starts in it. */
+export function reduceToPeaks(from: Plane, to: Plane, size: i32, scratch: usize): void {
+  const stride = from.stride;
+  for (let y = 0; y < to.height; y++) {
+    for (let x = 0; x < to.width * size; x += 16) {
+      let at = from.row(y * size) + x;
+      let upper = i8x16.avgr_u(v128.load(at), v128.load(at, 1));
+      let peak = i8x16.splat(0);
+      for (let row = 0; row < size; row++) {
+        at += stride;
+        const lower = i8x16.avgr_u(v128.load(at), v128.load(at, 1));
+        peak = i8x16.max_u(peak, i8x16.avgr_u(upper, lower));
+        upper = lower;
+      }
+      v128.store(scratch + x, peak);
+    }
+    const row = to.row(y);
+    for (let x = 0, at = scratch; x < to.width; x++) {
+      let peak: u32 = 0;
+      for (const end = at + size; at < end; at++) peak = max<u32>(peak, load<u8>(at));
+      store<u8>(row + x, peak);
+    }
+  }
+  extend(to);
+}
+
+function spreadRow(row: usize, previous: usize, limit: usize, width: i32, step: i32): void {
+  for (let x = 0; x < width; x += 16) {
+    const value = i8x16.max_u(v128.load(row + x), v128.load(previous + x));
+    v128.store(row + x, i8x16.min_u(value, v128.load(limit + x)));
+  }
+  let value: u32 = 0;
+  for (let x = step > 0 ? 0 : width - 1, left = width; left > 0; x += step, left--) {
+    value = min<u32>(max<u32>(value, load<u8>(row + x)), load<u8>(limit + x));
+    store<u8>(row + x, value);
+  }
+}
+
+/**
+ * Lets the values of `seed` spread to their four neighbours, but never above `limit`: morphological reconstruction.
+ * One sweep from each corner follows all but the most winding paths.
+ */
+export function reconstruct(seed: Plane, limit: Plane): void {
+  const last = seed.height - 1;
+  for (let step = 1; step >= -1; step -= 2) {
+    for (let y = 0; y <= last; y++) spreadRow(seed.row(y), seed.row(max(y - 1, 0)), limit.row(y), seed.width, step);
+    for (let y = last; y >= 0; y--) spreadRow(seed.row(y), seed.row(min(y + 1, last)), limit.row(y), seed.width, -step);
+  }
+  extend(seed);
+}

@@ -1,0 +1,86 @@
+import { extend, Plane } from "./planes";
+
+/** Repeats each cell of a row `size` times, up to 16. */
+function widen(cells: Plane, y: i32, size: i32, to: usize): void {
+  const row = cells.row(y);
+  for (let x = 0; x < cells.width; x++) v128.store(to + x * size, v128.load8_splat(row + x));
+}
+
+/**
+ * How far each pixel lies outside the range that `low` and `high` give for its cell.
+ * With `mix`, the result is averaged with what `to` holds, so that three calls weigh green, red and blue as 2, 1, 1.
+ */
+export function distanceFromGround(
+  channel: Plane,
+  low: Plane,
+  high: Plane,
+  size: i32,
+  to: Plane,
+  mix: i32,
+  scratch: usize,
+): void {
+  const highs = scratch + channel.stride;
+  for (let y = 0; y < channel.height; y++) {
+    if (y % size === 0) {
+      widen(low, y / size, size, scratch);
+      widen(high, y / size, size, highs);
+    }
+    const row = channel.row(y);
+    const out = to.row(y);
+    for (let x = 0; x < channel.width; x += 16) {
+      const value = v128.load(row + x);
+      const below = i8x16.sub_sat_u(v128.load(scratch + x), value);
+      const distance = v128.or(below, i8x16.sub_sat_u(value, v128.load(highs + x)));
+      v128.store(out + x, mix ? i8x16.avgr_u(distance, v128.load(out + x)) : distance);
+    }
+  }
+  extend(to);
+}
+
+/** Each byte times `factor` / 128, rounded down and saturated. */
+// @ts-expect-error: decorator
+@inline function scale(values: v128, factor: v128): v128 {
+  const low = i16x8.shr_u(i16x8.extmul_low_i8x16_u(values, factor), 7);
+  return i8x16.narrow_i16x8_u(low, i16x8.shr_u(i16x8.extmul_high_i8x16_u(values, factor), 7));
+}
+
+// @ts-expect-error: decorator
+@inline function flanks(at: usize, offset: usize): v128 {
+  return i8x16.max_u(v128.load(at - offset), v128.load(at + offset));
+}
+
+/**
+ * Sets `mask` where `distance` is over the local threshold, and replaces `base` by how far each pixel is from it.
+ * The threshold lies `level` / 128 of the way to `peak` from the paper, or from `base` if strokes stand out on that.
+ * A pixel that is above both its flanks, `reach` away, gains `boost` / 128 of the difference, which saves hairlines.
+ */
+export function threshold(
+  distance: Plane,
+  peak: Plane,
+  base: Plane,
+  mask: Plane,
+  level: i32,
+  boost: i32,
+  floor: i32,
+  reach: usize,
+): void {
+  const size = mask.row(mask.height) - mask.origin;
+  const down = reach * mask.stride;
+  for (let i: usize = 0; i < size; i += 16) {
+    const at = distance.origin + i;
+    const value = v128.load(at);
+    const high = v128.load(peak.origin + i);
+    let low = v128.load(base.origin + i);
+    const rise = i8x16.sub_sat_u(high, low);
+    low = v128.and(low, i8x16.gt_u(rise, scale(high, i8x16.splat(48))));
+    const between = i8x16.add_sat_u(low, scale(i8x16.sub_sat_u(high, low), i8x16.splat(<i8>level)));
+    const limit = i8x16.max_u(between, i8x16.splat(<i8>floor));
+
+    const straight = i8x16.min_u(flanks(at, reach), flanks(at, down));
+    const slanting = i8x16.min_u(flanks(at, down - reach), flanks(at, down + reach));
+    const ridge = i8x16.sub_sat_u(value, i8x16.min_u(straight, slanting));
+    const strength = i8x16.add_sat_u(value, scale(ridge, i8x16.splat(<i8>boost)));
+    v128.store(mask.origin + i, v128.and(i8x16.gt_u(strength, limit), i8x16.gt_u(value, i8x16.splat(<i8>floor))));
+    v128.store(base.origin + i, v128.or(i8x16.sub_sat_u(strength, limit), i8x16.sub_sat_u(limit, strength)));
+  }
+}

@@ -1,0 +1,119 @@
+import { Plane } from "./planes";
+
+/** What is known of one connected piece of the mask. The sums run over the sides of its outline. */
+@unmanaged
+class Mark {
+  /** From the plane's origin to one of its pixels. */
+  seed: u32;
+  area: u32;
+  sides: u32;
+  left: u32;
+  top: u32;
+  right: u32;
+  bottom: u32;
+  /** The sum of the squared steps across the outline. */
+  steps: f32;
+  /** The sum of the peaks near the outline. */
+  peaks: f32;
+  /** The sum of the distances from the ground just outside. */
+  surround: f32;
+}
+
+const UNSEEN: u8 = 255;
+const SEEN: u8 = 254;
+
+// @ts-expect-error: decorator
+@inline function visit(at: usize, from: u8, to: u8, tail: usize): usize {
+  if (load<u8>(at) !== from) return tail;
+  store<u8>(at, to);
+  store<usize>(tail, at);
+  return tail + 4;
+}
+
+/** Changes the 8-connected pixels of value `from` to `to`, lists their addresses at `queue`, and returns its end. */
+function flood(seed: usize, stride: usize, from: u8, to: u8, queue: usize): usize {
+  let tail = visit(seed, from, to, queue);
+  for (let head = queue; head < tail; head += 4) {
+    const at = load<usize>(head);
+    tail = visit(at - 1, from, to, tail);
+    tail = visit(at + 1, from, to, tail);
+    for (let row = at - stride; row <= at + stride; row += 2 * stride) {
+      tail = visit(row - 1, from, to, tail);
+      tail = visit(row, from, to, tail);
+      tail = visit(row + 1, from, to, tail);
+    }
+  }
+  return tail;
+}
+
+// @ts-expect-error: decorator
+@inline function addSide(mark: Mark, distance: usize, peak: usize, outwards: isize, reach: isize): void {
+  const far = reach * outwards;
+  const inside = max<i32>(load<u8>(distance), load<u8>(distance - far));
+  const outside = min<i32>(load<u8>(distance + outwards), load<u8>(distance + outwards + far));
+  const step = max(inside - outside, 0);
+  mark.sides++;
+  mark.steps += <f32>(step * step);
+  mark.peaks += <f32>load<u8>(peak);
+  mark.surround += <f32>min<i32>(outside, load<u8>(distance + outwards + 2 * far));
+}
+
+function describe(mark: Mark, mask: Plane, distance: Plane, peak: Plane, reach: i32, queue: usize, end: usize): void {
+  const stride = mask.stride;
+  mark.area = <u32>(end - queue) >> 2;
+  mark.left = mark.top = u32.MAX_VALUE;
+  for (let head = queue; head < end; head += 4) {
+    const at = load<usize>(head);
+    const i = <u32>(at - mask.origin);
+    const sides = mark.sides;
+    if (!load<u8>(at - 1)) addSide(mark, distance.origin + i, peak.origin + i, -1, reach);
+    if (!load<u8>(at + 1)) addSide(mark, distance.origin + i, peak.origin + i, 1, reach);
+    if (!load<u8>(at - stride)) addSide(mark, distance.origin + i, peak.origin + i, -stride, reach);
+    if (!load<u8>(at + stride)) addSide(mark, distance.origin + i, peak.origin + i, stride, reach);
+    if (mark.sides === sides) continue;
+    const y = i / stride;
+    const x = i - y * stride;
+    mark.left = min(mark.left, x);
+    mark.right = max(mark.right, x + 1);
+    mark.top = min(mark.top, y);
+    mark.bottom = max(mark.bottom, y + 1);
+  }
+}
+
+/**
+ * Writes a `Mark` for each piece of the mask that has not been measured yet, from row `top` on, and returns how many:
+ * at most `capacity`. The mask's margins must be clear. Measured pixels become 254.
+ */
+export function measureMarks(
+  mask: Plane,
+  distance: Plane,
+  peak: Plane,
+  reach: i32,
+  top: i32,
+  marks: usize,
+  capacity: i32,
+  queue: usize,
+): i32 {
+  let count = 0;
+  const end = mask.row(mask.height);
+  for (let at = mask.row(top); at < end && count < capacity; ) {
+    const unseen = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(<i8>UNSEEN)));
+    if (unseen) {
+      const seed = at + ctz(unseen);
+      const mark = changetype<Mark>(marks + offsetof<Mark>() * count++);
+      memory.fill(changetype<usize>(mark), 0, offsetof<Mark>());
+      mark.seed = <u32>(seed - mask.origin);
+      describe(mark, mask, distance, peak, reach, queue, flood(seed, mask.stride, UNSEEN, SEEN, queue));
+    } else {
+      at += 16;
+    }
+  }
+  return count;
+}
+
+/** Clears the measured marks whose `count` seeds are listed, and restores the others' pixels to 255. */
+export function eraseMarks(mask: Plane, seeds: usize, count: i32, queue: usize): void {
+  for (let i = 0; i < count; i++) flood(mask.origin + load<u32>(seeds + 4 * i), mask.stride, SEEN, 0, queue);
+  const end = mask.row(mask.height);
+  for (let at = mask.origin; at < end; at += 16) v128.store(at, i8x16.ne(v128.load(at), i8x16.splat(0)));
+}

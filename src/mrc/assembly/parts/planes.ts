@@ -1,0 +1,110 @@
+/** Pixels that may be read beyond each side of a plane. */
+export const MARGIN: i32 = 16;
+
+/** One byte a pixel. A mask has 0 or 255 in each. */
+@unmanaged
+export class Plane {
+  origin: usize;
+  width: i32;
+  height: i32;
+  stride: i32;
+
+  @inline row(y: i32): usize {
+    return this.origin + <usize>(y * this.stride);
+  }
+}
+
+/** Repeats the outermost pixels across the margins. */
+export function extend(plane: Plane): void {
+  for (let y = 0; y < plane.height; y++) {
+    const row = plane.row(y);
+    v128.store(row - MARGIN, v128.load8_splat(row));
+    v128.store(row + plane.width, v128.load8_splat(row + plane.width - 1));
+  }
+  for (let y = 1; y <= MARGIN; y++) {
+    memory.copy(plane.row(-y) - MARGIN, plane.row(0) - MARGIN, plane.stride);
+    memory.copy(plane.row(plane.height - 1 + y) - MARGIN, plane.row(plane.height - 1) - MARGIN, plane.stride);
+  }
+}
+
+/** Takes `rows` rows of interleaved RGB into three planes, from row `top` on. */
+export function splitChannels(from: usize, top: i32, rows: i32, red: Plane, green: Plane, blue: Plane): void {
+  const width = red.width;
+  for (let y = 0; y < rows; y++) {
+    const offset = red.row(top + y) - red.origin;
+    for (let x = 0; x < width; x += 16) {
+      const at = from + 3 * (y * width + x);
+      const a = v128.load(at);
+      const b = v128.load(at, 16);
+      const c = v128.load(at, 32);
+      const reds = i8x16.shuffle(a, b, 0, 3, 6, 9, 12, 15, 18, 21, 24, 27, 30, 0, 0, 0, 0, 0);
+      const greens = i8x16.shuffle(a, b, 1, 4, 7, 10, 13, 16, 19, 22, 25, 28, 31, 0, 0, 0, 0, 0);
+      const blues = i8x16.shuffle(a, b, 2, 5, 8, 11, 14, 17, 20, 23, 26, 29, 0, 0, 0, 0, 0, 0);
+      const to = offset + x;
+      v128.store(red.origin + to, i8x16.shuffle(reds, c, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 17, 20, 23, 26, 29));
+      v128.store(green.origin + to, i8x16.shuffle(greens, c, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 18, 21, 24, 27, 30));
+      v128.store(blue.origin + to, i8x16.shuffle(blues, c, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 19, 22, 25, 28, 31));
+    }
+  }
+}
+
+export function invert(plane: Plane): void {
+  const end = plane.row(plane.height + MARGIN) - MARGIN;
+  for (let at = plane.row(-MARGIN) - MARGIN; at < end; at += 16) v128.store(at, v128.not(v128.load(at)));
+}
+
+/** Copies the pixels of `from` where `mask` is set. */
+export function select(mask: Plane, from: Plane, to: Plane): void {
+  const size = mask.row(mask.height) - mask.origin;
+  for (let i: usize = 0; i < size; i += 16) {
+    const chosen = v128.bitselect(v128.load(from.origin + i), v128.load(to.origin + i), v128.load(mask.origin + i));
+    v128.store(to.origin + i, chosen);
+  }
+}
+
+/** Writes a mask as a bitmap: high bit first, rows padded with zeros to a byte. */
+export function pack(mask: Plane, to: usize): void {
+  const stride = (mask.width + 7) >> 3;
+  for (let y = 0; y < mask.height; y++, to += stride) {
+    const row = mask.row(y);
+    for (let x = 0; x < mask.width; x += 16) {
+      const pixels = v128.load(row + x);
+      const reversed = i8x16.shuffle(pixels, pixels, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
+      store<u16>(to + (x >> 3), i8x16.bitmask(reversed));
+    }
+    store<u8>(to + stride - 1, <i32>load<u8>(to + stride - 1) & (0xff << (-mask.width & 7)));
+  }
+}
+
+export function sumOfLanes(sums: v128): i32 {
+  const low = i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
+  return low + i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
+}
+
+/** Clears the pixels of `to` where `mask` is set, margins included. */
+export function clearWhere(mask: Plane, to: Plane): void {
+  const offset = mask.origin - to.origin;
+  const end = to.row(to.height + MARGIN) - MARGIN;
+  for (let at = to.row(-MARGIN) - MARGIN; at < end; at += 16) {
+    v128.store(at, v128.andnot(v128.load(at), v128.load(at + offset)));
+  }
+}
+
+/** Sums each block of `size` × `size` pixels into a 32-bit integer. `size` is a multiple of 16. */
+export function sumBlocks(plane: Plane, size: i32, to: usize): void {
+  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  for (let top = 0; top < plane.height; top += size) {
+    const bottom = min(top + size, plane.height);
+    for (let left = 0; left < plane.width; left += size, to += 4) {
+      let sums = i32x4.splat(0);
+      for (let x = left; x < min(left + size, plane.width); x += 16) {
+        const inside = i8x16.lt_u(lanes, i8x16.splat(<i8>min(plane.width - x, 16)));
+        for (let y = top; y < bottom; y++) {
+          const pairs = i16x8.extadd_pairwise_i8x16_u(v128.and(v128.load(plane.row(y) + x), inside));
+          sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_u(pairs));
+        }
+      }
+      store<i32>(to, sumOfLanes(sums));
+    }
+  }
+}

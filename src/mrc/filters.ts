@@ -1,0 +1,69 @@
+import type { Plane, Size, Workspace } from "./workspace.js";
+
+type Filter = "dilate" | "erode" | "blur";
+
+/** The kernels reach no further than a plane's margin. */
+const WIDEST_SPACING = 16;
+
+/** Applies a 3 × 3 filter once for each spacing. `to` may be `from`. */
+function filter(space: Workspace, name: Filter, from: Plane, to: Plane, spacings: number[]): Plane {
+  return space.scoped(() => {
+    const isOdd = spacings.length % 2 === 1;
+    const spare = spacings.length > 1 || from === to ? space.plane(from) : to;
+    let source = from;
+    let target = isOdd && from !== to ? to : spare;
+    for (const spacing of spacings) {
+      space.kernels[name](source.header, target.header, spacing);
+      [source, target] = [target, target === to ? spare : to];
+    }
+    return source === to ? to : copy(space, source, to);
+  });
+}
+
+/** Spacings whose filters together cover a square of this radius, with no gaps. */
+function spacingsFor(radius: number): number[] {
+  const spacings: number[] = [];
+  for (let covered = 0; covered < radius; covered += spacings[spacings.length - 1]) {
+    spacings.push(Math.min(2 * covered + 1, radius - covered, WIDEST_SPACING));
+  }
+  return spacings;
+}
+
+export function copy(space: Workspace, from: Plane, to: Plane = space.plane(from)): Plane {
+  space.contents(to).set(space.contents(from));
+  return to;
+}
+
+/** The greatest value within `radius` on both axes. */
+export function dilate(space: Workspace, from: Plane, radius: number, to: Plane = space.plane(from)): Plane {
+  return filter(space, "dilate", from, to, spacingsFor(radius));
+}
+
+export function erode(space: Workspace, from: Plane, radius: number, to: Plane = space.plane(from)): Plane {
+  return filter(space, "erode", from, to, spacingsFor(radius));
+}
+
+/** Each spacing s adds s² / 2 to the variance of the blur. */
+export function blur(space: Workspace, from: Plane, spacings: number[], to: Plane = space.plane(from)): Plane {
+  return filter(space, "blur", from, to, spacings);
+}
+
+export function invert(space: Workspace, plane: Plane): Plane {
+  space.kernels.invert(plane.header);
+  return plane;
+}
+
+/** The size in cells of `factor` × `factor` pixels, counting those that the edge cuts. */
+export function reducedSize({ width, height }: Size, factor: number): Size {
+  return { width: Math.ceil(width / factor), height: Math.ceil(height / factor) };
+}
+
+/** The sum of each block of `size` × `size` pixels, row by row. `size` is a multiple of 16. */
+export function sumBlocks(space: Workspace, plane: Plane, size: number): Uint32Array {
+  const { width, height } = reducedSize(plane, size);
+  return space.scoped(() => {
+    const at = space.allocate(4 * width * height);
+    space.kernels.sumBlocks(plane.header, size, at);
+    return space.words(at, width * height).slice();
+  });
+}

@@ -1,0 +1,47 @@
+import { dilate, erode, invert, reducedSize } from "./filters.js";
+import type { Scale } from "./scale.js";
+import type { Plane, Workspace } from "./workspace.js";
+
+/** In cells. What holds a square of this radius, about 6 mm across, is ground; anything thinner may be ink. */
+const GROUND_RADIUS = 8;
+
+/** The side of a cell in pixels: a third of a millimetre. */
+export function cellSize(scale: Scale): number {
+  return scale(4, 2);
+}
+
+/** Levels every light patch that neither holds a square of this radius nor is joined to a patch that does. */
+function removeLightPatches(space: Workspace, cells: Plane, radius: number): Plane {
+  const seed = erode(space, cells, radius);
+  space.kernels.reconstruct(seed.header, cells.header);
+  return seed;
+}
+
+/**
+ * One channel of what lies under the ink, in cells of `cell` × `cell` pixels. Going by what is joined to what tells
+ * dark print on paper from light print on a panel, however dense the print is.
+ */
+export function findGround(space: Workspace, channel: Plane, cell: number, radius: number): Plane {
+  const peaks = space.plane(reducedSize(channel, cell));
+  space.kernels.reduceToPeaks(channel.header, peaks.header, cell, space.allocate(channel.stride));
+  const withoutDark = invert(space, removeLightPatches(space, invert(space, peaks), radius));
+  const ground = removeLightPatches(space, withoutDark, radius);
+  // Dark strokes that touch a dark ground are still there.
+  return erode(space, dilate(space, ground, radius, ground), radius, ground);
+}
+
+/** How far each pixel's colour is from the ground's, whether it is darker, lighter or of another hue. */
+export function distanceFromGround(space: Workspace, channels: Plane[], cell: number): Plane {
+  const distance = space.plane(channels[0]);
+  const greenLast = channels.length === 3 ? [channels[0], channels[2], channels[1]] : channels;
+  greenLast.forEach((channel, index) => {
+    space.scoped(() => {
+      const ground = findGround(space, channel, cell, GROUND_RADIUS);
+      // Where the ground changes, its edge may lie anywhere in a cell, so the colours of both sides count as ground.
+      const [low, high] = [erode(space, ground, 2), dilate(space, ground, 1)];
+      const scratch = space.allocate(2 * channel.stride);
+      space.kernels.distanceFromGround(channel.header, low.header, high.header, cell, distance.header, index, scratch);
+    });
+  });
+  return distance;
+}

@@ -1,0 +1,61 @@
+import { intersect, type Rectangle } from "../raster/raster.js";
+import type { Size } from "./workspace.js";
+
+export function areaOf({ width, height }: Size): number {
+  return width * height;
+}
+
+export function whole({ width, height }: Size): Rectangle {
+  return { x: 0, y: 0, width, height };
+}
+
+export function union(a: Rectangle, b: Rectangle): Rectangle {
+  const [x, y] = [Math.min(a.x, b.x), Math.min(a.y, b.y)];
+  return {
+    x,
+    y,
+    width: Math.max(a.x + a.width, b.x + b.width) - x,
+    height: Math.max(a.y + a.height, b.y + b.height) - y,
+  };
+}
+
+/** Without what lies beyond the right and the bottom of a page. */
+export function clipped({ x, y, width, height }: Rectangle, page: Size): Rectangle {
+  return { x, y, width: Math.min(width, page.width - x), height: Math.min(height, page.height - y) };
+}
+
+export function overlap(a: Rectangle, b: Rectangle): number {
+  const shared = intersect(a, b);
+  return shared ? areaOf(shared) : 0;
+}
+
+export function grown({ x, y, width, height }: Rectangle, by: number): Rectangle {
+  return { x: x - by, y: y - by, width: width + 2 * by, height: height + 2 * by };
+}
+
+export function enlarged({ x, y, width, height }: Rectangle, factor: number): Rectangle {
+  return { x: x * factor, y: y * factor, width: width * factor, height: height * factor };
+}
+
+/** Replaces rectangles that overlap by their union, until none do. */
+export function mergeOverlapping(rectangles: Rectangle[]): Rectangle[] {
+  const merged: Rectangle[] = [];
+  for (const pending = [...rectangles]; pending.length > 0; ) {
+    const [next] = pending.splice(0, 1);
+    const index = merged.findIndex((other) => overlap(next, other) > 0);
+    if (index < 0) merged.push(next);
+    else pending.unshift(union(next, merged.splice(index, 1)[0]));
+  }
+  return merged;
+}
+
+/** The cells of `factor` × `factor` pixels that a rectangle touches. */
+export function reduced({ x, y, width, height }: Rectangle, factor: number): Rectangle {
+  const [left, top] = [Math.floor(x / factor), Math.floor(y / factor)];
+  return {
+    x: left,
+    y: top,
+    width: Math.ceil((x + width) / factor) - left,
+    height: Math.ceil((y + height) / factor) - top,
+  };
+}
