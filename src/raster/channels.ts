@@ -7,6 +7,8 @@ export interface Channel {
   component: number;
   /** Of the channel's values. */
   format: SampleFormat;
+  /** The component's own depth. Decoders stretch it to that of the deepest. */
+  storedDepth: number;
   /** The value for each palette index, unsigned. */
   palette?: number[];
 }
@@ -29,6 +31,14 @@ function unsignedValue(value: number, { depth, signed }: SampleFormat): number {
   return signed ? (value + 2 ** (depth - 1)) & most : Math.min(value, most);
 }
 
+export function directChannel(component: number, depth: number, signed = false): Channel {
+  return { component, format: { depth, signed }, storedDepth: depth };
+}
+
+function deepest({ components }: ColourModel): number {
+  return components.reduce((most, { depth }) => Math.max(most, depth), 0);
+}
+
 function defaultSources({ components }: Samples, { palette }: ColourModel): ChannelSource[] {
   const direct = Array.from({ length: components }, (_, component) => ({ component }));
   if (!palette) return direct;
@@ -39,9 +49,10 @@ function channelFrom({ component, paletteColumn }: ChannelSource, samples: Sampl
   if (component >= samples.components) {
     throw new JpmError("damaged", `a channel comes from component ${component}, which the layer does not have`);
   }
-  if (paletteColumn === undefined) {
-    return { component, format: { depth: samples.depth, signed: model.components[component]?.signed ?? false } };
-  }
+  const stored = model.components[component];
+  // A header whose deepest component is not the samples' is wrong about depths.
+  const storedDepth = stored && deepest(model) === samples.depth ? stored.depth : samples.depth;
+  if (paletteColumn === undefined) return directChannel(component, storedDepth, stored?.signed);
   const format = model.palette?.columns[paletteColumn];
   if (!format || !model.palette?.rows.length) {
     throw new JpmError(
@@ -49,7 +60,8 @@ function channelFrom({ component, paletteColumn }: ChannelSource, samples: Sampl
       `a channel comes from palette column ${paletteColumn}, which the layer does not have`,
     );
   }
-  return { component, format, palette: model.palette.rows.map((row) => unsignedValue(row[paletteColumn], format)) };
+  const palette = model.palette.rows.map((row) => unsignedValue(row[paletteColumn], format));
+  return { component, format, storedDepth, palette };
 }
 
 /** Definitions that name no channel of the layer are passed over, and channels that have none keep their order. */
@@ -72,14 +84,16 @@ export function channelRoles(samples: Samples, model: ColourModel): ChannelRoles
 }
 
 /** For each possible sample, the channel's value stretched to 0…`most`. */
-function stretchTable({ format, palette }: Channel, sampleDepth: number, most: number, invert: boolean): Uint16Array {
+function stretchTable(channel: Channel, sampleDepth: number, most: number, invert: boolean): Uint16Array {
+  const { format, storedDepth, palette } = channel;
   const table = new Uint16Array(sampleDepth > 8 ? 65536 : 256);
-  const channelMost = 2 ** format.depth - 1;
-  for (let sample = 0; sample < table.length; sample++) {
-    const value = palette ? palette[Math.min(sample, palette.length - 1)] : Math.min(sample, channelMost);
+  const [sampleMost, storedMost, channelMost] = [sampleDepth, storedDepth, format.depth].map((bits) => 2 ** bits - 1);
+  for (let sample = 0; sample <= sampleMost; sample++) {
+    const stored = Math.round((sample * storedMost) / sampleMost);
+    const value = palette ? palette[Math.min(stored, palette.length - 1)] : stored;
     table[sample] = Math.round(((invert ? channelMost - value : value) * most) / channelMost);
   }
-  return table;
+  return table.fill(table[sampleMost], sampleMost);
 }
 
 /** These channels alone, stretched to `depth` bits. Returns `samples` itself if it is just that already. */

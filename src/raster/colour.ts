@@ -1,5 +1,5 @@
-import { type Channel, channelRoles, gatherChannels, straighten } from "./channels.js";
-import type { BaseColour, ColourModel, ColourSpace } from "./colour-space.js";
+import { type Channel, channelRoles, directChannel, gatherChannels, straighten } from "./channels.js";
+import type { BaseColour, ColourModel, ColourSpace, LabParameters } from "./colour-space.js";
 import { type LabScale, labToSrgb } from "./lab.js";
 import { createSamples, type Pixels, type Raster, type Rgb, type Samples, unpackBitmap } from "./raster.js";
 
@@ -36,14 +36,11 @@ function yccToRgb({ width, height, depth, data }: Samples, chromaDepth: number):
 }
 
 /** Each channel's range, and its offset as a share of the largest sample. */
-function labScales(channels: Channel[], { colourSpace, components }: ColourModel): LabScale[] {
-  const stated = colourSpace.kind === "lab" ? colourSpace.parameters : undefined;
-  return channels.map(({ format: { depth, signed }, component, palette }, index) => {
+function labScales(channels: Channel[], stated: LabParameters | undefined): LabScale[] {
+  return channels.map(({ format: { depth, signed } }, index) => {
     const most = 2 ** depth - 1;
     if (!stated) return { range: [100, 170, 200][index], offset: ([0, 1 / 2, 3 / 8][index] * 2 ** depth) / most };
-    // Stated offsets count in the stored depth, which a decoder may have cut to 8 bits.
-    const storedDepth = palette ? depth : (components[component]?.depth ?? depth);
-    const offset = stated.offsets[index] * 2 ** (depth - storedDepth) + (signed ? 2 ** (depth - 1) : 0);
+    const offset = stated.offsets[index] + (signed ? 2 ** (depth - 1) : 0);
     return { range: stated.ranges[index], offset: offset / most };
   });
 }
@@ -59,10 +56,9 @@ function colourCount(space: ColourSpace, available: number, isRgb?: boolean): nu
 async function convertColours(
   channels: Channel[],
   gather: (channels: Channel[], depth: 8 | 16, invert?: boolean) => Samples,
-  model: ColourModel,
+  space: ColourSpace,
   isRgb?: boolean,
 ): Promise<Samples> {
-  const space = model.colourSpace;
   const depth = channels.every(({ format }) => format.depth === 8) ? 8 : 16;
   if (space.kind === "icc") {
     const converted = await (await import("./icc.js")).profileToSrgb(gather(channels, depth), space.profile);
@@ -73,7 +69,7 @@ async function convertColours(
     return gather(channels, 8, space.kind === "bilevel" || (space.kind === "unknown" && isOneBit));
   }
   if (space.kind === "lab") {
-    return labToSrgb(gather(channels, depth), labScales(channels, model), space.parameters?.illuminant);
+    return labToSrgb(gather(channels, depth), labScales(channels, space.parameters), space.parameters?.illuminant);
   }
   if ((space.kind === "sycc" || space.kind === "ycbcr") && !isRgb) {
     return yccToRgb(gather(channels, depth), channels[1].format.depth);
@@ -89,7 +85,7 @@ function maskOpacity(samples: Samples, channel: Channel): Samples {
 /** A mask's samples as opacities. A bitmap is that already. */
 export function toOpacity(raster: Raster): Raster {
   if (raster.kind === "bitmap") return raster;
-  return maskOpacity(raster, { component: 0, format: { depth: raster.depth, signed: false } });
+  return maskOpacity(raster, directChannel(0, raster.depth));
 }
 
 /** Applies a layer's palette, channel definitions and colour space. */
@@ -104,11 +100,11 @@ export async function toPlanes(raster: Raster, model: ColourModel, options: Colo
   const gather = (channels: Channel[], depth: 8 | 16, invert?: boolean): Samples => {
     if (!opacityChannel || !isPremultiplied) return gatherChannels(samples, channels, depth, invert);
     const straight = straighten(gatherChannels(samples, channels, 16), gatherChannels(samples, [opacityChannel], 16));
-    const direct = channels.map((_, component) => ({ component, format: { depth: 16, signed: false } }));
+    const direct = channels.map((_, component) => directChannel(component, 16));
     return gatherChannels(straight, direct, depth, invert);
   };
   const channels = colours.slice(0, colourCount(model.colourSpace, colours.length, options.isRgb));
-  return { colour: await convertColours(channels, gather, model, options.isRgb), opacity };
+  return { colour: await convertColours(channels, gather, model.colourSpace, options.isRgb), opacity };
 }
 
 /**

@@ -86,7 +86,7 @@ function transformFor(profile: Uint8Array, components: number, depth: number): P
   const isSame = (other: Uint8Array): boolean =>
     other.length === profile.length && other.every((byte, index) => byte === profile[index]);
   if (latest?.format !== format || !isSame(latest.profile)) {
-    const flags = components === 1 ? FLAG_NO_OPTIMIZE : 0;
+    const flags = components === 1 || (components === 3 && depth > 8) ? FLAG_NO_OPTIMIZE : 0;
     latest = { profile: new Uint8Array(profile), format, transform: createTransform(profile, format, flags) };
   }
   return latest.transform;

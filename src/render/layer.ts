@@ -47,6 +47,14 @@ function neededPart(x: Axis, y: Axis, pixels: Rectangle): Rectangle {
   return { x: left, y: top, width, height };
 }
 
+/**
+ * How often a decoder may halve a layer of which `step` pixels make one of the canvas. The first halving saves most
+ * of the work. Later ones leave some to average, since resampling at nearly one to one blurs fine lines.
+ */
+function halvingsFor(step: number): number {
+  return step < 2 ? 0 : Math.max(1, Math.floor(Math.log2(step / 1.5)));
+}
+
 /** The axis on a raster that was halved so many times. */
 function reducedAxis({ origin, step }: Axis, reduction: number, layer: Layer): Axis {
   const factor = 2 ** reduction;
@@ -108,13 +116,14 @@ export async function placeLayer(
   if (!region) return undefined;
   // Palette indices and single bits cannot be averaged by a decoder.
   const canReduce = !layer.palette && shape.components.every(({ depth }) => depth > 1);
-  const halvings = canReduce ? Math.max(0, Math.floor(Math.log2(Math.min(x.step, y.step)))) : 0;
+  const halvings = canReduce ? halvingsFor(Math.min(x.step, y.step)) : 0;
   const decoded = await decodeStream(layer, { limits, mask, region, reduction: halvings });
   const { raster, reduction = 0 } = decoded;
   const size = reduction > 0 ? shape : raster;
   const plane = { raster, x: reducedAxis(x, reduction, layer), y: reducedAxis(y, reduction, layer) };
+  const shown = { ...trimmed(plane, pixels), sharpness: sharpnessOf(raster, view) };
   return {
-    ...(await planesOf({ ...trimmed(plane, pixels), sharpness: sharpnessOf(raster, view) }, layer, role, decoded)),
+    ...(await planesOf(shown, { ...layer, components: shape.components }, role, decoded)),
     right: left + Math.floor((size.width * scale.x[0]) / scale.x[1]),
     bottom: top + Math.floor((size.height * scale.y[0]) / scale.y[1]),
   };

@@ -36,24 +36,20 @@ test.for(cases)("$file: $about", async ({ file, pages, maxDiff, outliers }, { on
 });
 
 describe.skipIf(!hasCorpus())("balloon.jpm, from LuraTech's encoder", () => {
-  test("looks like its reference picture", async ({ onTestFinished }) => {
+  /** In decibels, against the reference picture, which is a quarter of the size. */
+  async function likeness(options) {
     const document = await openJpmFile(corpus("jpm/balloon.jpm"));
-    onTestFinished(() => document.close());
-    const { data, info } = await sharp(corpus("jpm/balloon.quarter.png"))
-      .removeAlpha()
-      .raw()
-      .toBuffer({ resolveWithObject: true });
-    const {
-      width,
-      height,
-      channels,
-      data: drawn,
-    } = await (await document.page(1)).render({ width: info.width, channels: 3 });
-    const same = await sharp(drawn, { raw: { width, height, channels } })
-      .resize(info.width, info.height, { fit: "fill" })
-      .raw()
-      .toBuffer();
-    const squaredError = same.reduce((sum, value, index) => sum + (value - data[index]) ** 2, 0);
-    expect(10 * Math.log10((255 ** 2 * data.length) / squaredError)).toBeGreaterThan(35);
+    const { data, ...raw } = await (await document.page(1)).render({ ...options, channels: 3 });
+    await document.close();
+    const reduce = (image) => image.removeAlpha().resize(340, 463, { fit: "fill", kernel: "linear" }).raw().toBuffer();
+    const [actual, expected] = await Promise.all(
+      [sharp(data, { raw }), sharp(corpus("jpm/balloon.quarter.png"))].map(reduce),
+    );
+    const squaredError = actual.reduce((sum, value, index) => sum + (value - expected[index]) ** 2, 0);
+    return 10 * Math.log10((255 ** 2 * expected.length) / squaredError);
+  }
+
+  test.each([{}, { width: 679 }])("looks like its reference picture, drawn with %j", async (options) => {
+    expect(await likeness(options)).toBeGreaterThan(38);
   });
 });

@@ -152,6 +152,18 @@ describe("channels", () => {
     expect(await coloursOf([[1, 2, 3, 5]], {}, { endsInMask: true })).toEqual([1, 2, 3, 250]);
   });
 
+  test("a shallow component that its decoder stretched keeps its meaning", async () => {
+    const components = [2, 8, 1].map((depth) => ({ depth, signed: false }));
+    const channelSources = [{ component: 0, paletteColumn: 1 }, { component: 2 }];
+    const model = {
+      kind: "grey",
+      components,
+      palette: { ...palette, rows: [...palette.rows, [9, 9, 9]] },
+      channelSources,
+    };
+    expect(await coloursOf([[85, 0, 255]], model, { endsInMask: true })).toEqual([85, 85, 85, 255]);
+  });
+
   test("a base colour's components each have their own depth and sign", async () => {
     const components = [
       { depth: 16, signed: false },

@@ -173,6 +173,10 @@ export function blendOver(page: usize, image: usize, mask: usize, count: usize):
   for (const end = mask + count; mask < end; mask++, page += 4, image += 4) {
     const opacity = <u32>load<u8>(mask);
     if (opacity === 0) continue;
+    if (opacity === 255 || load<u8>(page, 3) === 0) {
+      store<u32>(page, (load<u32>(image) & 0xffffff) | (opacity << 24));
+      continue;
+    }
     const inkShare = opacity * 255;
     const pageShare = (255 - opacity) * <u32>load<u8>(page, 3);
     const total = inkShare + pageShare;
