@@ -1,5 +1,6 @@
 import { type Channel, channelRoles, directChannel, gatherChannels, straighten } from "./channels.js";
 import type { BaseColour, ColourModel, ColourSpace, LabParameters } from "./colour-space.js";
+import { profileToSrgb } from "./icc.js";
 import { type LabScale, labToSrgb } from "./lab.js";
 import { createSamples, type Pixels, type Raster, type Rgb, type Samples, unpackBitmap } from "./raster.js";
 
@@ -61,7 +62,7 @@ async function convertColours(
 ): Promise<Samples> {
   const depth = channels.every(({ format }) => format.depth === 8) ? 8 : 16;
   if (space.kind === "icc") {
-    const converted = await (await import("./icc.js")).profileToSrgb(gather(channels, depth), space.profile);
+    const converted = await profileToSrgb(gather(channels, depth), space.profile);
     if (converted) return converted;
   }
   if (channels.length === 1) {

@@ -1,4 +1,3 @@
-import { wasm } from "./generated/lcms.js";
 import { createSamples, type Samples } from "./raster.js";
 import { decodeBase64 } from "./wasm.js";
 
@@ -32,7 +31,7 @@ let compiled: Promise<WebAssembly.Module> | undefined;
 let latest: { profile: Uint8Array; format: number; transform: Promise<Transform | undefined> } | undefined;
 
 async function startLcms(): Promise<Lcms> {
-  compiled ??= WebAssembly.compile(decodeBase64(wasm));
+  compiled ??= import("./generated/lcms.js").then(({ wasm }) => WebAssembly.compile(decodeBase64(wasm)));
   const module = await compiled;
   const provided: Record<string, (...values: number[]) => unknown> = {
     emscripten_memcpy_js: (to, from, size) => new Uint8Array(lcms.memory.buffer).copyWithin(to, from, from + size),
