@@ -10,6 +10,7 @@ export type Matrix = readonly [number, number, number, number, number, number];
 export type Point = readonly [x: number, y: number];
 
 export const IDENTITY: Matrix = [1, 0, 0, 1, 0, 0];
+export const UNIT_SQUARE: Rectangle = { x: 0, y: 0, width: 1, height: 1 };
 
 /** The matrix that applies `first` and then `second`. */
 export function multiply(first: Matrix, second: Matrix): Matrix {
@@ -49,16 +50,6 @@ export function transformBounds(rectangle: Rectangle, matrix: Matrix): Rectangle
   return boundsOf(cornersOf(rectangle).map((corner) => transform(corner, matrix)));
 }
 
-export function intersect(a: Rectangle, b: Rectangle): Rectangle {
-  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
-  const [right, bottom] = [Math.min(a.x + a.width, b.x + b.width), Math.min(a.y + a.height, b.y + b.height)];
-  return { x, y, width: Math.max(0, right - x), height: Math.max(0, bottom - y) };
-}
-
-export function isEmpty({ width, height }: Rectangle): boolean {
-  return !(width > 0 && height > 0);
-}
-
 export function contains(outer: Rectangle, inner: Rectangle, slack = 1e-6): boolean {
   return (
     inner.x >= outer.x - slack &&
@@ -66,4 +57,10 @@ export function contains(outer: Rectangle, inner: Rectangle, slack = 1e-6): bool
     inner.x + inner.width <= outer.x + outer.width + slack &&
     inner.y + inner.height <= outer.y + outer.height + slack
   );
+}
+
+/** Turns anticlockwise if y is up, and clockwise if it is down. */
+export function quarterTurns(count: number): Matrix {
+  const [cosine, sine] = [[1, 0, -1, 0][count & 3], [0, 1, 0, -1][count & 3]];
+  return [cosine, sine, -sine, cosine, 0, 0];
 }

@@ -1,8 +1,8 @@
 import type { Warn } from "../../../boxes/error.js";
 import { type Annotation, isSafeLink } from "../../../htx/layout.js";
 import type { Rectangle } from "../../raster/raster.js";
+import { ALT_KEY } from "../conventions.js";
 import { boundsOf, type Matrix, type Point, transform } from "../geometry.js";
-import { ALT_KEY } from "../own-keys.js";
 import type { PdfFile } from "./file.js";
 import type { Navigation } from "./navigation.js";
 import { type Dictionary, latin1, literal, operation, textString } from "./syntax.js";

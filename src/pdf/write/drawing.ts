@@ -1,16 +1,11 @@
 import type { CodedPage, LayoutObject, PageObject } from "../../document/coded-page.js";
 import { baseColourToRgb } from "../../raster/colour.js";
-import type { Rectangle } from "../../raster/raster.js";
-import { contains, intersect, isEmpty } from "../geometry.js";
+import { intersect, type Rectangle } from "../../raster/raster.js";
+import { INSET } from "../conventions.js";
+import { contains } from "../geometry.js";
 import type { PdfFile } from "./file.js";
 import { imageOf, maskOf, type Picture, type PictureContext } from "./pictures.js";
 import { type Dictionary, latin1, operation } from "./syntax.js";
-
-/**
- * Page units by which every edge is drawn inwards. Poppler widens a shape that ends exactly on a pixel's edge by a
- * whole pixel, and so would blur a scan that is shown at its own resolution.
- */
-const INSET = 0.01;
 
 const BLACK = [0, 0, 0];
 const WHITE = [255, 255, 255];
@@ -47,7 +42,7 @@ function place(picture: Picture, { scale, crop }: PageObject, window: Rectangle)
   };
   const whole = { ...area, width: Math.floor(area.width), height: Math.floor(area.height) };
   const covered = intersect(whole, window);
-  return isEmpty(covered) ? undefined : { picture, area, covered };
+  return covered && { picture, area, covered };
 }
 
 /** What a picture leaves of its window, to the right and below. */
@@ -57,7 +52,7 @@ function leftOver(window: Rectangle, placed: Placed | undefined): Rectangle[] {
   return [
     { x: window.x + width, y: window.y, width: window.width - width, height },
     { x: window.x, y: window.y + height, width: window.width, height: window.height - height },
-  ].filter((area) => !isEmpty(area));
+  ].filter((area) => area.width > 0 && area.height > 0);
 }
 
 function writePicture(file: PdfFile, { width, height, dictionary, data, opacity }: Picture): string {
@@ -168,7 +163,7 @@ export async function drawPage(page: CodedPage, context: PictureContext): Promis
     canvas.fill([whole], colour === "black" ? BLACK : await baseColourToRgb(colour));
   }
   for (const object of page.layoutObjects) {
-    if (!isEmpty(intersect(object, whole))) await drawObject(canvas, object, context);
+    if (intersect(object, whole)) await drawObject(canvas, object, context);
   }
   return canvas;
 }

@@ -1,4 +1,4 @@
-import { FONT_NAME } from "../own-keys.js";
+import { FONT_NAME } from "../conventions.js";
 import type { PdfFile } from "./file.js";
 import { integers, latin1, literal, reference, utf16Hex } from "./syntax.js";
 import { glyphlessFont, METRICS } from "./truetype.js";

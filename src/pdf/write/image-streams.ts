@@ -1,10 +1,10 @@
 import { deflate } from "pako";
-import { concatBytes } from "../../../boxes/bytes.js";
 import type { Coder, Codestream } from "../../codecs/codec.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { encodeStream } from "../../codecs/registry.js";
+import { wrapJp2 } from "../../document/jp2.js";
 import type { Raster, Samples } from "../../raster/raster.js";
-import { type Dictionary, integers, latin1 } from "./syntax.js";
+import type { Dictionary } from "./syntax.js";
 
 /** An image's samples, coded for one of PDF's filters. */
 export interface ImageStream {
@@ -16,24 +16,10 @@ export interface ImageStream {
 
 const FAX_K = { mh: 0, mr: 1, mmr: -1 };
 
-function box(type: string, ...contents: Uint8Array[]): Uint8Array {
-  const body = concatBytes(contents);
-  return concatBytes([integers(4, body.length + 8), latin1(type), body]);
-}
-
-function wrapJp2({ width, height, components, data }: Codestream): Uint8Array {
-  const ihdr = box(
-    "ihdr",
-    integers(4, height, width),
-    Uint8Array.of(0, components.length, components[0].depth - 1, 7, 0, 0),
-  );
-  const colr = box("colr", Uint8Array.of(1, 0, 0), integers(4, components.length === 1 ? 17 : 16));
-  return concatBytes([
-    box("jP  ", latin1("\r\n\x87\n")),
-    box("ftyp", latin1("jp2 \0\0\0\0jp2 ")),
-    box("jp2h", ihdr, colr),
-    box("jp2c", data),
-  ]);
+/** PDF wants a JP2 file. The image's dictionary gives the true colour space, and overrules this one. */
+function asJp2({ coder, width, height, components, data }: Codestream): Uint8Array {
+  const colourSpace = { kind: components.length === 1 ? "grey" : "srgb" } as const;
+  return wrapJp2({ coder, width, height, components, data, colourSpace });
 }
 
 function jpegEntries(data: Uint8Array): Dictionary | undefined {
@@ -58,7 +44,7 @@ export async function copyStream(stream: Codestream): Promise<ImageStream | unde
       if (depth < 8 || signed) return undefined;
       return copy(
         { Filter: "/JPXDecode", BitsPerComponent: depth === 8 || depth === 16 ? depth : undefined },
-        wrapJp2(stream),
+        asJp2(stream),
       );
     }
     case "jbig2": {

@@ -1,18 +1,10 @@
 import type { Line } from "../../../htx/layout.js";
 import { isRightToLeft } from "../../../htx/writing-systems.js";
 import { runsOf } from "../direction.js";
-import { invert, type Matrix, transformBounds } from "../geometry.js";
+import { invert, type Matrix, quarterTurns, transformBounds } from "../geometry.js";
 import type { HiddenFont } from "./font.js";
 import { operation, real } from "./syntax.js";
 import { METRICS } from "./truetype.js";
-
-/** By quarter turns anticlockwise. Vertical text is level text turned, which every viewer selects and copies rightly. */
-const TURNS: Matrix[] = [
-  [1, 0, 0, 1, 0, 0],
-  [0, 1, -1, 0, 0, 0],
-  [-1, 0, 0, -1, 0, 0],
-  [0, -1, 1, 0, 0, 0],
-];
 
 /** In font sizes. Extractors run words together across a narrower gap, and drop narrower letters as overprinting. */
 const LEAST_GAP = 0.12;
@@ -83,7 +75,8 @@ function showRightToLeft(characters: string[], stretch: number, font: HiddenFont
 }
 
 function showLine(line: Line, font: HiddenFont): string {
-  const turn = TURNS[Math.round(line.angle / 90) & 3];
+  // Vertical text is level text turned, which needs nothing special of a viewer.
+  const turn = quarterTurns(Math.round(line.angle / 90));
   const cells = cellsOf(line, turn);
   if (cells.length === 0) return "";
   const lineSize = sizeOf(cells);

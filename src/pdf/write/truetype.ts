@@ -1,5 +1,5 @@
 import { concatBytes, viewOf } from "../../../boxes/bytes.js";
-import { FONT_NAME } from "../own-keys.js";
+import { FONT_NAME } from "../conventions.js";
 import { integers, latin1, padded } from "./syntax.js";
 
 /** In thousandths of the font's size. Every glyph is alike, and the two heights make up the size. */

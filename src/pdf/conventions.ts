@@ -8,3 +8,9 @@ export const PAGE_KEY = "JPMK_Page";
 
 /** In a link whose `Contents` is a note: its description. */
 export const ALT_KEY = "JPMK_Alt";
+
+/**
+ * Page units by which every edge is drawn inwards. Poppler widens a shape that ends exactly on a pixel's edge by a
+ * whole pixel, and so would blur a scan that is shown at its own resolution.
+ */
+export const INSET = 0.01;

@@ -1,0 +1,63 @@
+import { at, describeAt, JpmError, type Warn } from "../../../boxes/error.js";
+import type { Limits } from "../../../boxes/limits.js";
+import type { CodedPage, Collection } from "../../document/coded-page.js";
+import { contentsFromOutline } from "../../document/outline.js";
+import { checkPageNumber } from "../../document/page-range.js";
+import type { PdfFont } from "./fonts.js";
+import { loadPdf, textOf } from "./load.js";
+import type { Dict, PdfValue } from "./objects.js";
+import { readPage } from "./page.js";
+import { Structure } from "./structure.js";
+
+export interface ReadPdfOptions {
+  /** The file's name, for messages. */
+  name?: string;
+  password?: string;
+  limits?: Partial<Limits>;
+  onWarning?: Warn;
+}
+
+/** An open PDF of scans. */
+export interface PdfDocument {
+  readonly pageCount: number;
+  /** The title and the outline. */
+  readonly contents: Collection;
+  /**
+   * A page, from 1, with its pictures as layers and its OCR layer as hidden text. One that shows anything else, such
+   * as visible text or a drawing, is refused with the code `unsupported`.
+   */
+  page(number: number): Promise<CodedPage>;
+}
+
+function hiddenGroupsOf(catalog: Dict): Set<PdfValue> {
+  const properties = catalog.dict("OCProperties");
+  const defaults = properties?.dict("D");
+  if (defaults?.name("BaseState") !== "OFF") return new Set(defaults?.dicts("OFF"));
+  return new Set(properties?.dicts("OCGs").filter((group) => !defaults.dicts("ON").includes(group)));
+}
+
+export async function openPdf(bytes: Uint8Array, options: ReadPdfOptions): Promise<PdfDocument> {
+  const { name: file, password, limits } = options;
+  const { catalog, info } = await loadPdf(bytes, password, limits);
+  const structure = new Structure(catalog, limits);
+  const pageCount = structure.pages.length;
+  const hiddenGroups = hiddenGroupsOf(catalog);
+  const fonts = new Map<Dict, PdfFont>();
+  const title = textOf(info?.bytes("Title"))?.replace(/\0+$/, "").trim() || undefined;
+
+  async function page(number: number): Promise<CodedPage> {
+    checkPageNumber(number, pageCount);
+    const stored = structure.pages[number - 1];
+    if (!stored) throw new JpmError("damaged", "the page is missing from the file");
+    const onWarning = (message: string): void => options.onWarning?.(describeAt(message, { file, page: number }));
+    const coded = await readPage(stored, { structure, hiddenGroups, fonts, limits, onWarning });
+    const label = structure.label(number);
+    return label === undefined ? coded : { ...coded, label };
+  }
+
+  return {
+    pageCount,
+    contents: contentsFromOutline(structure.outline(), pageCount, title),
+    page: (number) => at({ file, page: number }, () => page(number)),
+  };
+}

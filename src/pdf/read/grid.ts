@@ -1,0 +1,96 @@
+import { JpmError } from "../../../boxes/error.js";
+import type { Dpi, Rotation } from "../../document/coded-page.js";
+import type { Rectangle } from "../../raster/raster.js";
+import { PAGE_KEY } from "../conventions.js";
+import { ASSUMED_DPI, type Matrix, multiply, POINTS_PER_INCH, quarterTurns, transformBounds } from "../geometry.js";
+import type { Mark, PictureMark } from "./marks.js";
+import type { Dict } from "./objects.js";
+
+/** The JPM page that a PDF page becomes. */
+export interface Grid {
+  width: number;
+  height: number;
+  dpi: Dpi;
+  rotation: Rotation;
+  /** From the PDF page's default space to page units. */
+  toGrid: Matrix;
+}
+
+/** A picture that covers less of all the pictures' area than this, such as a logo, does not set the resolution. */
+const LEAST_SHARE = 0.02;
+
+const FLIP: Matrix = [1, 0, 0, -1, 0, 0];
+
+/** EXIF's number for how a picture lies in a space with y down. Its first row is at the top of its unit square. */
+export function orientationOf([a, b, c, d]: Matrix): number {
+  if (Math.abs(a) >= Math.abs(b)) return d < 0 ? (a > 0 ? 1 : 2) : a > 0 ? 4 : 3;
+  return b > 0 ? (c < 0 ? 5 : 6) : c < 0 ? 8 : 7;
+}
+
+/** A picture or its mask, with its size in pixels. */
+interface Sized {
+  mark: PictureMark;
+  width: number;
+  height: number;
+}
+
+function sizesOf(mark: PictureMark | undefined): Sized[] {
+  if (!mark) return [];
+  return [mark.image, mark.image.dict("SMask"), mark.image.dict("Mask")].flatMap((image) => {
+    const [width = 0, height = 0] = [image?.number("Width"), image?.number("Height")];
+    return width > 0 && height > 0 ? { mark, width, height } : [];
+  });
+}
+
+/** The quarter turns clockwise after which most pixels lie as they are stored. */
+function bestTurn(pictures: Sized[]): number {
+  const pixels = [0, 1, 2, 3].map((turns) => {
+    const turned = multiply(FLIP, quarterTurns(turns));
+    const upright = pictures.filter(({ mark }) => orientationOf(multiply(mark.matrix, turned)) === 1);
+    return upright.reduce((sum, { width, height }) => sum + width * height, 0);
+  });
+  return pixels.indexOf(Math.max(...pixels));
+}
+
+/** The resolution of the finest pictures that matter. `toInches` has the grid's axes. */
+function finestDpi(pictures: Sized[], toInches: Matrix): Dpi {
+  const measured = pictures.map(({ mark, width, height }) => {
+    const [a, b, c, d] = multiply(mark.matrix, toInches);
+    const [across, down] = [width / Math.hypot(a, b), height / Math.hypot(c, d)];
+    const dpi = Math.abs(a) >= Math.abs(b) ? { x: across, y: down } : { x: down, y: across };
+    return { dpi, area: mark.bounds.width * mark.bounds.height };
+  });
+  let wanted = LEAST_SHARE * measured.reduce((sum, { area }) => sum + area, 0);
+  for (const { dpi, area } of measured.sort((a, b) => b.dpi.x * b.dpi.y - a.dpi.x * a.dpi.y)) {
+    wanted -= area;
+    if (wanted <= 0) return dpi;
+  }
+  return { x: ASSUMED_DPI, y: ASSUMED_DPI };
+}
+
+/** Page sizes in points are rounded, so that 300 dpi arrives as 299.96. */
+function tidy(dpi: number, inches: number): number {
+  return Math.abs(Math.round(dpi) - dpi) * inches < 0.5 && dpi >= 1 ? Math.round(dpi) : dpi;
+}
+
+/** Chooses page units and a rotation that let the pictures stay as they are. `box` is the part of the page that shows. */
+export function chooseGrid(page: Dict, box: Rectangle, marks: Mark[]): Grid {
+  const pictures = marks.flatMap((mark) => [
+    ...sizesOf(mark.kind === "picture" ? mark : undefined),
+    ...sizesOf(mark.softMask?.picture),
+  ]);
+  const turns = bestTurn(pictures);
+  const inch = (page.number("UserUnit") ?? 1) / POINTS_PER_INCH;
+  const toInches = multiply([inch, 0, 0, -inch, 0, 0], quarterTurns(turns));
+  const sheet = transformBounds(box, toInches);
+  const finest = finestDpi(pictures, toInches);
+  const [x = tidy(finest.x, sheet.width), y = tidy(finest.y, sheet.height)] = page.dict(PAGE_KEY)?.numbers("Dpi") ?? [];
+  if (!(x > 0 && y > 0 && inch > 0 && Number.isFinite(x * y))) throw new JpmError("damaged", "the page has no size");
+  return {
+    width: Math.max(1, Math.round(sheet.width * x)),
+    height: Math.max(1, Math.round(sheet.height * y)),
+    dpi: { x, y },
+    rotation: (90 * ((Math.round((page.number("Rotate") ?? 0) / 90) - turns) & 3)) as Rotation,
+    toGrid: multiply(toInches, [x, 0, 0, y, -sheet.x * x, -sheet.y * y]),
+  };
+}

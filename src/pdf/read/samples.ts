@@ -1,0 +1,124 @@
+import { concatBytes, fromHex } from "../../../boxes/bytes.js";
+import { JpmError } from "../../../boxes/error.js";
+import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import type { Coder } from "../../codecs/codec.js";
+import { decodeFax } from "../../codecs/fax/decode.js";
+import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { inspectStream } from "../../codecs/registry.js";
+import type { Layer } from "../../document/coded-page.js";
+import { parseJp2 } from "../../document/jp2.js";
+import { unsignedComponents } from "../../raster/colour-space.js";
+import { createBitmap, createSamples, type Raster } from "../../raster/raster.js";
+import { streamBytes, unfilter } from "./filters.js";
+import type { Dict } from "./objects.js";
+
+/** JPEG's Adobe segment, with a transform of 0. */
+const ADOBE_RGB = "ffee 000e 41646f6265 0064 0000 0000 00";
+
+/** An image's samples: still coded, if JPM can hold the stream, and otherwise plain. */
+export type Stored = ({ layer: Layer; raster?: undefined } | { raster: Raster; layer?: undefined }) & {
+  /** The filter gives 0 where the coder has 1. */
+  isNegated?: boolean;
+};
+
+function unpack(data: Uint8Array, width: number, height: number, components: number, depth: number): Raster {
+  if (![1, 2, 4, 8, 16].includes(depth)) throw new JpmError("damaged", `a picture has ${depth} bits a sample`);
+  const count = width * components;
+  const stride = Math.ceil((count * depth) / 8);
+  if (data.length < stride * height) throw new JpmError("damaged", "a picture's data is cut short");
+  const whole = data.slice(0, stride * height);
+  if (depth === 8) return { kind: "samples", width, height, components, depth, data: whole };
+  if (depth === 1 && components === 1) return clearPadding({ ...createBitmap(width, 0), height, data: whole });
+  const samples = createSamples(width, height, components, depth);
+  const [out, most] = [samples.data, 2 ** depth - 1];
+  for (let row = 0, to = 0; row < whole.length; row += stride) {
+    for (let bit = 0; bit < count * depth; bit += depth) {
+      const at = row + (bit >> 3);
+      out[to++] = depth === 16 ? (whole[at] << 8) | whole[at + 1] : (whole[at] >> (8 - depth - (bit & 7))) & most;
+    }
+  }
+  return samples;
+}
+
+function clearPadding<Kind extends Raster>(raster: Kind): Kind {
+  if (raster.kind !== "bitmap") return raster;
+  const { width, stride, data } = raster;
+  for (let at = stride - 1; at < data.length; at += stride) data[at] &= 0xff << (stride * 8 - width);
+  return raster;
+}
+
+/** Swaps the least and greatest values, in place. */
+export function negate(raster: Raster): Raster {
+  const { data } = raster;
+  const most = raster.kind === "bitmap" ? 255 : 2 ** raster.depth - 1;
+  for (let at = 0; at < data.length; at++) data[at] ^= most;
+  return clearPadding(raster);
+}
+
+function bareLayer(coder: Coder, data: Uint8Array, width: number, height: number): Layer {
+  return { coder, data, width, height, components: unsignedComponents(1, 1), colourSpace: { kind: "unknown" } };
+}
+
+function fax(data: Uint8Array, parameters: Dict, width: number, height: number, limits?: Partial<Limits>): Stored {
+  const [k, columns] = [parameters.number("K") ?? 0, parameters.number("Columns") ?? 1728];
+  const encodedByteAlign = parameters.get("EncodedByteAlign") === true;
+  const isNegated = parameters.get("BlackIs1") !== true;
+  // In JPM the rows of MH and MR start with an end-of-line code, and those of MMR are not padded.
+  const startsLine = data[0] === 0 && data[1] < 0x20;
+  if (columns === width && (k < 0 ? !encodedByteAlign : startsLine)) {
+    return { layer: bareLayer(k < 0 ? "mmr" : k > 0 ? "mr" : "mh", data, width, height), isNegated };
+  }
+  if (!Number.isInteger(columns) || columns < width) throw new JpmError("damaged", "a fax picture has too few columns");
+  checkLimit("layerPixels", columns * height, limits);
+  const endOfLine = parameters.get("EndOfLine") === true;
+  const { bitmap } = decodeFax(data, { width: columns, height, k, endOfLine, encodedByteAlign });
+  const cut = createBitmap(width, height);
+  for (let y = 0; y < height; y++) {
+    cut.data.set(bitmap.data.subarray(y * bitmap.stride, y * bitmap.stride + cut.stride), y * cut.stride);
+  }
+  return { raster: clearPadding(cut), isNegated };
+}
+
+async function withOwnShape(layer: Layer): Promise<Layer> {
+  const { width, height, components } = await inspectStream(layer);
+  return { ...layer, width, height, components };
+}
+
+/** Undoes an image's filters as far as JPM needs. `components` is what its colour space says. */
+export async function readSamples(image: Dict, components: number, limits?: Partial<Limits>): Promise<Stored> {
+  const [width, height] = [image.number("Width") ?? 0, image.number("Height") ?? 0];
+  if (![width, height].every((side) => Number.isInteger(side) && side > 0)) {
+    throw new JpmError("damaged", `a picture is ${width} × ${height} pixels`);
+  }
+  checkLimit("layerPixels", width * height, limits);
+  const depth = image.get("ImageMask") === true ? 1 : (image.number("BitsPerComponent") ?? 8);
+  const { data, filter, parameters } = unfilter(image, (size) => {
+    checkLimit("expansion", size, limits);
+    if (size > 1e6 + 4 * width * height * components) throw new JpmError("damaged", "a picture has far too much data");
+  });
+  switch (filter) {
+    case undefined:
+      return { raster: unpack(data, width, height, components, depth) };
+    case "CCITTFaxDecode":
+      return fax(data, parameters, width, height, limits);
+    case "JBIG2Decode": {
+      const globals = parameters.dict("JBIG2Globals");
+      const joined = globals ? concatBytes([streamBytes(globals, limits), data]) : data;
+      return { layer: await withOwnShape(bareLayer("jbig2", joined, width, height)), isNegated: true };
+    }
+    case "DCTDecode":
+      return { layer: await withOwnShape(bareLayer("jpeg", markedJpeg(data, parameters), width, height)) };
+    case "JPXDecode":
+      return { layer: await withOwnShape(parseJp2(data)) };
+    default:
+      throw new JpmError("unsupported", `a picture uses the filter ${filter}`);
+  }
+}
+
+/** In JPM a stream's own markers say whether it is RGB, so what only the PDF says is put into one. */
+function markedJpeg(data: Uint8Array, parameters: Dict): Uint8Array {
+  const { colour, isJfif, adobeTransform } = readJpegInfo(data);
+  if (parameters.number("ColorTransform") !== 0 || colour !== "ycbcr" || isJfif || adobeTransform !== undefined)
+    return data;
+  return concatBytes([data.subarray(0, 2), fromHex(ADOBE_RGB), data.subarray(2)]);
+}
