@@ -11,7 +11,7 @@ export interface BuildFlags extends Omit<ScanSettings, "limits"> {
   quiet?: boolean;
 }
 
-function resolution(text: string): Dpi {
+export function resolution(text: string): Dpi {
   const [x, y = x, ...more] = text.split(/[x×]/i).map(positiveNumber);
   if (more.length > 0) throw new InvalidArgumentError("It must be like 300 or 204x98.");
   return { x, y };

@@ -85,3 +85,10 @@ export const JOBS_OPTION = [
   "pages to work on at once (default: one for each core)",
   positiveInteger,
 ] as const;
+
+function jpmName(path: string): string {
+  if (/\.pdf$/i.test(path)) throw new InvalidArgumentError('This command writes JPM; "jpmkit export" writes PDF.');
+  return path;
+}
+
+export const OUTPUT_OPTION = ["-o, --output <file>", "the JPM file to write", jpmName] as const;

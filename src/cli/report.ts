@@ -57,3 +57,8 @@ export function formatBytes(bytes: number): string {
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }
+
+/** Says what a command has made. */
+export function noteWritten(path: string, { pageCount, bytes }: { pageCount: number; bytes: number }): void {
+  note(`${path}: ${count(pageCount, "page")}, ${formatBytes(bytes)}`);
+}

@@ -136,6 +136,11 @@ export function uprightSize(page: CodedPage<unknown>): { width: number; height: 
   return isSideways(page) ? { width: page.height, height: page.width } : { width: page.width, height: page.height };
 }
 
+export function uprightDpi(page: CodedPage<unknown>): Dpi | undefined {
+  const dpi = dpiOf(page);
+  return dpi && isSideways(page) ? { x: dpi.y, y: dpi.x } : dpi;
+}
+
 export function objectsOf<Data>({ mask, image, combined }: LayoutObject<Data>): PageObject<Data>[] {
   return [mask, image, combined].filter((object) => object !== undefined);
 }

@@ -1,9 +1,13 @@
 import { JpmError } from "../../boxes/error.js";
 import { pageNumbers } from "./outline.js";
 
-/** The pages of a range such as `1,4-6,9-`, in the order given; `6-4` counts down. No range means all. */
-export function selectPages(range: string | undefined, pageCount: number, file?: string): number[] {
+/** The pages of a list, or of a range such as `1,4-6,9-`, in the order given; `6-4` counts down. No range means all. */
+export function selectPages(range: string | readonly number[] | undefined, pageCount: number, file?: string): number[] {
   if (range === undefined) return pageNumbers(pageCount);
+  if (typeof range !== "string") {
+    for (const number of range) checkPageNumber(number, pageCount, file);
+    return [...range];
+  }
   return range.split(",").flatMap((part) => {
     const match = /^\s*(\d*)\s*(-?)\s*(\d*)\s*$/.exec(part);
     if (!match || !(match[1] || match[3]) || (match[3] && !match[2])) {

@@ -2,7 +2,8 @@
 import type { ByteSink } from "../source/sink.js";
 import { selectContents } from "./contents.js";
 import type { DocumentReader } from "./read/reader.js";
-import { type LinkedDocument, type PageLink, type Written, writeLinked } from "./writer.js";
+import type { LinkedDocument, PageLink } from "./write/body.js";
+import { type Written, writeLinked } from "./writer.js";
 
 /** Links to some pages of a document. `locate` turns the absolute URL of a page's file into the one to store. */
 export function linksTo(

@@ -1,17 +1,28 @@
 import { rmSync } from "node:fs";
 
-const paths = new Set<string>();
+const actions = new Set<() => void>();
 
-function removeAll(): void {
-  for (const path of paths) rmSync(path, { force: true, recursive: true });
+function runAll(): void {
+  for (const action of [...actions].reverse()) {
+    try {
+      action();
+    } catch {
+      // The process is ending, and the other actions still deserve their turn.
+    }
+  }
+}
+
+/** Does something synchronous if the process exits, the latest first. The returned function calls that off. */
+export function onExit(action: () => void): () => void {
+  if (actions.size === 0) process.on("exit", runAll);
+  actions.add(action);
+  return () => {
+    actions.delete(action);
+    if (actions.size === 0) process.off("exit", runAll);
+  };
 }
 
 /** Removes a temporary file or folder if the process exits first. The returned function calls that off. */
 export function removeOnExit(path: string): () => void {
-  if (paths.size === 0) process.on("exit", removeAll);
-  paths.add(path);
-  return () => {
-    paths.delete(path);
-    if (paths.size === 0) process.off("exit", removeAll);
-  };
+  return onExit(() => rmSync(path, { force: true, recursive: true }));
 }

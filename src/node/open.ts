@@ -2,6 +2,8 @@ import { realpath } from "node:fs/promises";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { JpmError } from "../../boxes/error.js";
+import { FileSet } from "../document/read/file-set.js";
+import type { JpmFile } from "../document/read/jpm-file.js";
 import { DocumentReader } from "../document/read/reader.js";
 import {
   type DocumentInput,
@@ -15,6 +17,9 @@ import type { JpmDocument } from "../render/api.js";
 import { documentOf } from "../render/open.js";
 import type { ByteSource } from "../source/source.js";
 import { fileSource, reopeningSource } from "./file-source.js";
+
+/** Well under the smallest usual limit on open files, which is 256. */
+const MOST_OPEN_FILES = 100;
 
 function isWithin(path: string, folder: string): boolean {
   const way = relative(folder, path);
@@ -56,22 +61,52 @@ export function openInput(input: DocumentInput, options: OpenOptions, openPath =
   return isPath ? openPath(pathOf(String(input))) : openSource(input, options);
 }
 
-export async function openReader(input: DocumentInput, options: OpenOptions = {}): Promise<DocumentReader> {
-  const source = await openInput(input, options);
+export async function openReader(
+  input: DocumentInput,
+  options: OpenOptions = {},
+  openPath = fileSource,
+): Promise<DocumentReader> {
+  const source = await openInput(input, options, openPath);
   return DocumentReader.open(source, withFileReferences(source, options));
 }
 
 /** Opens a document, does some work with it, and closes it. */
-export async function withReader<T>(
+export function withReader<T>(
   input: DocumentInput,
   options: OpenOptions,
   work: (reader: DocumentReader) => Promise<T>,
 ): Promise<T> {
-  const reader = await openReader(input, options);
+  return withReaders([input], options, ([reader]) => work(reader));
+}
+
+/** The same for any number of documents. */
+export async function withReaders<T>(
+  inputs: readonly DocumentInput[],
+  options: OpenOptions,
+  work: (readers: DocumentReader[]) => Promise<T>,
+): Promise<T> {
+  const readers: DocumentReader[] = [];
   try {
-    return await work(reader);
+    for (const input of inputs)
+      readers.push(await openReader(input, options, inputs.length > MOST_OPEN_FILES ? reopeningSource : fileSource));
+    return await work(readers);
   } finally {
-    await reader.close();
+    await Promise.all(readers.map((reader) => reader.close()));
+  }
+}
+
+/** Opens a file without reading its index, for work on one that may be damaged. */
+export async function withFile<T>(
+  input: DocumentInput,
+  options: OpenOptions,
+  work: (file: JpmFile) => Promise<T>,
+): Promise<T> {
+  const source = await openInput(input, options);
+  const files = new FileSet(source, withFileReferences(source, options));
+  try {
+    return await work(files.main);
+  } finally {
+    await files.close();
   }
 }
 

@@ -1,5 +1,5 @@
 import { at, checkAborted } from "../../boxes/error.js";
-import { type CodedPage, dpiOf, isSideways, pageOfLayer, uprightSize } from "../document/coded-page.js";
+import { type CodedPage, pageOfLayer, uprightDpi, uprightSize } from "../document/coded-page.js";
 import { outlineOf } from "../document/outline.js";
 import { findLabel } from "../document/read/find-label.js";
 import { neighbourOf } from "../document/read/neighbours.js";
@@ -15,7 +15,6 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
   const { number, layout } = record;
   const { limits } = reader.file;
   const place = { file: reader.name, page: number };
-  const dpi = dpiOf(layout);
 
   function coded({ forRender, signal }: Cancellable & { forRender?: RenderOptions } = {}): Promise<CodedPage> {
     return at(place, () => reader.load(record, forRender ? selectLayers(layout, forRender) : layout, signal));
@@ -38,7 +37,7 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
   return {
     number,
     ...uprightSize(layout),
-    dpi: dpi && isSideways(layout) ? { x: dpi.y, y: dpi.x } : dpi,
+    dpi: uprightDpi(layout),
     rotation: layout.rotation ?? 0,
     label: layout.label,
     layout,

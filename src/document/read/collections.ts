@@ -5,7 +5,7 @@ import * as kinds from "../../../boxes/kinds.js";
 import { checkLimit } from "../../../boxes/limits.js";
 import { mapOrdered } from "../../source/ordered.js";
 import type { ByteRange } from "../../source/source.js";
-import { type BoxNode, child, requiredChild } from "./box-node.js";
+import { type BoxNode, child, placeOf, requiredChild } from "./box-node.js";
 import { expandBox, newBudget } from "./expand.js";
 import type { FileSet } from "./file-set.js";
 import type { JpmFile } from "./jpm-file.js";
@@ -76,10 +76,15 @@ export class Collections {
     return this.known.get(addressKey(address)) as StoredCollection;
   }
 
+  /** All that have been read so far. */
+  all(): StoredCollection[] {
+    return [...this.known.values()];
+  }
+
   async load(address: Address, signal?: AbortSignal): Promise<StoredCollection> {
     if (this.known.has(addressKey(address))) return this.get(address);
     const { file, node } = await readTree(this.files, address, "pcol", signal);
-    return at({ file: file.source.name }, async () => {
+    return at({ file: file.source.name, ...placeOf(node) }, async () => {
       const table = kinds.pageTable.read(requiredChild(node, kinds.pageTable), file.limits).entries;
       this.entryCount += table.length;
       checkLimit("pages", this.entryCount, file.limits);

@@ -23,14 +23,18 @@ function notJpm(start: Uint8Array): string {
   return format ? `this is ${format}, not a JPM file; "jpmkit build" makes one from it` : "this is not a JPM file";
 }
 
+export async function checkSignature(file: JpmFile, signal?: AbortSignal): Promise<void> {
+  await file.loadHead(signal);
+  const start = await file.readRange(0, Math.min(file.source.size, SIGNATURE.length));
+  if (!hasBytes(start, SIGNATURE)) throw new JpmError("damaged", notJpm(start));
+}
+
 /** Checks that the file is a JPM file, and finds its compound image header. */
 export async function readFileHeader(
   file: JpmFile,
   signal?: AbortSignal,
 ): Promise<{ box: ReadBox; header: CompoundHeader }> {
-  await file.loadHead(signal);
-  const start = await file.readRange(0, Math.min(file.source.size, SIGNATURE.length));
-  if (!hasBytes(start, SIGNATURE)) throw new JpmError("damaged", notJpm(start));
+  await checkSignature(file, signal);
   const [typeBox] = await file.readBoxes([{ offset: SIGNATURE.length, length: 0 }], ["ftyp"], signal);
   const { brand, compatibleBrands } = kinds.fileType.read(typeBox);
   if (brand !== "jpm " && !compatibleBrands.includes("jpm ")) {

@@ -1,4 +1,5 @@
 import type { BoxHeader } from "../../../boxes/box.js";
+import { type JpmError, locate } from "../../../boxes/error.js";
 import { isKept, keptBoxes } from "../annotations.js";
 import type { KeptBox, Layer } from "../coded-page.js";
 import { readLayerHeader } from "../layer-header.js";
@@ -29,22 +30,33 @@ async function* boxesBesidePages(
   }
 }
 
-export async function readFileLevel(file: JpmFile, pages: readonly Entry[], signal?: AbortSignal): Promise<FileLevel> {
+/** With `onDamage`, it gives what lies before any damage instead of failing. */
+export async function readFileLevel(
+  file: JpmFile,
+  pages: readonly Entry[],
+  { signal, onDamage }: { signal?: AbortSignal; onDamage?: (error: JpmError) => void } = {},
+): Promise<FileLevel> {
   const budget = newBudget(file, signal);
   const boxes: ReadBox[] = [];
   let thumbnailHeader: ReadBox | undefined;
   let thumbnail: Layer | undefined;
-  for await (const header of boxesBesidePages(file, pages, signal)) {
-    if (header.type === "jp2h") thumbnailHeader ??= await file.readContents(header, signal);
-    else if (header.type === "jp2c" && thumbnailHeader && !thumbnail) {
-      const { contents } = await file.readContents(header, signal);
-      thumbnail = { ...readLayerHeader(await expandBox(file, thumbnailHeader, budget)), data: contents };
-    } else if (isKept(header) || isReference(header)) {
-      spendBytes(budget, header.length);
-      const box = await file.readContents(header, signal);
-      const { type, contents } = isReference(box) ? await expandBox(file, box, budget) : box;
-      boxes.push({ type, contents, header });
+  try {
+    for await (const header of boxesBesidePages(file, pages, signal)) {
+      if (header.type === "jp2h") thumbnailHeader ??= await file.readContents(header, signal);
+      else if (header.type === "jp2c" && thumbnailHeader && !thumbnail) {
+        const { contents } = await file.readContents(header, signal);
+        thumbnail = { ...readLayerHeader(await expandBox(file, thumbnailHeader, budget)), data: contents };
+      } else if (isKept(header) || isReference(header)) {
+        spendBytes(budget, header.length);
+        const box = await file.readContents(header, signal);
+        const { type, contents } = isReference(box) ? await expandBox(file, box, budget) : box;
+        boxes.push({ type, contents, header });
+      }
     }
+  } catch (error) {
+    const failure = locate(error, { file: file.source.name });
+    if (!onDamage || failure.code !== "damaged") throw failure;
+    onDamage(failure);
   }
   return { metadata: keptBoxes(boxes), thumbnail, boxes };
 }

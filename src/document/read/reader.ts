@@ -1,4 +1,4 @@
-import { at, describeAt, JpmError, locate, type Place } from "../../../boxes/error.js";
+import { at, describeAt, JpmError, type Place } from "../../../boxes/error.js";
 import { mapOrdered } from "../../source/ordered.js";
 import type { ByteSource } from "../../source/source.js";
 import { readAnnotations } from "../annotations.js";
@@ -142,8 +142,11 @@ export class DocumentReader {
     return convert(this.main, false);
   }
 
+  /** Pages may be whole although the walk along the file's boxes does not end well, so that is only a warning. */
   async besidePages(signal?: AbortSignal): Promise<FileLevel> {
-    this.fileLevel ??= await at(this.placeOf(), () => readFileLevel(this.file, this.entries, signal));
+    const onDamage = ({ message }: JpmError): void =>
+      this.file.files.options.onWarning?.(`${message}; no metadata after that can be read`);
+    this.fileLevel ??= await readFileLevel(this.file, this.entries, { signal, onDamage });
     return this.fileLevel;
   }
 
@@ -151,13 +154,7 @@ export class DocumentReader {
     for (const number of numbers ?? []) this.entry(number);
     const selected = numbers ?? pageNumbers(this.entries.length);
     const contents = await this.contents(signal);
-    // The pages of a cut file may be whole although the walk along its boxes does not end well.
-    const { metadata, thumbnail } = await this.besidePages(signal).catch((error) => {
-      const failure = locate(error, {});
-      if (failure.code !== "damaged" || !numbers) throw failure;
-      this.file.files.options.onWarning?.(`${failure.message}; the file's own metadata is left out`);
-      return { metadata: [], thumbnail: undefined };
-    });
+    const { metadata, thumbnail } = await this.besidePages(signal);
     return {
       pageCount: selected.length,
       pages: mapOrdered(selected, READ_AHEAD, (number) => this.codedPage(number, signal)),

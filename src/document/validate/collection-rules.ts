@@ -36,7 +36,7 @@ export async function checkItem(
   checkBox(node, report);
   if (file === survey.file) await survey.checkReferences(parseTree(node, newBudget(file)), report);
   const holdsMetadata = (box: BoxNode): boolean =>
-    box.children.some((inner) => isMetadata(inner) || holdsMetadata(inner));
+    box.children.some((inner) => isMetadata(inner) || inner.type === "phtx" || holdsMetadata(inner));
   const isFlagged = (entry.flags & ENTRY.metadata) !== 0;
   if (entry.flags >= 0 && (isFlagged ? node.type === "page" && !holdsMetadata(node) : node.children.some(isMetadata))) {
     report.warning("entry-flags", `its page table entry says that it has ${isFlagged ? "" : "no "}metadata`, node);

@@ -91,7 +91,7 @@ async function checkPages(run: Run, entries: readonly Entry[], report: Report): 
 
 async function checkThumbnail({ survey, options, signal }: Run, report: Report): Promise<void> {
   const [header] = survey.ofType("jp2h");
-  const thumbnail = header && (await readFileLevel(survey.file, [], signal)).thumbnail;
+  const thumbnail = header && (await readFileLevel(survey.file, [], { signal })).thumbnail;
   if (thumbnail) {
     const node = parseTree(await survey.file.readContents(header), newBudget(survey.file));
     checkLayerHeader(thumbnail, node, report);

@@ -72,8 +72,3 @@ export function besidePagesBoxes({ thumbnail, metadata }: FilePlan): Box[] {
     ...checkKept(metadata),
   ];
 }
-
-/** Fills `length` bytes, which is 0 or at least a box header. */
-export function freeBoxes(length: number): Box[] {
-  return length === 0 ? [] : [kinds.free.make({ data: new Uint8Array(length - 8) })];
-}

@@ -20,9 +20,16 @@ export interface IndexLayout {
   boxes(entryOf: (number: number) => TableEntry): Box[];
 }
 
+/** What a new main collection takes over from an old one. The entries are read only when the boxes are made. */
+export interface Inherited {
+  boxes: Box[];
+  entries: TableEntry[];
+}
+
 interface Placed extends Pointer {
   annotations: Box[];
   auxiliary: boolean;
+  inherited: TableEntry[];
   entries: (number | Placed)[];
   parent?: { collection: Placed; index: number };
 }
@@ -38,28 +45,29 @@ function pointerTo({ offset, length, reference }: Pointer): Pointer {
   return { offset, length, reference };
 }
 
-function collectionBox({ parent, annotations }: Placed, entries: TableEntry[]): Box {
+function collectionBox({ parent, annotations, inherited }: Placed, own: TableEntry[]): Box {
+  const entries = [...inherited, ...own];
   const locator = parent ? [kinds.locator.make({ ...pointerTo(parent.collection), index: parent.index })] : [];
   return kinds.pageCollection.make({ children: [...locator, ...annotations, kinds.pageTable.make({ entries })] });
 }
 
 /** Lists `collection` after those nested in it. */
-function flatten(collection: Collection, auxiliary: boolean, all: Placed[]): Placed {
-  const annotations = [...labelBoxes(collection.label), ...metadataBoxes(collection)];
-  const placed: Placed = { ...NOWHERE, annotations, auxiliary, entries: [] };
+function flatten(collection: Collection, auxiliary: boolean, all: Placed[], old?: Inherited): Placed {
+  const annotations = old?.boxes ?? [...labelBoxes(collection.label), ...metadataBoxes(collection)];
+  const placed: Placed = { ...NOWHERE, annotations, auxiliary, inherited: old?.entries ?? [], entries: [] };
   placed.entries = collection.entries.map((entry, index) => {
     if (typeof entry === "number") return entry;
     const nested = flatten(entry, auxiliary || entry.auxiliary === true, all);
-    nested.parent = { collection: placed, index };
+    nested.parent = { collection: placed, index: placed.inherited.length + index };
     return nested;
   });
   all.push(placed);
   return placed;
 }
 
-export function layOutIndex(contents: Collection, start: number): IndexLayout {
+export function layOutIndex(contents: Collection, start: number, inherited?: Inherited): IndexLayout {
   const found: Placed[] = [];
-  const main = flatten(contents, false, found);
+  const main = flatten(contents, false, found, inherited);
   const all = [...found.filter(({ auxiliary }) => !auxiliary), ...found.filter(({ auxiliary }) => auxiliary)];
   const locators = new Map<number, Locator>();
   let end = start;
@@ -68,7 +76,9 @@ export function layOutIndex(contents: Collection, start: number): IndexLayout {
     placed.length = encodedLength([collectionBox(placed, [])]) + ENTRY_BYTES * placed.entries.length;
     end += placed.length;
     for (const [index, entry] of placed.entries.entries()) {
-      if (typeof entry === "number" && !placed.auxiliary) locators.set(entry, { ...pointerTo(placed), index });
+      if (typeof entry === "number" && !placed.auxiliary) {
+        locators.set(entry, { ...pointerTo(placed), index: placed.inherited.length + index });
+      }
     }
   }
   const entryFor = (nested: Placed): TableEntry => ({

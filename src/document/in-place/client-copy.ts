@@ -1,0 +1,162 @@
+// The standard's client copy of a remote document: its collections, with each page either here or at the origin.
+import { contentOffset } from "../../../boxes/box.js";
+import { checkAborted, JpmError } from "../../../boxes/error.js";
+import * as kinds from "../../../boxes/kinds.js";
+import { mapOrdered } from "../../source/ordered.js";
+import type { ByteSink } from "../../source/sink.js";
+import type { CodedPage } from "../coded-page.js";
+import { pageNumbers } from "../outline.js";
+import { linksTo } from "../pointers.js";
+import { originVersion } from "../private-boxes.js";
+import { requiredChild } from "../read/box-node.js";
+import {
+  addressKey,
+  type Entry,
+  isAuxiliary,
+  isPage,
+  type Locator,
+  type StoredCollection,
+} from "../read/collections.js";
+import type { DocumentReader } from "../read/reader.js";
+import { ENTRY_BYTES, type TableEntry } from "../write/index-layout.js";
+import { PageWriter } from "../write/page-writer.js";
+import { writeLinked } from "../writer.js";
+import { type EditableFile, GrowingFile } from "./growing-file.js";
+
+export interface CopyOptions {
+  onProgress?: (done: number, total: number) => void;
+  signal?: AbortSignal;
+}
+
+export interface CopyResult {
+  pageCount: number;
+  /** The pages that this run added. */
+  fetched: number[];
+  /** The pages that are still only at the origin. */
+  remote: number[];
+}
+
+/** The size of a page table's count, which comes before its entries. */
+const COUNT_BYTES = 4;
+
+function versionOf({ file: { source } }: DocumentReader): { size: number; version: string } {
+  return { size: source.size, version: `${source.url}\n${source.version ?? ""}` };
+}
+
+/** Writes a copy that has no pages yet. */
+export async function startCopy(sink: ByteSink, origin: DocumentReader): Promise<void> {
+  const { metadata, thumbnail } = await origin.besidePages();
+  await writeLinked(sink, {
+    ...linksTo(origin, pageNumbers(origin.entries.length)),
+    contents: await origin.contents(),
+    metadata: [originVersion.make(versionOf(origin)), ...metadata],
+    thumbnail,
+  });
+}
+
+async function checkIsCopyOf(copy: DocumentReader, origin: DocumentReader): Promise<void> {
+  const stored = originVersion.find((await copy.besidePages()).boxes);
+  const { size, version } = versionOf(origin);
+  const remedy = "remove it, or choose another name";
+  if (!stored) throw new JpmError("io", `the file is there already, and is not a fetched copy; ${remedy}`);
+  const [url] = stored.version.split("\n");
+  if (url !== origin.file.source.url) throw new JpmError("io", `this is a copy of another document, ${url}; ${remedy}`);
+  if (stored.size !== size || stored.version !== version || copy.entries.length !== origin.entries.length) {
+    throw new JpmError(
+      "changed",
+      `the origin has changed since this copy was made, so their pages must not be mixed; ${remedy}`,
+    );
+  }
+}
+
+/** One entry of a page table. */
+interface Slot {
+  /** Of the entry's bytes. */
+  offset: number;
+  locator: Locator;
+}
+
+/** Each page's entry in the reading order, and the auxiliary entries by the address that they hold. */
+async function slotsOf({
+  collections,
+  main,
+}: DocumentReader): Promise<{ primary: Slot[]; auxiliary: Map<string, Slot[]> }> {
+  await collections.loadBelow(main.address, () => true);
+  const primary: Slot[] = [];
+  const auxiliary = new Map<string, Slot[]>();
+  function walk({ address, node, entries }: StoredCollection, isAside: boolean): void {
+    const first = contentOffset(requiredChild(node, kinds.pageTable)) + COUNT_BYTES;
+    for (const [index, entry] of entries.entries()) {
+      const slot = {
+        offset: first + index * ENTRY_BYTES,
+        locator: { offset: address.offset, length: address.length, reference: 0, index },
+      };
+      if (!isPage(entry)) walk(collections.get(entry), isAside || isAuxiliary(entry));
+      else if (isAside) auxiliary.set(addressKey(entry), [...(auxiliary.get(addressKey(entry)) ?? []), slot]);
+      else primary.push(slot);
+    }
+  }
+  walk(main, false);
+  return { primary, auxiliary };
+}
+
+/** Adds to a copy those of the pages that it lacks. It is a valid file after each single write. `copy` reads `target`. */
+export async function fillCopy(
+  target: EditableFile,
+  copy: DocumentReader,
+  origin: DocumentReader,
+  numbers: readonly number[],
+  { onProgress, signal }: CopyOptions = {},
+): Promise<CopyResult> {
+  await checkIsCopyOf(copy, origin);
+  const file = await GrowingFile.open(target, copy.file);
+  const { primary, auxiliary } = await slotsOf(copy);
+  const all = pageNumbers(copy.entries.length);
+  const local = new Set(all.filter((number) => !copy.location(number)));
+
+  async function repoint(number: number, { offset, length, flags }: TableEntry | Entry, slots: Slot[]): Promise<void> {
+    const bytes = kinds.pageTable
+      .make({ entries: [{ offset, length, reference: 0, flags }] })
+      .contents.subarray(COUNT_BYTES);
+    for (const slot of [...slots, ...(auxiliary.get(addressKey(origin.entry(number))) ?? [])])
+      await target.write(slot.offset, bytes);
+  }
+
+  // An interrupted run may have left a last page that no entry points at, or auxiliary entries not yet repointed.
+  const lastPage = file.boxes.findLast(({ type }) => type === "page");
+  if (lastPage && !copy.numberOf({ ...lastPage, file: copy.file.key })) {
+    file.end = lastPage.offset;
+    await target.truncate(file.end);
+  }
+  for (const number of local) await repoint(number, copy.entry(number), []);
+
+  const fetched = [...new Set(numbers)].filter((number) => !local.has(number));
+  const fetchPage = async (number: number): Promise<{ number: number; page: CodedPage }> => ({
+    number,
+    page: await origin.codedPage(number, signal),
+  });
+  let done = 0;
+  for await (const { number, page } of mapOrdered(fetched, 4, fetchPage)) {
+    checkAborted(signal);
+    const { entry } = await file.add(async (sink, start) => {
+      const writer = new PageWriter(sink, start);
+      const written = await writer.write(page, primary[number - 1].locator);
+      const { maskCoders, imageCoders } = writer.coderFlags;
+      await file.setHeader({
+        maskCoders: file.header.maskCoders | maskCoders,
+        imageCoders: file.header.imageCoders | imageCoders,
+      });
+      return { entry: written, end: writer.end };
+    });
+    await repoint(number, entry, [primary[number - 1]]);
+    local.add(number);
+    onProgress?.(++done, fetched.length);
+  }
+
+  await target.sync();
+  const isWhole = local.size === all.length;
+  for (const box of file.boxes) if (isWhole && box.type === "dtbl") await file.free(box);
+  await file.setHeader({ pageCount: local.size, selfContained: isWhole ? 1 : 0 });
+  await target.sync();
+  return { pageCount: all.length, fetched, remote: all.filter((number) => !local.has(number)) };
+}

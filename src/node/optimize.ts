@@ -1,0 +1,104 @@
+import { mkdir, rm } from "node:fs/promises";
+import { join, parse } from "node:path";
+import { pathToFileURL } from "node:url";
+import { at } from "../../boxes/error.js";
+import type { CodedDocument, CodedPage } from "../document/coded-page.js";
+import { commonHeaders } from "../document/common-headers.js";
+import { crc32 } from "../document/crc32.js";
+import type { JpmFile } from "../document/read/jpm-file.js";
+import { DocumentReader } from "../document/read/reader.js";
+import type { DocumentInput } from "../document/references.js";
+import { salvage } from "../document/repair.js";
+import type { PageLink } from "../document/write/body.js";
+import { type WriteOptions, type Written, writeLinked } from "../document/writer.js";
+import { writeToBytes } from "../source/sink.js";
+import { onFile } from "./file-error.js";
+import { withFile } from "./open.js";
+import { writeAtomically } from "./output.js";
+import { referenceTo } from "./pointers.js";
+import { type RewriteOptions, replacing, saveJpm } from "./save.js";
+
+export interface OptimizeOptions extends RewriteOptions {
+  /** Give the document, and each page, a thumbnail if it has none. Default false. */
+  thumbnails?: boolean;
+  /** Write only an index at `output`, and each page to a file of its own in the folder `NAME-pages` beside it. */
+  pageFiles?: boolean;
+  /** Rebuild the index of a cut or damaged file from its page boxes, and leave out what cannot be read. */
+  repair?: boolean;
+}
+
+export interface Optimized extends Written {
+  /** What `repair` could not save, a line each. */
+  losses: string[];
+}
+
+async function withThumbnails(document: CodedDocument, file: JpmFile): Promise<CodedDocument> {
+  const { thumbnailOf, withThumbnail } = await import("../render/make-thumbnail.js");
+  let number = 0;
+  const iterator = (async function* (): AsyncGenerator<CodedPage | null> {
+    for await (const page of document.pages) {
+      yield await at({ file: file.source.name, page: ++number }, () => page && withThumbnail(page, file.limits));
+    }
+  })();
+  const first: CodedPage | null = (await iterator.next()).value;
+  async function* pages(): AsyncGenerator<CodedPage | null> {
+    yield first;
+    yield* iterator;
+  }
+  return {
+    ...document,
+    pages: pages(),
+    thumbnail: document.thumbnail ?? (first ? await thumbnailOf(first, file.limits) : undefined),
+  };
+}
+
+/** The index goes last, and a page's name holds its checksum, so an index that is already there stays whole till then. */
+async function savePageFiles(output: string, document: CodedDocument, options: WriteOptions): Promise<Written> {
+  const folder = join(parse(output).dir, `${parse(output).name}-pages`);
+  const madeFolder = await onFile(folder, mkdir(folder, { recursive: true }));
+  const links: (PageLink | null)[] = [];
+  let total = 0;
+  async function savePage(page: CodedPage): Promise<PageLink> {
+    let link = { offset: 0, length: 0, flags: 0 };
+    const bytes = await writeToBytes(async (sink) => {
+      [link] = (
+        await writeLinked(sink, { pageCount: 1, pages: [page] }, { ...options, onProgress: undefined })
+      ).entries;
+    });
+    const number = String(links.length + 1).padStart(String(document.pageCount).length, "0");
+    const path = join(folder, `${number}-${crc32(bytes).toString(16).padStart(8, "0")}.jpm`);
+    await writeAtomically(path, (sink) => sink.write(0, bytes));
+    total += bytes.length;
+    return { ...link, url: referenceTo(pathToFileURL(path).href, output) };
+  }
+  try {
+    for await (const page of document.pages)
+      options.onProgress?.(links.push(page && (await savePage(page))), document.pageCount);
+    const urls = links.flatMap((link) => link?.url ?? []);
+    const { pageCount, bytes } = await writeAtomically(output, (sink) =>
+      writeLinked(sink, { ...document, pages: links, urls }),
+    );
+    return { pageCount, bytes: bytes + total };
+  } catch (error) {
+    if (madeFolder) await rm(folder, { recursive: true, force: true });
+    throw error;
+  }
+}
+
+/**
+ * Rewrites a document with its index first and each page's bytes together, without free boxes, and with repeated
+ * codestreams and headers stored once. No pixel is coded again.
+ */
+export function optimizeJpm(input: DocumentInput, output: string, options: OptimizeOptions = {}): Promise<Optimized> {
+  async function optimize(file: JpmFile): Promise<Optimized> {
+    const reader = options.repair ? undefined : await DocumentReader.ofFile(file, options.signal);
+    const { losses, ...read } = reader ? { ...(await reader.coded()), losses: [] } : await salvage(file);
+    const document = options.thumbnails ? await withThumbnails(read, file) : read;
+    if (options.pageFiles) return { ...(await savePageFiles(output, document, options)), losses };
+    const sharedHeaders = options.sharedHeaders ?? (reader && (await commonHeaders(reader)));
+    return { ...(await saveJpm(output, document, { shareCodestreams: true, ...options, sharedHeaders })), losses };
+  }
+  return replacing(output, options, () =>
+    withFile(input, options, (file) => at({ file: file.source.name }, () => optimize(file))),
+  );
+}
