@@ -43,17 +43,8 @@ async function decode(bytes: Uint8Array, info: JpegInfo, { width, height }: Size
   }
 }
 
-/** A canvas always writes three components, and chooses its own subsampling. */
-async function encode({ width, height, channels, data }: Pixels, quality: number): Promise<Uint8Array> {
-  const image = new ImageData(width, height);
-  const rgba = image.data.fill(255);
-  for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
-    for (let channel = 0; channel < 3; channel++) rgba[to + channel] = data[from + (channel % channels)];
-  }
-  const context = canvasContext(width, height);
-  context.putImageData(image, 0, 0);
-  const blob = await context.canvas.convertToBlob({ type: "image/jpeg", quality: quality / 100 });
-  return new Uint8Array(await blob.arrayBuffer());
+async function encode(pixels: Pixels, quality: number, subsample: boolean): Promise<Uint8Array> {
+  return (await import("./portable/encode.js")).encodePortably(pixels, quality, subsample);
 }
 
 export const backend: JpegBackend = { decode, encode };

@@ -9,9 +9,18 @@ async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
   return sharp(bytes, { ...options, limitInputPixels: false });
 }
 
-async function decode(bytes: Uint8Array, info: JpegInfo, { width, height }: Size): Promise<Pixels> {
+/** libjpeg's warnings that mean lost pixels. Its others are about harmless oddities that real scanners write. */
+const LOSS = /premature end|bad huffman code|instead of RST/i;
+
+function reasonOf(error: unknown): string {
+  const lines = (error as Error).message.split("\n");
+  return (lines.find((line) => LOSS.test(line)) ?? lines[0]).replace(/^.*VipsJpeg: /, "");
+}
+
+async function read(bytes: Uint8Array, info: JpegInfo, size: Size, failOn: "warning" | "error"): Promise<Pixels> {
+  const { width, height } = size;
   const channels = info.colour === "grey" ? 1 : 3;
-  const image = await open(bytes, { failOn: "truncated", unlimited: true });
+  const image = await open(bytes, { failOn, unlimited: true });
   if (width !== info.width || height !== info.height) image.resize(width, height, { fit: "fill", kernel: "linear" });
   try {
     const data = await image
@@ -20,8 +29,13 @@ async function decode(bytes: Uint8Array, info: JpegInfo, { width, height }: Size
       .toBuffer();
     return { width, height, channels, data: new Uint8Array(data.buffer, data.byteOffset, data.length) };
   } catch (error) {
-    throw damagedJpeg(`cannot be decoded: ${(error as Error).message.split("\n")[0].replace(/^.*VipsJpeg: /, "")}`);
+    if (failOn === "warning" && !LOSS.test(reasonOf(error))) return read(bytes, info, size, "error");
+    throw damagedJpeg(`cannot be decoded: ${reasonOf(error)}`);
   }
+}
+
+function decode(bytes: Uint8Array, info: JpegInfo, size: Size): Promise<Pixels> {
+  return read(bytes, info, size, "warning");
 }
 
 async function encode({ data, ...raw }: Pixels, quality: number, subsample: boolean): Promise<Uint8Array> {

@@ -1,35 +1,46 @@
 import { backend } from "#jpeg-backend";
 import { JpmError } from "../../../boxes/error.js";
-import { unsignedComponents } from "../../raster/colour-space.js";
+import { checkLimit } from "../../../boxes/limits.js";
 import { type Raster, samplesOf } from "../../raster/raster.js";
-import type { Codec, Codestream, Decoded, DecodeOptions, EncodeOptions, StreamShape } from "../codec.js";
-import { asJfif, replaceApplicationSegments } from "./jfif.js";
+import type { Codec, Codestream, Decoded, DecodeOptions, EncodeOptions } from "../codec.js";
+import { inspectFrame, readWholeFrame } from "./frame.js";
+import { asJfif, withTransformOnly } from "./jfif.js";
 import { type JpegInfo, readJpegInfo } from "./markers.js";
-import { MARKER } from "./segments.js";
+import { MARKER, readSegments, type Segment } from "./segments.js";
 
 /** libjpeg's own limit, a little under the format's. */
 const LONGEST_SIDE = 65_500;
-const ADOBE_TRANSFORMS = { grey: 0, rgb: 0, cmyk: 0, unknown: 0, ycbcr: 1, ycck: 2 };
+/** libjpeg's inverse DCT can give an eighth of the size. */
+const MOST_HALVINGS = 3;
 
-function inspect(data: Uint8Array): StreamShape {
-  const { width, height, components, precision } = readJpegInfo(data);
-  return { width, height, components: unsignedComponents(components.length, precision) };
-}
-
-/** Leaves only the colour transform, so that no platform rotates the picture or applies a profile. */
-function plainStream(data: Uint8Array, { colour }: JpegInfo): Uint8Array {
-  const name = new TextEncoder().encode("Adobe");
-  const adobe = Uint8Array.of(0xff, MARKER.app14, 0, 14, ...name, 0, 100, 0, 0, 0, 0, ADOBE_TRANSFORMS[colour]);
-  return replaceApplicationSegments(data, adobe);
+/** Whether every platform reads this kind of stream, and to the same pixels. */
+function isOrdinary({ width, height, precision, process, arithmetic, colour }: JpegInfo, segments: Segment[]): boolean {
+  return (
+    precision === 8 &&
+    !arithmetic &&
+    ["baseline", "extended", "progressive"].includes(process) &&
+    ["grey", "ycbcr", "rgb"].includes(colour) &&
+    Math.max(width, height) <= LONGEST_SIDE &&
+    segments.every(({ marker }) => marker !== MARKER.dnl) &&
+    segments.at(-1)?.marker === MARKER.eoi
+  );
 }
 
 async function decode({ data }: Codestream, options: DecodeOptions): Promise<Decoded> {
-  const info = readJpegInfo(data);
-  if (info.precision !== 8) throw new JpmError("unsupported", `${info.precision}-bit JPEG is not supported`);
-  if (info.height === 0) throw new JpmError("unsupported", "JPEG with a DNL marker is not supported");
-  const reduction = Math.min(options.reduction ?? 0, 3);
+  const segments = readSegments(data);
+  const info = { ...readJpegInfo(data), ...readWholeFrame(segments) };
+  if (info.process === "jpegls") return (await import("../jpegls/decode.js")).decode(data, options);
+  // A scan of a few bytes may walk over the whole picture.
+  const scans = segments.filter(({ marker }) => marker === MARKER.sos).length;
+  checkLimit("pageWork", info.width * info.height * (info.components.length + (scans - 1) / 4), options.limits);
+  if (!isOrdinary(info, segments)) {
+    const { decodePortably } = await import("./portable/decode.js");
+    return { raster: decodePortably(segments, info), isRgb: info.colour !== "unknown" };
+  }
+  const reduction = Math.min(options.reduction ?? 0, MOST_HALVINGS);
   const size = { width: Math.ceil(info.width / 2 ** reduction), height: Math.ceil(info.height / 2 ** reduction) };
-  return { raster: samplesOf(await backend.decode(plainStream(data, info), info, size)), reduction, isRgb: true };
+  const pixels = await backend.decode(withTransformOnly(data, info.colour === "ycbcr"), info, size);
+  return { raster: samplesOf(pixels), reduction, isRgb: true };
 }
 
 async function encode(raster: Raster, { quality = 75, subsample = true, dpi }: EncodeOptions): Promise<Uint8Array> {
@@ -44,4 +55,4 @@ async function encode(raster: Raster, { quality = 75, subsample = true, dpi }: E
   return asJfif(await backend.encode(pixels, Math.min(Math.max(Math.round(quality), 1), 100), subsample), dpi);
 }
 
-export const jpeg: Codec = { decode, encode, inspect };
+export const jpeg: Codec = { decode, encode, inspect: inspectFrame };

@@ -1,6 +1,6 @@
 import { concatBytes, hasBytes, viewOf } from "../../../boxes/bytes.js";
 import type { Pixels } from "../../raster/raster.js";
-import { headerSegments, MARKER } from "./segments.js";
+import { headerSegments, MARKER, segmentOf, u16 } from "./segments.js";
 
 export interface Density {
   /** With `aspect`, x and y give only the pixels' proportions. */
@@ -48,27 +48,17 @@ export function readThumbnail(body: Uint8Array): JpegThumbnail | undefined {
   return body[5] === EXTENSION.rgb ? rgbThumbnail("rgb", data) : undefined;
 }
 
+function codesOf(name: string): number[] {
+  return [...name].map((letter) => letter.charCodeAt(0));
+}
+
 function jfifSegment({ unit, x, y }: Density): Uint8Array {
-  const segment = Uint8Array.of(
-    0xff,
-    MARKER.app0,
-    0,
-    16,
-    ...new TextEncoder().encode("JFIF\0"),
-    1,
-    2,
-    ...new Uint8Array(7),
-  );
-  const view = viewOf(segment);
-  view.setUint8(11, UNITS.indexOf(unit));
-  for (const [axis, value] of [x, y].entries()) {
-    view.setUint16(12 + 2 * axis, Math.min(Math.max(Math.round(value), 1), 0xffff));
-  }
-  return segment;
+  const densities = [x, y].flatMap((value) => u16(Math.min(Math.max(Math.round(value), 1), 0xffff)));
+  return segmentOf(MARKER.app0, [...codesOf("JFIF\0"), 1, 2, UNITS.indexOf(unit), ...densities, 0, 0]);
 }
 
 /** The stream with `first` after its start marker, in place of all its application segments and comments. */
-export function replaceApplicationSegments(bytes: Uint8Array, first: Uint8Array): Uint8Array {
+function replaceApplicationSegments(bytes: Uint8Array, first: Uint8Array): Uint8Array {
   const parts = [bytes.subarray(0, 2), first];
   for (const { marker, start, end } of headerSegments(bytes)) {
     if (marker === MARKER.sos) parts.push(bytes.subarray(start));
@@ -83,4 +73,10 @@ export function asJfif(bytes: Uint8Array, dpi: { x: number; y: number } | undefi
     bytes,
     jfifSegment(dpi ? { unit: "inch", ...dpi } : { unit: "aspect", x: 1, y: 1 }),
   );
+}
+
+/** Leaves only the colour transform, so that no platform rotates the picture or applies a profile. */
+export function withTransformOnly(bytes: Uint8Array, isYCbCr: boolean): Uint8Array {
+  const adobe = segmentOf(MARKER.app14, [...codesOf("Adobe"), ...u16(100), 0, 0, 0, 0, Number(isYCbCr)]);
+  return replaceApplicationSegments(bytes, adobe);
 }

@@ -1,27 +1,8 @@
 import { concatBytes, hasBytes, viewOf } from "../../../boxes/bytes.js";
 import { type Exif, readExif } from "./exif.js";
+import { type JpegFrame, readFrame } from "./frame.js";
 import { type Density, type JpegThumbnail, readDensity, readThumbnail } from "./jfif.js";
-import { damagedJpeg, headerSegments, isFrame, MARKER, type Segment } from "./segments.js";
-
-export interface JpegComponent {
-  id: number;
-  /** Sampling factors, 1 to 4. */
-  horizontal: number;
-  vertical: number;
-  quantisationTable: number;
-}
-
-export interface JpegFrame {
-  width: number;
-  /** 0 when a DNL marker gives it after the first scan. */
-  height: number;
-  components: JpegComponent[];
-  /** Bits in a sample. */
-  precision: number;
-  /** `jpegls` is a stream of T.87, which shares this syntax and belongs to another coder. */
-  process: "baseline" | "extended" | "progressive" | "lossless" | "hierarchical" | "jpegls";
-  arithmetic: boolean;
-}
+import { headerSegments, MARKER } from "./segments.js";
 
 /** What a JPEG stream says of itself before its first scan. */
 export interface JpegInfo extends JpegFrame {
@@ -38,32 +19,6 @@ export interface JpegInfo extends JpegFrame {
   /** Absent if its chunks are not all there. */
   iccProfile?: Uint8Array;
   thumbnails: JpegThumbnail[];
-}
-
-const PROCESSES = ["baseline", "extended", "progressive", "lossless"] as const;
-
-function processOf(marker: number): JpegFrame["process"] {
-  if (marker === MARKER.jpegLsFrame) return "jpegls";
-  return marker & 4 ? "hierarchical" : PROCESSES[marker & 3];
-}
-
-function readFrame({ marker, body }: Segment): JpegFrame {
-  const count = body[5] ?? 0;
-  if (count === 0 || body.length < 6 + 3 * count) throw damagedJpeg("has an incomplete frame header");
-  const components = Array.from({ length: count }, (_, index) => {
-    const [id, sampling, quantisationTable] = body.subarray(6 + 3 * index);
-    return { id, horizontal: sampling >> 4, vertical: sampling & 15, quantisationTable };
-  });
-  if (
-    components.some(({ horizontal, vertical }) => [horizontal, vertical].some((factor) => factor < 1 || factor > 4))
-  ) {
-    throw damagedJpeg("has a sampling factor outside 1 to 4");
-  }
-  const view = viewOf(body);
-  const [precision, height, width] = [body[0], view.getUint16(1), view.getUint16(3)];
-  if (width === 0) throw damagedJpeg("has a width of 0");
-  if (precision < 2 || precision > 16) throw damagedJpeg(`has a precision of ${precision} bits`);
-  return { width, height, components, precision, process: processOf(marker), arithmetic: (marker & 0xf8) === 0xc8 };
 }
 
 /** Decides as libjpeg does, whose reading is the one that writers have checked their files against. */
@@ -92,13 +47,11 @@ function dpiOf(density: Density | undefined): JpegInfo["dpi"] {
 
 /** Reads the segments before the first scan. Decodes nothing. */
 export function readJpegInfo(bytes: Uint8Array): JpegInfo {
-  const segments = [...headerSegments(bytes)];
+  const segments = headerSegments(bytes);
   const bodies = (wanted: number, name: string): Uint8Array[] =>
     segments.filter(({ marker, body }) => marker === wanted && hasBytes(body, name)).map(({ body }) => body);
 
-  const frameSegment = segments.find(({ marker }) => isFrame(marker) || marker === MARKER.jpegLsFrame);
-  if (!frameSegment) throw damagedJpeg("has no frame header");
-  const frame = readFrame(frameSegment);
+  const frame = readFrame(segments);
   const jfif = bodies(MARKER.app0, "JFIF\0").at(0);
   const density = jfif && readDensity(jfif);
   const exifBody = bodies(MARKER.app1, "Exif\0").at(0);

@@ -5,7 +5,7 @@ import { cellsOver, heightOf, widthOf } from "./bounds.js";
 import { ColumnLifter, synthesisScale } from "./column-lifter.js";
 import { type Address, type EncoderKernel, rowBytesFor, type Workspace } from "./kernels.js";
 import { addBlock, type Band, bandQuantiser, blockBounds, layOut, type Resolution } from "./layout.js";
-import type { ComponentCoding, Quantisation } from "./parameters.js";
+import type { Plan } from "./plan.js";
 
 export interface CodedBlock {
   planes: number;
@@ -14,13 +14,6 @@ export interface CodedBlock {
   passTable: Float64Array;
   /** How many of the passes go into the stream. */
   passes: number;
-}
-
-/** How to code every component of a picture. */
-export interface Plan {
-  coding: ComponentCoding;
-  quantisation: Quantisation;
-  transformsColour: boolean;
 }
 
 /** Takes rows from the top down. */

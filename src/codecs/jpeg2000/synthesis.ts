@@ -61,7 +61,7 @@ export class Synthesis {
   }
 
   private halve(row: Address, width: number, times: number): void {
-    for (let i = row / 4; i < row / 4 + width; i++) this.space.words[i] >>= times;
+    for (let i = row / 4; i < row / 4 + width; i++) this.space.words[i] /= 2 ** times;
   }
 
   /** Decodes the band one row of code-blocks at a time. */

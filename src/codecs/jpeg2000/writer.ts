@@ -1,10 +1,11 @@
 // Writes coded code-blocks as a codestream of one tile and one layer, with no marker that can be left out.
 import { concatBytes } from "../../../boxes/bytes.js";
 import type { Samples } from "../../raster/raster.js";
-import { blocksOf, type CodedBlock, type Plan } from "./analysis.js";
+import { blocksOf, type CodedBlock } from "./analysis.js";
 import { heightOf, widthOf } from "./bounds.js";
 import { type Band, bandQuantiser, precinctBlocks, type Resolution } from "./layout.js";
 import { MARKER, type Quantisation } from "./parameters.js";
+import type { Plan } from "./plan.js";
 import { TagTree } from "./tag-tree.js";
 
 /** The bits of one packet header, where a byte after FF holds seven (T.800 B.10.1). */

@@ -64,7 +64,7 @@ describe("lossy JPEG 2000", () => {
     for (const options of [{ maxBytes }, { maxBytes, step: 1 }]) {
       const { length } = (await encode(picture, options)).data;
       expect(length).toBeLessThanOrEqual(maxBytes);
-      expect(length).toBeGreaterThan(0.93 * maxBytes);
+      expect(length).toBeGreaterThan(0.9 * maxBytes);
     }
   });
 

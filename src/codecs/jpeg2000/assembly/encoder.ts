@@ -3,7 +3,6 @@ import { liftAlong } from "./parts/lifting";
 
 export { blockData, encodeBlock, passTable } from "./parts/block-encoder";
 export { liftRow } from "./parts/lifting";
-export { tune } from "./parts/quantiser";
 
 export function heapBase(): usize {
   return __heap_base;
