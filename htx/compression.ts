@@ -1,4 +1,4 @@
-import { Inflate } from "pako";
+import { Z_BUF_ERROR, Z_FINISH, Z_STREAM_END, ZStream, zlibInflate, zlibInflateInit, zlibInflateReset } from "pako";
 import { concatBytes, fromHex } from "../boxes/bytes.js";
 import { JpmError } from "../boxes/error.js";
 import { checkLimit, type Limits } from "../boxes/limits.js";
@@ -13,29 +13,47 @@ export interface StoredText {
 
 export const HTX_UUID: Uint8Array = fromHex("c2f366a427cc40c4a09a7c652f36eb59");
 
-function inflateWithin(stream: Uint8Array, limits: Partial<Limits> | undefined): Uint8Array {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  const inflater = new Inflate({ windowBits: 15 });
-  inflater.onData = (chunk) => {
-    size += chunk.length;
-    checkLimit("textBytes", size, limits);
-    chunks.push(chunk);
-  };
-  inflater.push(stream, true);
-  if (inflater.err || !inflater.ended) {
-    throw new JpmError("damaged", `the hidden text does not inflate: ${inflater.msg || "it is cut short"}`);
+/** Enough for most pages. */
+const CHUNK_SIZE = 512 * 1024;
+
+/** One inflater and one buffer serve every page: making them anew would cost as much as inflating. */
+let shared: { stream: ZStream; buffer: Uint8Array<ArrayBuffer> } | undefined;
+
+function inflateWithin(input: Uint8Array, limits: Partial<Limits> | undefined): Uint8Array {
+  if (!shared) {
+    shared = { stream: new ZStream(), buffer: new Uint8Array(CHUNK_SIZE) };
+    zlibInflateInit(shared.stream);
   }
-  return chunks.length === 1 ? chunks[0] : concatBytes(chunks);
+  const { stream, buffer } = shared;
+  zlibInflateReset(stream);
+  Object.assign(stream, { input, next_in: 0, avail_in: input.length });
+  const chunks: Uint8Array[] = [];
+  for (;;) {
+    Object.assign(stream, { output: buffer, next_out: 0, avail_out: buffer.length });
+    const status = zlibInflate(stream, Z_FINISH);
+    checkLimit("textBytes", stream.total_out, limits);
+    const chunk = buffer.subarray(0, stream.next_out);
+    if (status === Z_STREAM_END) return chunks.length === 0 ? chunk : concatBytes([...chunks, chunk]);
+    if (status !== Z_BUF_ERROR || stream.avail_out > 0) {
+      throw new JpmError("damaged", `the hidden text does not inflate: ${stream.msg || "it is cut short"}`);
+    }
+    chunks.push(chunk.slice());
+  }
 }
 
-/** The XML of stored text, as bytes. Any UUID is accepted, since what follows it shows whether it is HTX. */
-export function storedXmlBytes({ type, data }: StoredText, limits?: Partial<Limits>): Uint8Array {
+/** The XML of stored text, in bytes that the next call may overwrite. */
+export function borrowXmlBytes({ type, data }: StoredText, limits?: Partial<Limits>): Uint8Array {
+  // Any UUID is accepted, since what follows it shows whether it is HTX.
   if (type === "uuid") return inflateWithin(data.subarray(HTX_UUID.length), limits);
   checkLimit("textBytes", data.length, limits);
   return data;
 }
 
+/** The XML of stored text, byte for byte. */
+export function storedXmlBytes(stored: StoredText, limits?: Partial<Limits>): Uint8Array {
+  return new Uint8Array(borrowXmlBytes(stored, limits));
+}
+
 export function storedXml(stored: StoredText, { limits, onWarning }: TextOptions = {}): string {
-  return decodeText(storedXmlBytes(stored, limits), onWarning);
+  return decodeText(borrowXmlBytes(stored, limits), onWarning);
 }

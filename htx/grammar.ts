@@ -48,19 +48,20 @@ export function mapRuns(
   return groups.flat();
 }
 
-function conformChildren(kind: TextKind, children: TextNode[], report?: Report): TextNode[] {
-  return children.flatMap((child): TextNode[] => {
+function conformChildren(kind: TextKind, children: TextNode[], report?: Report, into: TextNode[] = []): TextNode[] {
+  for (const child of children) {
     if (typeof child === "string") {
-      if (CONTENT[kind].includes("text")) return [child];
-      if (!isBlank(child)) report?.("error", "htx-structure", `<${kind}> may not hold text`);
-      return [];
+      if (CONTENT[kind].includes("text")) into.push(child);
+      else if (!isBlank(child)) report?.("error", "htx-structure", `<${kind}> may not hold text`);
+    } else if (!isTextElement(child)) into.push(child);
+    else if (CONTENT[kind].includes(child.kind)) into.push(conformNesting(child, report));
+    else {
+      report?.("error", "htx-structure", `<${kind}> may not hold <${child.kind}>`);
+      const isPageText = child.kind !== "altword" && child.kind !== "altchar" && child.kind !== "param";
+      if (isPageText) conformChildren(kind, [" ", ...child.children, " "], report, into);
     }
-    if (!isTextElement(child)) return [child];
-    if (CONTENT[kind].includes(child.kind)) return [conformNesting(child, report)];
-    report?.("error", "htx-structure", `<${kind}> may not hold <${child.kind}>`);
-    if (child.kind === "altword" || child.kind === "altchar" || child.kind === "param") return [];
-    return conformChildren(kind, [" ", ...child.children, " "], report);
-  });
+  }
+  return into;
 }
 
 /** Mends what is nested against the rules, and keeps its text. */

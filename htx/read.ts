@@ -1,5 +1,5 @@
 import { JpmError } from "../boxes/error.js";
-import { checkLimit, type Limits } from "../boxes/limits.js";
+import { checkLimit, type Limits, limitOf } from "../boxes/limits.js";
 import { readAttributes } from "./attributes.js";
 import { conformNesting, isBlank, isTextKind, type Report } from "./grammar.js";
 import {
@@ -25,17 +25,21 @@ function isForeign({ namespace }: XmlElement, reading: Reading): boolean {
   return namespace !== undefined && namespace !== reading.namespace && namespace !== HTX_NAMESPACE;
 }
 
-function readNode(node: XmlElement | string, reading: Reading): TextNode[] {
-  if (typeof node === "string" || isForeign(node, reading)) return [node];
-  const children = node.children.flatMap((child) => readNode(child, reading));
-  if (!isTextKind(node.name)) {
-    reading.report("error", "htx-structure", `<${node.name}> is not an element of hidden text`);
-    return children;
+function readNodes(nodes: XmlElement["children"], reading: Reading, into: TextNode[] = []): TextNode[] {
+  for (const node of nodes) {
+    if (typeof node === "string" || isForeign(node, reading)) into.push(node);
+    else if (isTextKind(node.name)) {
+      const element = readAttributes(node, reading.report) as TextElement;
+      element.kind = node.name;
+      element.children = readNodes(node.children, reading);
+      if (element.kind !== "param" || element.name !== undefined) into.push(element);
+      else reading.report("error", "htx-attribute", "<param> needs a name");
+    } else {
+      reading.report("error", "htx-structure", `<${node.name}> is not an element of hidden text`);
+      readNodes(node.children, reading, into);
+    }
   }
-  const element: TextElement = { kind: node.name, ...readAttributes(node, reading.report), children };
-  if (element.kind !== "param" || element.name !== undefined) return [element];
-  reading.report("error", "htx-attribute", "<param> needs a name");
-  return [];
+  return into;
 }
 
 function readArea(element: XmlElement, report: Report): Area {
@@ -62,7 +66,7 @@ function readAnnotations(htx: Htx, element: XmlElement, { report }: Reading): vo
 function readText(htx: Htx, node: XmlElement | string, reading: Reading): void {
   const isHiddenText = typeof node !== "string" && node.name === "hiddentext";
   if (!isHiddenText) reading.report("error", "htx-structure", "<htx> holds something outside <hiddentext>");
-  const nodes = readNode(node, reading);
+  const nodes = readNodes([node], reading);
   const text: TextElement = isHiddenText ? (nodes[0] as TextElement) : { kind: "hiddentext", children: nodes };
   if (!htx.text) htx.text = text;
   else for (const child of text.children) htx.text.children.push(child);
@@ -108,6 +112,7 @@ export function readHtx(root: XmlElement, report: Report): Htx {
 
 /** Counts elements and loose words, each of which gets a box, before memory is taken for them. */
 function checkBoxCount(xml: string, limits: Partial<Limits> | undefined): void {
+  if (xml.length < limitOf("boxes", limits)) return;
   const start = /<[^/]|\s[^\s<>=]{1,40}(?=\s)/g;
   for (let count = 1; start.test(xml); count++) checkLimit("boxes", count, limits);
 }

@@ -1,72 +1,189 @@
+// A fast path for plain text. It reads the bytes of HTX in the form that we write, and builds no model. Anything else,
+// damage included, is left to the XML parser.
+import { hasBytes } from "../boxes/bytes.js";
 import { DEFAULT_LIMITS, type Limits, limitOf } from "../boxes/limits.js";
-import { type StoredText, storedXml } from "./compression.js";
-import { CONTENT, isBlank } from "./grammar.js";
-import { HTX_NAMESPACE, type Htx, type TextElement, type TextKind, type TextOptions } from "./model.js";
-import { plainText } from "./plain-text.js";
-import { resolveReferences, withoutForbidden } from "./xml/escape.js";
+import { borrowXmlBytes, type StoredText } from "./compression.js";
+import { HTX_NAMESPACE, type TextOptions } from "./model.js";
+import { needsSpace } from "./writing-systems.js";
+import { asUtf8 } from "./xml/encoding.js";
+import { resolveReferences } from "./xml/escape.js";
 
-const ATTRIBUTES = '(?: [a-z]+="[^"<]*"){0,12}';
-const ANNOTATIONS = `(?:<annotations>(?:<area${ATTRIBUTES}(?:/>|>[^<]*</area>)){1,999}</annotations>)?`;
-const ROOT = `<htx xmlns="${HTX_NAMESPACE.replaceAll(".", "\\.")}"${ATTRIBUTES}>`;
-const OPENING = new RegExp(`^${ROOT}${ANNOTATIONS}(?=<hiddentext[ >])`);
-const START_TAG = new RegExp(`<[a-z]+${ATTRIBUTES}/?>`, "y");
+export interface ScannedText {
+  /** What `plainText` would give. */
+  text: string;
+  /** There are alternatives or parameters, so search may find more than `text` shows. */
+  hasMore: boolean;
+}
+
+interface Element {
+  name: Uint8Array;
+  children: Element[];
+  /** What becomes of the text directly within it. */
+  text?: "kept" | "skipped";
+  /** The line ends that set it apart from the text before. */
+  breaks?: number;
+}
+
+function element(name: string, children: Element[], text?: Element["text"], breaks?: number): Element {
+  return { name: new TextEncoder().encode(name), children, text, breaks };
+}
+
+const CHAR = element("char", [element("altchar", [], "skipped")], "kept");
+const WORD = element("word", [CHAR, element("altword", [], "skipped"), element("param", [], "skipped")], "kept");
+const LINE = element("line", [WORD], "kept", 1);
+const PARAGRAPH = element("paragraph", [LINE], undefined, 2);
+const REGION = element("region", [PARAGRAPH, element("snippet", [])]);
+const ANNOTATIONS = element("annotations", [element("area", [], "skipped")]);
+const ROOT = element("htx", [element("hiddentext", [REGION]), ANNOTATIONS]);
+const OPENING = `<htx xmlns="${HTX_NAMESPACE}"`;
+
+const [LINE_FEED, SPACE, QUOTE, AMPERSAND, SLASH, LESS, EQUALS, GREATER] = Array.from('\n "&/<=>', (mark) =>
+  mark.charCodeAt(0),
+);
+/** Stands between two words until they are decoded, where one of them may be Chinese or Japanese. */
+const DOUBTFUL_SPACE = 1;
+/** The lowest first byte, in UTF-8, of such a character. */
+const IDEOGRAPH_LEAD = 0xe2;
 /** Far more than a newspaper page has, and too little to pass a default limit. */
 const LONGEST = 2 * DEFAULT_LIMITS.boxes;
 
-/** The kind whose name stands at `at`, if the parent may hold it. */
-function kindAt(xml: string, at: number, parent: TextElement): TextKind | undefined {
-  for (const kind of CONTENT[parent.kind]) {
-    if (kind !== "text" && xml.startsWith(kind, at) && " />".includes(xml[at + kind.length])) return kind;
+/** The end of the attributes that start at `start`, or -1. */
+function skipAttributes(xml: Uint8Array, start: number): number {
+  let at = start;
+  while (xml[at] === SPACE) {
+    const name = ++at;
+    while (xml[at] >= 0x61 && xml[at] <= 0x7a) at++;
+    // Of all the attributes, only xmlns starts with x.
+    if (at === name || xml[name] === 0x78 || xml[at] !== EQUALS || xml[at + 1] !== QUOTE) return -1;
+    at += 2;
+    for (let byte = xml[at]; byte !== QUOTE; byte = xml[++at]) if (!(byte >= SPACE) || byte === LESS) return -1;
+    at++;
   }
+  return at;
+}
+
+function isNameAt(xml: Uint8Array, at: number, { name }: Element): boolean {
+  for (let i = 0; i < name.length; i++) if (xml[at + i] !== name[i]) return false;
+  return xml[at + name.length] <= GREATER;
+}
+
+function isPredefined(xml: Uint8Array, at: number): boolean {
+  return hasBytes(xml, "&amp;", at) || hasBytes(xml, "&lt;", at) || hasBytes(xml, "&gt;", at);
+}
+
+function childAt(xml: Uint8Array, at: number, { children }: Element): Element | undefined {
+  for (const child of children) if (isNameAt(xml, at, child)) return child;
   return undefined;
 }
 
-/**
- * The elements and text of HTX in the form that we write, without attributes, in a tenth of the XML parser's time.
- * Anything else, damage included, gives `undefined` and is left to the parser.
- */
-export function scanHtx(xml: string, limits?: Partial<Limits>): Htx | undefined {
-  const isLowered = (["nesting", "boxes"] as const).some((name) => limitOf(name, limits) < DEFAULT_LIMITS[name]);
-  const opening = OPENING.exec(xml);
-  if (isLowered || !opening || xml.length > LONGEST || xml.includes("xmlns", 10)) return undefined;
-  if (withoutForbidden(xml).length < xml.length) return undefined;
-  START_TAG.lastIndex = opening[0].length;
-  if (!START_TAG.test(xml) || xml[START_TAG.lastIndex - 2] === "/") return undefined;
-  const text: TextElement = { kind: "hiddentext", children: [] };
-  const open = [text];
-  let isUsual = true;
-  const unusual = (reference: string): string => {
-    isUsual = false;
-    return reference;
-  };
-  let at = START_TAG.lastIndex;
-  for (let parent: TextElement | undefined = text; parent; parent = open.at(-1)) {
-    const next = xml.indexOf("<", at);
-    if (next < 0) return undefined;
-    if (next > at) {
-      const characters = resolveReferences(xml.slice(at, next), unusual);
-      if (CONTENT[parent.kind][0] === "text") parent.children.push(characters);
-      else if (!isBlank(characters)) return undefined;
-    }
-    if (xml[next + 1] === "/") {
-      at = next + parent.kind.length + 3;
-      if (!xml.startsWith(parent.kind, next + 2) || xml[at - 1] !== ">") return undefined;
-      open.pop();
-      continue;
-    }
-    const kind = kindAt(xml, next + 1, parent);
-    START_TAG.lastIndex = next;
-    if (!kind || !START_TAG.test(xml)) return undefined;
-    at = START_TAG.lastIndex;
-    const element: TextElement = { kind, children: [] };
-    parent.children.push(element);
-    if (xml[at - 2] !== "/") open.push(element);
+class Scanner {
+  hasMore = false;
+  length = 0;
+  private at = OPENING.length;
+  /** What is owed before the next text: line ends, or else a space. */
+  private breaks = 0;
+  private startsWord = false;
+  private hasHiddenText = false;
+
+  constructor(
+    private readonly xml: Uint8Array,
+    private readonly out: Uint8Array,
+  ) {}
+
+  scan(): boolean {
+    return this.element(ROOT) && this.at === this.xml.length;
   }
-  return isUsual && xml.slice(at) === "</htx>" ? { text } : undefined;
+
+  /** Reads an element from just after its name. */
+  private element(element: Element): boolean {
+    const { xml } = this;
+    const end = skipAttributes(xml, this.at);
+    const isEmpty = xml[end] === SLASH;
+    this.at = end + (isEmpty ? 2 : 1);
+    if (end < 0 || xml[this.at - 1] !== GREATER) return false;
+    if (isEmpty) return true;
+    if (element.breaks) this.breaks = Math.max(this.breaks, element.breaks);
+    if (element === WORD) this.startsWord = true;
+    for (let isFirst = true; ; isFirst = false) {
+      const hasText = xml[this.at] !== LESS;
+      if (hasText && !this.text(element)) return false;
+      const isClosing = xml[this.at + 1] === SLASH;
+      // Text beside words has rules of its own.
+      if (hasText && element === LINE && !(isFirst && isClosing)) return false;
+      if (isClosing) break;
+      const child = childAt(xml, this.at + 1, element);
+      if (!child || (element === ROOT && this.hasHiddenText)) return false;
+      if (element === ROOT) this.hasHiddenText = child !== ANNOTATIONS;
+      else if (child.text === "skipped" && element !== ANNOTATIONS) this.hasMore = true;
+      this.at += 1 + child.name.length;
+      if (!this.element(child)) return false;
+    }
+    const name = this.at + 2;
+    this.at = name + element.name.length + 1;
+    return isNameAt(xml, name, element) && xml[this.at - 1] === GREATER;
+  }
+
+  /** Copies text whose only white space is single spaces within it. */
+  private text({ text }: Element): boolean {
+    const { xml, out } = this;
+    if (text !== "kept") {
+      this.at = xml.indexOf(LESS, this.at);
+      return text === "skipped" && this.at >= 0;
+    }
+    let { at } = this;
+    // Neither the rest of a character nor a byte-order mark, which decoding would drop.
+    if ((xml[at] & 0xc0) === 0x80 || (xml[at] === 0xef && xml[at + 1] === 0xbb && this.length === 0)) return false;
+    let length = this.separate();
+    let last = SPACE;
+    for (let byte = xml[at]; byte !== LESS; byte = xml[++at]) {
+      if (!(byte >= SPACE) || (byte === SPACE && last === SPACE)) return false;
+      if (byte === AMPERSAND && !isPredefined(xml, at)) return false;
+      out[length++] = byte;
+      last = byte;
+    }
+    this.at = at;
+    this.length = length;
+    return last !== SPACE;
+  }
+
+  private separate(): number {
+    const { out, breaks, startsWord } = this;
+    let { length } = this;
+    this.breaks = 0;
+    this.startsWord = false;
+    if (length === 0) return 0;
+    if (breaks > 0) out[length++] = LINE_FEED;
+    if (breaks > 1) out[length++] = LINE_FEED;
+    if (breaks > 0 || !startsWord) return length;
+    out[length] = out[length - 1] >= 0x80 || this.xml[this.at] >= IDEOGRAPH_LEAD ? DOUBTFUL_SPACE : SPACE;
+    return length + 1;
+  }
+}
+
+/** Reused, since a new one for each page would cost more than the scan. */
+let output = new Uint8Array(0);
+
+function settleSpaces(text: string): string {
+  const words = text.split(String.fromCharCode(DOUBTFUL_SPACE));
+  return words.map((word, i) => (i > 0 && needsSpace(words[i - 1], word) ? ` ${word}` : word)).join("");
+}
+
+/** The text of a page, or `undefined` if it is not in the usual form. */
+export function scanText(stored: StoredText, limits?: Partial<Limits>): ScannedText | undefined {
+  if ((["nesting", "boxes"] as const).some((name) => limitOf(name, limits) < DEFAULT_LIMITS[name])) return undefined;
+  const xml = borrowXmlBytes(stored, limits);
+  if (xml.length > LONGEST || !hasBytes(xml, OPENING)) return undefined;
+  if (output.length < xml.length) output = new Uint8Array(xml.length);
+  const scanner = new Scanner(xml, output);
+  const text = scanner.scan() ? asUtf8(output.subarray(0, scanner.length)) : undefined;
+  if (text === undefined || /[\ufffe\uffff]/.test(text)) return undefined;
+  return { text: resolveReferences(settleSpaces(text), String), hasMore: scanner.hasMore };
 }
 
 /** The plain text of stored HTX. The XML parser is loaded only if the page needs it. */
 export async function storedPlainText(stored: StoredText, options: TextOptions = {}): Promise<string> {
-  const xml = storedXml(stored, options);
-  return plainText(scanHtx(xml, options.limits) ?? (await import("./read.js")).parseHtx(xml, options));
+  const scanned = scanText(stored, options.limits);
+  if (scanned) return scanned.text;
+  const [{ decodeHiddenText }, { plainText }] = await Promise.all([import("./storage.js"), import("./plain-text.js")]);
+  return plainText(decodeHiddenText(stored, options));
 }

@@ -66,14 +66,14 @@ function charactersOf(word: TextElement): Character[] | undefined {
 
 function wordOf(text: string, element: TextElement): Draft {
   const { conf, children } = element;
-  const word = { text, box: boxOf(element), polygon: polygonOf(element), conf, lang: element.xmlLang ?? element.lang };
-  if (children.length === 1 && typeof children[0] === "string") return { ...word, spaceAfter: false };
+  const lang = element.xmlLang ?? element.lang;
+  const word: Draft = { text, box: boxOf(element), polygon: polygonOf(element), conf, lang, spaceAfter: false };
+  if (children.length === 1 && typeof children[0] === "string") return word;
   const characters = charactersOf(element);
   const whole = childrenOfKind(element, "param").find((param) => param.name === WHOLE_WORD_PARAM);
   return {
     ...word,
     box: word.box ?? unionOf(characters?.map((character) => character.box) ?? []),
-    spaceAfter: false,
     alternatives: alternativesOf(element, "altword"),
     characters,
     whole: whole && spelling(whole),
@@ -112,6 +112,7 @@ function estimate(drafts: Draft[], first: number, end: number, { box, flow, inhe
     word.box = withSpan(box, flow, start + position * step, start + (position + word.text.length) * step);
     word.estimated = true;
     if (!(isPlaced && word.isLoose)) word.inherited = inherited;
+    word.isLoose = undefined;
     position += word.text.length + Number(word.spaceAfter);
   }
 }
@@ -123,5 +124,5 @@ export function wordsOf(runs: readonly Run[], setting: Setting): Word[] {
     while (end < drafts.length && !drafts[end].box) end++;
     if (end > first) estimate(drafts, first, end, setting);
   }
-  return drafts.map((draft) => defined({ ...draft, isLoose: undefined }) as Word);
+  return drafts.map((draft) => defined(draft) as Word);
 }

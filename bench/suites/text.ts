@@ -69,7 +69,8 @@ async function writePdf(samples: Sample[], path: string): Promise<string> {
 }
 
 function writeDjvu(samples: Sample[], scratch: string): string {
-  const run = (program: string, ...args: string[]): unknown => execFileSync(program, args, { cwd: scratch });
+  const run = (program: string, ...args: string[]): unknown =>
+    execFileSync(program, args, { cwd: scratch, stdio: "pipe" });
   const originals = samples.map(({ page: { width, height }, lines }, index) => {
     const zone = ([left, top, right, bottom]: Box): string => `${left} ${height - bottom} ${right} ${height - top}`;
     const zones = lines.map(

@@ -39,39 +39,34 @@ export function parseQuery(query: string, { fuzzy = false, partial = false }: Qu
 
 /** The Damerau-Levenshtein distance, in which an open end of the term costs nothing. */
 function distance({ key, isOpenAtStart, isOpenAtEnd }: Term, word: string): number {
-  let older: number[] = [];
-  let previous = Array.from({ length: word.length + 1 }, (_, j) => (isOpenAtStart ? 0 : j));
-  for (let i = 1; i <= key.length; i++) {
-    const row = [i];
-    for (let j = 1; j <= word.length; j++) {
-      row[j] = Math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + Number(key[i - 1] !== word[j - 1]));
-      if (i > 1 && j > 1 && key[i - 1] === word[j - 2] && key[i - 2] === word[j - 1]) {
-        row[j] = Math.min(row[j], older[j - 2] + 1);
+  // Columns of the table, one entry for each length of the term's start, for the last three letters of the word.
+  let [older, previous, column] = [0, 1, 2].map(() => Array.from({ length: key.length + 1 }, (_, i) => i));
+  let least = key.length;
+  for (let j = 1; j <= word.length; j++) {
+    const letter = word.charCodeAt(j - 1);
+    column[0] = isOpenAtStart ? 0 : j;
+    for (let i = 1; i <= key.length; i++) {
+      const wanted = key.charCodeAt(i - 1);
+      column[i] = Math.min(previous[i] + 1, column[i - 1] + 1, previous[i - 1] + (wanted === letter ? 0 : 1));
+      if (i > 1 && j > 1 && wanted === word.charCodeAt(j - 2) && key.charCodeAt(i - 2) === letter) {
+        column[i] = Math.min(column[i], older[i - 2] + 1);
       }
     }
-    [older, previous] = [previous, row];
+    least = Math.min(least, column[key.length]);
+    const spare = older;
+    older = previous;
+    previous = column;
+    column = spare;
   }
-  return isOpenAtEnd ? Math.min(...previous) : previous[word.length];
-}
-
-/** Pieces of the term, of which any match holds one unchanged. A letter lies between them, so a swap spoils only one. */
-function piecesOf({ key, mostEdits }: Term): string[] {
-  const step = (key.length + 1) / (mostEdits + 1);
-  return Array.from({ length: mostEdits + 1 }, (_, i) =>
-    key.slice(Math.round(i * step), Math.round((i + 1) * step) - 1),
-  );
+  return isOpenAtEnd ? least : previous[key.length];
 }
 
 /** The edits that make a folded word the term, or `undefined` if that is too many. */
 export function editsTo(term: Term, word: string): number | undefined {
   const { key, mostEdits, isOpenAtStart, isOpenAtEnd } = term;
   if (word === key) return 0;
-  if (
-    isOpenAtStart && isOpenAtEnd
-      ? word.includes(key)
-      : (isOpenAtStart && word.endsWith(key)) || (isOpenAtEnd && word.startsWith(key))
-  )
-    return 0;
+  if (isOpenAtStart && (isOpenAtEnd ? word.includes(key) : word.endsWith(key))) return 0;
+  if (isOpenAtEnd && word.startsWith(key)) return 0;
   if (mostEdits === 0 || word.length < key.length - mostEdits) return undefined;
   if (!isOpenAtStart && !isOpenAtEnd && word.length > key.length + mostEdits) return undefined;
   const edits = distance(term, word);
@@ -80,6 +75,7 @@ export function editsTo(term: Term, word: string): number | undefined {
 
 /** False only if a page with this plain text, and with no alternatives, cannot match. */
 export function mayMatch(terms: readonly Term[], plainText: string): boolean {
-  const letters = fold(plainText);
-  return terms.every((term) => piecesOf(term).some((piece) => letters.includes(piece)));
+  const key = terms.map((term) => term.key).join("");
+  const mostEdits = terms.reduce((sum, term) => sum + term.mostEdits, 0);
+  return editsTo({ key, mostEdits, isOpenAtStart: true, isOpenAtEnd: true }, fold(plainText)) !== undefined;
 }

@@ -48,7 +48,7 @@ function decodeAs(bytes: Uint8Array, encoding: string): string {
 
 const STRICT_UTF8 = new TextDecoder("utf-8", { fatal: true });
 
-function asUtf8(bytes: Uint8Array): string | undefined {
+export function asUtf8(bytes: Uint8Array): string | undefined {
   try {
     return STRICT_UTF8.decode(bytes);
   } catch {

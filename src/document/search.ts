@@ -1,7 +1,5 @@
-import { storedXml } from "../../htx/compression.js";
 import type { TextOptions } from "../../htx/model.js";
-import { plainText } from "../../htx/plain-text.js";
-import { scanHtx } from "../../htx/scan.js";
+import { scanText } from "../../htx/scan.js";
 import { compareHits, matchTerms, type TextHit } from "../../htx/search/match.js";
 import { mayMatch, parseQuery, type QueryOptions, type Term } from "../../htx/search/query.js";
 import type { CodedPage } from "./coded-page.js";
@@ -28,9 +26,8 @@ const TIME_SLICE = 50;
 
 function hitsOn(page: CodedPage, terms: readonly Term[], options: TextOptions): TextHit[] {
   if (!page.text) return [];
-  const xml = storedXml(page.text, { limits: options.limits });
-  const scanned = /<(alt|param)/.test(xml) ? undefined : scanHtx(xml, options.limits);
-  if (scanned && !mayMatch(terms, plainText(scanned))) return [];
+  const scanned = scanText(page.text, options.limits);
+  if (scanned && !scanned.hasMore && !mayMatch(terms, scanned.text)) return [];
   return matchTerms(uprightTextOf(page, options) ?? {}, terms);
 }
 

@@ -4,6 +4,8 @@ import { checkHiddenText } from "../../htx/check.js";
 import { exportText } from "../../htx/export/index.js";
 import { importText } from "../../htx/import/index.js";
 import { layoutOf } from "../../htx/layout.js";
+import { plainText } from "../../htx/plain-text.js";
+import { scanText } from "../../htx/scan.js";
 import { decodeHiddenText, encodeHiddenText } from "../../htx/storage.js";
 import { corpus, hasCorpus, hasPrograms, runProgram } from "../support/environment.js";
 
@@ -55,6 +57,7 @@ describe.skipIf(!hasCorpus() || !hasPrograms("python3"))("real OCR", () => {
     const stored = encodeHiddenText(importText(readFileSync(corpus("ocr", name)))[0]);
     expect(checkHiddenText(stored)).toEqual([]);
     const htx = decodeHiddenText(stored);
+    expect(scanText(stored).text).toBe(plainText(htx));
     const ours = wordsOf(htx).flatMap(({ text }) => text.split(/\s+/));
     const theirs = counted[files.indexOf(name)];
     expect(commonLength(ours, theirs)).toBeGreaterThanOrEqual(0.99 * Math.max(ours.length, theirs.length));

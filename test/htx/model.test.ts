@@ -8,12 +8,12 @@ import { elementsIn } from "../../htx/model.js";
 import { plainText } from "../../htx/plain-text.js";
 import { parseHtx } from "../../htx/read.js";
 import { textWithin } from "../../htx/region.js";
-import { scanHtx } from "../../htx/scan.js";
+import { scanText } from "../../htx/scan.js";
 import { decodeHiddenText, encodeHiddenText } from "../../htx/storage.js";
 import { fitToPage, orient } from "../../htx/transform.js";
 import { formatHtx } from "../../htx/write.js";
 import { hasPrograms, runProgram } from "../support/environment.js";
-import { BOXES, EVERYTHING, htxXml, inRegion, NS, SAMPLES, TEXT } from "./samples.js";
+import { BOXES, EVERYTHING, htxXml, inRegion, NS, SAMPLES } from "./samples.js";
 
 const plain = (xml) => ({ type: "xml ", data: Buffer.from(xml) });
 const zipped = (xml, uuid = HTX_UUID) => ({ type: "uuid", data: Buffer.concat([uuid, deflateSync(xml)]) });
@@ -121,29 +121,43 @@ describe("the model", () => {
   });
 
   it("is scanned for its text with the same result as it is parsed", () => {
+    const usual = fc.constantFrom("a", "b c", "é", "山", "𠮷", "한", "’", "<&>", "");
+    const text = fc.oneof({ weight: 30, arbitrary: usual }, anyText);
+    const holding = (kind, ...children) =>
+      fc.record({
+        kind: fc.constant(kind),
+        class: anyText,
+        children: fc.array(fc.oneof(...children), { maxLength: 3 }),
+      });
+    const word = holding("word", text, holding("char", text, holding("altchar", text)), holding("altword", text));
+    const line = fc.oneof(holding("line", word), holding("line", text), holding("line", word, word, word, text));
+    const region = holding("region", holding("paragraph", line), line, holding("snippet", fc.constant("")));
     let scans = 0;
-    const property = fc.property(anyHtx, (htx) => {
-      const xml = formatHtx(htx);
-      const scanned = scanHtx(xml);
-      if (scanned) expect(plainText(scanned)).toBe(plainText(parseHtx(xml)));
-      scans += Number(scanned !== undefined);
+    const property = fc.property(holding("hiddentext", region), fc.boolean(), (hiddenText, isAnnotated) => {
+      const stored = encodeHiddenText({ text: hiddenText, annotations: isAnnotated ? [{ note: "n" }, {}] : [] });
+      const scanned = scanText(stored);
+      if (scanned) expect(scanned.text).toBe(plainText(decodeHiddenText(stored)));
+      if (scanned?.text) scans++;
     });
-    fc.assert(property, { seed: 3, numRuns: 400 });
-    expect(scans).toBeGreaterThan(350);
+    fc.assert(property, { seed: 3, numRuns: 600 });
+    expect(scans).toBeGreaterThan(150);
   });
 
-  it("scans a page with annotations", () => {
-    const xml = formatHtx({ ...parseHtx(SAMPLES.htx), annotations: [{ coords: [1, 2, 3, 4], note: "n" }, {}] });
-    expect(plainText(scanHtx(xml))).toBe(TEXT);
-  });
+  it.each(["<word>a</line>", "<word>&nope;</word>", "<word>a", "<word>\x01</word>", "a<word>b</word>", "<words/>"])(
+    "leaves %j to the parser",
+    (content) => {
+      expect(
+        scanText(plain(htxXml(`<region><paragraph><line>${content}</line></paragraph></region>`))),
+      ).toBeUndefined();
+    },
+  );
 
-  it.each([
-    "<region><word>a</line></region>",
-    "<region>&nope;</region>",
-    "<region>a",
-    "<word>a</word>",
-    "<region>\x01</region>",
-  ])("leaves %j to the parser", (content) => expect(scanHtx(htxXml(content))).toBeUndefined());
+  it("inflates a page of any size, and again after a damaged one", () => {
+    const long = "many words ".repeat(100_000).trim();
+    const stored = zipped(htxXml(`<region><paragraph><line>${long}</line></paragraph></region>`));
+    expect(() => scanText({ ...stored, data: stored.data.subarray(0, -9) })).toThrow(/cut short/);
+    expect(scanText(stored).text === long).toBe(true);
+  });
 });
 
 describe("plain text", () => {

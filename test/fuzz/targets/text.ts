@@ -5,11 +5,10 @@ import { importText } from "../../../htx/import/index.js";
 import { parseAnnotations } from "../../../htx/json.js";
 import { plainText } from "../../../htx/plain-text.js";
 import { parseHtx } from "../../../htx/read.js";
-import { scanHtx } from "../../../htx/scan.js";
+import { scanText } from "../../../htx/scan.js";
 import { searchText } from "../../../htx/search/match.js";
 import { decodeHiddenText, encodeHiddenText } from "../../../htx/storage.js";
 import { fitToPage, orient } from "../../../htx/transform.js";
-import { decodeText } from "../../../htx/xml/encoding.js";
 import { EVERYTHING, SAMPLES, TEXT } from "../../htx/samples.js";
 
 const utf8 = (text) => new TextEncoder().encode(text);
@@ -47,12 +46,13 @@ const everythingAs = (format) => () => exported(parseHtx(EVERYTHING), format);
 export const targets = [
   {
     name: "htx",
-    seeds: async () => [EVERYTHING, SAMPLES.htx, `<!DOCTYPE htx [<!ENTITY a "b">]>${SAMPLES.htx}`].map(utf8),
+    seeds: async () =>
+      [EVERYTHING, SAMPLES.htx.replaceAll("\n", ""), `<!DOCTYPE htx [<!ENTITY a "b">]>${SAMPLES.htx}`].map(utf8),
     async run(data, limits) {
       checkHiddenText({ type: "xml ", data }, { limits });
-      const scanned = scanHtx(decodeText(data));
+      const scanned = scanText({ type: "xml ", data });
       const htx = decodeHiddenText({ type: "xml ", data }, { limits });
-      if (scanned && plainText(scanned) !== plainText(htx)) throw new Error("the scanner and the parser disagree");
+      if (scanned && scanned.text !== plainText(htx)) throw new Error("the scanner and the parser disagree");
       await use(htx);
     },
   },
