@@ -8,7 +8,9 @@ import {
   objectsOf,
   pageOfLayer,
 } from "../document/coded-page.js";
+import { pageNumbers } from "../document/outline.js";
 import { selectPages } from "../document/page-range.js";
+import { linksTo } from "../document/pointers.js";
 import type { StoredPage } from "../document/read/parse-page.js";
 import type { DocumentReader, PageRecord } from "../document/read/reader.js";
 import { encodeJpm, writeLinked } from "../document/writer.js";
@@ -81,12 +83,8 @@ async function listing({ reader, query, accept }: Question, collection: Collecti
 
 /** A tiny JPM file that holds no page, and points at these in the served document. */
 async function pointersTo(reader: DocumentReader, numbers: number[], label: string | undefined): Promise<Reply> {
-  const pages = numbers.map((number) => {
-    const { file, ...entry } = reader.entry(number);
-    return { ...entry, url: relativeUrl(reader, file) };
-  });
-  const contents = { label, entries: numbers.map((_, index) => index + 1) };
-  const document = { pageCount: pages.length, pages, contents, urls: [...new Set(pages.map(({ url }) => url))] };
+  const contents = { label, entries: pageNumbers(numbers.length) };
+  const document = { ...linksTo(reader, numbers, (url) => relativeUrl(reader, url)), contents };
   return { type: JPM, body: await writeToBytes((sink) => writeLinked(sink, document)) };
 }
 

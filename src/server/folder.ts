@@ -89,7 +89,7 @@ export class Folder {
 
   private async hold(name: string): Promise<ServedFile | undefined> {
     if (name !== this.only && !name.split("/").every(isPlainPart)) return undefined;
-    const stats = await stat(join(this.root, name), { bigint: true });
+    const stats = statSync(join(this.root, name), { bigint: true });
     const known = this.files.get(name);
     // The same inode was found to be inside when it was opened, so its links need no second look.
     if (known?.is(stats)) return known.hold();

@@ -88,7 +88,7 @@ class Site {
     });
   }
 
-  async respond(request: IncomingMessage & { originalUrl?: string }, response: ServerResponse): Promise<void> {
+  async respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const [path, search] = splitTarget(request.url);
     if (!`${path}/`.startsWith(this.prefix)) throw notFound(path);
     setCorsHeaders(request, response, this.origins);
@@ -98,16 +98,9 @@ class Site {
     }
     const name = decodeName(path.slice(this.prefix.length));
     const parameters = new URLSearchParams(search);
-    if (name === "") {
-      // The viewer and the list give relative addresses, which need the slash. Express keeps the path in `originalUrl`.
-      const [asked] = splitTarget(request.originalUrl ?? request.url);
-      if (!asked.endsWith("/"))
-        return void response.writeHead(308, { location: `./${asked.split("/").at(-1)}/${search}` }).end();
-      return sendReply(request, response, await (parameters.has("list") ? this.list() : viewerFile("index.html")));
-    }
-    if (name.startsWith(VIEWER_FOLDER))
-      return sendReply(request, response, await viewerFile(name.slice(VIEWER_FOLDER.length)));
-    return this.respondWithFile(request, response, name, parameters);
+    if (name === "") return this.respondAtRoot(request, response, parameters);
+    if (!name.startsWith(VIEWER_FOLDER)) return this.respondWithFile(request, response, name, parameters);
+    sendReply(request, response, await viewerFile(name.slice(VIEWER_FOLDER.length)));
   }
 
   async close(): Promise<void> {
@@ -115,8 +108,18 @@ class Site {
     await this.pictures.close();
   }
 
-  private async list(): Promise<Reply> {
-    return jsonReply({ documents: await this.slow.run(() => this.folder.list()) });
+  private async respondAtRoot(
+    request: IncomingMessage & { originalUrl?: string },
+    response: ServerResponse,
+    parameters: URLSearchParams,
+  ): Promise<void> {
+    // The viewer and the list give relative addresses, which need the slash. Express keeps the path in `originalUrl`.
+    const [path, search] = splitTarget(request.originalUrl ?? request.url);
+    if (!path.endsWith("/")) {
+      response.writeHead(308, { location: `./${path.split("/").at(-1)}/${search}` }).end();
+    } else if (parameters.has("list")) {
+      sendReply(request, response, jsonReply({ documents: await this.slow.run(() => this.folder.list()) }));
+    } else sendReply(request, response, await viewerFile("index.html"));
   }
 
   private async respondWithFile(

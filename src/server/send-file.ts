@@ -28,7 +28,7 @@ export async function sendFile(
   const status = range ? 206 : 200;
   if (request.method === "HEAD") response.writeHead(status, headers).end();
   else if (length <= CHUNK_BYTES) {
-    const bytes = await file.read(offset, length);
+    const bytes = file.readNow(offset, length);
     response.writeHead(status, headers).end(bytes);
   } else await pipeline(chunksOf(file, offset, offset + length), response.writeHead(status, headers));
 }

@@ -1,4 +1,4 @@
-import { type BigIntStats, constants, fstatSync } from "node:fs";
+import { type BigIntStats, constants, fstatSync, readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { JpmError } from "../../boxes/error.js";
 import { onFile } from "../node/file-error.js";
@@ -45,9 +45,13 @@ export class ServedFile {
       const reading = this.handle.read(bytes, filled, Math.min(length - filled, 2 ** 30), offset + filled);
       last = (await onFile(this.name, reading)).bytesRead;
     }
-    // Checked after the read, because an append rewrites the header in place.
-    if (filled === length && this.hasContentsOf(fstatSync(this.handle.fd, { bigint: true }))) return bytes;
-    throw changedError(this.name);
+    return this.checked(bytes, filled);
+  }
+
+  /** For a small range, which takes less time to read than to hand to another thread. */
+  readNow(offset: number, length: number): Uint8Array {
+    const bytes = Buffer.allocUnsafe(length);
+    return this.checked(bytes, readSync(this.handle.fd, bytes, 0, length, offset));
   }
 
   hold(): this {
@@ -57,6 +61,12 @@ export class ServedFile {
 
   release(): void {
     if (--this.holders === 0) this.handle.close().catch(() => {});
+  }
+
+  /** The version is checked after a read, because an append rewrites the header in place. */
+  private checked(bytes: Uint8Array, filled: number): Uint8Array {
+    if (filled === bytes.length && this.hasContentsOf(fstatSync(this.handle.fd, { bigint: true }))) return bytes;
+    throw changedError(this.name);
   }
 
   private hasContentsOf(now: BigIntStats): boolean {
