@@ -47,7 +47,7 @@ export function createJpmHandler(root: string, options: HandlerOptions = {}): Jp
   const site = new Site(root, options);
   const handler = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
     site.respond(request, response).catch((error) => {
-      if (response.destroyed) return;
+      if (request.socket.destroyed) return;
       const status = statusOf(error);
       if (next && error instanceof NotServed) return next();
       sendError(response, error);

@@ -1,6 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, readFileSync, renameSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it, onTestFinished } from "vitest";
@@ -218,6 +227,17 @@ describe("the handler in the caller's own server", () => {
       expect(String((await get(origin, path)).body)).toBe("next");
     const list = await fetch(`${origin}/books?list`);
     expect(new URL((await list.json()).documents[0].url, list.url).pathname).toBe("/books/a.jpm");
+  });
+});
+
+describe.skipIf(!existsSync(join(root, "dist/viewer-app/index.html")))("the viewer", () => {
+  it("is at the root, where it may run only its own scripts", async () => {
+    const { get } = await site(scratch);
+    const { headers } = await get("/");
+    expect(headers["content-type"]).toBe("text/html; charset=utf-8");
+    expect(headers["content-security-policy"]).toContain("script-src 'self' 'wasm-unsafe-eval';");
+    const script = readdirSync(join(root, "dist/viewer-app")).find((name) => name.endsWith(".js"));
+    expect((await get(`/_viewer/${script}`)).headers["content-type"]).toBe("text/javascript; charset=utf-8");
   });
 });
 

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { validateJpm } from "../../src/document/validate/validate.js";
 import { encodeJpm } from "../../src/document/writer.js";
 import { openJpm } from "../../src/render/open.js";
 import { serve } from "../../src/server/serve.js";
@@ -97,6 +98,13 @@ describe("a page", () => {
     const page = await (await openJpm((await ask("page=3&obj=2")).body)).page(1);
     expect(page.layout.layoutObjects).toMatchObject([{ id: 2, mask: {} }]);
   });
+
+  it.each(["page=2", "page=3&obj=2", "page=3&type=thumb", "coll=figures", "search=harbour"])(
+    "for %s is a valid file",
+    async (query) => {
+      expect((await validateJpm(`${server.url}book.jpm?${query}&format=jpm`)).findings).toEqual([]);
+    },
+  );
 
   it("is drawn small where no thumbnail is stored, and the document's own is used", async () => {
     expect(await look(await ask("type=thumb"))).toMatchObject({ width: 160, right: 10 });
