@@ -3,27 +3,17 @@ import { type JpegInfo, readJpegInfo } from "../../codecs/jpeg/markers.js";
 import type { CodedPage } from "../../document/coded-page.js";
 import { type ColourSpace, unsignedComponents } from "../../raster/colour-space.js";
 import { isStorable, profileToHonour } from "./profile.js";
-import { checkSize, isMirrored, type ReadOptions, type Scan } from "./scan.js";
+import { checkSize, isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
 import { pageOfLayer } from "./whole-page.js";
 
 const SPACES = { grey: "grey", ycbcr: "ycbcr", rgb: "srgb" } as const;
 
-function refuseUnreadable({ process, precision, height }: JpegInfo): void {
-  const refuse = (kind: string, wayRound: string): never => {
-    throw new JpmError("unsupported", `${kind} cannot be read; ${wayRound}`);
-  };
-  if (process === "jpegls") return;
-  if (precision !== 8) {
-    refuse(`${precision}-bit JPEG`, `convert it first with libjpeg-turbo 3: djpeg -outfile page.pnm page.jpg`);
-  }
-  if (height === 0)
-    refuse(
-      "JPEG whose height is in a DNL marker",
-      "convert it first with a program that reads DNL, such as the jpeg command of libjpeg-tools",
-    );
-  if (process === "hierarchical")
-    refuse("hierarchical JPEG", "convert it first with the jpeg command of libjpeg-tools");
+function unreadableKind({ process, precision, height }: JpegInfo): string | undefined {
+  if (process === "jpegls") return undefined;
+  if (precision !== 8) return `${precision}-bit JPEG`;
+  if (height === 0) return "JPEG whose height is in a DNL marker";
+  return process === "hierarchical" ? "hierarchical JPEG" : undefined;
 }
 
 function pageOfStream(data: Uint8Array, info: JpegInfo, profile: Uint8Array | undefined): CodedPage {
@@ -60,12 +50,16 @@ export async function copyJpeg(
   return pageOfStream(data, info, profile);
 }
 
-/** Reads JPEG and JPEG-LS. */
-export async function readJpeg(data: Uint8Array, options: ReadOptions): Promise<Scan> {
+/** Reads JPEG and JPEG-LS. The placement that a `container` states overrules the stream's own. */
+export async function readJpeg(data: Uint8Array, options: ReadOptions, container?: Placement): Promise<Scan> {
   const info = readJpegInfo(data);
-  refuseUnreadable(info);
+  const kind = unreadableKind(info);
+  if (kind) {
+    const wayRound = "convert it first with the jpeg program of libjpeg-tools: jpeg page.jpg page.pnm";
+    throw new JpmError("unsupported", `${kind} cannot be read; ${wayRound}`);
+  }
   checkSize(info.width, info.height, options);
-  const placement = { orientation: info.exif?.orientation, dpi: info.dpi ?? info.density };
+  const placement = { orientation: info.exif?.orientation, dpi: info.dpi ?? info.density, ...container };
   if (info.process === "jpegls") {
     if (!(info.colour in SPACES)) throw new JpmError("unsupported", "JPEG-LS must have 1 or 3 components");
     const profile = profileToHonour(info.iccProfile, info.components.length, options);

@@ -5,8 +5,8 @@ import { readJpegInfo } from "../../codecs/jpeg/markers.js";
 import type { CodedPage } from "../../document/coded-page.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import type { ByteSource } from "../../source/source.js";
-import { copyJpeg, isCommonJpeg } from "./jpeg.js";
-import { isMirrored, type ReadOptions, type Scan } from "./scan.js";
+import { copyJpeg, isCommonJpeg, readJpeg } from "./jpeg.js";
+import { isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
 import { type Directory, integerOf, integersOf, placementOf } from "./tiff-directory.js";
 import { asTiffFile, readTiffPage, type TiffPage } from "./tiff-page.js";
@@ -94,17 +94,19 @@ async function copyJpegStrip(page: TiffPage, options: ReadOptions): Promise<Code
   return agrees && isCommonJpeg(info) ? copyJpeg(data, info, directory.fields.profile?.bytes, options) : undefined;
 }
 
+/** Old-style JPEG was written in many ways. Only that of a whole JPEG file in one strip can be read. */
+async function readOldJpeg({ pieces }: TiffPage, placement: Placement, options: ReadOptions): Promise<Scan> {
+  if (pieces.length === 1 && hasBytes(pieces[0], "\xff\xd8\xff")) return readJpeg(pieces[0], options, placement);
+  const reason = "TIFF with old-style JPEG cannot be read; convert it first: tiff2rgba -n -c lzw old.tif new.tif";
+  throw new JpmError("unsupported", reason);
+}
+
 /** Reads the page whose directory is at `offset`. */
 export async function readTiff(source: ByteSource, offset: number, options: ReadOptions): Promise<Scan> {
   const page = await readTiffPage(source, offset, options.limits);
   const { directory } = page;
-  if (integerOf(directory, "compression") === COMPRESSION.oldJpeg) {
-    throw new JpmError(
-      "unsupported",
-      "TIFF with old-style JPEG cannot be read; convert it first: tiff2rgba -n -c lzw old.tif new.tif",
-    );
-  }
   const placement = placementOf(directory);
+  if (integerOf(directory, "compression") === COMPRESSION.oldJpeg) return readOldJpeg(page, placement, options);
   const bitmap = isBilevel(directory) && (await decodeBilevel(page));
   if (bitmap) return { ...placement, raster: bitmap };
   const coded = options.lossless && !isMirrored(placement) && (await copyJpegStrip(page, options));
