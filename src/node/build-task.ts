@@ -1,73 +1,108 @@
-import { at, type Place, type Warn } from "../../boxes/error.js";
+import { at, JpmError, type Place, type Warn } from "../../boxes/error.js";
 import type { Htx } from "../../htx/model.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
-import { withText } from "../document/page-text.js";
+import { hiddenTextOf, replaceText, withText } from "../document/page-text.js";
 import { withThumbnail } from "../render/make-thumbnail.js";
 import { recognise, recognisePage } from "./ocr.js";
-import { type CodedResult, codeScan } from "./scans/code.js";
+import { codeScan } from "./scans/code.js";
 import { asPixels } from "./scans/flat.js";
-import type { ScanFormat } from "./scans/format.js";
-import { type InputFile, withInput } from "./scans/input-file.js";
+import { withInput } from "./scans/input-file.js";
 import { type ScanSettings, statedDpi } from "./scans/options.js";
-import { type PictureFormat, readScan } from "./scans/read.js";
-import { chooseDpi } from "./scans/resolution.js";
-import { type Scan, sizeOf } from "./scans/scan.js";
-import { readSidecars, uprightText } from "./scans/text.js";
+import { readPdfPage, recodePdfPage } from "./scans/pdf.js";
+import type { ScanFile } from "./scans/plan.js";
+import { rasterisePdfPage } from "./scans/rasterise.js";
+import { readScan } from "./scans/read.js";
+import { ASSUMED_DPI, chooseDpi } from "./scans/resolution.js";
+import { type ReadOptions, type Scan, sizeOf } from "./scans/scan.js";
+import { type PageText, readSidecars, uprightText } from "./scans/text.js";
 
-export interface PageJob {
-  file: InputFile;
-  format: ScanFormat;
-  /** As `findPages` gave it. */
+export interface PageJob extends Pick<ScanFile, "file" | "format"> {
+  /** One of the file's `parts`. */
   part: number;
+  /** The same for all pages of the file, in this build alone. */
+  key: string;
   /** What messages call the page. */
   place: Place;
-  /** The page's text, or the files that may hold it. */
-  text?: Htx | InputFile[];
+  text?: PageText;
   settings: ScanSettings;
 }
 
 export interface BuiltPage {
   page: CodedPage;
   summary: string;
-  /** The scan stated no believable resolution. */
-  dpiIsAssumed: boolean;
-  /** About the picture, without its place, so that the same one from many pages can be told once. */
+  /** Warnings without their place, so that the same one from many pages can be told once. */
   remarks: string[];
-  /** Whole lines about its text. */
+  /** Warnings that are whole lines. */
   warnings: string[];
 }
 
-function read({ file, format, part, settings }: PageJob, warn: Warn): Promise<Scan> {
-  const { mode, limits, ignoreProfiles } = settings;
-  const options = { lossless: mode === "lossless", limits, ignoreProfiles, warn };
-  return withInput(file, (source) => readScan(source, format as PictureFormat, part, options));
-}
+type Made = Pick<BuiltPage, "page" | "summary">;
 
-function ocr({ page, picture }: CodedResult, languages: string, { limits }: ScanSettings): Promise<Htx | undefined> {
-  if (!picture) return recognisePage({ page, languages, limits });
-  return recognise(asPixels(picture.raster), dpiOf(page) as Dpi, languages);
-}
-
-async function build(job: PageJob): Promise<BuiltPage> {
-  const { settings } = job;
-  const [remarks, warnings] = [new Set<string>(), [] as string[]];
-  const remark: Warn = (message) => remarks.add(message);
-  const given = Array.isArray(job.text)
-    ? (await readSidecars(job.text, 1, settings, (line) => warnings.push(line))).at(0)
-    : job.text;
-  const scan = await read(job, remark);
+async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettings, remark: Warn): Promise<Made> {
+  const { ocr: languages, limits } = settings;
   const { width, height } = sizeOf(scan);
   const forced = statedDpi(settings);
   const { dpi, assumed } = forced ? { dpi: forced, assumed: false } : chooseDpi(scan.dpi, width, height);
-  const coded = await codeScan(scan, dpi, settings, remark);
+  if (assumed) remark(ASSUMED_DPI);
+  const { page, summary, picture } = await codeScan(scan, dpi, settings, remark);
   let text = given && uprightText(given, scan, dpi, remark);
-  if (settings.ocr && !text?.text) text = await ocr(coded, settings.ocr, settings);
-  const searchable = withText(coded.page, text, { onWarning: remark });
-  const page = settings.thumbnails ? await withThumbnail(searchable, settings.limits) : searchable;
-  return { page, summary: coded.summary, dpiIsAssumed: assumed, remarks: [...remarks], warnings };
+  if (languages && !text?.text) {
+    text = await (picture
+      ? recognise(asPixels(picture.raster), dpiOf(page) as Dpi, languages)
+      : recognisePage({ page, languages, limits }));
+  }
+  return { page: withText(page, text, { onWarning: remark }), summary };
+}
+
+async function fromPdfPage(
+  stored: CodedPage,
+  given: Htx | undefined,
+  settings: ScanSettings,
+  remark: Warn,
+): Promise<Made> {
+  const { ocr: languages, limits } = settings;
+  const options = { limits, onWarning: remark };
+  const dpi = statedDpi(settings);
+  let page = dpi ? { ...stored, resolution: { capture: dpi } } : stored;
+  if (given?.text || settings.text === "none") page = replaceText(page, given, options);
+  if (languages && !hiddenTextOf(page, options)?.text) {
+    page = replaceText(page, await recognisePage({ page, languages, limits }), options);
+  }
+  return recodePdfPage(page, settings);
+}
+
+async function makePage(job: PageJob, remark: Warn, warn: Warn): Promise<Made> {
+  const { file, format, part, settings } = job;
+  const { mode, limits, ignoreProfiles } = settings;
+  const options: ReadOptions = { lossless: mode === "lossless", limits, ignoreProfiles, warn: remark };
+  const given = Array.isArray(job.text) ? (await readSidecars(job.text, 1, settings, warn)).at(0) : job.text;
+  if (format !== "pdf") {
+    return fromScan(
+      await withInput(file, (source) => readScan(source, format, part, options)),
+      given,
+      settings,
+      remark,
+    );
+  }
+  const stored = await readPdfPage(file, job.key, part, settings, warn).catch((error) => {
+    if (error instanceof JpmError && error.code === "unsupported") return error;
+    throw error;
+  });
+  if (!(stored instanceof JpmError)) return fromPdfPage(stored, given, settings, remark);
+  const { scan, text } = await rasterisePdfPage(file, part, stored, settings, options);
+  return fromScan(scan, given ?? text, { ...settings, dpi: scan.dpi }, remark);
 }
 
 /** Makes one page of a document from one page of an input. */
 export function buildTask(job: PageJob): Promise<BuiltPage> {
-  return at(job.place, () => build(job));
+  const { thumbnails, limits } = job.settings;
+  const [remarks, warnings] = [new Set<string>(), [] as string[]];
+  return at(job.place, async () => {
+    const { page, summary } = await makePage(
+      job,
+      (remark) => remarks.add(remark),
+      (line) => warnings.push(line),
+    );
+    return { page: thumbnails ? await withThumbnail(page, limits) : page, summary, remarks: [...remarks], warnings };
+  });
 }

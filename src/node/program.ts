@@ -1,18 +1,20 @@
 import { spawn } from "node:child_process";
-import { JpmError } from "../../boxes/error.js";
+import { JpmError, type JpmErrorCode } from "../../boxes/error.js";
 
 export interface ProgramRun {
   input?: Uint8Array[];
   env?: NodeJS.ProcessEnv;
   /** The error for a program that is not installed. */
   whenMissing: string;
+  /** Its code. Default `io`. */
+  missingCode?: JpmErrorCode;
 }
 
 /** Runs another program, with no shell, and returns its standard output. */
 export function runProgram(
   name: string,
   args: string[],
-  { input = [], env, whenMissing }: ProgramRun,
+  { input = [], env, whenMissing, missingCode = "io" }: ProgramRun,
 ): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const child = spawn(name, args, { env: { ...process.env, ...env }, windowsHide: true });
@@ -23,8 +25,8 @@ export function runProgram(
       complaints = (complaints + chunk).slice(-2000);
     });
     child.on("error", (cause: NodeJS.ErrnoException) => {
-      const reason = cause.code === "ENOENT" ? whenMissing : `${name} could not be started (${cause.code})`;
-      reject(new JpmError("io", reason, { cause }));
+      if (cause.code === "ENOENT") reject(new JpmError(missingCode, whenMissing, { cause }));
+      else reject(new JpmError("io", `${name} could not be started (${cause.code})`, { cause }));
     });
     child.on("close", (status, signal) => {
       if (status === 0) return resolve(Buffer.concat(output));

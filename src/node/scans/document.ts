@@ -1,7 +1,8 @@
+import { randomUUID } from "node:crypto";
 import { checkAborted, type JpmError, locate, type Place } from "../../../boxes/error.js";
 import { checkLimit } from "../../../boxes/limits.js";
-import type { CodedDocument, CodedPage } from "../../document/coded-page.js";
-import { pageNumbers } from "../../document/outline.js";
+import type { CodedDocument, CodedPage, Collection } from "../../document/coded-page.js";
+import { mergeDocuments } from "../../document/merge.js";
 import { mapOrdered } from "../../source/ordered.js";
 import type { BuiltPage, PageJob } from "../build-task.js";
 import { checkOcr } from "../ocr.js";
@@ -29,10 +30,10 @@ async function* jobsOf(
     const { file, parts } = planned;
     if ("error" in planned) yield planned.error;
     else {
-      const texts = await textOf(planned, first);
+      const [texts, key] = [await textOf(planned, first), randomUUID()];
       for (const [index, part] of parts.entries()) {
-        const place = { file: file.name, page: parts.length > 1 ? index + 1 : undefined };
-        yield { file, format: planned.format, part, place, text: texts[index], settings };
+        const place = { file: file.name, page: parts.length > 1 || planned.format === "pdf" ? index + 1 : undefined };
+        yield { file, format: planned.format, part, key, place, text: texts[index], settings };
       }
     }
     first += parts.length;
@@ -75,15 +76,15 @@ async function* buildPages(
   }
 }
 
-/** Makes a document of files that are already planned. */
-export async function scanFiles(files: PlannedFile[], options: ScanOptions): Promise<ScannedDocument> {
-  const settings = settingsOf(options);
-  const pageCount = countPages(files);
-  checkLimit("pages", pageCount, options.limits);
-  const textOf = await planText(files, settings, options.onWarning ?? (() => {}));
-  const progress = { pageCount, leftOut: [] };
-  const contents = options.title ? { label: options.title, entries: pageNumbers(pageCount) } : undefined;
-  return { ...progress, contents, pages: buildPages(jobsOf(files, textOf, settings), progress, options) };
+/** The title, and the outlines of the PDFs among the files. */
+function contentsOf(files: PlannedFile[], title: string | undefined): Collection | undefined {
+  const parts = files.map((file) => ({
+    pageCount: file.parts.length,
+    pages: [],
+    contents: "error" in file ? undefined : file.contents,
+  }));
+  const { contents } = mergeDocuments(parts);
+  return contents && title !== undefined ? { ...contents, label: title || undefined } : contents;
 }
 
 /**
@@ -94,8 +95,14 @@ export async function scanDocument(
   inputs: ScanInput | readonly ScanInput[],
   options: ScanOptions = {},
 ): Promise<ScannedDocument> {
-  const { ocr, text } = settingsOf(options);
+  const settings = settingsOf(options);
+  const { ocr, text } = settings;
   if (ocr !== undefined) await checkOcr(ocr);
   const exclude = [...(options.exclude ?? []), ...(text && text !== "none" ? [text] : [])];
-  return scanFiles(await planInputs([inputs].flat(), { ...options, exclude }), options);
+  const files = await planInputs([inputs].flat(), { ...options, exclude });
+  const counts = { pageCount: countPages(files), leftOut: [] };
+  checkLimit("pages", counts.pageCount, options.limits);
+  const textOf = await planText(files, settings, options.onWarning ?? (() => {}));
+  const pages = buildPages(jobsOf(files, textOf, settings), counts, options);
+  return { ...counts, contents: contentsOf(files, options.title), pages };
 }

@@ -1,28 +1,55 @@
 import { realpath, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { checkAborted, JpmError, locate } from "../../../boxes/error.js";
+import type { Collection } from "../../document/coded-page.js";
+import { pageNumbers } from "../../document/outline.js";
 import { mapOrdered } from "../../source/ordered.js";
 import { FORMAT_NAMES, formatOf, isJpm, isNamedAsScan, type ScanFormat, SIGNATURE_BYTES } from "./format.js";
 import { type InputFile, inputOfBytes, listFolder, pathOf, withInput } from "./input-file.js";
 import type { ScanInput, ScanOptions } from "./options.js";
-import { findPages, type PictureFormat } from "./read.js";
+import { surveyPdf } from "./pdf.js";
+import { findPages } from "./read.js";
 import { indexSidecars } from "./sidecars.js";
 
-/** An input file and its pages. One that cannot be read counts as one page, which fails in its turn. */
-export type PlannedFile = { file: InputFile; parts: number[] } & ({ format: ScanFormat } | { error: JpmError });
+/** An input file, with one number for each page by which its reader finds it. */
+export interface ScanFile {
+  file: InputFile;
+  format: ScanFormat;
+  parts: number[];
+  /** A PDF's title and outline. */
+  contents?: Collection;
+}
+
+/** A file that cannot be read counts as one page, which fails in its turn. */
+export type PlannedFile = ScanFile | (Pick<ScanFile, "file" | "parts"> & { error: JpmError });
 
 /** Files to look into at once. */
 const AHEAD = 16;
 
-/** `undefined` for a file that is no scan. */
-export async function planFile(file: InputFile, { limits }: ScanOptions): Promise<PlannedFile | undefined> {
+function unreadable(file: InputFile, error: unknown): PlannedFile {
+  return { file, parts: [0], error: locate(error, { file: file.name }) };
+}
+
+/** `undefined` for a file that is no scan. A PDF's pages are left for `withPdfPages`, as that reads the whole file. */
+async function planFile(file: InputFile, { limits }: ScanOptions): Promise<PlannedFile | undefined> {
   try {
     return await withInput(file, async (source) => {
       const format = formatOf(await source.read(0, Math.min(source.size, SIGNATURE_BYTES)));
-      return format && { file, format, parts: await findPages(source, format as PictureFormat, limits) };
+      return format && { file, format, parts: format === "pdf" ? [] : await findPages(source, format, limits) };
     });
   } catch (error) {
-    return { file, parts: [0], error: locate(error, { file: file.name }) };
+    return unreadable(file, error);
+  }
+}
+
+async function withPdfPages(planned: PlannedFile, options: ScanOptions): Promise<PlannedFile> {
+  if ("error" in planned || planned.format !== "pdf") return planned;
+  checkAborted(options.signal);
+  try {
+    const { pageCount, contents } = await surveyPdf(planned.file, options);
+    return { ...planned, parts: pageNumbers(pageCount), contents };
+  } catch (error) {
+    return unreadable(planned.file, error);
   }
 }
 
@@ -32,7 +59,7 @@ async function notAScan(file: InputFile): Promise<PlannedFile> {
   if (head.length === 0) reason = "the file is empty";
   else if (isJpm(head)) reason = "this is already a JPM file; join documents with jpmkit merge";
   else if (/\.(txt|lst|list)$/i.test(file.name)) reason += "; give a list of files with --list";
-  return { file, parts: [0], error: new JpmError("damaged", reason, { file: file.name }) };
+  return unreadable(file, new JpmError("damaged", reason));
 }
 
 export interface FolderPlan {
@@ -103,11 +130,13 @@ async function planInput(input: ScanInput, index: number, options: ScanOptions):
 /** Finds every page of the inputs, from headers alone. */
 export async function planInputs(inputs: readonly ScanInput[], options: ScanOptions): Promise<PlannedFile[]> {
   if (inputs.length === 0) throw new JpmError("usage", "there is nothing to build from: give files or folders");
-  const planned: PlannedFile[][] = [];
+  const planned: PlannedFile[] = [];
   for (const [index, input] of inputs.entries()) {
-    const files = await planInput(input, index, options);
-    for (const file of files) if ("error" in file && !options.skipDamaged) throw file.error;
-    planned.push(files);
+    for (const found of await planInput(input, index, options)) {
+      const file = await withPdfPages(found, options);
+      if ("error" in file && !options.skipDamaged) throw file.error;
+      planned.push(file);
+    }
   }
-  return planned.flat();
+  return planned;
 }

@@ -14,7 +14,7 @@ import { decodePicture, readMetadata } from "./sharp.js";
 import { readTiff } from "./tiff.js";
 import { findTiffPages } from "./tiff-directory.js";
 
-export type PictureFormat = Exclude<ScanFormat, "pdf">;
+type PictureFormat = Exclude<ScanFormat, "pdf">;
 
 /** sharp reports only the horizontal resolution. */
 function pngDpi(png: Uint8Array): Dpi | undefined {

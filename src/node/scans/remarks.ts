@@ -1,8 +1,5 @@
 import type { Place, Warn } from "../../../boxes/error.js";
 import type { BuiltPage } from "../build-task.js";
-import { DEFAULT_DPI } from "./resolution.js";
-
-const ASSUMED_DPI = `no believable resolution is stated, so ${DEFAULT_DPI} dpi was assumed; give another with --dpi`;
 
 /** Pages that are named for one remark. The rest are counted. */
 const NAMED = 3;
@@ -13,9 +10,9 @@ export class Remarks {
 
   constructor(private readonly warn: Warn) {}
 
-  add({ remarks, warnings, dpiIsAssumed }: BuiltPage, place: Place): void {
+  add({ remarks, warnings }: BuiltPage, place: Place): void {
     for (const line of warnings) this.warn(line);
-    for (const remark of dpiIsAssumed ? [...remarks, ASSUMED_DPI] : remarks) {
+    for (const remark of remarks) {
       const pages = this.pages.get(remark) ?? { named: [], count: 0 };
       if (++pages.count <= NAMED) pages.named.push(place);
       this.pages.set(remark, pages);

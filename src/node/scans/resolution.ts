@@ -1,6 +1,7 @@
 import type { Dpi } from "../../document/coded-page.js";
 
 export const DEFAULT_DPI = 300;
+export const ASSUMED_DPI = `no believable resolution is stated, so ${DEFAULT_DPI} dpi was assumed; give another with --dpi`;
 
 /** Programs write 72 or 96 when they know nothing, so up to here a value is believed only for a page of desk size. */
 const SCREEN_DPI = 96;

@@ -1,16 +1,12 @@
 import { stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { JpmError, type Warn } from "../../../boxes/error.js";
-import type { Htx } from "../../../htx/model.js";
 import { onFile } from "../file-error.js";
 import { type InputFile, listFolder } from "./input-file.js";
 import type { ScanSettings } from "./options.js";
 import type { PlannedFile } from "./plan.js";
 import { indexSidecars, type Sidecars } from "./sidecars.js";
-import { readSidecars, readTextFile } from "./text.js";
-
-/** A page's text, or the files in which a worker is to look for it. */
-export type PageText = Htx | InputFile[];
+import { type PageText, readSidecars, readTextFile } from "./text.js";
 
 /** Gives the text of each page of a file, whose first page has `index` in the document. */
 export type TextPlan = (planned: PlannedFile, index: number) => Promise<PageText[]>;

@@ -8,6 +8,9 @@ import { type InputFile, readInput } from "./input-file.js";
 import type { ScanSettings } from "./options.js";
 import { type Scan, sizeOf, turnOf } from "./scan.js";
 
+/** A page's text, or the files in which a worker is to look for it. */
+export type PageText = Htx | InputFile[];
+
 export async function readTextFile(file: InputFile, { limits }: ScanSettings, onWarning: Warn): Promise<Htx[]> {
   return importText(await readInput(file), { name: file.name, limits, onWarning });
 }

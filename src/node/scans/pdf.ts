@@ -1,0 +1,87 @@
+import type { Warn } from "../../../boxes/error.js";
+import { type CodedPage, type Collection, dpiOf, type Layer, layersOf } from "../../document/coded-page.js";
+import { type CompressedPage, compressPage } from "../../mrc/compress.js";
+import { type PdfDocument, readPdf } from "../../pdf/reader.js";
+import { asPixels, flattenLayer, flattenPage } from "./flat.js";
+import { type InputFile, readInput } from "./input-file.js";
+import type { ScanSettings } from "./options.js";
+
+/** Coding a lossy picture again loses more, which is worth it only if the page shrinks to this share. */
+const WORTHWHILE = 0.75;
+
+/** The PDF that this thread read last. Its pages come one after another, and parsing it for each would be quadratic. */
+let latest: { key: string; document: PdfDocument; warn: Warn } | undefined;
+
+export async function surveyPdf(
+  file: InputFile,
+  { password, limits }: ScanSettings,
+): Promise<{ pageCount: number; contents: Collection }> {
+  const { pageCount, contents } = await readPdf(await readInput(file), { name: file.name, password, limits });
+  return { pageCount, contents };
+}
+
+/** `key` stands for this reading of the file, which may have changed since an earlier one. */
+export async function readPdfPage(
+  file: InputFile,
+  key: string,
+  number: number,
+  settings: ScanSettings,
+  warn: Warn,
+): Promise<CodedPage> {
+  let open = latest;
+  if (open?.key !== key) {
+    latest = undefined;
+    const { password, limits } = settings;
+    const onWarning: Warn = (message) => open?.warn(message);
+    open = {
+      key,
+      warn,
+      document: await readPdf(await readInput(file), { name: file.name, password, limits, onWarning }),
+    };
+  }
+  open.warn = warn;
+  latest = number < open.document.pageCount ? open : undefined;
+  return open.document.page(number);
+}
+
+/** The page's one layer, if it lies exactly on the page's own grid. */
+function soleLayer({ width, height, layoutObjects }: CodedPage): Layer | undefined {
+  const [{ mask, image, combined, ...window }] = layoutObjects;
+  const object = mask ?? image ?? combined;
+  if (layoutObjects.length > 1 || (mask && image) || !object?.layer || object.scale || object.crop) return undefined;
+  const fills = [window, object.layer].every((size) => size.width === width && size.height === height);
+  return fills && (!mask || object.layer.colourSpace.kind === "bilevel") ? object.layer : undefined;
+}
+
+/** Whether the page is more than a picture, or than strips of one. */
+function isLayered({ layoutObjects, colour }: CodedPage): boolean {
+  return colour !== undefined || (layoutObjects.some(({ image }) => image) && layoutObjects.some(({ mask }) => mask));
+}
+
+function sizeOf(page: CodedPage): number {
+  return layersOf(page).reduce((sum, { data }) => sum + data.length, 0);
+}
+
+function keepsLayers(page: CodedPage, { mode = "auto", maskCoder = "jbig2" }: ScanSettings): boolean {
+  const layers = layersOf(page);
+  if (layers.length === 0) return true;
+  if (mode === "bilevel" || mode === "photo") return false;
+  return isLayered(page) || layers.every(({ coder, components }) => coder === maskCoder && components[0].depth === 1);
+}
+
+/** Compresses a PDF's plain scan like any other. Its size, rotation, label and text stay. */
+export async function recodePdfPage(page: CodedPage, settings: ScanSettings): Promise<CompressedPage> {
+  const { mode = "auto", quality, imageCoder = "jpeg2000", maskCoder, limits } = settings;
+  const copied = { page, summary: layersOf(page).length > 1 ? "layers copied" : "copied" };
+  if (mode === "lossless" || keepsLayers(page, settings)) return copied;
+  const layer = soleLayer(page);
+  const raster = await (layer
+    ? flattenLayer(layer, limits)
+    : flattenPage({ ...page, rotation: undefined, resolution: undefined }, limits));
+  const coded = await compressPage(asPixels(raster), { mode, quality, imageCoder, maskCoder, dpi: dpiOf(page) });
+  const mayStay =
+    mode === "auto" && raster.kind !== "bitmap" && (imageCoder === "jpeg2000" || imageCoder === layer?.coder);
+  if (mayStay && sizeOf(coded.page) > WORTHWHILE * sizeOf(page)) return copied;
+  const { layoutObjects, colour } = coded.page;
+  return { page: { ...page, layoutObjects, colour }, summary: coded.summary };
+}
