@@ -36,6 +36,8 @@ export interface BuiltPage {
   warnings: string[];
 }
 
+const HAS_TEXT = "there is text already, so OCR was not run; --text none has it run";
+
 type Made = Pick<BuiltPage, "page" | "summary">;
 
 async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettings, remark: Warn): Promise<Made> {
@@ -46,7 +48,8 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
   if (assumed) remark(ASSUMED_DPI);
   const { page, summary, picture } = await codeScan(scan, dpi, settings, remark);
   let text = given && uprightText(given, scan, dpi, remark);
-  if (languages && !text?.text) {
+  if (languages && text?.text) remark(HAS_TEXT);
+  else if (languages) {
     text = await (picture
       ? recognise(asPixels(picture.raster), dpiOf(page) as Dpi, languages)
       : recognisePage({ page, languages, limits }));
@@ -54,6 +57,7 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
   return { page: withText(page, text, { onWarning: remark }), summary };
 }
 
+/** A PDF's own text is preferred to a file that merely lies beside it, which is often the same words without boxes. */
 async function fromPdfPage(
   stored: CodedPage,
   given: Htx | undefined,
@@ -64,10 +68,12 @@ async function fromPdfPage(
   const options = { limits, onWarning: remark };
   const dpi = statedDpi(settings);
   let page = dpi ? { ...stored, resolution: { capture: dpi } } : stored;
-  if (given?.text || settings.text === "none") page = replaceText(page, given, options);
-  if (languages && !hiddenTextOf(page, options)?.text) {
-    page = replaceText(page, await recognisePage({ page, languages, limits }), options);
+  const hasText = (): boolean => hiddenTextOf(page, options)?.text !== undefined;
+  if (settings.text === "none" || (given?.text && (settings.text !== undefined || !hasText()))) {
+    page = replaceText(page, given, options);
   }
+  if (languages && hasText()) remark(HAS_TEXT);
+  else if (languages) page = replaceText(page, await recognisePage({ page, languages, limits }), options);
   return recodePdfPage(page, settings);
 }
 
@@ -90,7 +96,8 @@ async function makePage(job: PageJob, remark: Warn, warn: Warn): Promise<Made> {
   });
   if (!(stored instanceof JpmError)) return fromPdfPage(stored, given, settings, remark);
   const { scan, text } = await rasterisePdfPage(file, part, stored, settings, options);
-  return fromScan(scan, given ?? text, { ...settings, dpi: scan.dpi }, remark);
+  const preferred = text?.text && settings.text === undefined ? text : (given ?? text);
+  return fromScan(scan, preferred, { ...settings, dpi: scan.dpi }, remark);
 }
 
 /** Makes one page of a document from one page of an input. */
