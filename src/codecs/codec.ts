@@ -53,10 +53,10 @@ export interface Decoded {
 export interface EncodeOptions {
   /**
    * For JPEG 2000: the quantiser's step in 8-bit grey levels, so that a larger one gives fewer bytes.
-   * Without this or `maxBytes` the coding is lossless.
+   * JPEG-LS lets each sample be off by an eighth of it. Without this or `maxBytes` the coding is lossless.
    */
   step?: number;
-  /** For JPEG 2000: the most bytes to spend. */
+  /** For JPEG 2000: the most bytes to spend, though no stream is under about 110. Alone, it is the size to aim for. */
   maxBytes?: number;
   /** For JPEG: libjpeg's scale, 1 to 100. Default 75. */
   quality?: number;

@@ -62,9 +62,10 @@ export interface EncoderKernel extends Kernel {
 }
 
 const PAGE_BYTES = 2 ** 16;
+const SPARE_BYTES = 2 ** 24;
 const MOST_BYTES = 2 ** 30;
-/** An instance whose memory has grown past this is dropped after use. An A4 page at 600 dpi takes half of it. */
-const MOST_KEPT_BYTES = 32 * 2 ** 20;
+/** An instance whose memory has grown past this is dropped after use. An A4 page at 600 dpi stays under it. */
+const MOST_KEPT_BYTES = 48 * 2 ** 20;
 
 /** Bytes from one row of `count` 32-bit samples to the next, with the slack that the kernels read and write. */
 export function rowBytesFor(count: number): number {
@@ -99,8 +100,8 @@ export class Workspace<Exports extends Kernel> {
       throw new JpmError("unsupported", "the JPEG 2000 picture's rows need over 1 GB of memory");
     if (this.top > this.bytes.length) {
       const { memory } = this.kernel;
-      // Growing is slow, so take more than is needed.
-      memory.grow(Math.ceil((1.25 * this.top - this.bytes.length) / PAGE_BYTES));
+      // Growing sets off a full garbage collection, while pages that are never touched cost nothing.
+      memory.grow(Math.ceil((1.25 * this.top + SPARE_BYTES - this.bytes.length) / PAGE_BYTES));
       this.bytes = new Uint8Array(memory.buffer);
       this.words = new Int32Array(memory.buffer);
     }

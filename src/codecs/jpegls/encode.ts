@@ -1,13 +1,14 @@
 import { concatBytes } from "../../../boxes/bytes.js";
 import { JpmError } from "../../../boxes/error.js";
 import type { Raster, Samples } from "../../raster/raster.js";
+import type { EncodeOptions } from "../codec.js";
 import { frameSegment } from "../jpeg/frame.js";
 import { MARKER, markerOf, segmentOf } from "../jpeg/segments.js";
 import { Model, Rows, RUN_BITS } from "./model.js";
 
 const LONGEST_SIDE = 0xffff;
 
-/** Codes the rows of one component without loss. */
+/** Codes the rows of one component, and leaves in each what a decoder will see. */
 class RowEncoder {
   private bytes = new Uint8Array(4096);
   private length = 0;
@@ -43,28 +44,26 @@ class RowEncoder {
     else this.put((1 << k) | (value & ((1 << k) - 1)), zeros + 1 + k);
   }
 
-  /** A.4.5, for a range that is a power of two. */
-  private wrap(error: number): number {
-    const unused = 32 - this.model.errorBits;
-    return (error << unused) >> unused;
-  }
-
-  private interruptingSample(value: number, left: number, above: number, runBits: number): void {
+  /** Returns the sample as it will be decoded. */
+  private interruptingSample(value: number, left: number, above: number, runBits: number): number {
     const { model } = this;
-    const type = left === above ? 1 : 0;
-    const error = this.wrap(left > above ? above - value : value - above);
+    const type = Math.abs(left - above) <= model.near ? 1 : 0;
+    const prediction = type ? left : above;
+    const sign = !type && left > above ? -1 : 1;
+    const error = model.quantise(sign * (value - prediction));
     const k = model.runGolomb(type);
     const isFavoured = error !== 0 && error < 0 === model.favoursNegative(type, k);
     const code = 2 * Math.abs(error) - type - Number(isFavoured);
     this.golomb(code, k, model.limit - runBits - 1);
     model.updateRun(type, error, code);
+    return model.restore(prediction, sign * error);
   }
 
   /** Codes a run and the sample that ends it, and returns where that is. */
   private run(rows: Rows, start: number, end: number): number {
     const { above, row } = rows;
     let stop = start;
-    while (stop < end && row[stop] === row[start - 1]) stop++;
+    while (stop < end && Math.abs(row[stop] - row[start - 1]) <= this.model.near) row[stop++] = row[start - 1];
     let left = stop - start;
     while (left >= 1 << RUN_BITS[rows.runIndex]) {
       this.put(1, 1);
@@ -73,7 +72,7 @@ class RowEncoder {
     }
     if (stop < end) {
       this.put(left, 1 + RUN_BITS[rows.runIndex]);
-      this.interruptingSample(row[stop], row[stop - 1], above[stop], RUN_BITS[rows.runIndex]);
+      row[stop] = this.interruptingSample(row[stop], row[stop - 1], above[stop], RUN_BITS[rows.runIndex]);
       if (rows.runIndex > 0) rows.runIndex--;
     } else if (left > 0) this.put(1, 1);
     return stop;
@@ -89,12 +88,13 @@ class RowEncoder {
         continue;
       }
       const prediction = model.predict(signed, row[at - 1], above[at], above[at - 1]);
-      const error = this.wrap(signed < 0 ? prediction - row[at] : row[at] - prediction);
+      const error = model.quantise(signed < 0 ? prediction - row[at] : row[at] - prediction);
       const context = Math.abs(signed);
       const k = model.golomb(context);
       const mapped = error ^ model.complement(context, k);
       this.golomb((mapped << 1) ^ (mapped >> 31), k, model.limit);
       model.update(context, error);
+      if (model.near > 0) row[at] = model.restore(prediction, signed < 0 ? -error : error);
     }
   }
 
@@ -105,8 +105,12 @@ class RowEncoder {
   }
 }
 
-function encodeComponent({ width, height, components, depth, data }: Samples, component: number): Uint8Array {
-  const encoder = new RowEncoder(new Model(depth));
+function encodeComponent(
+  { width, height, components, depth, data }: Samples,
+  component: number,
+  near: number,
+): Uint8Array {
+  const encoder = new RowEncoder(new Model(depth, near));
   const rows = new Rows(width, 1);
   for (let y = 0, from = component; y < height; y++) {
     rows.advance();
@@ -117,7 +121,7 @@ function encodeComponent({ width, height, components, depth, data }: Samples, co
 }
 
 /** Writes a scan for each component. */
-export function encode(raster: Raster): Uint8Array {
+export function encode(raster: Raster, { step = 0 }: EncodeOptions): Uint8Array {
   if (raster.kind === "bitmap" || raster.depth < 2) {
     throw new JpmError("usage", "JPEG-LS takes samples of 2 to 16 bits; use JBIG2 or JPEG 2000 for one bit");
   }
@@ -125,6 +129,8 @@ export function encode(raster: Raster): Uint8Array {
   if (Math.max(width, height) > LONGEST_SIDE) {
     throw new JpmError("usage", `${width} × ${height} pixels is too large for JPEG-LS; use JPEG 2000`);
   }
+  // An eighth of the step, in this depth's levels.
+  const near = Math.max(0, Math.min(Math.floor((step / 8) * 2 ** (depth - 8)), 2 ** (depth - 1) - 1, 255));
   const components = Array.from({ length: raster.components }, (_, index) => ({
     id: index + 1,
     horizontal: 1,
@@ -134,7 +140,10 @@ export function encode(raster: Raster): Uint8Array {
   return concatBytes([
     markerOf(MARKER.soi),
     frameSegment(MARKER.jpegLsFrame, { width, height, components, precision: depth }),
-    ...components.flatMap(({ id }) => [segmentOf(MARKER.sos, [1, id, 0, 0, 0, 0]), encodeComponent(raster, id - 1)]),
+    ...components.flatMap(({ id }) => [
+      segmentOf(MARKER.sos, [1, id, 0, near, 0, 0]),
+      encodeComponent(raster, id - 1, near),
+    ]),
     markerOf(MARKER.eoi),
   ]);
 }

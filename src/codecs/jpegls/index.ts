@@ -3,5 +3,5 @@ import { inspectFrame } from "../jpeg/frame.js";
 import { decode } from "./decode.js";
 import { encode } from "./encode.js";
 
-/** JPEG-LS (T.87). It reads lossless and near-lossless streams, and writes lossless ones. */
+/** JPEG-LS (T.87), lossless and near-lossless. */
 export const jpegls: Codec = { decode: ({ data }, options) => decode(data, options), encode, inspect: inspectFrame };

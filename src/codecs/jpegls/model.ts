@@ -86,6 +86,24 @@ export class Model {
     return Math.min(Math.max(corrected, 0), this.largest);
   }
 
+  /** A.4.4 and A.4.5: the error to code for a difference from the prediction. */
+  quantise(difference: number): number {
+    const { near, range } = this;
+    const error = near === 0 ? difference : ((difference + (difference < 0 ? -near : near)) / (2 * near + 1)) | 0;
+    const wrapped = error + (range & (error >> 31));
+    return wrapped - (range & ((range - 1 - 2 * wrapped) >> 31));
+  }
+
+  /** The sample that a decoder makes of a prediction and an error. */
+  restore(prediction: number, error: number): number {
+    const { near, largest, range } = this;
+    const step = 2 * near + 1;
+    let value = prediction + error * step;
+    if (value < -near) value += range * step;
+    else if (value > largest + near) value -= range * step;
+    return Math.min(Math.max(value, 0), largest);
+  }
+
   private golombFor(context: number, magnitude: number): number {
     const count = this.counts[context];
     const k = Math.max(0, Math.clz32(count) - Math.clz32(magnitude));

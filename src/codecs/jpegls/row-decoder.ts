@@ -50,15 +50,6 @@ export class RowDecoder {
     return value;
   }
 
-  private restore(prediction: number, error: number): number {
-    const { near, largest, range } = this.model;
-    const step = 2 * near + 1;
-    let value = prediction + error * step;
-    if (value < -near) value += range * step;
-    else if (value > largest + near) value -= range * step;
-    return Math.min(Math.max(value, 0), largest);
-  }
-
   private regularSample(signed: number, prediction: number): number {
     const { model } = this;
     const context = Math.abs(signed);
@@ -66,7 +57,7 @@ export class RowDecoder {
     const code = this.golomb(k, model.limit);
     const error = (code >> 1) ^ -(code & 1) ^ model.complement(context, k);
     model.update(context, error);
-    return this.restore(prediction, signed < 0 ? -error : error);
+    return model.restore(prediction, signed < 0 ? -error : error);
   }
 
   private interruptingSample(left: number, above: number, rows: Rows): number {
@@ -77,7 +68,7 @@ export class RowDecoder {
     const size = (code + type + 1) >> 1;
     const error = model.favoursNegative(type, k) === ((code + type) % 2 === 1) ? 0 - size : size;
     model.updateRun(type, error, code);
-    return type ? this.restore(left, error) : this.restore(above, left > above ? -error : error);
+    return type ? model.restore(left, error) : model.restore(above, left > above ? -error : error);
   }
 
   /** Decodes a run and the pixel that ends it, and returns where the next pixel is. */

@@ -53,6 +53,17 @@ describe("JPEG-LS", () => {
     await fc.assert(property, { seed: 3, numRuns: 150 });
   });
 
+  it.each([
+    [8, 24, 3],
+    [16, 4, 128],
+    [4, 900, 7],
+  ])("keeps %i-bit samples at step %i within %i, in fewer bytes", async (depth, step, near) => {
+    const source = testPicture(83, 50, 3, depth, 0.3);
+    const { data } = await encodeStream("jpegls", source, { step });
+    expect(largestDifference(charlsDecode(data), planar(source))).toBe(near);
+    expect(data.length).toBeLessThan(0.8 * (await encodeStream("jpegls", source)).data.length);
+  });
+
   const kinds = [2, 5, 8, 12, 16].flatMap((depth) => [0, 1, 2].map((interleaving) => [depth, interleaving]));
 
   it.each(kinds)("reads CharLS's %i-bit streams of interleave mode %i", async (depth, interleaving) => {

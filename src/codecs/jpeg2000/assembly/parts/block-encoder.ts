@@ -5,7 +5,7 @@ import { cleanupPass, refinementPass, shapeBlock, significancePass, startPasses,
 import { EXACT, MAGNITUDES, quantise } from "./quantiser";
 
 const MOST_PASSES = 3 * 31;
-const CODER_BYTES = offsetof<ArithmeticEncoder>();
+const CODER_BYTES = i32(offsetof<ArithmeticEncoder>());
 const CODER = memory.data(CODER_BYTES, 8);
 const SAVED_CODERS = memory.data(CODER_BYTES * MOST_PASSES, 8);
 const OUTPUT = memory.data(1 << 16);
