@@ -23,7 +23,6 @@ export function fillBlack({ width, stride, data }: Bitmap): void {
 }
 
 function combine(under: number, over: number, operator: number): number {
-  if (operator === OPERATORS.or) return under | over;
   if (operator === OPERATORS.and) return under & over;
   if (operator === OPERATORS.xor) return under ^ over;
   return operator === OPERATORS.xnor ? ~(under ^ over) : over;
@@ -43,6 +42,7 @@ export function draw(target: Bitmap, source: Bitmap, x: number, y: number, opera
   const shift = 8 - (-x & 7);
   const { data, stride } = source;
   const out = target.data;
+  const adding = operator === OPERATORS.or;
   for (let row = Math.max(y, 0); row < bottom; row++) {
     const end = (row - y + 1) * stride;
     let from = end - stride + skipped;
@@ -51,11 +51,19 @@ export function draw(target: Bitmap, source: Bitmap, x: number, y: number, opera
     for (let i = first, to = row * target.stride + first; i <= last; i++, to++) {
       pixels = ((pixels & 0xff) << 8) | (++from < end ? data[from] : 0);
       if (i === last) mask &= lastMask;
-      const under = out[to];
-      out[to] = under ^ ((under ^ combine(under, pixels >> shift, operator)) & mask);
+      if (!adding) out[to] ^= (out[to] ^ combine(out[to], pixels >> shift, operator)) & mask;
+      else if (pixels !== 0) out[to] |= (pixels >> shift) & mask;
       mask = 0xff;
     }
   }
+}
+
+/** Adds the ink of a bitmap of the same size. */
+export function addInk({ data: out }: Bitmap, { data }: Bitmap): void {
+  const words = data.length >> 2;
+  const [to, from] = [out, data].map(({ buffer, byteOffset }) => new Int32Array(buffer, byteOffset, words));
+  for (let i = 0; i < words; i++) to[i] |= from[i];
+  for (let i = 4 * words; i < data.length; i++) out[i] |= data[i];
 }
 
 /** Makes `target` a copy of the part of `source` whose top left corner is at `x`, `y`. */

@@ -3,7 +3,7 @@ import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import { decodeMmr } from "../fax/decode.js";
 import { ArithmeticDecoder } from "./arithmetic.js";
-import { copyPart, draw, fillBlack, OPERATORS } from "./bitmap.js";
+import { addInk, copyPart, draw, fillBlack, OPERATORS } from "./bitmap.js";
 import { Budget, costOf } from "./budget.js";
 import { type DictionaryInputs, decodeSymbolDictionary, type SymbolDictionary } from "./dictionary.js";
 import { EXTENDED_TEMPLATE, GenericDecoder, readAdaptivePixels } from "./generic.js";
@@ -140,6 +140,7 @@ class PageDecoder {
   private place(bitmap: Bitmap, { x, y, width, height, operator }: Region): void {
     const whole = x === 0 && y === 0 && width === this.bitmap.width && height === this.bitmap.height;
     if (whole && this.blank && operator !== OPERATORS.and && operator !== OPERATORS.xnor) this.bitmap = bitmap;
+    else if (whole && operator === OPERATORS.or) addInk(this.bitmap, bitmap);
     else draw(this.bitmap, bitmap, x, y, operator);
     this.blank = false;
   }

@@ -1,45 +1,122 @@
 import { concatBytes } from "../../../boxes/bytes.js";
+import { JpmError } from "../../../boxes/error.js";
 import type { Bitmap } from "../../raster/raster.js";
 import { kernelFactory } from "../../raster/wasm.js";
+import { OPERATORS } from "./bitmap.js";
 import { wasm } from "./generated/encoder.js";
-import { IMMEDIATE_LOSSLESS, SEGMENT, writeFields, writeSegments } from "./segments.js";
+import { IMMEDIATE_LOSSLESS, SEGMENT, type Segment, writeFields, writeSegments } from "./segments.js";
 import { STATES } from "./states.js";
 
+/** See assembly/encoder.ts. All but sizes are addresses, with 0 for null. */
 interface Kernel {
+  memory: WebAssembly.Memory;
   stateTable(): number;
   allocate(bytes: number): number;
   loadPage(data: number, width: number, height: number): number;
-  encodeGeneric(page: number): number;
+  codePlainRegion(page: number): number;
+  codeFittedRegion(page: number, crop: boolean): number;
+  findSymbols(page: number, worthwhile: number): number;
+  restOf(symbols: number): number;
+  codeDictionary(symbols: number): number;
+  codeText(symbols: number): number;
 }
+
+/** A segment that has no number yet. */
+type Part = Pick<Segment, "type" | "data">;
 
 const createKernel = kernelFactory<Kernel>(wasm);
 
-export async function encodeJbig2({ width, height, data }: Bitmap): Promise<Uint8Array> {
+/** Above this many generic bits a pixel, a page is noise or a halftone, and no place to look for symbols. */
+const BUSIEST_TEXT = 0.25;
+/** The share of the generic size that symbols must promise to save. */
+const WORTHWHILE = 0.025;
+/** Fitted adaptive pixels slow other decoders, so they must save this share. */
+const FITTED_SAVING = 0.005;
+/** They are not tried on the whole page if symbols have already saved this share. */
+const BEYOND_FITTING = 0.1;
+
+/** T.88 7.4.8.5. */
+const PAGE_FLAGS = { lossless: 1 };
+/** 7.4.3.1.1, with bottom left corners, template 0 and the operator OR. */
+const TEXT_FLAGS = { refined: 2, stripShift: 2 };
+const NOMINAL_REFINEMENT = Uint8Array.of(-1, -1, -1, -1);
+
+function words(...values: number[]): Uint8Array {
+  return writeFields(values.map((value) => [value, 4]));
+}
+
+function sizeOf(parts: Part[]): number {
+  const headerBytes = 11;
+  return parts.reduce((sum, { data }) => sum + headerBytes + data.length, 0);
+}
+
+/** Reads what the kernel reports: coded bytes, and `count` numbers. Both are good only until its next call. */
+function readReport({ memory }: Kernel, address: number, count: number): { coded: Uint8Array; numbers: number[] } {
+  const [start, length, ...numbers] = new Int32Array(memory.buffer, address >>> 0, 2 + count);
+  return { coded: new Uint8Array(memory.buffer, start >>> 0, length), numbers };
+}
+
+function genericRegion(kernel: Kernel, report: number): Part[] {
+  if (report === 0) return [];
+  const { coded, numbers } = readReport(kernel, report, 12);
+  const [rectangle, adaptive] = [numbers.slice(0, 4), numbers.slice(4)];
+  const data = concatBytes([words(...rectangle), Uint8Array.of(OPERATORS.or, 0, ...adaptive), coded]);
+  return [{ type: SEGMENT.genericRegion + IMMEDIATE_LOSSLESS, data }];
+}
+
+function dictionary(kernel: Kernel, symbols: number): Part {
+  const { coded, numbers } = readReport(kernel, kernel.codeDictionary(symbols), 9);
+  const [count, ...adaptive] = numbers;
+  const data = concatBytes([Uint8Array.of(0, 0, ...adaptive), words(count, count), coded]);
+  return { type: SEGMENT.symbolDictionary, data };
+}
+
+function textRegion(kernel: Kernel, symbols: number, { width, height }: Bitmap): Part {
+  const { coded, numbers } = readReport(kernel, kernel.codeText(symbols), 2);
+  const [count, stripBits] = numbers;
+  const flags = Uint8Array.of(OPERATORS.or, 0, TEXT_FLAGS.refined | (stripBits << TEXT_FLAGS.stripShift));
+  const data = concatBytes([words(width, height, 0, 0), flags, NOMINAL_REFINEMENT, words(count), coded]);
+  return { type: SEGMENT.textRegion + IMMEDIATE_LOSSLESS, data };
+}
+
+/** The smallest of the codings that are worth trying. */
+function codePage(kernel: Kernel, page: number, bitmap: Bitmap, trySymbols: boolean): Part[] {
+  let best = genericRegion(kernel, kernel.codePlainRegion(page));
+  const plainSize = sizeOf(best);
+  const mayBeText = 8 * plainSize < BUSIEST_TEXT * bitmap.width * bitmap.height;
+  const symbols = trySymbols && mayBeText ? kernel.findSymbols(page, WORTHWHILE * plainSize) : 0;
+  if (symbols) {
+    const rest = genericRegion(kernel, kernel.codeFittedRegion(kernel.restOf(symbols), true));
+    // The text comes last, so that a stream cut between segments leaves the dictionary unused, which shows.
+    const parts = [dictionary(kernel, symbols), ...rest, textRegion(kernel, symbols, bitmap)];
+    if (sizeOf(parts) < (1 - BEYOND_FITTING) * plainSize && sizeOf(rest) < plainSize / 4) return parts;
+    if (sizeOf(parts) < plainSize) best = parts;
+  }
+  const fitted = genericRegion(kernel, kernel.codeFittedRegion(page, false));
+  return fitted.length > 0 && sizeOf(fitted) < (1 - FITTED_SAVING) * sizeOf(best) ? fitted : best;
+}
+
+/**
+ * Codes a bitmap exactly, in the embedded organisation and with no shared segments, so that PDF can take it as it is.
+ * The result is never larger than one generic region with the nominal template.
+ */
+export async function encodeJbig2(bitmap: Bitmap, trySymbols: boolean): Promise<Uint8Array> {
+  const { width, height, data } = bitmap;
+  if (width === 0 || height === 0) throw new JpmError("usage", "JBIG2 cannot code a picture of no size");
   const kernel = await createKernel();
+  // Growing in one step spares the garbage collector, and pages that stay untouched cost nothing.
+  kernel.memory.grow(Math.min(4096, 64 + Math.ceil((16 * data.length) / 65536)));
   new Int32Array(kernel.memory.buffer, kernel.stateTable()).set(STATES);
   const input = kernel.allocate(data.length + 16);
   new Uint8Array(kernel.memory.buffer).set(data, input);
-  const coded = kernel.encodeGeneric(kernel.loadPage(input, width, height));
-  const [start, length] = new Uint32Array(kernel.memory.buffer, coded, 2);
-  const area = writeFields([
-    [width, 4],
-    [height, 4],
-    [0, 4],
-    [0, 4],
-  ]);
-  const region = [
-    area,
-    Uint8Array.of(0, 0, 3, -1, -3, -1, 2, -2, -2, -2),
-    new Uint8Array(kernel.memory.buffer, start, length),
-  ];
-  return writeSegments([
-    {
-      number: 0,
-      type: SEGMENT.pageInformation,
+  const parts = codePage(kernel, kernel.loadPage(input, width, height), bitmap, trySymbols);
+  const information = concatBytes([words(width, height, 0, 0), Uint8Array.of(PAGE_FLAGS.lossless, 0, 0)]);
+  return writeSegments(
+    [{ type: SEGMENT.pageInformation, data: information }, ...parts].map((part, number) => ({
+      ...part,
+      number,
       page: 1,
-      refersTo: [],
-      data: concatBytes([area, Uint8Array.of(1, 0, 0)]),
-    },
-    { number: 1, type: SEGMENT.genericRegion + IMMEDIATE_LOSSLESS, page: 1, refersTo: [], data: concatBytes(region) },
-  ]);
+      refersTo: part.type === SEGMENT.textRegion + IMMEDIATE_LOSSLESS ? [1] : [],
+    })),
+  );
 }

@@ -1,6 +1,6 @@
 import type { Bitmap } from "../../raster/raster.js";
 import { type ArithmeticDecoder, ESTIMATE, HALF } from "./arithmetic.js";
-import { eightPixels, pixelAt } from "./bitmap.js";
+import { pixelAt } from "./bitmap.js";
 import type { Reader } from "./reader.js";
 
 export interface Offset {
@@ -57,6 +57,8 @@ export class GenericDecoder {
   private readonly early: MovedPixel[];
   /** The other moved pixels, which are fetched one at a time. */
   private readonly late: MovedPixel[];
+  /** How many rows above its pixel a context reaches. */
+  private readonly depth: number;
   private readonly unmovedBits: number;
   /** For each combination of the early pixels, their bits of the context. */
   private readonly earlyBits = new Uint16Array(16);
@@ -74,6 +76,7 @@ export class GenericDecoder {
       .filter((pixel) => !isNominal(this.template, pixel));
     this.early = moved.filter(({ y }) => y < 0).slice(0, 4);
     this.late = moved.filter((pixel) => !this.early.includes(pixel));
+    this.depth = Math.max(2, ...this.early.map(({ y }) => -y));
     this.unmovedBits = moved.reduce((mask, { bit }) => mask & ~(1 << bit), 0xffff);
     this.early.forEach(({ bit }, i) => {
       for (let pixels = 0; pixels < 16; pixels++) this.earlyBits[pixels] |= ((pixels >> i) & 1) << bit;
@@ -84,12 +87,17 @@ export class GenericDecoder {
   decode(coder: ArithmeticDecoder, bitmap: Bitmap, typicalRows = false, skip?: Bitmap): void {
     const { stride, height, data } = bitmap;
     if (this.earlyRow.length < stride) this.earlyRow = new Int32Array(stride);
-    for (let y = 0, typical = 0; y < height; y++) {
+    this.earlyRow.fill(0, 0, stride);
+    for (let y = 0, typical = 0, lastInked = -this.depth - 2; y < height; y++) {
       if (typicalRows) typical ^= coder.bit(this.contexts, this.template.typical);
-      if (!typical) {
-        if (this.early.length > 0) this.fetchEarly(bitmap, y);
-        this.decodeRow(coder, bitmap, y, skip);
-      } else if (y > 0) data.copyWithin(y * stride, (y - 1) * stride, y * stride);
+      if (typical) {
+        if (y > 0) data.copyWithin(y * stride, (y - 1) * stride, y * stride);
+        lastInked = y;
+        continue;
+      }
+      // One row after the ink has gone out of reach, a last fetch leaves the early pixels white.
+      if (this.early.length > 0 && y - lastInked <= this.depth + 1) this.fetchEarly(bitmap, y);
+      if (this.decodeRow(coder, bitmap, y, y - lastInked > this.depth, skip)) lastInked = y;
     }
   }
 
@@ -98,10 +106,26 @@ export class GenericDecoder {
     earlyRow.fill(0, 0, stride);
     for (let n = 0; n < early.length; n++) {
       const row = (y + early[n].y) * stride;
-      const x = early[n].x;
+      const { x } = early[n];
       if (row < 0) continue;
-      for (let i = 0; i < stride; i++) earlyRow[i] |= eightPixels(data, row, stride, 8 * i + x) << (8 * n);
+      for (let from = 0; from < stride; from++) {
+        const pixels = data[row + from] << (x & 7);
+        if (pixels === 0) continue;
+        const i = from - (x >> 3);
+        if (i >= 0 && i < stride) earlyRow[i] |= (pixels & 0xff) << (8 * n);
+        if (i > 0 && i <= stride) earlyRow[i - 1] |= (pixels >> 8) << (8 * n);
+      }
     }
+  }
+
+  /** How many bytes from `start` on, but for the last, have only white in reach in the rows above. */
+  private whiteAbove({ data, stride }: Bitmap, y: number, start: number): number {
+    const { earlyRow } = this;
+    const row1 = (y - 1) * stride + 1;
+    const row2 = y > 1 ? row1 - stride : row1;
+    let i = start;
+    while (i + 1 < stride && (data[row1 + i] | data[row2 + i] | earlyRow[i]) === 0) i++;
+    return i - start;
   }
 
   private lateBits(bitmap: Bitmap, x: number, y: number): number {
@@ -110,7 +134,8 @@ export class GenericDecoder {
     return bits;
   }
 
-  private decodeRow(coder: ArithmeticDecoder, bitmap: Bitmap, y: number, skip: Bitmap | undefined): void {
+  /** Returns whether the row has ink. `clear` says that the rows in reach above have none. */
+  private decodeRow(coder: ArithmeticDecoder, bitmap: Bitmap, y: number, clear: boolean, skip?: Bitmap): boolean {
     const { width, stride, data } = bitmap;
     const { contexts, earlyRow, earlyBits, unmovedBits } = this;
     const { lengths, reach } = this.template;
@@ -128,7 +153,19 @@ export class GenericDecoder {
     let next2 = has2 ? data[row - 2 * stride] : 0;
     let context = 2 * ((next1 >> (8 - reach[0])) * entry1 + (next2 >> (8 - reach[1])) * entry2);
     let { interval, code } = coder;
-    for (let i = 0; i < stride; i++) {
+    let ink = 0;
+    for (let i = 0, whiteEnd = clear ? stride - 1 : 0; i < stride; i++) {
+      if ((context | next1 | next2) === 0 && !careful && (contexts[0] & 1) === 0) {
+        // Likely white pixels in a white context are one subtraction, up to the next renormalisation.
+        if (whiteEnd <= i && y > 0) whiteEnd = i + this.whiteAbove(bitmap, y, i);
+        const span = 8 * ESTIMATE[contexts[0]];
+        const bytes = Math.min(whiteEnd - i, (Math.min(code, interval - HALF) / span) | 0);
+        if (bytes > 0) {
+          code -= bytes * span;
+          interval -= bytes * span;
+          i += bytes;
+        }
+      }
       const more = i + 1 < stride;
       let above1 = next1 << 8;
       let above2 = next2 << 8;
@@ -137,15 +174,6 @@ export class GenericDecoder {
       above1 |= next1;
       above2 |= next2;
       const early = earlyRow[i];
-      if ((context | above1 | above2 | early) === 0 && more && !careful) {
-        // Eight likely white pixels that need no renormalisation are one subtraction.
-        const span = 8 * ESTIMATE[contexts[0]];
-        if (code >= span && interval - span >= HALF && (contexts[0] & 1) === 0) {
-          code -= span;
-          interval -= span;
-          continue;
-        }
-      }
       above1 = (above1 << shift1) >> 8;
       above2 <<= shift2;
       let byte = 0;
@@ -178,8 +206,10 @@ export class GenericDecoder {
         context = (context << 1) | pixel;
       }
       data[row + i] = byte;
+      ink |= byte;
     }
     coder.interval = interval;
     coder.code = code;
+    return ink !== 0;
   }
 }

@@ -10,8 +10,8 @@ export const jbig2: Codec = {
     return { width, height, components: unsignedComponents(1, 1) };
   },
   decode: ({ data }, { limits }) => ({ raster: decodeJbig2(data, limits) }),
-  async encode(raster) {
+  async encode(raster, { symbols = true }) {
     if (raster.kind !== "bitmap") throw new JpmError("usage", "JBIG2 codes only bilevel pictures");
-    return (await import("./encode.js")).encodeJbig2(raster);
+    return (await import("./encode.js")).encodeJbig2(raster, symbols);
   },
 };

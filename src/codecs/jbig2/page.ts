@@ -64,7 +64,10 @@ function rowsReached(segments: Segment[]): number {
 function seemsCut(segments: Segment[], lossless: boolean): boolean {
   const last = segments[segments.length - 1];
   if (last.type === SEGMENT.pageInformation) return lossless;
-  return MATERIAL.includes(last.type) && last.page !== 0;
+  if (MATERIAL.includes(last.type)) return last.page !== 0;
+  // A page's own symbols, and no text at all.
+  const dictionary = segments.find(({ type, page }) => type === SEGMENT.symbolDictionary && page !== 0);
+  return dictionary?.retained === true && segments.every(({ refersTo }) => refersTo.length === 0);
 }
 
 export function readPage(data: Uint8Array, limits?: Partial<Limits>): Page {

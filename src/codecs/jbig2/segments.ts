@@ -35,6 +35,8 @@ export interface Segment {
   page: number;
   refersTo: number[];
   data: Uint8Array;
+  /** The header says that a later segment refers to this one. */
+  retained?: boolean;
   /** The header gave no length, so the data of this generic region ends with its true number of rows (7.2.7). */
   openEnded?: boolean;
 }
@@ -54,17 +56,25 @@ function readHeader(reader: Reader): Header {
   const number = reader.unsigned(32);
   const flags = reader.unsigned(8);
   let count = reader.unsigned(3);
-  if (count === 7) {
-    count = reader.unsigned(29);
-    reader.bytes((count + 8) >> 3);
-  } else if (count > 4) throw damaged("has a faulty segment header");
-  reader.align();
+  if (count === 5 || count === 6) throw damaged("has a faulty segment header");
+  const long = count === 7;
+  if (long) count = reader.unsigned(29);
+  const retained = ((long ? reader.bytes((count + 8) >> 3)[0] : reader.unsigned(5)) & 1) === 1;
   if (count > reader.remaining) throw cutShort();
   const refersTo: number[] = [];
   while (refersTo.length < count) refersTo.push(reader.unsigned(8 * referenceBytes(number)));
   const page = reader.unsigned(flags & 0x40 ? 32 : 8);
   const length = reader.unsigned(32);
-  return { number, type: flags & 0x3f, page, refersTo, length, data: reader.bytes(0), openEnded: length === UNKNOWN };
+  return {
+    number,
+    type: flags & 0x3f,
+    page,
+    refersTo,
+    retained,
+    length,
+    data: reader.bytes(0),
+    openEnded: length === UNKNOWN,
+  };
 }
 
 function findLength(type: number, data: Uint8Array): number {

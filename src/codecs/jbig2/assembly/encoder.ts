@@ -1,6 +1,21 @@
+// The JBIG2 encoder's kernel. An instance codes one page, and never frees memory.
+import { AdaptiveChooser } from "./parts/adaptive";
 import { begin, Coded, finish, STATES } from "./parts/arithmetic";
-import { GenericEncoder, REACH } from "./parts/generic";
-import { Plane } from "./parts/plane";
+import { findGlyphs } from "./parts/components";
+import { chooseForDictionary, Entry, encodeDictionary } from "./parts/dictionary";
+import { Family } from "./parts/family";
+import { GenericEncoder } from "./parts/generic";
+import { group } from "./parts/grouping";
+import { MARGIN, Plane } from "./parts/plane";
+import { chooseStripBits, encodeText, InstanceEncoder, instancesOf } from "./parts/text";
+
+const NOMINAL: StaticArray<i32> = [3, -1, -3, -1, 2, -2, -2, -2];
+
+/** What the caller reads: the place and length of the coded bytes, then the numbers for the segment's header. */
+function report(coded: Coded, numbers: StaticArray<i32>, adaptive: StaticArray<i32> = []): StaticArray<i32> {
+  const head: StaticArray<i32> = [<i32>coded.start, coded.length];
+  return head.concat<StaticArray<i32>>(numbers).concat<StaticArray<i32>>(adaptive);
+}
 
 export function stateTable(): usize {
   return STATES;
@@ -12,9 +27,9 @@ export function allocate(bytes: i32): usize {
 
 const REVERSED_NIBBLES = i8x16(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
 
-/** Takes a packed bitmap, high bit first. */
+/** Takes a packed bitmap, high bit first, with 16 bytes to spare after it. */
 export function loadPage(data: usize, width: i32, height: i32): Plane {
-  const page = new Plane(width, height, REACH);
+  const page = new Plane(width, height, MARGIN);
   const stride = (width + 7) >> 3;
   for (let y = 0; y < height; y++) {
     const row = page.at(0, y);
@@ -29,8 +44,78 @@ export function loadPage(data: usize, width: i32, height: i32): Plane {
   return page;
 }
 
-export function encodeGeneric(page: Plane): Coded {
+function codeRegion(plane: Plane, x: i32, y: i32, adaptive: StaticArray<i32>): StaticArray<i32> {
   begin();
-  new GenericEncoder([3, -1, -3, -1, 2, -2, -2, -2]).encode(page, page.width, page.height);
-  return finish();
+  new GenericEncoder(adaptive).encode(plane, plane.width, plane.height);
+  return report(finish(), [plane.width, plane.height, x, y], adaptive);
+}
+
+/** A generic region of the whole page, with the nominal template. Reports its rectangle and adaptive pixels. */
+export function codePlainRegion(page: Plane): StaticArray<i32> {
+  return codeRegion(page, 0, 0, NOMINAL);
+}
+
+/** As `codePlainRegion`, with adaptive pixels to suit the ink. Null for a white page. */
+export function codeFittedRegion(page: Plane, crop: bool): StaticArray<i32> | null {
+  const ink = page.ink();
+  if (ink.isEmpty) return null;
+  const plane = crop ? page.crop(ink.left, ink.top, ink.width, ink.height, MARGIN) : page;
+  const chooser = new AdaptiveChooser(plane.countRuns());
+  chooser.add(plane);
+  return codeRegion(plane, crop ? ink.left : 0, crop ? ink.top : 0, chooser.choose());
+}
+
+class Symbols {
+  readonly entries: Entry[] = [];
+
+  /** `rest` is the ink that the entries' members leave. */
+  constructor(readonly rest: Plane) {}
+
+  take(family: Family): void {
+    this.entries.push(new Entry(family));
+    for (let i = 0; i < family.members.length; i++) {
+      const glyph = family.members[i];
+      this.rest.toggle(glyph.shape.plane, glyph.x, glyph.y);
+    }
+  }
+}
+
+/** Null if symbols are unlikely to save `worthwhile` bytes. */
+export function findSymbols(page: Plane, worthwhile: i32): Symbols | null {
+  const rest = page.crop(0, 0, page.width, page.height, MARGIN);
+  const families = group(findGlyphs(rest), worthwhile);
+  if (families.length === 0) return null;
+  rest.toggle(page, 0, 0);
+  const symbols = new Symbols(rest);
+  let loneRuns = 0;
+  for (let i = 0; i < families.length; i++) {
+    if (families[i].members.length > 1) symbols.take(families[i]);
+    else loneRuns += families[i].prototype.plane.countRuns();
+  }
+  // Lone glyphs go where the coder has more to learn from: the dictionary, unless much other ink is left.
+  if (symbols.rest.countRuns() < 2 * loneRuns) {
+    for (let i = 0; i < families.length; i++) if (families[i].members.length === 1) symbols.take(families[i]);
+  }
+  if (symbols.entries.length === 0) return null;
+  // Decoders disagree on the length of a symbol's code when there is only one.
+  if (symbols.entries.length === 1) symbols.take(Family.spare());
+  return symbols;
+}
+
+export function restOf(symbols: Symbols): Plane {
+  return symbols.rest;
+}
+
+/** Reports the number of symbols, and the adaptive pixels. It settles the symbols' order, so it comes before the text. */
+export function codeDictionary(symbols: Symbols): StaticArray<i32> {
+  const adaptive = chooseForDictionary(symbols.entries);
+  return report(encodeDictionary(symbols.entries, adaptive), [symbols.entries.length], adaptive);
+}
+
+/** Reports the number of instances, and the logarithm of the strips' size. */
+export function codeText(symbols: Symbols): StaticArray<i32> {
+  const instances = instancesOf(symbols.entries);
+  const stripBits = chooseStripBits(instances);
+  const coded = encodeText(instances, stripBits, new InstanceEncoder(symbols.entries.length));
+  return report(coded, [instances.length, stripBits]);
 }

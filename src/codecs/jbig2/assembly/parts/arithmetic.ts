@@ -1,4 +1,5 @@
 // The MQ encoder of T.88 Annex E. One segment is coded at a time.
+import { zeroed } from "./plane";
 
 /** Filled by the caller: see `STATES` in states.ts. */
 export const STATES: usize = memory.data(4 * 92, 4);
@@ -107,4 +108,38 @@ export function finish(): Coded {
   if (load<u8>(buffer + last) !== 0xff) append(0xff);
   append(0xac);
   return new Coded(buffer + 1, <i32>last);
+}
+
+/** Annex A.2: for each length of prefix, the bits that follow and what is added to them. */
+const INTEGER_BITS: StaticArray<i32> = [2, 4, 6, 8, 12, 32];
+const INTEGER_BASES: StaticArray<i32> = [0, 4, 20, 84, 340, 4436];
+
+/** Codes the integers of one kind (Annex A.2). */
+export class IntegerEncoder {
+  private readonly contexts: usize = zeroed(512);
+  private history: u32 = 1;
+
+  encode(value: i32): void {
+    this.encodeParts(value < 0, abs(value));
+  }
+
+  encodeOutOfBand(): void {
+    this.encodeParts(true, 0);
+  }
+
+  private encodeParts(negative: bool, magnitude: i32): void {
+    this.history = 1;
+    this.put(<u32>negative);
+    let prefix = 0;
+    for (; prefix < 5 && magnitude >= INTEGER_BASES[prefix + 1]; prefix++) this.put(1);
+    if (prefix < 5) this.put(0);
+    const rest = magnitude - INTEGER_BASES[prefix];
+    for (let i = INTEGER_BITS[prefix] - 1; i >= 0; i--) this.put((rest >> i) & 1);
+  }
+
+  private put(bit: u32): void {
+    encodeBit(this.contexts + this.history, bit);
+    const longer = (this.history << 1) | bit;
+    this.history = this.history < 256 ? longer : (longer & 511) | 256;
+  }
 }

@@ -1,11 +1,5 @@
 import { encodeBit, encodeZeros } from "./arithmetic";
-import { lowBits, Plane, zeroed } from "./plane";
-
-/** How far from its pixel a template may reach, and so the margin of a plane that is coded. */
-export const REACH: i32 = 32;
-
-/** Pixels in a step: a window, less the width of the template. */
-const STEP: i32 = 48;
+import { lowBits, Plane, STEP, zeroed } from "./plane";
 
 /** Generic region coding with template 0 (T.88 6.2.5). The order of a context's bits is ours to choose. */
 export class GenericEncoder {
@@ -18,7 +12,7 @@ export class GenericEncoder {
     for (let y = 0; y < height; y++) this.encodeRow(plane, width, y);
   }
 
-  encodeRow(plane: Plane, width: i32, y: i32): void {
+  private encodeRow(plane: Plane, width: i32, y: i32): void {
     const contexts = this.contexts;
     const at = this.adaptive;
     let white = 0;

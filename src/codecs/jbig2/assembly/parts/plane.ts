@@ -1,14 +1,47 @@
 /** How many pixels `window` gives. */
 export const WINDOW: i32 = 56;
+/** How many pixels of a window leave room for the width of a template. */
+export const STEP: i32 = 48;
 
-/** Memory is never reused, so what the heap gives is still zero. */
+/** The margin of a plane that is coded or taken apart: more than any template reaches. */
+export const MARGIN: i32 = 32;
+
 export function zeroed(bytes: i32): usize {
-  return heap.alloc(bytes);
+  const block = heap.alloc(bytes);
+  memory.fill(block, 0, bytes);
+  return block;
 }
 
 /** The lowest `count` bits, for a count up to 63. */
 export function lowBits(count: i32): u64 {
   return ((<u64>1) << count) - 1;
+}
+
+/** The smallest rectangle round some others. It starts empty. */
+export class Box {
+  left: i32 = i32.MAX_VALUE;
+  top: i32 = i32.MAX_VALUE;
+  right: i32 = i32.MIN_VALUE;
+  bottom: i32 = i32.MIN_VALUE;
+
+  get width(): i32 {
+    return this.right - this.left;
+  }
+
+  get height(): i32 {
+    return this.bottom - this.top;
+  }
+
+  get isEmpty(): bool {
+    return this.right < this.left;
+  }
+
+  include(left: i32, top: i32, width: i32, height: i32): void {
+    this.left = min(this.left, left);
+    this.top = min(this.top, top);
+    this.right = max(this.right, left + width);
+    this.bottom = max(this.bottom, top + height);
+  }
 }
 
 /** A bitmap with its leftmost pixel in the lowest bit, so that one load and a shift give any stretch of a row. */
@@ -49,9 +82,43 @@ export class Plane {
 
   /** Draws by exclusive or, so that drawing again erases. */
   toggle(source: Plane, left: i32, top: i32): void {
-    for (let x = 0; x < source.width; x += WINDOW) {
-      const mask = lowBits(min(WINDOW, source.width - x));
-      for (let y = 0; y < source.height; y++) this.invert(left + x, top + y, source.window(x, y) & mask);
+    for (let y = 0; y < source.height; y++) {
+      for (let x = 0; x < source.width; x += WINDOW) {
+        this.invert(left + x, top + y, source.window(x, y) & lowBits(min(WINDOW, source.width - x)));
+      }
     }
+  }
+
+  ink(): Box {
+    const box = new Box();
+    for (let y = 0; y < this.height; y++) {
+      for (let x = 0; x < this.width; x += WINDOW) {
+        const row = this.window(x, y) & lowBits(min(WINDOW, this.width - x));
+        if (row !== 0) box.include(x + <i32>ctz(row), y, 64 - <i32>(clz(row) + ctz(row)), 1);
+      }
+    }
+    return box;
+  }
+
+  crop(left: i32, top: i32, width: i32, height: i32, margin: i32): Plane {
+    const part = new Plane(width, height, margin);
+    for (let y = 0; y < height; y++) {
+      for (let x = 0; x < width; x += WINDOW) {
+        part.invert(x, y, this.window(left + x, top + y) & lowBits(min(WINDOW, width - x)));
+      }
+    }
+    return part;
+  }
+
+  /** Needs a margin. */
+  countRuns(): i32 {
+    let runs: u64 = 0;
+    for (let y = 0; y < this.height; y++) {
+      for (let x = 0; x < this.width; x += STEP) {
+        const row = this.window(x - 1, y);
+        runs += popcnt((row >> 1) & ~row & lowBits(min(STEP, this.width - x)));
+      }
+    }
+    return <i32>runs;
   }
 }

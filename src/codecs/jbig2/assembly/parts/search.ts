@@ -1,0 +1,98 @@
+import { Family, Match } from "./family";
+import { zeroed } from "./plane";
+import { distance, LARGEST, Shape, SKETCH_BYTES, unlikeness } from "./shape";
+
+/** How many families, the likeliest by their sketches, are compared with a glyph pixel by pixel. */
+const SHORTLIST: i32 = 6;
+const MOST_UNLIKE: i32 = 80;
+/** Keeps the time in proportion on a page with very many families. */
+const MOST_VISITS: i32 = 600;
+
+const SIZES: i32 = LARGEST + 1;
+
+// A node is a sketch, a family's area, the family and the next node of that size. Nodes lie together, for the cache.
+const AREA: usize = 32;
+const FAMILY: usize = 36;
+const NEXT: usize = 40;
+const NODE_BYTES: i32 = 48;
+
+/** Finds the families whose prototypes are like a glyph. */
+export class FamilyIndex {
+  private readonly firsts: usize = zeroed(4 * SIZES * SIZES);
+  private readonly nodes: usize;
+  private readonly slots: usize[] = [];
+  private readonly listed: StaticArray<usize> = new StaticArray<usize>(SHORTLIST + 1);
+  private readonly scores: StaticArray<i32> = new StaticArray<i32>(SHORTLIST + 1);
+
+  constructor(capacity: i32) {
+    this.nodes = heap.alloc(capacity * NODE_BYTES);
+  }
+
+  add(family: Family): void {
+    const prototype = family.prototype;
+    const slot = this.firsts + 4 * (prototype.height * SIZES + prototype.width);
+    const node = this.nodes + NODE_BYTES * (this.slots.push(slot) - 1);
+    memory.copy(node, prototype.sketch, SKETCH_BYTES);
+    store<i32>(node, prototype.area, AREA);
+    store<usize>(node, changetype<usize>(family), FAMILY);
+    store<usize>(node, load<usize>(slot), NEXT);
+    store<usize>(slot, node);
+  }
+
+  replaceAll(families: Family[]): void {
+    while (this.slots.length > 0) store<usize>(this.slots.pop(), 0);
+    for (let i = 0; i < families.length; i++) this.add(families[i]);
+  }
+
+  /** Sets `best` to the nearest family other than `except`, or to none if all differ by `limit` pixels or more. */
+  search(glyph: Shape, limit: i32, except: Family | null, best: Match): void {
+    best.set(null, 0, 0, limit);
+    const count = this.shortlist(glyph, limit, except);
+    for (let i = 0; i < count; i++) {
+      const family = changetype<Family>(unchecked(this.listed[i]));
+      const prototype = family.prototype;
+      if (abs(prototype.area - glyph.area) >= best.distance) continue;
+      const left = <i32>nearest(prototype.centreX - glyph.centreX);
+      const top = <i32>nearest(prototype.centreY - glyph.centreY);
+      const apart = distance(glyph, prototype, left, top, best.distance);
+      if (apart < best.distance) best.set(family, left, top, apart);
+    }
+    if (best.family) best.align(glyph);
+  }
+
+  private shortlist(glyph: Shape, limit: i32, except: Family | null): i32 {
+    const reachX = 1 + min((glyph.width + 4) >> 4, 4);
+    const reachY = 1 + min((glyph.height + 4) >> 4, 4);
+    let count = 0;
+    let worst = MOST_UNLIKE;
+    const sketch = glyph.sketch;
+    for (let i = 0, visits = 0; i <= 2 * reachY; i++) {
+      // The glyph's own height first, and then those on either side.
+      const height = glyph.height + (i & 1 ? -(i + 1) / 2 : i / 2);
+      if (height < 1 || height > LARGEST) continue;
+      for (let width = max(1, glyph.width - reachX); width <= min(LARGEST, glyph.width + reachX); width++) {
+        let node = load<usize>(this.firsts + 4 * (height * SIZES + width));
+        for (; node !== 0 && visits++ < MOST_VISITS; node = load<usize>(node, NEXT)) {
+          const score = inline.always(unlikeness(sketch, node));
+          if (score >= worst || abs(load<i32>(node, AREA) - glyph.area) >= limit) continue;
+          const family = changetype<Family>(load<usize>(node, FAMILY));
+          if (family === except || family.members.length === 0) continue;
+          this.insert(family, score, count);
+          count = min(count + 1, SHORTLIST);
+          if (count === SHORTLIST) worst = unchecked(this.scores[SHORTLIST - 1]);
+        }
+      }
+    }
+    return count;
+  }
+
+  private insert(family: Family, score: i32, count: i32): void {
+    let place = count;
+    for (; place > 0 && this.scores[place - 1] > score; place--) {
+      this.scores[place] = this.scores[place - 1];
+      this.listed[place] = this.listed[place - 1];
+    }
+    this.scores[place] = score;
+    this.listed[place] = changetype<usize>(family);
+  }
+}
