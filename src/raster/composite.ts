@@ -51,13 +51,16 @@ function rowPainter(workspace: Workspace, canvas: Canvas, patch: Patch): (y: num
   const [mask, ...otherMasks] = patch.masks.map((opacity) =>
     typeof opacity === "number" ? flatRows(workspace, [opacity], width) : planeRows(workspace, opacity, x, width),
   );
+  const [staging, product] = [workspace.allocate(width * channels + 7), workspace.allocate(width)];
+  // Memory that threads share is copied a byte at a time, unless both ends lie alike within their words.
+  const stagingFor = (offset: number): number => staging + ((data.byteOffset + offset) % 8);
   if (!mask) {
     return (y) => {
-      const row = image.read(y, 0, width);
-      data.set(workspace.bytes.subarray(row, row + width * channels), (y * canvas.width + x) * channels);
+      const [offset, length] = [(y * canvas.width + x) * channels, width * channels];
+      const [row, page] = [image.read(y, 0, width), stagingFor(offset)];
+      data.set(workspace.bytes.copyWithin(page, row, row + length).subarray(page, page + length), offset);
     };
   }
-  const [page, product] = [workspace.allocate(width * channels), workspace.allocate(width)];
   const blend = canvas.isTransparent ? kernels.blendOver : kernels.blend;
   return (y) => {
     let opacity = mask.read(y, 0, width);
@@ -70,6 +73,7 @@ function rowPainter(workspace: Workspace, canvas: Canvas, patch: Patch): (y: num
       opacity = product;
     }
     const [offset, length] = [(y * canvas.width + x + start) * channels, (end - start) * channels];
+    const page = stagingFor(offset);
     workspace.bytes.set(data.subarray(offset, offset + length), page);
     blend(page, image.read(y, start, end) + start * channels, opacity + start, end - start, channels);
     data.set(workspace.bytes.subarray(page, page + length), offset);
