@@ -1,6 +1,7 @@
 import { JpmError } from "../../../boxes/error.js";
 import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import type { OutlineItem } from "../../document/outline.js";
+import { PAGE_KEY } from "../conventions.js";
 import { textOf } from "./load.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";
 
@@ -58,14 +59,15 @@ export class Structure {
     );
   }
 
-  /** A label that only repeats the page's number is none. */
+  /** A label that only repeats the page's number is none, unless there is a sign that it is meant. */
   label(number: number): string | undefined {
     const [first, range] = this.labelRanges.findLast(([index]) => typeof index === "number" && index < number) ?? [];
     if (!(range instanceof Dict)) return undefined;
     const count = Math.round((range.number("St") ?? 1) + number - 1 - Number(first));
     const label = (textOf(range.bytes("P")) ?? "") + numeral(range.name("S"), count);
-    const isPlain = this.labelRanges.length === 1 && label === String(number);
-    return isPlain || !label ? undefined : label;
+    const ours = this.pages[number - 1]?.dict(PAGE_KEY);
+    const isMeant = ours ? ours.get("Labelled") : this.labelRanges.length > 1;
+    return label && (isMeant || label !== String(number)) ? label : undefined;
   }
 
   /** The page that a link or an outline item leads to. */

@@ -59,6 +59,7 @@ export async function writePage(page: CodedPage, context: PageContext): Promise<
     [PAGE_KEY]: {
       Dpi: [dpi.x, dpi.y],
       Assumed: dpiOf(page) ? undefined : true,
+      Labelled: page.label !== undefined || undefined,
       Transparent: page.colour === "transparent" || undefined,
     },
   };
