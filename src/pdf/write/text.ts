@@ -1,7 +1,7 @@
 import type { Line } from "../../../htx/layout.js";
 import { isRightToLeft } from "../../../htx/writing-systems.js";
 import { runsOf } from "../direction.js";
-import { invert, type Matrix, quarterTurns, transformBounds } from "../geometry.js";
+import { invert, type Matrix, multiply, quarterTurns, transformBounds } from "../geometry.js";
 import type { HiddenFont } from "./font.js";
 import { operation, real } from "./syntax.js";
 import { METRICS } from "./truetype.js";
@@ -13,7 +13,7 @@ const LEAST_ADVANCE = 0.12;
 const ADVANCE = METRICS.advance / 1000;
 const DESCENT = METRICS.descent / 1000;
 
-/** A word in its line's own space, where y is up. `start` and `end` rise in reading order. */
+/** A word in its line's own space, where x runs in reading order and y is up. */
 interface Cell {
   characters: string[];
   spaceAfter: boolean;
@@ -23,11 +23,23 @@ interface Cell {
   height: number;
 }
 
-function cellsOf({ words, rtl }: Line, turn: Matrix): Cell[] {
-  return words
+interface Row {
+  line: Line;
+  cells: Cell[];
+  size: number;
+}
+
+/** From a line's space to the page. Vertical text is level text turned, and right-to-left text is mirrored. */
+function spaceOf({ angle, rtl }: Line): Matrix {
+  return multiply([rtl ? -1 : 1, 0, 0, 1, 0, 0], quarterTurns(Math.round(angle / 90)));
+}
+
+function cellsOf(line: Line): Cell[] {
+  const toLine = invert(spaceOf(line));
+  return line.words
     .map(({ text, spaceAfter, box: [left, top, right, bottom] }) => {
-      const box = transformBounds({ x: left, y: -bottom, width: right - left, height: bottom - top }, invert(turn));
-      const start = rtl ? -box.x - box.width : box.x;
+      const box = transformBounds({ x: left, y: -bottom, width: right - left, height: bottom - top }, toLine);
+      const start = box.x;
       // PDF/A does not let a glyph stand for these.
       const characters = [...text.replace(/[\p{Cc}\ufeff\ufffe]/gu, "")];
       const end = start + Math.max(1, box.width);
@@ -65,23 +77,18 @@ function settleGaps(cells: Cell[], size: number): void {
  * glyphs come in logical order, and the pen moves leftwards. Marking each one keeps pdf.js from reversing them.
  */
 function showRightToLeft(characters: string[], stretch: number, font: HiddenFont): string {
-  const leftwards = operation("Tz", -stretch);
+  const leftwards = operation("Tz", stretch);
   const runs = runsOf(characters, (character) => character).map(({ items, rtl }) => {
     if (rtl) return items.map((item) => `/Span BMC${font.encode([item])}Tj EMC\n`).join("");
     const skip = operation("TJ", [-METRICS.advance * items.length]);
-    return `${skip}${operation("Tz", stretch)}${font.encode(items)}Tj\n${leftwards}${skip}`;
+    return `${skip}${operation("Tz", -stretch)}${font.encode(items)}Tj\n${leftwards}${skip}`;
   });
   return leftwards + runs.join("");
 }
 
-function showLine(line: Line, font: HiddenFont): string {
-  // Vertical text is level text turned, which needs nothing special of a viewer.
-  const turn = quarterTurns(Math.round(line.angle / 90));
-  const cells = cellsOf(line, turn);
-  if (cells.length === 0) return "";
-  const lineSize = sizeOf(cells);
+function showLine({ line, cells, size: lineSize }: Row, font: HiddenFont): string {
   settleGaps(cells, lineSize);
-  let content = operation("Tm", ...turn);
+  let content = operation("Tm", ...spaceOf(line));
   let pen = { x: 0, y: 0, size: 0 };
   let floor = cells.reduce((least, { bottom }) => Math.min(least, bottom), Infinity);
   for (const { characters, spaceAfter, start, end, bottom, height } of cells) {
@@ -91,12 +98,12 @@ function showLine(line: Line, font: HiddenFont): string {
     const advance = (end - start) / characters.length;
     const size = characters.length > 1 ? Math.min(lineSize, Math.ceil(advance / LEAST_ADVANCE)) : lineSize;
     const rtl = characters.some(isRightToLeft) && (line.rtl || isRightToLeft(characters.join("")));
-    const [left, right] = line.rtl ? [-end, -start] : [start, end];
-    const [x, y] = [rtl ? right : left, Math.round(floor + DESCENT * lineSize)];
+    const isAlong = rtl === line.rtl;
+    const [x, y] = [isAlong ? start : end, Math.round(floor + DESCENT * lineSize)];
     if (size !== pen.size) content += operation("Tf", "/F", size);
     content += `${real(x - pen.x)} ${real(y - pen.y)} Td `;
     pen = { x, y, size };
-    const exact = (100 * advance) / (ADVANCE * size);
+    const exact = ((isAlong ? 100 : -100) * advance) / (ADVANCE * size);
     // Whole percentages take less room, and do for all but a long word.
     const stretch = Number(exact.toFixed(characters.length * size > 600 ? 2 : 0));
     const shown = spaceAfter ? [...characters, " "] : characters;
@@ -105,11 +112,21 @@ function showLine(line: Line, font: HiddenFont): string {
   return content;
 }
 
+function showParagraph(rows: Row[], font: HiddenFont): string {
+  const usual = rows.map(({ size }) => size).sort((a, b) => a - b)[rows.length >> 1];
+  // Extractors take a change of size for the end of a paragraph.
+  const evened = rows.map((row) => (row.size > 0.6 * usual && row.size < 1.3 * usual ? { ...row, size: usual } : row));
+  return `BT\n${evened.map((row) => showLine(row, font)).join("")}ET\n`;
+}
+
 /** The operators that set the lines invisibly, in page units, with the font named `F`. */
 export function showText(lines: readonly Line[], font: HiddenFont): string {
-  const parts = lines.map((line, index) => {
-    const isNewParagraph = index > 0 && line.paragraph !== lines[index - 1].paragraph;
-    return (isNewParagraph ? "ET BT\n" : "") + showLine(line, font);
-  });
-  return `BT 3 Tr\n${parts.join("")}ET\n`;
+  const paragraphs: Row[][] = [];
+  for (const line of lines) {
+    const cells = cellsOf(line);
+    if (cells.length === 0) continue;
+    paragraphs[line.paragraph] ??= [];
+    paragraphs[line.paragraph].push({ line, cells, size: sizeOf(cells) });
+  }
+  return `3 Tr\n${paragraphs.map((rows) => showParagraph(rows, font)).join("")}`;
 }
