@@ -56,11 +56,13 @@ export async function run(scratch: string): Promise<void> {
 
   const [peer, smallPeer] = [mutool("300"), mutool("72")];
   const [one, two] = [render(book, "--jobs", "1"), render(book, "--jobs", "2")];
+  const [longOne, longTwo] = [render(longer, "--jobs", "1"), render(longer, "--jobs", "2")];
   const rows: [string, Measurement, Measurement?][] = [
     ["mutool draw, 12 pages", peer, peer],
     ["jpmkit render, one worker", one, peer],
     ["jpmkit render, two workers", two, peer],
-    ["jpmkit render, one worker, 48 pages", render(longer, "--jobs", "1")],
+    ["jpmkit render, one worker, 48 pages", longOne],
+    ["jpmkit render, two workers, 48 pages", longTwo],
     ["mutool draw at 72 dpi", smallPeer, smallPeer],
     ["jpmkit render at 72 dpi, one worker", render(book, "--jobs", "1", "--dpi", "72"), smallPeer],
   ];
@@ -74,8 +76,7 @@ export async function run(scratch: string): Promise<void> {
       Math.round(memory),
     ]),
   ]);
-  const sameness = one.digest === two.digest ? "identical" : "DIFFERENT";
-  console.log(
-    `Two workers are ${(one.seconds / two.seconds).toFixed(2)} times as fast as one, with ${sameness} output.`,
-  );
+  const [short, long] = [one.seconds / two.seconds, longOne.seconds / longTwo.seconds].map((gain) => gain.toFixed(2));
+  const sameness = one.digest === two.digest && longOne.digest === longTwo.digest ? "identical" : "DIFFERENT";
+  console.log(`Two workers are ${short} times as fast as one on 12 pages, and ${long} on 48, with ${sameness} output.`);
 }

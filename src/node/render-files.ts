@@ -46,6 +46,7 @@ function chosenPages({ pageCount, name }: JpmDocument, pages: RenderFilesOptions
 /**
  * Draws pages as PNG, JPEG, TIFF or PPM files, as the pattern's extension says, and returns their paths.
  * `%d` or `%03d` in the pattern stands for the page number; a single page needs none.
+ * Drawing keeps to the `limits` given here, and reading to those that the document was opened with.
  */
 export async function renderToFiles(
   document: JpmDocument,
