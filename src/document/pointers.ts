@@ -1,9 +1,18 @@
 // Documents that hold no pages of their own, and only point at those of another.
 import type { ByteSink } from "../source/sink.js";
 import { selectContents } from "./contents.js";
+import type { Entry } from "./read/collections.js";
 import type { DocumentReader } from "./read/reader.js";
+import { isHttp } from "./references.js";
 import type { LinkedDocument, PageLink } from "./write/body.js";
 import { type Written, writeLinked } from "./writer.js";
+
+/** Where a page is, by the URL that its document was asked for. The one that it was redirected to may not last. */
+export function lastingEntry(reader: DocumentReader, number: number): Entry {
+  const entry = reader.entry(number);
+  const { name = "" } = reader;
+  return entry.file === reader.file.key && isHttp(name) ? { ...entry, file: name } : entry;
+}
 
 /** Links to some pages of a document. `locate` turns the absolute URL of a page's file into the one to store. */
 export function linksTo(
@@ -12,7 +21,7 @@ export function linksTo(
   locate: (url: string) => string = (url) => url,
 ): Pick<LinkedDocument, "pageCount" | "pages" | "urls"> {
   const pages = numbers.map((number): PageLink => {
-    const { file, offset, length, flags } = reader.entry(number);
+    const { file, offset, length, flags } = lastingEntry(reader, number);
     return { url: locate(file), offset, length, flags };
   });
   return { pageCount: pages.length, pages, urls: [...new Set(pages.map(({ url }) => url))] };

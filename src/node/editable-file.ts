@@ -1,14 +1,13 @@
-import { ftruncateSync } from "node:fs";
+import { ftruncateSync, writeSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { at } from "../../boxes/error.js";
 import type { EditableFile } from "../document/in-place/growing-file.js";
 import type { DocumentReader } from "../document/read/reader.js";
 import type { OpenOptions } from "../document/references.js";
 import { onExit } from "./cleanup.js";
-import { onFile } from "./file-error.js";
+import { fileError, onFile } from "./file-error.js";
 import { handleSource } from "./file-source.js";
 import { withReader } from "./open.js";
-import { fileSink } from "./output.js";
 
 /** Opens a document to change it in place. The caller holds its lock. */
 export async function withEditableFile<T>(
@@ -19,7 +18,15 @@ export async function withEditableFile<T>(
   const handle = await onFile(path, open(path, "r+"));
   let callOff: (() => void) | undefined;
   const target: EditableFile = {
-    ...fileSink(handle, path),
+    // A write on another thread could land after the exit handler has cut the file back.
+    write(offset, bytes) {
+      try {
+        for (let done = 0; done < bytes.length; )
+          done += writeSync(handle.fd, bytes, done, bytes.length - done, offset + done);
+      } catch (error) {
+        throw fileError(error, path);
+      }
+    },
     sync: () => onFile(path, handle.datasync()),
     truncate: (size) => onFile(path, handle.truncate(size)),
     cutOnExit(size) {

@@ -6,7 +6,7 @@ import type { ByteSink } from "../source/sink.js";
 import { removeOnExit } from "./cleanup.js";
 import { onFile } from "./file-error.js";
 
-export function fileSink(handle: FileHandle, path: string): ByteSink {
+function fileSink(handle: FileHandle, path: string): ByteSink {
   return {
     async write(offset, bytes) {
       for (let done = 0; done < bytes.length; ) {

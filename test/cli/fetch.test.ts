@@ -2,8 +2,8 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import send from "send";
 import { afterAll, expect, test } from "vitest";
+import { createJpmHandler } from "../../src/server/handler.js";
 import { readAll, testDocument } from "../support/documents.js";
 import { jpmkitAsync, scratchFolder } from "../support/environment.js";
 
@@ -12,10 +12,11 @@ const remote = await testDocument(300, {
   contents: { label: "Far", entries: [...Array(300).keys()].map((index) => index + 1) },
 });
 writeFileSync(join(cwd, "far.jpm"), remote);
+const handler = createJpmHandler(cwd);
 let requests = 0;
 const server = createServer((request, response) => {
   requests++;
-  send(request, "/far.jpm", { root: cwd }).pipe(response);
+  handler(request, response);
 });
 await once(server.listen(0, "127.0.0.1"), "listening");
 afterAll(() => server.close());

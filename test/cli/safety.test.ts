@@ -43,7 +43,7 @@ describe.for(WRITERS)("%s", (args) => {
     const { cwd, book } = fresh();
     expect(await interrupt(args, cwd, "SIGINT")).toEqual([130, null]);
     expect(readdirSync(cwd)).toEqual(["book.jpm"]);
-    expect(readFileSync(book)).toEqual(old);
+    expect(readFileSync(book).equals(old)).toBe(true);
   });
 
   test("leaves the old document after a kill, and no lock in the way", async () => {
@@ -66,7 +66,7 @@ describe.for(WRITERS)("%s", (args) => {
       stderr: "jpmkit: book.jpm: the file is too large for this disk\n",
     });
     expect(readdirSync(cwd)).toEqual(["book.jpm"]);
-    expect(readFileSync(book)).toEqual(old);
+    expect(readFileSync(book).equals(old)).toBe(true);
   });
 });
 

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { encodeBoxHeader } from "../../boxes/box.js";
+import { concatBytes } from "../../boxes/bytes.js";
 import { appendPages } from "../../src/document/in-place/append.js";
 import { fillCopy, startCopy } from "../../src/document/in-place/client-copy.js";
 import { DocumentReader } from "../../src/document/read/reader.js";
@@ -87,9 +89,37 @@ test("an appended document's title, metadata and gaps are kept true", async () =
   expect(await document.metadata()).toEqual(more.metadata);
 });
 
+test("pages beyond 4 GB are written and read", async () => {
+  // Only what is written takes memory; the rest of the file reads as zeros.
+  const start = await testDocument(2);
+  const writes = [{ offset: 0, bytes: concatBytes([start, encodeBoxHeader("mdat", 5e9)]) }];
+  const source = () => ({
+    size: Math.max(start.length + 16 + 5e9, ...writes.map(({ offset, bytes }) => offset + bytes.length)),
+    async read(from, length) {
+      const out = new Uint8Array(length);
+      for (const { offset, bytes } of writes.filter((one) => one.offset < from + length)) {
+        out.set(bytes.subarray(Math.max(0, from - offset), from + length - offset), Math.max(0, offset - from));
+      }
+      return out;
+    },
+  });
+  const file = {
+    ...recordingFile([]),
+    write: (offset, bytes) => writes.push({ offset, bytes }),
+    truncate: async () => {},
+  };
+  await appendPages(file, await DocumentReader.open(source()), { pageCount: 1, pages: [testPage(3)] });
+  expect((await readAll(source())).pages).toEqual(testPages(3));
+  await expectFlawless(source());
+});
+
 describe("a client copy", async () => {
   const remote = await testDocument(3, { contents, metadata: [xmlBox("<a/>")] });
-  const source = (version = "1") => ({ ...memorySource(remote), url: "http://127.0.0.1/book.jpm", version });
+  const source = (version = "1") => ({
+    ...memorySource(remote, "http://127.0.0.1/book.jpm"),
+    url: "http://127.0.0.1/book.jpm",
+    version,
+  });
   const online = { openReference: async () => source() };
   const empty = await writeToBytes(async (sink) => startCopy(sink, await DocumentReader.open(source())));
 

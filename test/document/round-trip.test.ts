@@ -4,7 +4,7 @@ import { parseBoxes } from "../../boxes/box.js";
 import { layersOf } from "../../src/document/coded-page.js";
 import { readingOrder, selectContents } from "../../src/document/contents.js";
 import { contentsFromOutline, outlineOf } from "../../src/document/outline.js";
-import { encodeJpm, writeJpm } from "../../src/document/writer.js";
+import { encodeJpm } from "../../src/document/writer.js";
 import { openJpm } from "../../src/render/open.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { memorySource } from "../../src/source/source.js";
@@ -197,29 +197,6 @@ test("codestreams can lie in another file", async () => {
 
 test("a rights box sets the header's flag", async () => {
   await expectFlawless(await testDocument(1, { metadata: [{ ...xmlBox("<r/>"), type: "jp2i" }] }));
-});
-
-test("a document that lies beyond 4 GB is written and read", async () => {
-  // The big layers are noted and not stored, so the file takes no memory.
-  const big = { ...greyLayer(0), width: 8192, height: 8192, data: new Uint8Array(2 ** 26) };
-  const pages = [
-    ...testPages(65).map((one) => ({ ...one, layoutObjects: [{ ...one.layoutObjects[0], image: { layer: big } }] })),
-    testPage(66),
-  ];
-  const writes = [];
-  const sink = { write: (offset, bytes) => writes.push({ offset, bytes: bytes.slice(0, 4000) }) };
-  const { bytes: size } = await writeJpm(sink, { pageCount: 66, pages }, { checksums: false });
-  expect(size).toBeGreaterThan(2 ** 32);
-  async function read(offset, length) {
-    const out = new Uint8Array(length);
-    for (const { offset: start, bytes } of writes) {
-      if (start < offset + length && start + bytes.length > offset) {
-        out.set(bytes.subarray(Math.max(0, offset - start), offset + length - start), Math.max(0, start - offset));
-      }
-    }
-    return out;
-  }
-  expect(await (await (await openJpm({ size, read })).page(66)).coded()).toEqual(testPage(66));
 });
 
 test.for([

@@ -6,7 +6,7 @@ import { mapOrdered } from "../../source/ordered.js";
 import type { ByteSink } from "../../source/sink.js";
 import type { CodedPage } from "../coded-page.js";
 import { pageNumbers } from "../outline.js";
-import { linksTo } from "../pointers.js";
+import { lastingEntry, linksTo } from "../pointers.js";
 import { originVersion } from "../private-boxes.js";
 import { requiredChild } from "../read/box-node.js";
 import {
@@ -40,7 +40,7 @@ export interface CopyResult {
 const COUNT_BYTES = 4;
 
 function versionOf({ file: { source } }: DocumentReader): { size: number; version: string } {
-  return { size: source.size, version: `${source.url}\n${source.version ?? ""}` };
+  return { size: source.size, version: `${source.name}\n${source.version ?? ""}` };
 }
 
 /** Writes a copy that has no pages yet. */
@@ -60,7 +60,7 @@ async function checkIsCopyOf(copy: DocumentReader, origin: DocumentReader): Prom
   const remedy = "remove it, or choose another name";
   if (!stored) throw new JpmError("io", `the file is there already, and is not a fetched copy; ${remedy}`);
   const [url] = stored.version.split("\n");
-  if (url !== origin.file.source.url) throw new JpmError("io", `this is a copy of another document, ${url}; ${remedy}`);
+  if (url !== origin.name) throw new JpmError("io", `this is a copy of another document, ${url}; ${remedy}`);
   if (stored.size !== size || stored.version !== version || copy.entries.length !== origin.entries.length) {
     throw new JpmError(
       "changed",
@@ -118,7 +118,7 @@ export async function fillCopy(
     const bytes = kinds.pageTable
       .make({ entries: [{ offset, length, reference: 0, flags }] })
       .contents.subarray(COUNT_BYTES);
-    for (const slot of [...slots, ...(auxiliary.get(addressKey(origin.entry(number))) ?? [])])
+    for (const slot of [...slots, ...(auxiliary.get(addressKey(lastingEntry(origin, number))) ?? [])])
       await target.write(slot.offset, bytes);
   }
 
