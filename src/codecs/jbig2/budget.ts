@@ -4,6 +4,9 @@ import { type Bitmap, createBitmap } from "../../raster/raster.js";
 /** The fixed cost of handling a bitmap, in pixels. */
 const OVERHEAD = 64;
 
+/** The work of setting up a segment's contexts and tables, in pixels. */
+export const SEGMENT_COST = 16384;
+
 /** What a bitmap costs in pixels. Even an empty row takes a step, and a narrow one a byte. */
 export function costOf(width: number, height: number): number {
   return Math.max(width, 8) * Math.max(height, 1);

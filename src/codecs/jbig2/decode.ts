@@ -4,7 +4,7 @@ import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import { decodeMmr } from "../fax/decode.js";
 import { ArithmeticDecoder } from "./arithmetic.js";
 import { addInk, copyPart, draw, fillBlack, OPERATORS } from "./bitmap.js";
-import { Budget, costOf } from "./budget.js";
+import { Budget, costOf, SEGMENT_COST } from "./budget.js";
 import { type DictionaryInputs, decodeSymbolDictionary, type SymbolDictionary } from "./dictionary.js";
 import { EXTENDED_TEMPLATE, GenericDecoder, readAdaptivePixels } from "./generic.js";
 import { decodeHalftoneRegion, decodePatterns } from "./halftone.js";
@@ -22,9 +22,6 @@ interface Product {
   table?: HuffmanTable;
   region?: Bitmap;
 }
-
-/** The work of setting up a segment's contexts and tables, in pixels. */
-const SEGMENT_COST = 1 << 14;
 
 const PASSIVE_SEGMENTS: number[] = [
   SEGMENT.pageInformation,
@@ -74,7 +71,8 @@ class PageDecoder {
   }
 
   add(segment: Segment): void {
-    this.products.set(segment.number, this.decode(segment));
+    // Some PDF writers number a page's segments from 0 again, after the global ones.
+    this.products.set(segment.number, { ...this.products.get(segment.number), ...this.decode(segment) });
   }
 
   private decode(segment: Segment): Product {

@@ -1,4 +1,4 @@
-import { firstPageSegments, hasFileHeader, SEGMENT, writeSegments } from "./segments.js";
+import { firstPageSegments, SEGMENT, writeSegments } from "./segments.js";
 
 /**
  * The first page of any JBIG2 stream, with the segments that it shares, as PDF's JBIG2Decode filter wants it
@@ -6,8 +6,8 @@ import { firstPageSegments, hasFileHeader, SEGMENT, writeSegments } from "./segm
  */
 export function toEmbedded(data: Uint8Array): Uint8Array {
   const { segments, ended } = firstPageSegments(data);
-  const pages = segments.filter(({ type }) => type === SEGMENT.pageInformation).length;
-  if (!hasFileHeader(data) && !ended && pages === 1 && segments.every(({ page }) => page === 1)) return data;
+  const startsWithPage = segments[0]?.type === SEGMENT.pageInformation;
+  if (!ended && startsWithPage && segments.every(({ page }) => page === 1)) return data;
   // Readers take a page's own segments only after its page information, and want the numbers in rising order.
   const ordered = [
     ...segments.filter(({ type }) => type === SEGMENT.pageInformation),

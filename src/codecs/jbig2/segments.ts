@@ -1,5 +1,6 @@
 import { concatBytes, hasBytes, viewOf } from "../../../boxes/bytes.js";
 import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { SEGMENT_COST } from "./budget.js";
 import { cutShort, damaged, Reader } from "./reader.js";
 
 /** T.88 7.3. A region's type is that of its intermediate form; 2 more is immediate, and 3 more also lossless. */
@@ -43,7 +44,7 @@ export interface Segment {
 
 type Header = Segment & { length: number };
 
-export function hasFileHeader(data: Uint8Array): boolean {
+function hasFileHeader(data: Uint8Array): boolean {
   return hasBytes(data, FILE_ID);
 }
 
@@ -89,7 +90,7 @@ function findLength(type: number, data: Uint8Array): number {
 }
 
 /** Every segment in order, whichever the organisation (Annex D). Their data is not copied. */
-function* readSegments(data: Uint8Array, limits?: Partial<Limits>): Generator<Segment> {
+export function* readSegments(data: Uint8Array, limits?: Partial<Limits>): Generator<Segment> {
   const reader = new Reader(data);
   let sequential = true;
   if (hasFileHeader(data)) {
@@ -103,7 +104,7 @@ function* readSegments(data: Uint8Array, limits?: Partial<Limits>): Generator<Se
   };
   const waiting: Header[] = [];
   for (let count = 1; !isLineEnd(reader.rest()); count++) {
-    checkLimit("symbols", count, limits);
+    checkLimit("pageWork", count * SEGMENT_COST, limits);
     const header = readHeader(reader);
     if (sequential) yield withData(header);
     else waiting.push(header);
@@ -117,22 +118,30 @@ function isLineEnd(rest: Uint8Array): boolean {
   return rest.length <= 2 && rest.every((byte) => byte === 0x0a || byte === 0x0d);
 }
 
-/** The segments of the first page, and those that pages share, up to the end of that page. */
-export function firstPageSegments(data: Uint8Array, limits?: Partial<Limits>): { segments: Segment[]; ended: boolean } {
+export interface FirstPage {
+  /** The page's segments and those that pages share, without the end of the page. */
+  segments: Segment[];
+  /** Whether anything shows that the page is whole: its end, the file's, or another page. */
+  ended: boolean;
+}
+
+export function firstPageSegments(data: Uint8Array, limits?: Partial<Limits>): FirstPage {
   const segments: Segment[] = [];
+  const otherPages = new Set<number>();
   let page: number | undefined;
   for (const segment of readSegments(data, limits)) {
     if (segment.type === SEGMENT.pageInformation) {
       if (segment.page === page) throw damaged("describes its page twice");
-      page ??= segment.page;
+      if (page === undefined) page = segment.page;
+      else otherPages.add(segment.page);
     }
     if (segment.type === SEGMENT.endOfFile) return { segments, ended: true };
-    if (page !== undefined && segment.page !== 0 && segment.page !== page) continue;
+    if (otherPages.has(segment.page)) continue;
     if (segment.type === SEGMENT.endOfPage) return { segments, ended: true };
     segments.push(segment);
   }
   if (hasFileHeader(data)) throw cutShort();
-  return { segments, ended: false };
+  return { segments, ended: otherPages.size > 0 };
 }
 
 /** Big-endian fields, each given as its value and its number of bytes. */

@@ -132,6 +132,11 @@ export function decodeTextRegion(
   };
   if (flags & 0x200) fillBlack(region);
   const count = reader.unsigned(32);
+  if (!refinement && symbols.length > 0) {
+    budget.foresee(
+      count * symbols.reduce((least, { width, height }) => Math.min(least, costOf(width, height)), Infinity),
+    );
+  }
   let fields: InstanceFields;
   if (choose) {
     const chosen = [...TABLE_CHOICES.map((standard) => choose(2, standard)), choose(1, [1])];
