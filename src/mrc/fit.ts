@@ -16,14 +16,13 @@ export interface Coverage {
 export interface Target extends LayerQuality {
   trust: number;
   enough: number;
-  chroma: number;
+  luma: number;
 }
 
 const SWEEPS = 2;
 const ROUNDS = 4;
 const LEVELS = 4;
 const LIMIT = 1;
-const DECAY = 0;
 const SOFT = 0;
 /** The columns of the colour transform of ISO/IEC 15444-1, G.3, and of its inverse. The weight passes through. */
 const TO_YCBCR = Float32Array.of(
@@ -64,11 +63,10 @@ function interpolate(space: Workspace, sums: Grid, trust: number): Grid {
 }
 
 /** Leaves the layer as few wavelet coefficients as will match it where it is shown. */
-function sparsify(space: Workspace, sums: Grid, colours: Grid, { step, enough, chroma }: Target): void {
+function sparsify(space: Workspace, sums: Grid, colours: Grid, { step, luma, enough }: Target): void {
   for (let round = 0; round < ROUNDS; round++) {
-    const limit = step * LIMIT * (1 + (DECAY * (ROUNDS - 1 - round)) / ROUNDS);
-    space.kernels.shrinkDetails(colours.header, LEVELS, limit, limit * chroma, SOFT);
     space.kernels.restore(sums.header, colours.header, enough);
+    space.kernels.shrinkDetails(colours.header, LEVELS, step * luma, step * LIMIT, SOFT);
   }
 }
 
@@ -97,7 +95,7 @@ export function fitLayer(
     );
     space.kernels.transform(sums.header, space.put(TO_YCBCR));
     const colours = interpolate(space, sums, target.trust);
-    sparsify(space, sums, colours, target);
+    if (target.luma) sparsify(space, sums, colours, target);
     space.kernels.transform(colours.header, space.put(TO_RGB));
     space.kernels.storeColours(colours.header, channels.length, sums.origin);
     const data = space.bytes(sums.origin, width * height * channels.length).slice();

@@ -1,6 +1,6 @@
 import { blur, dilate, erode } from "./filters.js";
 import { cellSize, distanceFromGround } from "./ground.js";
-import { type Evidence, filterMarks, type Mark } from "./marks.js";
+import { type Evidence, eraseMarks, findMarks, type Mark } from "./marks.js";
 import type { Scale } from "./scale.js";
 import type { Plane, Workspace } from "./workspace.js";
 
@@ -12,13 +12,13 @@ export interface Ink extends Evidence {
 }
 
 /** How far the threshold lies from the paper towards the nearest strong ink. */
-const LEVEL = 0.5;
+const LEVEL = 0.46;
 /** How much of a ridge's height is added to it. */
-const RIDGE_BOOST = 0.5;
+const RIDGE_BOOST = 0.25;
 /** No fainter pixel is ink, even on spotless paper. */
 const FLOOR = 8;
 const FLOOR_MEDIANS = 1.5;
-const PEAK_RADIUS = 3;
+const PEAK_RADIUS = 4;
 const BASE_RADIUS = 13;
 const FAINTEST_STEP = 14;
 const SPECK_SIDES = 24;
@@ -48,6 +48,25 @@ function isInk({ outline, step, contrast }: Mark, grain: number): boolean {
   return isSharp && step ** 2 * outline > (FAINTEST_STEP + grain) ** 2 * (outline + SPECK_SIDES);
 }
 
+const GHOST_CONTRAST = 0.6;
+const GHOST_SHARPNESS = 0.88;
+
+/**
+ * Show-through is both fainter and softer than the page's own ink, because it is seen through the paper.
+ * Pencil and pale inks are faint too, but as sharp as the rest.
+ */
+function ghostTest(marks: Mark[]): (mark: Mark) => boolean {
+  let [weights, contrasts, steps] = [0, 0, 0];
+  for (const { outline, step, contrast } of marks) {
+    const weight = outline * step ** 2;
+    weights += weight;
+    contrasts += weight * contrast;
+    steps += weight * step;
+  }
+  const [usualContrast, usualSharpness] = [contrasts / weights, Math.min(steps / contrasts, 0.76)];
+  return ({ step, contrast }) => contrast < GHOST_CONTRAST * usualContrast && step < GHOST_SHARPNESS * usualSharpness * contrast;
+}
+
 /** Finds what was written or printed on a scan. */
 export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink {
   const distance = distanceFromGround(space, channels, cellSize(scale));
@@ -64,5 +83,7 @@ export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink 
   space.kernels.threshold(...planes, 128 * LEVEL, 128 * RIDGE_BOOST, floor, scale(2, 2));
 
   const evidence = { distance, peak, reach: scale(1) };
-  return { ...evidence, margin, mask, marks: filterMarks(space, mask, evidence, (mark) => isInk(mark, grain)) };
+  const marks = eraseMarks(space, mask, findMarks(space, mask, evidence), (mark) => !isInk(mark, grain));
+  const isGhost = ghostTest(marks);
+  return { ...evidence, margin, mask, marks: eraseMarks(space, mask, marks, isGhost) };
 }

@@ -3,6 +3,8 @@ import type { Plane, Workspace } from "./workspace.js";
 
 /** One connected piece of the mask: a letter, a rule, a speck. Levels are distances from the ground, 0 to 255. */
 export interface Mark extends Rectangle {
+  /** Where one of its pixels is, in bytes from the first. */
+  seed: number;
   area: number;
   /** The length of its outline, in sides of pixels. */
   outline: number;
@@ -26,34 +28,43 @@ export interface Evidence {
 const BATCH = 4096;
 const WORDS_PER_MARK = 10;
 
-/** Erases the marks that `keep` refuses, and returns the others. The mask's margins end up clear. */
-export function filterMarks(space: Workspace, mask: Plane, evidence: Evidence, keep: (mark: Mark) => boolean): Mark[] {
-  const { distance, peak, reach } = evidence;
+/** Lists the marks of a mask, and clears its margins. */
+export function findMarks(space: Workspace, mask: Plane, { distance, peak, reach }: Evidence): Mark[] {
   space.clearMargins(mask);
   return space.scoped(() => {
     const records = space.allocate(4 * WORDS_PER_MARK * BATCH);
     const queue = space.allocate(4 * mask.width * mask.height);
     const words = space.words(records, WORDS_PER_MARK * BATCH);
     const floats = space.floats(records, WORDS_PER_MARK * BATCH);
-    const refused: number[] = [];
-    const kept: Mark[] = [];
-    for (let row = 0, count = BATCH; count === BATCH; ) {
+    const marks: Mark[] = [];
+    for (let count = BATCH; count === BATCH; ) {
+      const row = marks.at(-1)?.y ?? 0;
       count = space.kernels.measureMarks(mask.header, distance.header, peak.header, reach, row, records, BATCH, queue);
-      for (let at = 0; at < count * WORDS_PER_MARK; at += WORDS_PER_MARK) {
-        const mark = readMark(words, floats, at);
-        if (keep(mark)) kept.push(mark);
-        else refused.push(words[at]);
-        row = mark.y;
-      }
+      for (let index = 0; index < count; index++) marks.push(readMark(words, floats, index * WORDS_PER_MARK));
     }
-    space.kernels.eraseMarks(mask.header, space.put(Uint32Array.from(refused)), refused.length, queue);
-    return kept;
+    space.kernels.bothReach(mask.header, mask.header, 1, mask.header);
+    space.clearMargins(mask);
+    return marks;
   });
+}
+
+/** Erases the marks that are `unwanted`, and returns the others. */
+export function eraseMarks(space: Workspace, mask: Plane, marks: Mark[], unwanted: (mark: Mark) => boolean): Mark[] {
+  const kept: Mark[] = [];
+  space.scoped(() => {
+    const queue = space.allocate(4 * mask.width * mask.height);
+    for (const mark of marks) {
+      if (unwanted(mark)) space.kernels.eraseMark(mask.header, mark.seed, queue);
+      else kept.push(mark);
+    }
+  });
+  return kept;
 }
 
 function readMark(words: Uint32Array, floats: Float32Array, at: number): Mark {
   const outline = words[at + 2];
   return {
+    seed: words[at],
     area: words[at + 1],
     outline,
     x: words[at + 3],

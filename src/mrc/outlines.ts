@@ -3,6 +3,8 @@ import type { Plane, Workspace } from "./workspace.js";
 /** A pattern is a pixel, in its top bit, and the 12 coded before it that predict it best. */
 const CONTEXTS = 1 << 12;
 const PASSES = 2;
+/** Bits that a run may be behind by, before it is given up. */
+const PATIENCE = 8;
 /** The bits of a 3 × 3 neighbourhood, in order round its centre, starting on a side. */
 const RING = [5, 2, 1, 0, 3, 6, 7, 8];
 
@@ -34,11 +36,11 @@ function patternCosts(space: Workspace, mask: Plane, errorPerBit: number): Float
  * `margin` is each pixel's distance from the threshold, and `peak` the ink's contrast there.
  */
 export function smoothOutlines(space: Workspace, mask: Plane, margin: Plane, peak: Plane, errorPerBit: number): void {
-  space.clearMargins(mask);
+  for (const plane of [mask, peak]) space.clearMargins(plane);
   for (let pass = 0; pass < PASSES; pass++) {
     space.scoped(() => {
       const costs = space.put(patternCosts(space, mask, errorPerBit));
-      space.kernels.smoothOutlines(mask.header, margin.header, peak.header, costs, space.put(MOVABLE));
+      space.kernels.smoothOutlines(mask.header, margin.header, peak.header, costs, space.put(MOVABLE), PATIENCE * errorPerBit);
     });
   }
 }

@@ -2,7 +2,7 @@ import { intersect, type Rectangle } from "../raster/raster.js";
 import { blur, copy, dilate, erode } from "./filters.js";
 import { cellSize, findGround } from "./ground.js";
 import type { Ink } from "./ink.js";
-import { filterMarks, type Mark } from "./marks.js";
+import { eraseMarks, findMarks, type Mark } from "./marks.js";
 import { areaOf, clipped, enlarged, mergeOverlapping, overlap, reduced, union } from "./rectangles.js";
 import type { Scale } from "./scale.js";
 import type { Plane, Workspace } from "./workspace.js";
@@ -69,8 +69,7 @@ export function findPictures(space: Workspace, channel: Plane, ink: Ink, scale: 
     erode(space, heart, HEART_RADIUS, heart);
     erode(space, dilate(space, rim, RIM_GAP, rim), RIM_GAP, rim);
     space.kernels.reconstruct(heart.header, rim.header);
-    const boxes: Rectangle[] = [];
-    filterMarks(space, heart, { distance: rim, peak: rim, reach: 1 }, (patch) => boxes.push(patch) > 0);
+    const boxes = findMarks(space, heart, { distance: rim, peak: rim, reach: 1 });
     return mergeOverlapping(boxes.map((box) => clipped(enlarged(box, cell), channel)));
   });
 }
@@ -107,7 +106,7 @@ export function clearPictures(space: Workspace, ink: Ink, found: Rectangle[], sc
   const pictures = takeInShapes(found, shapes);
   for (const picture of pictures) for (const shape of shapes) cutAtEdges(space, ink.mask, picture, shape);
   const isInPicture = (mark: Mark): boolean => pictures.some((picture) => overlap(mark, picture) === areaOf(mark));
-  ink.marks = filterMarks(space, ink.mask, ink, (mark) => isLettering(mark) || !isInPicture(mark));
+  ink.marks = eraseMarks(space, ink.mask, findMarks(space, ink.mask, ink), (mark) => !isLettering(mark) && isInPicture(mark));
   return pictures;
 }
 

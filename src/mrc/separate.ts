@@ -43,7 +43,7 @@ const PAPER_TRUST = 0.25;
 const PAPER_ENOUGH = 1;
 const INK_TRUST = 0.05;
 const INK_ENOUGH = 0.3;
-const INK_CHROMA = 1;
+const INK_LUMA = 2;
 const INK_FRINGE = 0.5;
 
 function fitInk({ space, channels, preset, scale }: Page, { mask, margin }: Ink): Sheet {
@@ -53,13 +53,13 @@ function fitInk({ space, channels, preset, scale }: Page, { mask, margin }: Ink)
     factor: scale(preset.ink.factor, 2),
     trust: INK_TRUST,
     enough: INK_ENOUGH,
-    chroma: INK_CHROMA,
+    luma: INK_LUMA,
   };
   return { ...target, window: whole(mask), pixels: fitLayer(space, channels, coverage, whole(mask), target) };
 }
 
 function fitGround({ space, channels }: Page, coverage: Coverage, window: Rectangle, quality: LayerQuality): Sheet {
-  const target = { ...quality, trust: PAPER_TRUST, enough: PAPER_ENOUGH, chroma: 1 };
+  const target = { ...quality, trust: PAPER_TRUST, enough: PAPER_ENOUGH, luma: 0 };
   return { ...quality, window, pixels: fitLayer(space, channels, coverage, window, target) };
 }
 

@@ -12,7 +12,7 @@ type KernelName =
   | "countContexts"
   | "dilate"
   | "distanceFromGround"
-  | "eraseMarks"
+  | "eraseMark"
   | "erode"
   | "extend"
   | "fillFrom"

@@ -3,7 +3,7 @@
 export { accumulate, fillFrom, halve, relax, storeColours } from "./parts/colours";
 export { blur, dilate, erode, reconstruct, reduceToPeaks } from "./parts/filters";
 export { distanceFromGround, threshold } from "./parts/ink";
-export { eraseMarks, measureMarks } from "./parts/marks";
+export { eraseMark, measureMarks } from "./parts/marks";
 export { countContexts, smoothOutlines } from "./parts/outlines";
 export { bothReach, findDots, findSlopes, periodicity } from "./parts/pictures";
 export { clearWhere, extend, invert, pack, select, splitChannels, sumBlocks } from "./parts/planes";

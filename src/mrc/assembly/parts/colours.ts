@@ -7,7 +7,8 @@ export class Grid {
   width: i32;
   height: i32;
 
-  @inline row(y: i32): usize {
+  @inline
+  row(y: i32): usize {
     return this.origin + 16 * <usize>(y * this.width);
   }
 }
@@ -15,14 +16,12 @@ export class Grid {
 /** The weight of a pixel that is wholly on its side of the mask. */
 const FULL: i32 = 8;
 
-// @ts-expect-error: decorator
-@inline function addTo(at: usize, values: v128): void {
+function addTo(at: usize, values: v128): void {
   v128.store(at, i16x8.add(v128.load(at), values));
 }
 
 /** Adds eight pixels to the columns' sums, which are interleaved like a grid's cells. */
-// @ts-expect-error: decorator
-@inline function addColumns(at: usize, red: v128, green: v128, blue: v128, weight: v128): void {
+function addColumns(at: usize, red: v128, green: v128, blue: v128, weight: v128): void {
   const first = v128.shuffle<u16>(red, green, 0, 8, 1, 9, 2, 10, 3, 11);
   const second = v128.shuffle<u16>(blue, weight, 0, 8, 1, 9, 2, 10, 3, 11);
   const third = v128.shuffle<u16>(red, green, 4, 12, 5, 13, 6, 14, 7, 15);
@@ -94,21 +93,18 @@ export function halve(from: Grid, to: Grid): void {
   }
 }
 
-// @ts-expect-error: decorator
-@inline export function weightOf(cell: v128): v128 {
+export function weightOf(cell: v128): v128 {
   return v128.shuffle<f32>(cell, cell, 3, 3, 3, 3);
 }
 
 /** A cell's mean colour, drawn towards `guess` the more, the less the cell weighs against `trust`. */
-// @ts-expect-error: decorator
-@inline function blend(sums: v128, guess: v128, trust: f32): v128 {
+function blend(sums: v128, guess: v128, trust: f32): v128 {
   const weight = weightOf(sums);
   const pull = f32x4.mul(f32x4.sub(f32x4.splat(1), weight), f32x4.splat(trust));
   return f32x4.div(f32x4.add(sums, f32x4.mul(guess, pull)), f32x4.add(weight, pull));
 }
 
-// @ts-expect-error: decorator
-@inline function mostly(near: v128, far: v128): v128 {
+function mostly(near: v128, far: v128): v128 {
   return f32x4.add(near, f32x4.mul(f32x4.sub(far, near), f32x4.splat(0.25)));
 }
 

@@ -7,41 +7,38 @@ enum Filter {
 }
 
 /** One average rounds down and the other up, so that repeated blurring does not drift. */
-// @ts-expect-error: decorator
-@inline function combine(filter: Filter, before: v128, centre: v128, after: v128): v128 {
+function combine(filter: Filter, before: v128, centre: v128, after: v128): v128 {
   if (filter === Filter.Greatest) return i8x16.max_u(i8x16.max_u(before, after), centre);
   if (filter === Filter.Least) return i8x16.min_u(i8x16.min_u(before, after), centre);
   return i8x16.avgr_u(v128.not(i8x16.avgr_u(v128.not(before), v128.not(after))), centre);
 }
 
-// @ts-expect-error: decorator
-@inline function along(filter: Filter, at: usize, spacing: usize): v128 {
-  return combine(filter, v128.load(at - spacing), v128.load(at), v128.load(at + spacing));
+function along(filter: Filter, at: usize, spacing: usize): v128 {
+  return inline.always(combine(filter, v128.load(at - spacing), v128.load(at), v128.load(at + spacing)));
 }
 
-// @ts-expect-error: decorator
-@inline function apply(filter: Filter, from: Plane, to: Plane, spacing: usize): void {
+function apply(filter: Filter, from: Plane, to: Plane, spacing: usize): void {
   const down = spacing * from.stride;
   const end = from.row(from.height);
   for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
-    const above = along(filter, at - down, spacing);
-    v128.store(out, combine(filter, above, along(filter, at, spacing), along(filter, at + down, spacing)));
+    const above = inline.always(along(filter, at - down, spacing));
+    v128.store(out, inline.always(combine(filter, above, along(filter, at, spacing), along(filter, at + down, spacing))));
   }
   extend(to);
 }
 
 /** The greatest of 3 × 3 pixels that lie `spacing` apart. */
 export function dilate(from: Plane, to: Plane, spacing: usize): void {
-  apply(Filter.Greatest, from, to, spacing);
+  inline.always(apply(Filter.Greatest, from, to, spacing));
 }
 
 export function erode(from: Plane, to: Plane, spacing: usize): void {
-  apply(Filter.Least, from, to, spacing);
+  inline.always(apply(Filter.Least, from, to, spacing));
 }
 
 /** Weights of 1, 2, 1 on each axis. */
 export function blur(from: Plane, to: Plane, spacing: usize): void {
-  apply(Filter.Mean, from, to, spacing);
+  inline.always(apply(Filter.Mean, from, to, spacing));
 }
 
 /** Each cell of `size` × `size` pixels becomes the greatest mean of 2 × 2 pixels that starts in it. */

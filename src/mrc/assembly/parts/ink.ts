@@ -38,14 +38,12 @@ export function distanceFromGround(
 }
 
 /** Each byte times `factor` / 128, rounded down and saturated. */
-// @ts-expect-error: decorator
-@inline function scale(values: v128, factor: v128): v128 {
+function scale(values: v128, factor: v128): v128 {
   const low = i16x8.shr_u(i16x8.extmul_low_i8x16_u(values, factor), 7);
   return i8x16.narrow_i16x8_u(low, i16x8.shr_u(i16x8.extmul_high_i8x16_u(values, factor), 7));
 }
 
-// @ts-expect-error: decorator
-@inline function flanks(at: usize, offset: usize): v128 {
+function flanks(at: usize, offset: usize): v128 {
   return i8x16.max_u(v128.load(at - offset), v128.load(at + offset));
 }
 

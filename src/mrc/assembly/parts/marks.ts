@@ -22,8 +22,7 @@ class Mark {
 const UNSEEN: u8 = 255;
 const SEEN: u8 = 254;
 
-// @ts-expect-error: decorator
-@inline function visit(at: usize, from: u8, to: u8, tail: usize): usize {
+function visit(at: usize, from: u8, to: u8, tail: usize): usize {
   if (load<u8>(at) !== from) return tail;
   store<u8>(at, to);
   store<usize>(tail, at);
@@ -32,22 +31,21 @@ const SEEN: u8 = 254;
 
 /** Changes the 8-connected pixels of value `from` to `to`, lists their addresses at `queue`, and returns its end. */
 function flood(seed: usize, stride: usize, from: u8, to: u8, queue: usize): usize {
-  let tail = visit(seed, from, to, queue);
+  let tail = inline.always(visit(seed, from, to, queue));
   for (let head = queue; head < tail; head += 4) {
     const at = load<usize>(head);
-    tail = visit(at - 1, from, to, tail);
-    tail = visit(at + 1, from, to, tail);
+    tail = inline.always(visit(at - 1, from, to, tail));
+    tail = inline.always(visit(at + 1, from, to, tail));
     for (let row = at - stride; row <= at + stride; row += 2 * stride) {
-      tail = visit(row - 1, from, to, tail);
-      tail = visit(row, from, to, tail);
-      tail = visit(row + 1, from, to, tail);
+      tail = inline.always(visit(row - 1, from, to, tail));
+      tail = inline.always(visit(row, from, to, tail));
+      tail = inline.always(visit(row + 1, from, to, tail));
     }
   }
   return tail;
 }
 
-// @ts-expect-error: decorator
-@inline function addSide(mark: Mark, distance: usize, peak: usize, outwards: isize, reach: isize): void {
+function addSide(mark: Mark, distance: usize, peak: usize, outwards: isize, reach: isize): void {
   const far = reach * outwards;
   const inside = max<i32>(load<u8>(distance), load<u8>(distance - far));
   const outside = min<i32>(load<u8>(distance + outwards), load<u8>(distance + outwards + far));
@@ -66,10 +64,10 @@ function describe(mark: Mark, mask: Plane, distance: Plane, peak: Plane, reach: 
     const at = load<usize>(head);
     const i = <u32>(at - mask.origin);
     const sides = mark.sides;
-    if (!load<u8>(at - 1)) addSide(mark, distance.origin + i, peak.origin + i, -1, reach);
-    if (!load<u8>(at + 1)) addSide(mark, distance.origin + i, peak.origin + i, 1, reach);
-    if (!load<u8>(at - stride)) addSide(mark, distance.origin + i, peak.origin + i, -stride, reach);
-    if (!load<u8>(at + stride)) addSide(mark, distance.origin + i, peak.origin + i, stride, reach);
+    if (!load<u8>(at - 1)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, -1, reach));
+    if (!load<u8>(at + 1)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, 1, reach));
+    if (!load<u8>(at - stride)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, -stride, reach));
+    if (!load<u8>(at + stride)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, stride, reach));
     if (mark.sides === sides) continue;
     const y = i / stride;
     const x = i - y * stride;
@@ -111,9 +109,7 @@ export function measureMarks(
   return count;
 }
 
-/** Clears the measured marks whose `count` seeds are listed, and restores the others' pixels to 255. */
-export function eraseMarks(mask: Plane, seeds: usize, count: i32, queue: usize): void {
-  for (let i = 0; i < count; i++) flood(mask.origin + load<u32>(seeds + 4 * i), mask.stride, SEEN, 0, queue);
-  const end = mask.row(mask.height);
-  for (let at = mask.origin; at < end; at += 16) v128.store(at, i8x16.ne(v128.load(at), i8x16.splat(0)));
+/** Clears the mark that holds the pixel `seed` bytes from the origin. */
+export function eraseMark(mask: Plane, seed: usize, queue: usize): void {
+  flood(mask.origin + seed, mask.stride, UNSEEN, 0, queue);
 }

@@ -20,8 +20,7 @@ export function findDots(from: Plane, to: Plane, reach: usize, depth: i32): void
 }
 
 /** The difference of differences across a square of `reach`, for eight pixels. It is 0 on level and upright strokes. */
-// @ts-expect-error: decorator
-@inline function twist(at: usize, reach: usize, down: usize): v128 {
+function twist(at: usize, reach: usize, down: usize): v128 {
   const falling = i16x8.add(v128.load8x8_u(at), v128.load8x8_u(at + down + reach));
   return i16x8.sub(falling, i16x8.add(v128.load8x8_u(at + reach), v128.load8x8_u(at + down)));
 }

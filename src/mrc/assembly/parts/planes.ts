@@ -9,7 +9,8 @@ export class Plane {
   height: i32;
   stride: i32;
 
-  @inline row(y: i32): usize {
+  @inline
+  row(y: i32): usize {
     return this.origin + <usize>(y * this.stride);
   }
 }

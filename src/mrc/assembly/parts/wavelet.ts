@@ -8,8 +8,7 @@ const DELTA: f32 = 0.443506852;
 /** What an even cell lacks of unit gain after lifting on one axis, and an odd one has too much. */
 const GAIN: f32 = 1.149604398;
 
-// @ts-expect-error: decorator
-@inline function lift(at: usize, before: usize, after: usize, factor: v128): void {
+function lift(at: usize, before: usize, after: usize, factor: v128): void {
   v128.store(at, f32x4.add(v128.load(at), f32x4.mul(f32x4.add(v128.load(before), v128.load(after)), factor)));
 }
 
