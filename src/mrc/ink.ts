@@ -12,21 +12,21 @@ export interface Ink extends Evidence {
 }
 
 /** How far the threshold lies from the paper towards the nearest strong ink. */
-const LEVEL = 0.46;
+const LEVEL = 0.44;
 /** How much of a ridge's height is added to it. */
-const RIDGE_BOOST = 0.25;
+const RIDGE_BOOST = 1;
 /** No fainter pixel is ink, even on spotless paper. */
 const FLOOR = 8;
-const FLOOR_MEDIANS = 1.5;
+const FLOOR_GRAINS = 2;
 const PEAK_RADIUS = 4;
 const BASE_RADIUS = 13;
-const FAINTEST_STEP = 14;
+const FAINTEST_STEP = 15;
 const SPECK_SIDES = 24;
 const SHARPNESS = 0.5;
 const STRONG = 60;
 
-/** Most of a page is ground, so its median distance measures the paper's grain and the scanner's noise. */
-function medianOf(space: Workspace, { origin, width, height, stride }: Plane): number {
+/** Most of a page is ground, so the lower quartile of the distances measures the paper's grain and the scanner's noise. */
+function grainOf(space: Workspace, { origin, width, height, stride }: Plane): number {
   const bytes = space.bytes(origin, stride * height);
   const histogram = new Uint32Array(256);
   const skip = Math.ceil(Math.sqrt((width * height) / 1e5));
@@ -35,7 +35,7 @@ function medianOf(space: Workspace, { origin, width, height, stride }: Plane): n
     for (let x = 0; x < width; x += skip, count++) histogram[bytes[y * stride + x]]++;
   }
   let level = 0;
-  for (let below = histogram[0]; below < count / 2; below += histogram[level]) level++;
+  for (let below = histogram[0]; below < count / 4; below += histogram[level]) level++;
   return level;
 }
 
@@ -49,13 +49,14 @@ function isInk({ outline, step, contrast }: Mark, grain: number): boolean {
 }
 
 const GHOST_CONTRAST = 0.6;
+const GHOST_SURROUND = 0.15;
 const GHOST_SHARPNESS = 0.88;
 
 /**
  * Show-through is both fainter and softer than the page's own ink, because it is seen through the paper.
  * Pencil and pale inks are faint too, but as sharp as the rest.
  */
-function ghostTest(marks: Mark[]): (mark: Mark) => boolean {
+function ghostTest(marks: Mark[], grain: number): (mark: Mark) => boolean {
   let [weights, contrasts, steps] = [0, 0, 0];
   for (const { outline, step, contrast } of marks) {
     const weight = outline * step ** 2;
@@ -64,13 +65,15 @@ function ghostTest(marks: Mark[]): (mark: Mark) => boolean {
     steps += weight * step;
   }
   const [usualContrast, usualSharpness] = [contrasts / weights, Math.min(steps / contrasts, 0.76)];
-  return ({ step, contrast }) => contrast < GHOST_CONTRAST * usualContrast && step < GHOST_SHARPNESS * usualSharpness * contrast;
+  return ({ step, contrast, surround }) =>
+    contrast < GHOST_CONTRAST * usualContrast &&
+    (step < GHOST_SHARPNESS * usualSharpness * contrast || surround - grain > GHOST_SURROUND * contrast);
 }
 
 /** Finds what was written or printed on a scan. */
 export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink {
   const distance = distanceFromGround(space, channels, cellSize(scale));
-  const grain = Math.min(medianOf(space, distance), 20);
+  const grain = Math.min(grainOf(space, distance), 16);
 
   const peak = dilate(space, distance, scale(PEAK_RADIUS, 2));
   blur(space, peak, [scale(1)], peak);
@@ -78,12 +81,12 @@ export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink 
   erode(space, margin, scale(BASE_RADIUS), margin);
   dilate(space, margin, scale(BASE_RADIUS), margin);
   const mask = space.plane(distance);
-  const floor = FLOOR + FLOOR_MEDIANS * grain;
+  const floor = FLOOR + FLOOR_GRAINS * grain;
   const planes = [distance, peak, margin, mask].map((plane) => plane.header);
   space.kernels.threshold(...planes, 128 * LEVEL, 128 * RIDGE_BOOST, floor, scale(2, 2));
 
   const evidence = { distance, peak, reach: scale(1) };
   const marks = eraseMarks(space, mask, findMarks(space, mask, evidence), (mark) => !isInk(mark, grain));
-  const isGhost = ghostTest(marks);
+  const isGhost = ghostTest(marks, grain);
   return { ...evidence, margin, mask, marks: eraseMarks(space, mask, marks, isGhost) };
 }

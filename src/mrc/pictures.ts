@@ -3,7 +3,7 @@ import { blur, copy, dilate, erode } from "./filters.js";
 import { cellSize, findGround } from "./ground.js";
 import type { Ink } from "./ink.js";
 import { eraseMarks, findMarks, type Mark } from "./marks.js";
-import { areaOf, clipped, enlarged, mergeOverlapping, overlap, reduced, union } from "./rectangles.js";
+import { areaOf, clipped, enlarged, mergeOverlapping, overlap, union } from "./rectangles.js";
 import type { Scale } from "./scale.js";
 import type { Plane, Workspace } from "./workspace.js";
 
@@ -18,19 +18,19 @@ const RIM = 24;
 const HEART_RADIUS = 4;
 const RIM_GAP = 6;
 const TONE_SLOPE = 20;
-const PRINT = 56;
+const PRINT = 48;
 const FEWEST_LETTERS = 24;
 const WRITTEN_SHARE = 0.3;
 const PRINT_RADIUS = 3;
 
 /** Whether a mark stands on bare ground. Strong ink is allowed more, since it is often blurred or shows through. */
 function standsAlone({ contrast, surround }: Mark): boolean {
-  return surround < contrast * Math.min(Math.max(contrast / 560, 0.15), 0.25);
+  return surround < contrast * Math.min(Math.max(contrast / 560, 0.17), 0.25);
 }
 
-function mayBeLetter(mark: Mark, scale: Scale): boolean {
-  const { width, height, area, outline } = mark;
-  return standsAlone(mark) && (2 * area) / outline < scale(14) && Math.min(width, height) < scale(120);
+/** Whether a mark is made of the lines of a pen, a burin or type. */
+function isStroke(mark: Mark, scale: Scale): boolean {
+  return standsAlone(mark) && (2 * mark.area) / mark.outline < scale(14);
 }
 
 /**
@@ -48,8 +48,11 @@ export function findPictures(space: Workspace, channel: Plane, ink: Ink, scale: 
       space.kernels.reduceToPeaks(unmasked.header, tones.header, cell, space.allocate(channel.stride));
     });
     const print = space.plane(shapes);
-    space.contents(print).fill(0);
-    for (const mark of ink.marks) if (mayBeLetter(mark, scale)) space.fill(print, reduced(mark, cell), 255);
+    space.scoped(() => {
+      const strokes = copy(space, ink.mask);
+      eraseMarks(space, strokes, ink.marks, (mark) => !isStroke(mark, scale));
+      space.kernels.reduceToPeaks(strokes.header, print.header, cell, space.allocate(channel.stride));
+    });
     blur(space, print, [1, 2, 4, 6], print);
     space.kernels.bothReach(print.header, print.header, PRINT, print.header);
     dilate(space, print, PRINT_RADIUS, print);
@@ -102,7 +105,7 @@ function cutAtEdges(space: Workspace, mask: Plane, picture: Rectangle, shape: Ma
 /** Leaves nothing in the mask over the pictures but lettering, and returns their final windows. */
 export function clearPictures(space: Workspace, ink: Ink, found: Rectangle[], scale: Scale): Rectangle[] {
   if (found.length === 0) return found;
-  const shapes = ink.marks.filter((mark) => !mayBeLetter(mark, scale) && !isLettering(mark));
+  const shapes = ink.marks.filter((mark) => !isStroke(mark, scale) && !isLettering(mark));
   const pictures = takeInShapes(found, shapes);
   for (const picture of pictures) for (const shape of shapes) cutAtEdges(space, ink.mask, picture, shape);
   const isInPicture = (mark: Mark): boolean => pictures.some((picture) => overlap(mark, picture) === areaOf(mark));

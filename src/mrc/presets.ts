@@ -23,15 +23,15 @@ export interface Preset {
 export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, Preset> = {
   compact: {
     paper: { factor: 3, step: 20 },
-    ink: { factor: 6, step: 32 },
+    ink: { factor: 5, step: 18 },
     pictureStep: 32,
     keepsScreens: false,
     fringeWeight: 0,
-    errorPerBit: 1000,
+    errorPerBit: 1500,
   },
   balanced: {
     paper: { factor: 3, step: 10 },
-    ink: { factor: 4, step: 24 },
+    ink: { factor: 3, step: 14 },
     pictureStep: 18,
     keepsScreens: false,
     fringeWeight: 0,
@@ -39,7 +39,7 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, Preset> = 
   },
   high: {
     paper: { factor: 2, step: 6 },
-    ink: { factor: 3, step: 16 },
+    ink: { factor: 2, step: 10 },
     pictureStep: 8,
     keepsScreens: true,
     fringeWeight: 0.25,

@@ -48,14 +48,3 @@ export function mergeOverlapping(rectangles: Rectangle[]): Rectangle[] {
   }
   return merged;
 }
-
-/** The cells of `factor` × `factor` pixels that a rectangle touches. */
-export function reduced({ x, y, width, height }: Rectangle, factor: number): Rectangle {
-  const [left, top] = [Math.floor(x / factor), Math.floor(y / factor)];
-  return {
-    x: left,
-    y: top,
-    width: Math.ceil((x + width) / factor) - left,
-    height: Math.ceil((y + height) / factor) - top,
-  };
-}

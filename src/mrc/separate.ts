@@ -44,7 +44,7 @@ const PAPER_ENOUGH = 1;
 const INK_TRUST = 0.05;
 const INK_ENOUGH = 0.3;
 const INK_LUMA = 2;
-const INK_FRINGE = 0.5;
+const INK_FRINGE = 0.25;
 
 function fitInk({ space, channels, preset, scale }: Page, { mask, margin }: Ink): Sheet {
   const coverage = { shown: mask, core: erode(space, mask, 1, margin), fringeWeight: INK_FRINGE };

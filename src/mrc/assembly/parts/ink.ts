@@ -1,4 +1,4 @@
-import { extend, Plane } from "./planes";
+import { difference, extend, Plane } from "./planes";
 
 /** Repeats each cell of a row `size` times, up to 16. */
 function widen(cells: Plane, y: i32, size: i32, to: usize): void {
@@ -43,14 +43,16 @@ function scale(values: v128, factor: v128): v128 {
   return i8x16.narrow_i16x8_u(low, i16x8.shr_u(i16x8.extmul_high_i8x16_u(values, factor), 7));
 }
 
-function flanks(at: usize, offset: usize): v128 {
-  return i8x16.max_u(v128.load(at - offset), v128.load(at + offset));
+/** How far a pixel stands above both its flanks, `across` away, less half the slope `along` the ridge that this makes. */
+function ridgeAt(at: usize, across: usize, along: usize): v128 {
+  const height = i8x16.sub_sat_u(v128.load(at), i8x16.max_u(v128.load(at - across), v128.load(at + across)));
+  return i8x16.sub_sat_u(height, i8x16.shr_u(difference(v128.load(at - along), v128.load(at + along)), 1));
 }
 
 /**
  * Sets `mask` where `distance` is over the local threshold, and replaces `base` by how far each pixel is from it.
  * The threshold lies `level` / 128 of the way to `peak` from the paper, or from `base` if strokes stand out on that.
- * A pixel that is above both its flanks, `reach` away, gains `boost` / 128 of the difference, which saves hairlines.
+ * A pixel on a ridge, whose flanks are `reach` away, gains `boost` / 128 of its height, which saves hairlines.
  */
 export function threshold(
   distance: Plane,
@@ -74,11 +76,11 @@ export function threshold(
     const between = i8x16.add_sat_u(low, scale(i8x16.sub_sat_u(high, low), i8x16.splat(<i8>level)));
     const limit = i8x16.max_u(between, i8x16.splat(<i8>floor));
 
-    const straight = i8x16.min_u(flanks(at, reach), flanks(at, down));
-    const slanting = i8x16.min_u(flanks(at, down - reach), flanks(at, down + reach));
-    const ridge = i8x16.sub_sat_u(value, i8x16.min_u(straight, slanting));
+    const straight = i8x16.max_u(ridgeAt(at, reach, down), ridgeAt(at, down, reach));
+    const slanting = i8x16.max_u(ridgeAt(at, down - reach, down + reach), ridgeAt(at, down + reach, down - reach));
+    const ridge = i8x16.max_u(straight, slanting);
     const strength = i8x16.add_sat_u(value, scale(ridge, i8x16.splat(<i8>boost)));
     v128.store(mask.origin + i, v128.and(i8x16.gt_u(strength, limit), i8x16.gt_u(value, i8x16.splat(<i8>floor))));
-    v128.store(base.origin + i, v128.or(i8x16.sub_sat_u(strength, limit), i8x16.sub_sat_u(limit, strength)));
+    v128.store(base.origin + i, difference(strength, limit));
   }
 }

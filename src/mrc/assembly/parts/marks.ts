@@ -64,10 +64,10 @@ function describe(mark: Mark, mask: Plane, distance: Plane, peak: Plane, reach: 
     const at = load<usize>(head);
     const i = <u32>(at - mask.origin);
     const sides = mark.sides;
-    if (!load<u8>(at - 1)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, -1, reach));
-    if (!load<u8>(at + 1)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, 1, reach));
-    if (!load<u8>(at - stride)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, -stride, reach));
-    if (!load<u8>(at + stride)) inline.always(addSide(mark, distance.origin + i, peak.origin + i, stride, reach));
+    if (!load<u8>(at - 1)) addSide(mark, distance.origin + i, peak.origin + i, -1, reach);
+    if (!load<u8>(at + 1)) addSide(mark, distance.origin + i, peak.origin + i, 1, reach);
+    if (!load<u8>(at - stride)) addSide(mark, distance.origin + i, peak.origin + i, -stride, reach);
+    if (!load<u8>(at + stride)) addSide(mark, distance.origin + i, peak.origin + i, stride, reach);
     if (mark.sides === sides) continue;
     const y = i / stride;
     const x = i - y * stride;

@@ -59,7 +59,7 @@ function turn(at: usize): void {
 function gainAt(at: usize): f32 {
   const margin = <i32>load<u8>(at + toMargin);
   const peak = <i32>load<u8>(at + toPeak);
-  const error = <f32>(2 * margin * peak);
+  const error = <f32>(margin * peak * 2);
   if (2 * margin >= peak || error > mostLoss) return -Infinity;
   const second = bitsAt(at - 6 - 2 * rowBytes);
   const first = bitsAt(at - 6 - rowBytes);

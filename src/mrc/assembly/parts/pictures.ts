@@ -1,4 +1,4 @@
-import { extend, Plane, sumOfLanes } from "./planes";
+import { difference, extend, Plane, sumOfLanes } from "./planes";
 
 /** 1 for each pixel that is lighter or darker by `depth` than all eight that lie `reach` away, and 0 elsewhere. */
 export function findDots(from: Plane, to: Plane, reach: usize, depth: i32): void {
@@ -29,7 +29,7 @@ function twist(at: usize, reach: usize, down: usize): v128 {
 function correlate(first: usize, second: usize, stride: usize, reach: usize): f32 {
   let sums = i32x4.splat(0);
   for (let half = 0; half < 32; half++) {
-    const i = (half >> 1) * stride + 8 * (half & 1);
+    const i = <usize>(half >> 1) * stride + 8 * (half & 1);
     const products = i32x4.dot_i16x8_s(twist(first + i, reach, reach * stride), twist(second + i, reach, reach * stride));
     sums = i32x4.add(sums, products);
   }
@@ -57,9 +57,7 @@ export function periodicity(plane: Plane, x: i32, y: i32, reach: usize): f32 {
 export function findSlopes(from: Plane, to: Plane, offset: usize, least: i32, most: i32): void {
   const end = from.row(from.height);
   for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
-    const before = v128.load(at - offset);
-    const after = v128.load(at + offset);
-    const slope = v128.or(i8x16.sub_sat_u(before, after), i8x16.sub_sat_u(after, before));
+    const slope = difference(v128.load(at - offset), v128.load(at + offset));
     const found = v128.and(i8x16.ge_u(slope, i8x16.splat(<i8>least)), i8x16.le_u(slope, i8x16.splat(<i8>most)));
     v128.store(out, v128.or(found, v128.load(out)));
   }

@@ -77,6 +77,10 @@ export function pack(mask: Plane, to: usize): void {
   }
 }
 
+export function difference(first: v128, second: v128): v128 {
+  return v128.or(i8x16.sub_sat_u(first, second), i8x16.sub_sat_u(second, first));
+}
+
 export function sumOfLanes(sums: v128): i32 {
   const low = i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
   return low + i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
