@@ -48,7 +48,7 @@ function isInk({ outline, step, contrast }: Mark, grain: number): boolean {
   return isSharp && step ** 2 * outline > (FAINTEST_STEP + grain) ** 2 * (outline + SPECK_SIDES);
 }
 
-const GHOST_CONTRAST = 0.6;
+const GHOST_STEP = 0.55;
 const GHOST_SURROUND = 0.15;
 const GHOST_SHARPNESS = 0.88;
 
@@ -64,9 +64,9 @@ function ghostTest(marks: Mark[], grain: number): (mark: Mark) => boolean {
     contrasts += weight * contrast;
     steps += weight * step;
   }
-  const [usualContrast, usualSharpness] = [contrasts / weights, Math.min(steps / contrasts, 0.76)];
+  const [usualStep, usualSharpness] = [steps / weights, Math.min(steps / contrasts, 0.76)];
   return ({ step, contrast, surround }) =>
-    contrast < GHOST_CONTRAST * usualContrast &&
+    step < GHOST_STEP * usualStep &&
     (step < GHOST_SHARPNESS * usualSharpness * contrast || surround - grain > GHOST_SURROUND * contrast);
 }
 

@@ -40,7 +40,14 @@ export function smoothOutlines(space: Workspace, mask: Plane, margin: Plane, pea
   for (let pass = 0; pass < PASSES; pass++) {
     space.scoped(() => {
       const costs = space.put(patternCosts(space, mask, errorPerBit));
-      space.kernels.smoothOutlines(mask.header, margin.header, peak.header, costs, space.put(MOVABLE), PATIENCE * errorPerBit);
+      space.kernels.smoothOutlines(
+        mask.header,
+        margin.header,
+        peak.header,
+        costs,
+        space.put(MOVABLE),
+        PATIENCE * errorPerBit,
+      );
     });
   }
 }

@@ -109,7 +109,12 @@ export function clearPictures(space: Workspace, ink: Ink, found: Rectangle[], sc
   const pictures = takeInShapes(found, shapes);
   for (const picture of pictures) for (const shape of shapes) cutAtEdges(space, ink.mask, picture, shape);
   const isInPicture = (mark: Mark): boolean => pictures.some((picture) => overlap(mark, picture) === areaOf(mark));
-  ink.marks = eraseMarks(space, ink.mask, findMarks(space, ink.mask, ink), (mark) => !isLettering(mark) && isInPicture(mark));
+  ink.marks = eraseMarks(
+    space,
+    ink.mask,
+    findMarks(space, ink.mask, ink),
+    (mark) => !isLettering(mark) && isInPicture(mark),
+  );
   return pictures;
 }
 

@@ -22,7 +22,10 @@ function apply(filter: Filter, from: Plane, to: Plane, spacing: usize): void {
   const end = from.row(from.height);
   for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
     const above = inline.always(along(filter, at - down, spacing));
-    v128.store(out, inline.always(combine(filter, above, along(filter, at, spacing), along(filter, at + down, spacing))));
+    v128.store(
+      out,
+      inline.always(combine(filter, above, along(filter, at, spacing), along(filter, at + down, spacing))),
+    );
   }
   extend(to);
 }

@@ -111,7 +111,14 @@ function smoothCorner(at: usize): void {
  * which is 2 × `margin` × `peak` for each pixel. The table `movable` says which 3 × 3 neighbourhoods may change.
  * A search is given up when it has lost `patience`. The margins of `mask` and `peak` must be clear.
  */
-export function smoothOutlines(mask: Plane, margin: Plane, peak: Plane, costs: usize, movable: usize, patience: f32): void {
+export function smoothOutlines(
+  mask: Plane,
+  margin: Plane,
+  peak: Plane,
+  costs: usize,
+  movable: usize,
+  patience: f32,
+): void {
   rowBytes = mask.stride;
   toMargin = margin.origin - mask.origin;
   toPeak = peak.origin - mask.origin;

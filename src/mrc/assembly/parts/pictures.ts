@@ -30,7 +30,10 @@ function correlate(first: usize, second: usize, stride: usize, reach: usize): f3
   let sums = i32x4.splat(0);
   for (let half = 0; half < 32; half++) {
     const i = <usize>(half >> 1) * stride + 8 * (half & 1);
-    const products = i32x4.dot_i16x8_s(twist(first + i, reach, reach * stride), twist(second + i, reach, reach * stride));
+    const products = i32x4.dot_i16x8_s(
+      twist(first + i, reach, reach * stride),
+      twist(second + i, reach, reach * stride),
+    );
     sums = i32x4.add(sums, products);
   }
   return <f32>sumOfLanes(sums);
