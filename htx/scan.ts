@@ -1,5 +1,5 @@
 // A fast path for plain text. It reads the bytes of HTX in the form that we write, and builds no model. Anything else,
-// damage included, is left to the XML parser.
+// such as a tag out of place, is left to the XML parser.
 import { hasBytes } from "../boxes/bytes.js";
 import { DEFAULT_LIMITS, type Limits, limitOf } from "../boxes/limits.js";
 import { borrowXmlBytes, type StoredText } from "./compression.js";
@@ -56,7 +56,8 @@ function skipAttributes(xml: Uint8Array, start: number): number {
     // Of all the attributes, only xmlns starts with x.
     if (at === name || xml[name] === 0x78 || xml[at] !== EQUALS || xml[at + 1] !== QUOTE) return -1;
     at += 2;
-    for (let byte = xml[at]; byte !== QUOTE; byte = xml[++at]) if (!(byte >= SPACE) || byte === LESS) return -1;
+    for (let byte = xml[at]; byte !== QUOTE; byte = xml[++at])
+      if (!(byte >= SPACE && byte < 0x80) || byte === LESS) return -1;
     at++;
   }
   return at;
@@ -127,8 +128,9 @@ class Scanner {
   private text({ text }: Element): boolean {
     const { xml, out } = this;
     if (text !== "kept") {
-      this.at = xml.indexOf(LESS, this.at);
-      return text === "skipped" && this.at >= 0;
+      const start = this.at;
+      this.at = xml.indexOf(LESS, start);
+      return text === "skipped" && this.at >= 0 && asUtf8(xml.subarray(start, this.at)) !== undefined;
     }
     let { at } = this;
     // Neither the rest of a character nor a byte-order mark, which decoding would drop.

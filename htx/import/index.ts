@@ -41,6 +41,8 @@ const ROOTS = new Map<string, ImportFormat>([
 function formatOf(text: string): ImportFormat {
   const start = withoutForbidden(text.slice(0, 1e6)).trimStart();
   if (/^(\[\s*)?\{\s*"[^"\n]{0,99}"\s*:/.test(start)) return "json";
+  // With a comment or the like in front it cannot be read, but nor is it the text of a page.
+  if (/\{\s*"pages"\s*:\s*\[/.test(start.slice(0, 300))) return "json";
   if (!/^<(\?[a-z]|!--|!DOCTYPE|[a-z_])/i.test(start)) return isTesseractTsv(text) ? "tsv" : "txt";
   const root = /^<(?:[\w.-]+:)?([\w.-]+)/.exec(start.slice(prologEnd(start)))?.[1];
   const format = ROOTS.get(root?.toLowerCase() ?? "");
@@ -82,6 +84,7 @@ export function importText(source: Uint8Array | string, options: ImportOptions =
   try {
     if (source.length > LARGEST_FILE)
       throw new JpmError("limit", "an OCR file of over 500 MB must be split into pages");
+    if (source.length === 0) warn("the file is empty, so its page has no text");
     const text = typeof source === "string" ? source : decodeText(source, warn, encoding);
     return readPages(text.replace(/^\ufeff+/, ""), { warn, limits });
   } catch (error) {

@@ -5,6 +5,8 @@ import { type Area, defined, type Htx, isTextElement, type TextElement, type Tex
 import { collapseSpace, isChineseOrJapanese, isRightToLeft } from "../writing-systems.js";
 import { withoutForbidden } from "../xml/escape.js";
 
+const TERMINAL_COLOUR = /(?!\s)\p{Cc}\[[\d;]{0,20}m/gu;
+
 function mendShape(element: TextElement | Area, warn: Warn): void {
   let { coords } = element;
   if (!coords) return;
@@ -20,7 +22,7 @@ function mendShape(element: TextElement | Area, warn: Warn): void {
 }
 
 function tidyText(text: string, parent: TextElement, warn: Warn): string {
-  const legal = withoutForbidden(text);
+  const legal = withoutForbidden(text.replace(TERMINAL_COLOUR, ""));
   if (legal.length < text.length) warn("control characters were left out");
   const isSpace = parent.kind !== "word" && parent.kind !== "altword" && legal === " ";
   return isSpace ? legal : collapseSpace(legal);

@@ -38,7 +38,7 @@ function findTable(lines: string[]): Table | undefined {
       const columns = line
         .split(separator)
         .map((name) => name.replaceAll('"', "").trim().toLowerCase().replace(/[ -]/g, "_"));
-      const isHeading = ["level", "left", "top", "width", "height", "text"].every((name) => columns.includes(name));
+      const isHeading = ["level", "left", "top", "width", "height"].every((name) => columns.includes(name));
       if (isHeading) return { start: index + 1, separator, columns };
     }
   }
@@ -59,7 +59,9 @@ export function isTesseractTsv(text: string): boolean {
 export function importTsv(source: string, { warn, limits }: ImportContext): Htx[] {
   const lines = source.trimStart().split(/\r\n?|\n/);
   const { start, separator, columns } = findTable(lines) as Table;
-  const isQuoted = separator !== "\t" || lines[start - 1]?.includes('"') || /\t"[^\t\n]*""[^\t\n]*"\r?$/m.test(source);
+  if (!columns.includes("text")) throw new JpmError("damaged", "this Tesseract table has no text column");
+  const isQuoted =
+    separator !== "\t" || lines[start - 1]?.includes('"') || /\t"[^\t\n]{0,99}""[^\t\n]{0,99}"\r?$/m.test(source);
   const pages: Htx[] = [];
   const open: { element: TextElement; number: string }[] = [];
   for (let index = start; index < lines.length; index++) {

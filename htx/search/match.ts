@@ -100,19 +100,21 @@ class Matcher {
     const alone = this.finish([position], key, term);
     const { isHyphenated, whole } = this.units[position.unit];
     if (!isLastToken(position) || !(isHyphenated || whole)) return alone;
-    // A word that matches by itself needs no second part, unless that makes the match closer.
     return better(alone, this.joined([position], key, term));
   }
 
   private joined(parts: Position[], key: string, term: number): Path | undefined {
     const last = parts[parts.length - 1];
     let best: Path | undefined;
+    const isDoubtful = parts.some(({ candidate }) => candidate.isAlternative);
     for (const next of this.startsOf(last.unit + last.count)) {
+      // Other readings of both parts at once are unlikely, and would multiply.
+      if (isDoubtful && next.candidate.isAlternative) continue;
       const [longer, longerKey] = [[...parts, next], key + tokenAt(next).key];
       const path =
         editsTo(this.terms[term], tokenAt(next).key) === 0 ? undefined : this.finish(longer, longerKey, term);
       best = better(best, path);
-      if (next.candidate.isAlternative || parts.some(({ candidate }) => candidate.isAlternative)) continue;
+      if (isDoubtful || next.candidate.isAlternative) continue;
       const whole = this.units[last.unit].whole?.[last.token];
       if (whole) best = better(best, this.finish(longer, whole.key, term));
       if (

@@ -46,6 +46,7 @@ function decodeAs(bytes: Uint8Array, encoding: string): string {
   }
 }
 
+const MOST_STRAY_BYTES = 100_000;
 const STRICT_UTF8 = new TextDecoder("utf-8", { fatal: true });
 
 export function asUtf8(bytes: Uint8Array): string | undefined {
@@ -54,6 +55,23 @@ export function asUtf8(bytes: Uint8Array): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** UTF-8, in which a byte beyond ASCII that stands alone was typed or pasted in Windows-1252. */
+function decodeMixed(bytes: Uint8Array): string {
+  const western = decodeAs(
+    Uint8Array.from({ length: 128 }, (_, i) => 0x80 + i),
+    "windows-1252",
+  );
+  const decoder = new TextDecoder();
+  const parts: string[] = [];
+  let start = 0;
+  for (let at = 0; at < bytes.length && parts.length < MOST_STRAY_BYTES; at++) {
+    if (bytes[at] < 0x80 || bytes[at - 1] >= 0x80 || bytes[at + 1] >= 0x80) continue;
+    parts.push(decoder.decode(bytes.subarray(start, at)) + western[bytes[at] - 0x80]);
+    start = at + 1;
+  }
+  return parts.join("") + decoder.decode(bytes.subarray(start));
 }
 
 /** Decodes a text file by its byte-order mark, as UTF-8, or in the encoding that it declares. */
@@ -66,11 +84,10 @@ export function decodeText(bytes: Uint8Array, warn?: Warn, fallback?: string): s
   const declared = declaredEncoding(bytes) ?? fallback;
   if (declared) return decodeAs(bytes, declared);
   if (utf8 !== undefined) return utf8;
-  const mended = decodeAs(bytes, "utf-8");
-  const sample = mended.slice(0, 1e6).match(/[^\0-\x7f]/g) ?? [];
+  const sample = decodeAs(bytes.subarray(0, 4e6), "utf-8").match(/[^\0-\x7f]/g) ?? [];
   if (sample.filter((character) => character === "\ufffd").length * 2 <= sample.length) {
-    warn?.("some bytes are not UTF-8, and were read as \ufffd");
-    return mended;
+    warn?.("some bytes are not UTF-8, and were read as Windows-1252 or as \ufffd");
+    return decodeMixed(bytes);
   }
   warn?.(
     "the text is not UTF-8 and names no other encoding, so it was read as Windows-1252; if that is wrong, save it as UTF-8",

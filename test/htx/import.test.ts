@@ -55,6 +55,11 @@ describe.each(Object.entries(SAMPLES))("%s", (_, sample) => {
 });
 
 describe("encodings", () => {
+  it("may be mixed, with a warning", () => {
+    const bytes = Buffer.concat([Buffer.from("déjà "), windows1252("café")]);
+    expect(read(bytes)).toMatchObject({ text: "déjà café", warnings: [expect.stringContaining("not UTF-8")] });
+  });
+
   it("follow a declaration, or the caller", () => {
     const cyrillic = (text) => Buffer.from(text.replace("мир", "\xec\xe8\xf0"), "latin1");
     const alto = `<?xml version="1.0" encoding="windows-1251"?>${altoFile(altoLine('<String CONTENT="мир"/>'))}`;
@@ -198,6 +203,8 @@ describe("Tesseract's table", () => {
 describe("other files", () => {
   it("are plain text, with a form feed after each page", () => {
     expect(read("<a 007\n\n\nb\f\fc\n\f").pages.map(plainText)).toEqual(["<a 007\n\nb", "", "c"]);
+    expect(read("\x1b[32mgreen\x1b[0m").text).toBe("green");
+    expect(read("")).toMatchObject({ text: "", warnings: [expect.stringContaining("empty")] });
     expect(read("<? stray marks").text).toBe("<? stray marks");
   });
 
@@ -206,6 +213,8 @@ describe("other files", () => {
     ['<?xml version="1.0"?><mets/>', /<mets> is not/],
     ["<html><body>hello</body></html>", /not hOCR/],
     ['{"responses": []}', /JSON is not/],
+    [`// exported\n${SAMPLES.json}`, /not JSON/],
+    [SAMPLES.tsv.replace("\ttext", ""), /no text column/],
     [SAMPLES.alto.slice(0, 400), /not well formed/],
     [hocrFile("<div>".repeat(100)), /--max-nesting/],
   ])("are refused by name (case %#)", (source, message) => {
