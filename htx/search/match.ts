@@ -111,6 +111,7 @@ class Matcher {
       // Other readings of both parts at once are unlikely, and would multiply.
       if (isDoubtful && next.candidate.isAlternative) continue;
       const [longer, longerKey] = [[...parts, next], key + tokenAt(next).key];
+      // A second part that matches by itself is a hit of its own.
       const path =
         editsTo(this.terms[term], tokenAt(next).key) === 0 ? undefined : this.finish(longer, longerKey, term);
       best = better(best, path);

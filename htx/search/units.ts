@@ -55,14 +55,15 @@ function respellings(characters: Character[] = []): Reading[] {
   return spellings.slice(1);
 }
 
+/** Whether a character is no part of a longer token. */
+function standsAlone({ text }: Character): boolean {
+  return hasUnspacedScript(text) || !/[\p{L}\p{N}]/u.test(text);
+}
+
 function unitsOfWord(word: Word, offset: number, flow: Flow): Unit[] {
   const { text, characters } = word;
   const box = word.inherited ?? word.box;
-  if (
-    !characters ||
-    !hasUnspacedScript(text) ||
-    characters.some((character) => !hasUnspacedScript(character.text) && /[\p{L}\p{N}]/u.test(character.text))
-  ) {
+  if (!characters?.every(standsAlone)) {
     const candidates = [
       candidateOf(word, false),
       ...alternativesOf(word.alternatives),

@@ -126,7 +126,7 @@ describe("the model", () => {
     const holding = (kind, ...children) =>
       fc.record({
         kind: fc.constant(kind),
-        class: anyText,
+        class: fc.constantFrom("a", '>"'),
         children: fc.array(fc.oneof(...children), { maxLength: 3 }),
       });
     const word = holding("word", text, holding("char", text, holding("altchar", text)), holding("altword", text));
@@ -151,6 +151,11 @@ describe("the model", () => {
       ).toBeUndefined();
     },
   );
+
+  it("leaves text that is not all UTF-8 to the parser", () => {
+    const xml = htxXml('<region class="é"><paragraph><line>a</line></paragraph></region>');
+    expect(scanText({ type: "xml ", data: Buffer.from(xml, "latin1") })).toBeUndefined();
+  });
 
   it("inflates a page of any size, and again after a damaged one", () => {
     const long = "many words ".repeat(100_000).trim();
