@@ -79,6 +79,8 @@ export class Workspace<Exports extends Kernel> {
   bytes: Uint8Array;
   words: Int32Array;
   private top = 0;
+  /** Memory from here up is still zero. Leaving it untouched lets an impossible picture be refused at no cost. */
+  private fresh = 0;
 
   constructor(kernel: Exports) {
     this.kernel = kernel;
@@ -105,7 +107,8 @@ export class Workspace<Exports extends Kernel> {
       this.bytes = new Uint8Array(memory.buffer);
       this.words = new Int32Array(memory.buffer);
     }
-    this.bytes.fill(0, start, this.top);
+    this.bytes.fill(0, start, Math.min(this.top, this.fresh));
+    this.fresh = Math.max(this.fresh, this.top);
     return start + 16;
   }
 }

@@ -16,6 +16,23 @@ function crop({ width, components, data }, region) {
   }).flat();
 }
 
+/** Moves the packet headers of a one-tile stream, which lie between SOP and EPH markers, into a marker segment. */
+function packHeaders(stream, kind) {
+  const text = Buffer.from(stream).toString("latin1");
+  const uint = (value, bytes) => Buffer.from(value.toString(16).padStart(2 * bytes, "0"), "hex").toString("latin1");
+  const [tileStart, dataStart] = [text.indexOf("\xff\x90"), text.indexOf("\xff\x93") + 2];
+  let headers = "";
+  const data = text.slice(dataStart, -2).replace(/(\xff\x91.{4})(.*?\xff\x92)/gs, (_, start, header) => {
+    headers += header;
+    return start;
+  });
+  const segment = (marker, body) => `${marker}${uint(body.length + 3, 2)}\0${body}`;
+  const main = kind === "PPM" ? segment("\xff\x60", uint(headers.length, 4) + headers) : "";
+  const part = `${kind === "PPT" ? segment("\xff\x61", headers) : ""}\xff\x93${data}`;
+  const tile = `\xff\x90\0\x0a\0\0${uint(part.length + 12, 4)}\0\x01${part}`;
+  return Buffer.from(`${text.slice(0, tileStart)}${main}${tile}\xff\xd9`, "latin1");
+}
+
 describe.skipIf(!hasOpenJpeg)("decoding OpenJPEG's streams", () => {
   const picture = testPicture(131, 97, 3);
   const layers = "-r 40,10,1";
@@ -63,6 +80,22 @@ describe.skipIf(!hasOpenJpeg)("decoding OpenJPEG's streams", () => {
     const stream = compress(scratch, source, [], signed);
     expect((await decode(stream)).raster).toEqual(source);
     expect((await inspectStream(streamOf("jpeg2000", stream))).components[0]).toEqual({ depth, signed });
+  });
+
+  it.each(["PPT", "PPM"])("reads packet headers that are packed in %s segments", async (kind) => {
+    const stream = packHeaders(compress(scratch, picture, ["-SOP", "-EPH", "-r", "20,1"]), kind);
+    expect(largestDifference(decodeInterleaved(scratch, stream), picture.data)).toBe(0);
+    expect(largestDifference((await decode(stream)).raster.data, picture.data)).toBe(0);
+  });
+
+  it("repeats subsampled components, and stretches shallower ones to the deepest", async () => {
+    const stream = compress(scratch, testPicture(40, 30, 2, 4));
+    // The second component becomes 8 bits deep, and both become every second column of a picture 79 wide.
+    [stream[11], stream[27], stream[43], stream[45], stream[46]] = [79, 79, 2, 7, 2];
+    const [shallow, deep] = [0, 1].flatMap((index) => decodePlanes(scratch, stream, ["-c", `${index}`]));
+    const pixel = (_, i) => 40 * Math.floor(i / 79) + ((i % 79) >> 1);
+    const expected = Array.from({ length: 79 * 30 }, pixel).flatMap((at) => [17 * shallow.data[at], deep.data[at]]);
+    expect([...(await decode(stream)).raster.data]).toEqual(expected);
   });
 
   it.each([1, 2, 3])("halves the picture %i times as opj_decompress does", async (reduction) => {
@@ -144,6 +177,13 @@ describe("bad JPEG 2000 streams", () => {
     const data = await good();
     data[9] = data[13] = 0x7f;
     await expect(decode(data)).rejects.toMatchObject({ code: "limit" });
+  });
+
+  it("refuses one endless row", async () => {
+    const data = await good();
+    data[8] = data[24] = 0x10;
+    data[15] = 1;
+    await expect(decode(data)).rejects.toMatchObject({ name: "JpmError", message: /JPEG 2000/ });
   });
 
   it("refuses millions of tiny precincts", async () => {
