@@ -90,6 +90,12 @@ describe.skipIf(!hasPrograms("chromium"))("the picture codecs in a Chromium work
     expect(psnr(there.raster.data, here.raster.data)).toBeGreaterThan(30);
   });
 
+  it("decodes the same region of a JPEG", async () => {
+    const args = [streamOf("jpeg", await plain()), { region: { x: 40, y: 30, width: 20, height: 550 } }];
+    const [here, there] = [await decodeStream(...args), await call("decodeStream", ...args)];
+    expect(largestDifference(there.raster.data, here.raster.data)).toBeLessThanOrEqual(1);
+  });
+
   it("refuses a cut JPEG stream", async () => {
     expect(await call("decodeStream", streamOf("jpeg", (await plain()).slice(0, -900)))).toEqual({ code: "damaged" });
   });

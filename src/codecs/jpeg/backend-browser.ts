@@ -1,6 +1,6 @@
 import { JpmError } from "../../../boxes/error.js";
-import type { Pixels } from "../../raster/raster.js";
-import type { JpegBackend, Size } from "./backend.js";
+import type { Pixels, Rectangle } from "../../raster/raster.js";
+import type { JpegBackend, View } from "./backend.js";
 import type { JpegInfo } from "./markers.js";
 import { damagedJpeg } from "./segments.js";
 
@@ -13,12 +13,12 @@ function canvasContext(width: number, height: number): OffscreenCanvasRenderingC
   return context;
 }
 
-function readPixels(bitmap: ImageBitmap, channels: 1 | 3): Pixels {
-  const { width, height } = bitmap;
+function readPixels(bitmap: ImageBitmap, part: Rectangle, channels: 1 | 3): Pixels {
+  const { width, height } = part;
   const data = new Uint8Array(width * height * channels);
   const context = canvasContext(width, Math.min(height, STRIP_HEIGHT));
   for (let y = 0, to = 0; y < height; y += STRIP_HEIGHT) {
-    context.drawImage(bitmap, 0, -y);
+    context.drawImage(bitmap, -part.x, -part.y - y);
     const rgba = context.getImageData(0, 0, width, Math.min(height - y, STRIP_HEIGHT)).data;
     for (let from = 0; from < rgba.length; from += 4) {
       for (let channel = 0; channel < channels; channel++) data[to++] = rgba[from + channel];
@@ -27,7 +27,7 @@ function readPixels(bitmap: ImageBitmap, channels: 1 | 3): Pixels {
   return { width, height, channels, data };
 }
 
-async function decode(bytes: Uint8Array, info: JpegInfo, { width, height }: Size): Promise<Pixels> {
+async function decode(bytes: Uint8Array, info: JpegInfo, { width, height, part }: View): Promise<Pixels> {
   const bitmap = await createImageBitmap(new Blob([bytes as Uint8Array<ArrayBuffer>], { type: "image/jpeg" }), {
     colorSpaceConversion: "none",
     resizeWidth: width,
@@ -37,7 +37,7 @@ async function decode(bytes: Uint8Array, info: JpegInfo, { width, height }: Size
     throw damagedJpeg("cannot be decoded by this browser");
   });
   try {
-    return readPixels(bitmap, info.colour === "grey" ? 1 : 3);
+    return readPixels(bitmap, part, info.colour === "grey" ? 1 : 3);
   } finally {
     bitmap.close();
   }

@@ -1,6 +1,6 @@
 import type { Sharp, SharpOptions } from "sharp";
 import type { Pixels } from "../../raster/raster.js";
-import type { JpegBackend, Size } from "./backend.js";
+import type { JpegBackend, View } from "./backend.js";
 import type { JpegInfo } from "./markers.js";
 import { damagedJpeg } from "./segments.js";
 
@@ -17,11 +17,13 @@ function reasonOf(error: unknown): string {
   return (lines.find((line) => LOSS.test(line)) ?? lines[0]).replace(/^.*VipsJpeg: /, "");
 }
 
-async function read(bytes: Uint8Array, info: JpegInfo, size: Size, failOn: "warning" | "error"): Promise<Pixels> {
-  const { width, height } = size;
+async function read(bytes: Uint8Array, info: JpegInfo, view: View, failOn: "warning" | "error"): Promise<Pixels> {
+  const { x: left, y: top, width, height } = view.part;
   const channels = info.colour === "grey" ? 1 : 3;
   const image = await open(bytes, { failOn, unlimited: true });
-  if (width !== info.width || height !== info.height) image.resize(width, height, { fit: "fill", kernel: "linear" });
+  if (view.width !== info.width || view.height !== info.height)
+    image.resize(view.width, view.height, { fit: "fill", kernel: "linear" });
+  if (width !== view.width || height !== view.height) image.extract({ left, top, width, height });
   try {
     const data = await image
       .toColourspace(channels === 1 ? "b-w" : "srgb")
@@ -29,13 +31,13 @@ async function read(bytes: Uint8Array, info: JpegInfo, size: Size, failOn: "warn
       .toBuffer();
     return { width, height, channels, data: new Uint8Array(data.buffer, data.byteOffset, data.length) };
   } catch (error) {
-    if (failOn === "warning" && !LOSS.test(reasonOf(error))) return read(bytes, info, size, "error");
+    if (failOn === "warning" && !LOSS.test(reasonOf(error))) return read(bytes, info, view, "error");
     throw damagedJpeg(`cannot be decoded: ${reasonOf(error)}`);
   }
 }
 
-function decode(bytes: Uint8Array, info: JpegInfo, size: Size): Promise<Pixels> {
-  return read(bytes, info, size, "warning");
+function decode(bytes: Uint8Array, info: JpegInfo, view: View): Promise<Pixels> {
+  return read(bytes, info, view, "warning");
 }
 
 async function encode({ data, ...raw }: Pixels, quality: number, subsample: boolean): Promise<Uint8Array> {

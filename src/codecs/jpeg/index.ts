@@ -1,8 +1,17 @@
 import { backend } from "#jpeg-backend";
 import { JpmError } from "../../../boxes/error.js";
 import { checkLimit } from "../../../boxes/limits.js";
-import { type Raster, samplesOf } from "../../raster/raster.js";
+import {
+  createSamples,
+  intersect,
+  type Pixels,
+  type Raster,
+  type Rectangle,
+  type Samples,
+  samplesOf,
+} from "../../raster/raster.js";
 import type { Codec, Codestream, Decoded, DecodeOptions, EncodeOptions } from "../codec.js";
+import type { View } from "./backend.js";
 import { inspectFrame, readWholeFrame } from "./frame.js";
 import { asJfif, withTransformOnly } from "./jfif.js";
 import { type JpegInfo, readJpegInfo } from "./markers.js";
@@ -26,6 +35,28 @@ function isOrdinary({ width, height, precision, process, arithmetic, colour }: J
   );
 }
 
+function viewFor(info: JpegInfo, scale: number, region: Rectangle | undefined): View {
+  const whole = { x: 0, y: 0, width: Math.ceil(info.width / scale), height: Math.ceil(info.height / scale) };
+  if (!region) return { ...whole, part: whole };
+  const [x, y] = [region.x, region.y].map((place) => Math.floor(place / scale) - 1);
+  const [width, height] = [region.width, region.height].map((length) => Math.ceil(length / scale) + 3);
+  const part = intersect({ x, y, width, height }, whole) ?? whole;
+  // Copying most of a picture into place would cost more than it saves.
+  return { ...whole, part: 2 * part.width * part.height < whole.width * whole.height ? part : whole };
+}
+
+/** The whole raster of a view, blank outside its part. */
+function inPlace(pixels: Pixels, { width, height, part }: View): Samples {
+  if (part.width === width && part.height === height) return samplesOf(pixels);
+  const samples = createSamples(width, height, pixels.channels);
+  const rowLength = part.width * pixels.channels;
+  for (let y = 0; y < part.height; y++) {
+    const row = pixels.data.subarray(y * rowLength, (y + 1) * rowLength);
+    samples.data.set(row, ((part.y + y) * width + part.x) * pixels.channels);
+  }
+  return samples;
+}
+
 async function decode({ data }: Codestream, options: DecodeOptions): Promise<Decoded> {
   const segments = readSegments(data);
   const info = { ...readJpegInfo(data), ...readWholeFrame(segments) };
@@ -38,9 +69,9 @@ async function decode({ data }: Codestream, options: DecodeOptions): Promise<Dec
     return { raster: decodePortably(segments, info), isRgb: info.colour !== "unknown" };
   }
   const reduction = Math.min(options.reduction ?? 0, MOST_HALVINGS);
-  const size = { width: Math.ceil(info.width / 2 ** reduction), height: Math.ceil(info.height / 2 ** reduction) };
-  const pixels = await backend.decode(withTransformOnly(data, info.colour === "ycbcr"), info, size);
-  return { raster: samplesOf(pixels), reduction, isRgb: true };
+  const view = viewFor(info, 2 ** reduction, options.region);
+  const pixels = await backend.decode(withTransformOnly(data, info.colour === "ycbcr"), info, view);
+  return { raster: inPlace(pixels, view), reduction, isRgb: true };
 }
 
 async function encode(raster: Raster, { quality = 75, subsample = true, dpi }: EncodeOptions): Promise<Uint8Array> {

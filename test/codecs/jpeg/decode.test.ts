@@ -5,6 +5,7 @@ import { readJpegInfo } from "../../../src/codecs/jpeg/markers.js";
 import { decodePortably } from "../../../src/codecs/jpeg/portable/decode.js";
 import { headerSegments, readSegments } from "../../../src/codecs/jpeg/segments.js";
 import { decodeStream } from "../../../src/codecs/registry.js";
+import { cropSamples } from "../../../src/raster/raster.js";
 import { corpus, hasCorpus, hasPrograms, runProgram } from "../../support/environment.js";
 import { fromPnm, largestDifference, psnr, streamOf, testPicture, toPnm } from "../pictures.js";
 import { adobe, exif, libjpegStream, losslessRow, withoutMarker, withSegments } from "./streams.js";
@@ -33,6 +34,20 @@ describe("decoding JPEG", () => {
     expect(
       psnr(decoded.raster.data, await whole.resize(width, height, { fit: "fill" }).raw().toBuffer()),
     ).toBeGreaterThan(24);
+  });
+
+  it.each([0, 2])("decodes a region alone, with the same samples, at %i halvings", async (reduction) => {
+    const stream = await libjpegStream(403, 301);
+    const region = { x: 200, y: 260, width: 120, height: 41 };
+    const reduced = {
+      x: 200 >> reduction,
+      y: 260 >> reduction,
+      width: 120 >> reduction,
+      height: 1 + (40 >> reduction),
+    };
+    const [part, whole] = [await decode(stream, { reduction, region }), await decode(stream, { reduction })];
+    expect(cropSamples(part, reduced)).toEqual(cropSamples(whole, reduced));
+    expect([part.width, part.data[0]]).toEqual([whole.width, 0]);
   });
 
   it("reads four components as complemented inks only when there is an Adobe marker", async () => {

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { decodeStream, encodeStream, inspectStream } from "../../../src/codecs/registry.js";
+import { cropSamples } from "../../../src/raster/raster.js";
 import { corpus, hasCorpus, hasPrograms, scratchFolder } from "../../support/environment.js";
 import { largestDifference, streamOf, testPicture } from "../pictures.js";
 import { compress, decodeInterleaved, decodePlanes } from "./openjpeg.js";
@@ -9,12 +10,7 @@ const scratch = scratchFolder();
 const decode = (data, options) => decodeStream(streamOf("jpeg2000", data), options);
 const hasOpenJpeg = hasPrograms("opj_compress", "opj_decompress");
 
-function crop({ width, components, data }, region) {
-  return Array.from({ length: region.height }, (_, y) => {
-    const start = ((region.y + y) * width + region.x) * components;
-    return [...data.subarray(start, start + region.width * components)];
-  }).flat();
-}
+const crop = (samples, region) => [...cropSamples(samples, region).data];
 
 /** Moves the packet headers of a one-tile stream, which lie between SOP and EPH markers, into a marker segment. */
 function packHeaders(stream, kind) {
@@ -89,7 +85,7 @@ describe.skipIf(!hasOpenJpeg)("decoding OpenJPEG's streams", () => {
   });
 
   it("repeats subsampled components, and stretches shallower ones to the deepest", async () => {
-    const stream = compress(scratch, testPicture(40, 30, 2, 4));
+    const stream = compress(scratch, testPicture(40, 30, 2, 4), ["-n", "3"]);
     // The second component becomes 8 bits deep, and both become every second column of a picture 79 wide.
     [stream[11], stream[27], stream[43], stream[45], stream[46]] = [79, 79, 2, 7, 2];
     const [shallow, deep] = [0, 1].flatMap((index) => decodePlanes(scratch, stream, ["-c", `${index}`]));
