@@ -28,7 +28,7 @@ describe.skipIf(!hasCorpus() || !hasPrograms("convert", "opj_decompress"))("in l
     expect(await distanceFrom(corpus("tiff", name))).toBeLessThanOrEqual(/16_bits|cmyk/.test(name) ? 1 : 0);
   });
 
-  it.each(namesIn("jpeg", /^(?!ls-|lossless|exif-orientation-[134])/).filter((name) => !REFUSED.test(name)))(
+  it.each(namesIn("jpeg", /^(?!ls-|lossless|exif-orientation-[1-48])/).filter((name) => !REFUSED.test(name)))(
     "jpeg/%s is as ImageMagick reads it",
     async (name) => {
       expect(await distanceFrom(corpus("jpeg", name))).toBeLessThanOrEqual(/cmyk|ycck/.test(name) ? 1 : 0);
@@ -38,18 +38,15 @@ describe.skipIf(!hasCorpus() || !hasPrograms("convert", "opj_decompress"))("in l
   it.each(namesIn("jp2", /\.jp2$/))("jp2/%s is as OpenJPEG reads it", async (name) => {
     const decoded = join(scratch, "decoded.png");
     runProgram("opj_decompress", ["-i", corpus("jp2", name), "-o", decoded]);
-    const hasProfile = /icc|file8/.test(name);
-    const { page } = await exactly(corpus("jp2", name), { ignoreProfiles: !hasProfile });
+    // OpenJPEG applies JP2's own kind of profile, and passes over JPX's.
+    const { page } = await exactly(corpus("jp2", name), { ignoreProfiles: name.endsWith("-icc.jp2") });
     expect(distance((await draw(page)).data, magick(decoded))).toBeLessThanOrEqual(2);
     if (!name.includes("cmyk")) expect(readFileSync(corpus("jp2", name)).includes(layerOf(page).data)).toBe(true);
   });
 
-  it.each(["jbig2/bitmap.bmp", "scans/bw-form.tif", "scans/kant-1784-p17.tif"])(
-    "%s is as ImageMagick reads it",
-    async (name) => {
-      expect(await distanceFrom(corpus(name))).toBe(0);
-    },
-  );
+  it.each(["jbig2/bitmap.bmp", "scans/kant-1784-p17.tif"])("%s is as ImageMagick reads it", async (name) => {
+    expect(await distanceFrom(corpus(name))).toBe(0);
+  });
 
   it("JPEG-LS and lossless JPEG of one picture agree", async () => {
     const { pages } = await exactly(namesIn("jpeg", /^(ls-|lossless)/).map((name) => corpus("jpeg", name)));

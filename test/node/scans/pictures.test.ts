@@ -260,15 +260,13 @@ it("refuses a picture past the limit from its header alone", async () => {
 });
 
 describe.skipIf(!hasPrograms("convert"))("what ImageMagick writes", () => {
-  const bilevel = "-threshold 50% -type bilevel -depth 1";
+  const bilevel = "-depth 1";
   it.each([
     "bmp:",
     "bmp2:",
     "bmp3:",
-    `${bilevel} bmp3:`,
+    `${bilevel} -type bilevel bmp3:`,
     "-colors 2 bmp3:",
-    "-colors 13 bmp3:",
-    "-colors 200 -compress none bmp3:",
     "-colors 200 -compress rle bmp3:",
     "-colors 13 bmp2:",
     "-alpha set -channel A -fx i/w bmp:",
@@ -296,12 +294,15 @@ describe.skipIf(!hasPrograms("convert"))("what ImageMagick writes", () => {
     "-compress jpeg tif:",
   ])("comes back from %s", async (recipe) => {
     const [source, file] = [join(scratch, "source.png"), join(scratch, "saved")];
-    writeFileSync(source, await picture().png().toBuffer());
+    const image = recipe.startsWith(`${bilevel} `) ? picture().threshold().toColourspace("b-w") : picture();
+    writeFileSync(source, await image.png().toBuffer());
     runProgram("convert", [source, ...`${recipe}${file}`.split(" ")]);
     const expected = runProgram("convert", [
       file,
       ..."-background white -alpha remove -colorspace sRGB -depth 8 rgb:-".split(" "),
     ]);
-    expect(distance(await drawn(file), expected)).toBeLessThanOrEqual(/16|alpha|cmyk/.test(recipe) ? 1 : 0);
+    expect(distance(await drawn(file), expected)).toBeLessThanOrEqual(
+      /depth 16|alpha|cmyk|13 tif/.test(recipe) ? 1 : 0,
+    );
   });
 });

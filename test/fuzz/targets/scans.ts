@@ -1,0 +1,76 @@
+import sharp from "sharp";
+import { readBmp } from "../../../src/node/scans/bmp.js";
+import { findPnmPages, readPnm } from "../../../src/node/scans/pnm.js";
+import { isStorable, profileToHonour } from "../../../src/node/scans/profile.js";
+import { readTiff } from "../../../src/node/scans/tiff.js";
+import { findTiffPages } from "../../../src/node/scans/tiff-directory.js";
+import { memorySource } from "../../../src/source/source.js";
+
+const optionsWith = (limits) => ({ lossless: true, limits, warn() {} });
+const stripes = () =>
+  sharp(Buffer.from(Array.from({ length: 400 }, (_, i) => (i % 7 < 3 ? 255 : 0))), {
+    raw: { width: 20, height: 20, channels: 1 },
+  });
+
+/** A picture of 4 × 2 pixels. `table` is its palette or its bit masks. */
+function bmp(bits, compression, table, data) {
+  const header = Buffer.alloc(54);
+  header.write("BM");
+  for (const [offset, value] of Object.entries({
+    10: 54 + table.length,
+    14: 40,
+    18: 4,
+    22: 2,
+    28: bits,
+    30: compression,
+  })) {
+    header.writeUInt16LE(value, Number(offset));
+  }
+  return Uint8Array.of(...header, ...table, ...data);
+}
+
+async function readAll(bytes, limits, find, read) {
+  const source = memorySource(bytes);
+  for (const part of (await find(source, limits)).slice(0, 4)) await read(source, part, optionsWith(limits));
+}
+
+export const targets = [
+  {
+    name: "scan-bmp",
+    seeds: async () => [
+      bmp(1, 0, [0, 0, 0, 0, 255, 255, 255, 0], [0xa0, 0, 0, 0, 0x50, 0, 0, 0]),
+      bmp(8, 1, [9, 9, 9, 0, 1, 2, 3, 0], [4, 1, 0, 0, 0, 3, 1, 0, 1, 0, 0, 2, 1, 0, 0, 1]),
+      bmp(16, 3, [0, 0xf8, 0, 0, 0xe0, 7, 0, 0, 0x1f, 0, 0, 0], Array(16).fill(77)),
+    ],
+    run: (bytes, limits) => readBmp(bytes, optionsWith(limits)),
+  },
+  {
+    name: "scan-pnm",
+    seeds: async () =>
+      [
+        "P4 8 2\nabP5 2 1 999\nabcdP1 # x\n2 1 01",
+        "P3 1 1 15 1 2 3",
+        "P7\nWIDTH 1\nHEIGHT 1\nDEPTH 4\nMAXVAL 255\nENDHDR\nabcd",
+      ].map((text) => new TextEncoder().encode(text)),
+    run: (bytes, limits) => readAll(bytes, limits, findPnmPages, readPnm),
+  },
+  {
+    name: "scan-tiff",
+    seeds: () =>
+      Promise.all(
+        [
+          { compression: "ccittfax4", bitdepth: 1, tile: true, tileWidth: 16, tileHeight: 16 },
+          { compression: "packbits", bitdepth: 1, bigtiff: true },
+          { compression: "jpeg" },
+        ].map(async (options) => new Uint8Array(await stripes().toColourspace("b-w").tiff(options).toBuffer())),
+      ),
+    run: (bytes, limits) => readAll(bytes, limits, findTiffPages, readTiff),
+  },
+  {
+    name: "scan-profile",
+    seeds: async () => [
+      new Uint8Array((await sharp(await stripes().withIccProfile("srgb").png().toBuffer()).metadata()).icc),
+    ],
+    run: (bytes, limits) => [profileToHonour(bytes, 3, optionsWith(limits)), isStorable(bytes)],
+  },
+];
