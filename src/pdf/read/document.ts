@@ -5,7 +5,7 @@ import { contentsFromOutline } from "../../document/outline.js";
 import { checkPageNumber } from "../../document/page-range.js";
 import type { PdfFont } from "./fonts.js";
 import { loadPdf, textOf } from "./load.js";
-import type { Dict, PdfValue } from "./objects.js";
+import { bytesToString, type Dict, type PdfValue } from "./objects.js";
 import { readPage } from "./page.js";
 import { Structure } from "./structure.js";
 
@@ -40,6 +40,9 @@ export async function openPdf(bytes: Uint8Array, options: ReadPdfOptions): Promi
   const { name: file, password, limits } = options;
   const { catalog, info } = await loadPdf(bytes, password, limits);
   const structure = new Structure(catalog, limits);
+  if (!bytesToString(bytes.subarray(-2048)).includes("%%EOF")) {
+    options.onWarning?.(describeAt("the PDF does not end as it should, and may be cut short", { file }));
+  }
   const pageCount = structure.pages.length;
   const hiddenGroups = hiddenGroupsOf(catalog);
   const fonts = new Map<Dict, PdfFont>();

@@ -7,6 +7,7 @@ import {
   PDFDict,
   PDFDocument,
   PDFHexString,
+  PDFInvalidObject,
   PDFName,
   PDFNumber,
   type PDFObject,
@@ -21,7 +22,7 @@ import { JpmError } from "../../../boxes/error.js";
 import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import { streamBytes } from "./filters.js";
 import { Lexer } from "./lexer.js";
-import { Dict, type PdfValue } from "./objects.js";
+import { bytesToString, Dict, type PdfValue } from "./objects.js";
 
 /** A string that is meant for people (ISO 32000-2, 7.9.2.2). */
 export function textOf(bytes: Uint8Array | undefined): string | undefined {
@@ -98,6 +99,18 @@ async function parse(bytes: Uint8Array, password: string | undefined): Promise<P
   }
 }
 
+/** pdf-lib decrypts a cross-reference stream, which is never encrypted, and so sets it aside with its trailer. */
+function lostInfo(context: PDFContext): PDFRef | undefined {
+  for (const [, object] of context.enumerateIndirectObjects().reverse()) {
+    if (!(object instanceof PDFInvalidObject)) continue;
+    const head = new Uint8Array(object.sizeInBytes());
+    object.copyBytesInto(head, 0);
+    const found = /\/Info\s+(\d+)\s+(\d+)\s+R/.exec(bytesToString(head.subarray(0, 1024)));
+    if (found) return PDFRef.of(Number(found[1]), Number(found[2]));
+  }
+  return undefined;
+}
+
 export async function loadPdf(
   bytes: Uint8Array,
   password: string | undefined,
@@ -105,7 +118,7 @@ export async function loadPdf(
 ): Promise<{ catalog: Dict; info: Dict | undefined }> {
   const context = await parse(bytes, password);
   const objects = new Objects(context, limits);
-  const { Root, Info } = context.trailerInfo;
+  const { Root, Info = lostInfo(context) } = context.trailerInfo;
   const [catalog, info] = [Root, Info].map((object) => objects.convert(object, false, 0));
   if (!(catalog instanceof Dict)) throw new JpmError("damaged", "this PDF has no catalog; it may be cut short");
   return { catalog, info: info instanceof Dict ? info : undefined };

@@ -57,7 +57,7 @@ function startsParagraph([last]: Letter[], [next]: Letter[]): boolean {
 const isBlank = ({ text }: Letter): boolean => /^\s+$/.test(text);
 
 function startsWord(last: Letter, next: Letter): boolean {
-  if (next.isOurs) return next.move >= MOVES.offset;
+  if (next.isOurs) return next.move >= MOVES.offset || last.text === " ";
   const gap = Math.max(next.start - last.end, last.start - next.end);
   return isBlank(last) || isBlank(next) || gap > WORD_GAP * Math.max(last.height, next.height);
 }

@@ -1,4 +1,4 @@
-import type { Line } from "../../../htx/layout.js";
+import type { Line, Word } from "../../../htx/layout.js";
 import { isRightToLeft } from "../../../htx/writing-systems.js";
 import { runsOf } from "../direction.js";
 import { invert, type Matrix, multiply, quarterTurns, transformBounds } from "../geometry.js";
@@ -34,9 +34,15 @@ function spaceOf({ angle, rtl }: Line): Matrix {
   return multiply([rtl ? -1 : 1, 0, 0, 1, 0, 0], quarterTurns(Math.round(angle / 90)));
 }
 
+/** Words with no positions of their own are set as one, which takes much less room. */
+function piecesOf({ words, text, box, rtl }: Line): Pick<Word, "text" | "box" | "spaceAfter">[] {
+  const isWhole = words.every((word) => word.estimated && (rtl || !isRightToLeft(word.text)));
+  return isWhole ? [{ text, box, spaceAfter: false }] : words;
+}
+
 function cellsOf(line: Line): Cell[] {
   const toLine = invert(spaceOf(line));
-  return line.words
+  return piecesOf(line)
     .map(({ text, spaceAfter, box: [left, top, right, bottom] }) => {
       const box = transformBounds({ x: left, y: -bottom, width: right - left, height: bottom - top }, toLine);
       const start = box.x;
