@@ -1,6 +1,6 @@
 import type { Limits } from "../../../boxes/limits.js";
 import type { ColourSpace } from "../../raster/colour-space.js";
-import { profileComponents } from "../profile.js";
+import { profileComponents } from "../inspect.js";
 import { streamBytes } from "./filters.js";
 import { Dict, type PdfValue } from "./objects.js";
 

@@ -4,11 +4,11 @@ import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import type { Coder } from "../../codecs/codec.js";
 import { decodeFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
-import { inspectStream } from "../../codecs/registry.js";
 import type { Layer } from "../../document/coded-page.js";
 import { parseJp2 } from "../../document/jp2.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
 import { createBitmap, createSamples, type Raster } from "../../raster/raster.js";
+import { withOwnShape } from "../inspect.js";
 import { streamBytes, unfilter } from "./filters.js";
 import type { Dict } from "./objects.js";
 
@@ -77,11 +77,6 @@ function fax(data: Uint8Array, parameters: Dict, width: number, height: number, 
     cut.data.set(bitmap.data.subarray(y * bitmap.stride, y * bitmap.stride + cut.stride), y * cut.stride);
   }
   return { raster: clearPadding(cut), isNegated };
-}
-
-async function withOwnShape(layer: Layer): Promise<Layer> {
-  const { width, height, components } = await inspectStream(layer);
-  return { ...layer, width, height, components };
 }
 
 /** Undoes an image's filters as far as JPM needs. `components` is what its colour space says. */

@@ -1,5 +1,7 @@
 import { deflate } from "pako";
 import type { Coder, Codestream } from "../../codecs/codec.js";
+import { toEmbedded } from "../../codecs/jbig2/embedded.js";
+import { firstPageSegments, IMMEDIATE_LOSSLESS, REGION_FIELD_BYTES, SEGMENT } from "../../codecs/jbig2/segments.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { encodeStream } from "../../codecs/registry.js";
 import { wrapJp2 } from "../../document/jp2.js";
@@ -23,34 +25,43 @@ function asJp2({ coder, width, height, components, data }: Codestream): Uint8Arr
 }
 
 function jpegEntries(data: Uint8Array): Dictionary | undefined {
-  const { process, arithmetic, precision, height, colour } = readJpegInfo(data);
+  const { process, arithmetic, precision, height, colour, adobeTransform } = readJpegInfo(data);
   const isHuffmanDct = ["baseline", "extended", "progressive"].includes(process) && !arithmetic;
   if (!isHuffmanDct || precision !== 8 || height === 0) return undefined;
+  // Where a JFIF segment and an Adobe one disagree, PDF goes by the second and JPM by the first.
+  if (colour === "ycbcr" && adobeTransform === 0) return undefined;
   const DecodeParms = colour === "rgb" ? { ColorTransform: 0 } : undefined;
   return { Filter: "/DCTDecode", BitsPerComponent: 8, DecodeParms };
 }
 
+function jpxEntries({ components, data }: Codestream): Dictionary | undefined {
+  const { depth, signed } = components[0];
+  // Poppler draws nothing if the components differ in size. Their sampling steps are in the SIZ segment.
+  const isSubsampled = components.some((_, index) => data[43 + 3 * index] > 1 || data[44 + 3 * index] > 1);
+  // Viewers shift shallower samples up to 8 bits without stretching them, so that white comes out grey.
+  if (depth < 8 || signed || isSubsampled) return undefined;
+  return { Filter: "/JPXDecode", BitsPerComponent: depth === 8 || depth === 16 ? depth : undefined };
+}
+
+/** Poppler 22.12 gets rows of a generic region wrong when it is coded with MMR. */
+function hasFaxRegion(data: Uint8Array): boolean {
+  return firstPageSegments(data).segments.some(
+    (segment) => (segment.type & ~IMMEDIATE_LOSSLESS) === SEGMENT.genericRegion && segment.data[REGION_FIELD_BYTES] & 1,
+  );
+}
+
 /** The stream as it is, if viewers have a filter that reads it rightly. */
-export async function copyStream(stream: Codestream): Promise<ImageStream | undefined> {
-  const { coder, width, height, components, data } = stream;
+export function copyStream(stream: Codestream): ImageStream | undefined {
+  const { coder, width, height, data } = stream;
   const copy = (dictionary: Dictionary | undefined, bytes = data): ImageStream | undefined =>
     dictionary && { width, height, dictionary, data: bytes };
   switch (coder) {
     case "jpeg":
       return copy(jpegEntries(data));
-    case "jpeg2000": {
-      // Viewers shift shallower samples up to 8 bits without stretching them, so that white comes out grey.
-      const { depth, signed } = components[0];
-      if (depth < 8 || signed) return undefined;
-      return copy(
-        { Filter: "/JPXDecode", BitsPerComponent: depth === 8 || depth === 16 ? depth : undefined },
-        asJp2(stream),
-      );
-    }
-    case "jbig2": {
-      const { toEmbedded } = await import("../../codecs/jbig2/embedded.js");
-      return copy({ Filter: "/JBIG2Decode", BitsPerComponent: 1 }, toEmbedded(data));
-    }
+    case "jpeg2000":
+      return copy(jpxEntries(stream), asJp2(stream));
+    case "jbig2":
+      return hasFaxRegion(data) ? undefined : copy({ Filter: "/JBIG2Decode", BitsPerComponent: 1 }, toEmbedded(data));
     case "mh":
     case "mr":
     case "mmr": {
@@ -94,8 +105,8 @@ export async function transcode(
   from: Coder,
   meaning: "levels" | "indices" = "levels",
 ): Promise<ImageStream> {
-  if (raster.kind === "bitmap") return (await copyStream(await encodeStream("jbig2", raster))) as ImageStream;
+  if (raster.kind === "bitmap") return copyStream(await encodeStream("jbig2", raster)) as ImageStream;
   const isPhotograph = meaning === "levels" && raster.depth >= 8 && from.startsWith("jpeg");
-  if (isPhotograph) return (await copyStream(await encodeStream("jpeg2000", raster))) as ImageStream;
+  if (isPhotograph) return copyStream(await encodeStream("jpeg2000", raster)) as ImageStream;
   return flateStream(raster, meaning === "levels");
 }

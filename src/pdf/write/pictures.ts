@@ -1,12 +1,11 @@
 import { hasBytes, toHex } from "../../../boxes/bytes.js";
 import type { Limits } from "../../../boxes/limits.js";
-import type { StreamShape } from "../../codecs/codec.js";
-import { decodeStream, inspectStream } from "../../codecs/registry.js";
+import { decodeStream } from "../../codecs/registry.js";
 import type { Layer } from "../../document/coded-page.js";
 import { toOpacity, toPixels, toPlanes } from "../../raster/colour.js";
 import type { ColourSpace } from "../../raster/colour-space.js";
 import { createSamples, type Raster } from "../../raster/raster.js";
-import { profileComponents } from "../profile.js";
+import { profileComponents, withOwnShape } from "../inspect.js";
 import type { PdfFile } from "./file.js";
 import { copyStream, type ImageStream, transcode } from "./image-streams.js";
 import type { Dictionary, Value } from "./syntax.js";
@@ -31,11 +30,6 @@ function described(stream: ImageStream, entries: Dictionary): Picture {
 /** With the sRGB output intent, the device spaces are sRGB and its grey. */
 function deviceSpace(components: number): string {
   return components === 1 ? "/DeviceGray" : "/DeviceRGB";
-}
-
-async function withTrueShape(layer: Layer): Promise<Layer> {
-  const { width, height, components }: StreamShape = await inspectStream(layer);
-  return { ...layer, width, height, components };
 }
 
 /** Whether component n is simply colour n. */
@@ -87,12 +81,12 @@ export async function imageOf(
   { mask, endsInMask }: { mask?: Layer; endsInMask?: boolean },
   context: PictureContext,
 ): Promise<Picture> {
-  const layer = await withTrueShape(stored);
+  const layer = await withOwnShape(stored);
   const { depth } = layer.components[0];
   const isWhole = !endsInMask && layer.coder !== "t45";
   const direct = isWhole && depth > 1 ? directSpace(layer, context) : undefined;
   const colours = direct ? { ColorSpace: direct } : isWhole ? await tabledSpace(layer) : undefined;
-  const copy = colours && (await copyStream(layer));
+  const copy = colours && copyStream(layer);
   if (copy) return described(copy, colours);
 
   const { raster, isRgb } = await decodeStream(layer, { limits: context.limits, mask });
@@ -106,8 +100,8 @@ export async function imageOf(
 
 /** A grey picture that is white where the mask is opaque. */
 export async function maskOf(stored: Layer, { limits }: PictureContext): Promise<Picture> {
-  const layer = await withTrueShape(stored);
-  const copy = layer.components.length === 1 ? await copyStream(layer) : undefined;
+  const layer = await withOwnShape(stored);
+  const copy = layer.components.length === 1 ? copyStream(layer) : undefined;
   if (copy) return described(copy, { ColorSpace: "/DeviceGray", Decode: INVERTED });
   return opacityPicture(toOpacity((await decodeStream(layer, { limits })).raster), layer);
 }

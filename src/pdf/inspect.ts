@@ -1,4 +1,12 @@
 import { hasBytes, viewOf } from "../../boxes/bytes.js";
+import { inspectStream } from "../codecs/registry.js";
+import type { Layer } from "../document/coded-page.js";
+
+/** The layer with the size and components that its stream states, which overrule its header. */
+export async function withOwnShape(layer: Layer): Promise<Layer> {
+  const { width, height, components } = await inspectStream(layer);
+  return { ...layer, width, height, components };
+}
 
 /** How many components an ICC profile has, if it is a grey or RGB one that PDF/A allows (ISO 19005-2, 6.2.4.2). */
 export function profileComponents(profile: Uint8Array): 1 | 3 | undefined {

@@ -1,0 +1,62 @@
+import { deflateSync } from "node:zlib";
+import { PDFString } from "@cantoo/pdf-lib";
+import { readPdf } from "../../../src/pdf/reader.js";
+import { foreignPdf, imageEntries, WHOLE_PAGE } from "../../pdf/foreign.js";
+import { glyphs, layerOf, ramp } from "../../pdf/pages.js";
+
+const CMAP = "1 begincodespacerange <00> <ff> endcodespacerange 1 beginbfrange <01> <09> <05d0> endbfrange";
+const TEXT = "BT 3 Tr /F 5 Tf 1 0 0 1 9 30 Tm [(a\\051) -400 <0102>] TJ /G 4 Tf 6 TL 90 Tz (\\1\\2\\3)' ET";
+const INLINE = "q 9 0 0 9 0 0 cm BI /W 8 /H 2 /IM true /F /AHx ID 0f f0> EI Q";
+
+function scan(entries, data, content) {
+  return foreignPdf((stream, page) => {
+    const I = stream(imageEntries(8, 8, entries), data);
+    const M = stream(imageEntries(8, 8, { ColorSpace: "DeviceGray", BitsPerComponent: 1 }), glyphs(8, 8).data);
+    const G = stream({ Subtype: "Form", BBox: [0, 0, 64, 48] }, "64 0 0 48 0 0 cm /M Do");
+    const Font = {
+      F: { Subtype: "Type1", BaseFont: "Courier", Encoding: { Differences: [1, "uni0416", "f_i"] } },
+      G: {
+        Subtype: "Type0",
+        Encoding: stream({}, CMAP),
+        ToUnicode: stream({}, CMAP),
+        DescendantFonts: [{ W: [1, [5], 2, 4, 9] }],
+      },
+    };
+    return {
+      content,
+      Rotate: 90,
+      Resources: { XObject: { I, M }, Font, ExtGState: { S: { SMask: { S: "Luminosity", G } } } },
+      Annots: [{ Subtype: "Link", Rect: [1, 1, 9, 9], Dest: [page, "Fit"] }],
+      catalog: { PageLabels: { Nums: [0, { S: "r", St: 4 }] }, Outlines: { First: { Dest: [page, "Fit"] } } },
+    };
+  });
+}
+
+export const targets = [
+  {
+    name: "pdf",
+    async seeds() {
+      const fax = { ImageMask: true, Filter: "CCITTFaxDecode", DecodeParms: { K: -1, Columns: 8 } };
+      const palette = {
+        ColorSpace: ["Indexed", "DeviceCMYK", 1, PDFString.of("abcdefgh")],
+        Mask: [0, 0],
+        BitsPerComponent: 1,
+      };
+      const predicted = { Filter: "FlateDecode", DecodeParms: { Predictor: 2, Colors: 3, Columns: 8 } };
+      return Promise.all([
+        scan(fax, (await layerOf("mmr", glyphs(8, 8))).data, `0 1 0 rg ${WHOLE_PAGE} ${TEXT}`),
+        scan(palette, glyphs(8, 8).data, `2 2 50 40 re W n ${WHOLE_PAGE} ${INLINE}`),
+        scan(predicted, deflateSync(ramp(8, 8).data), `/S gs ${WHOLE_PAGE} /Span <</ActualText (b)>> BDC ${TEXT} EMC`),
+      ]);
+    },
+    async run(bytes, limits) {
+      try {
+        const pdf = await readPdf(bytes, { limits });
+        return await pdf.page(1);
+      } catch (error) {
+        // The reader gives every failure a place, which would hide a fault of its own.
+        throw error.cause && error.reason === error.cause.message?.split("\n")[0] ? error.cause : error;
+      }
+    },
+  },
+];

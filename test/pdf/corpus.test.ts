@@ -1,0 +1,52 @@
+import { readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { layersOf } from "../../src/document/coded-page.js";
+import { openJpmFile } from "../../src/node/open.js";
+import { readPdf } from "../../src/pdf/reader.js";
+import { renderPage } from "../../src/render/render.js";
+import { corpus, hasCorpus, hasPrograms, jpmkit, runProgram, scratchFolder } from "../support/environment.js";
+import { linesOn } from "./pages.js";
+import { difference, EXTRACTORS, savePdf, VIEWERS } from "./viewers.js";
+
+const folder = scratchFolder();
+
+describe.skipIf(!hasCorpus() || !hasPrograms("qpdf", "pdftoppm", "mutool"))("real files", () => {
+  test.for([
+    ["huck-jpeg.pdf", 1],
+    ["linn-ccitt.pdf", 1],
+    ["linn-jbig2.pdf", 1],
+    ["linn-4rotations-jbig2.pdf", 2],
+  ])("%s, page %i, is read exactly as MuPDF shows it", async ([name, number]) => {
+    const pdf = await readPdf(readFileSync(corpus("pdf", name)));
+    const ours = await renderPage(await pdf.page(number), { channels: 3 });
+    expect(difference(ours, VIEWERS.mupdf(corpus("pdf", name), number, ours)).most).toBe(0);
+  });
+
+  test.for([
+    ["scans/arabic-book.webp", "ocr/made-arabic.hocr"],
+    ["ocr/japanese-vertical-gcv.jpg", "ocr/made-japanese-vertical.hocr"],
+  ])("%s exports with its looks and words, in little more room, and comes back", async ([scan, ocr]) => {
+    const [jpm, path] = [join(folder, "scan.jpm"), join(folder, "scan.pdf")];
+    expect(jpmkit(["build", corpus(scan), "--text", corpus(ocr), "--mode", "mrc", "-o", jpm]).status).toBe(0);
+    const document = await openJpmFile(jpm);
+    const page = await (await document.page(1)).coded();
+    await savePdf(path, await document.coded());
+    await document.close();
+    runProgram("qpdf", ["--check", path]);
+    expect(statSync(path).size - statSync(jpm).size).toBeLessThan(10000);
+    const ours = await renderPage(page, { channels: 3 });
+    for (const draw of Object.values(VIEWERS)) expect(difference(ours, draw(path, 1, ours)).mean).toBeLessThan(1.5);
+
+    const wordsIn = (text) => text.match(/\p{L}+/gu);
+    const words = wordsIn(linesOn(page).join(" "));
+    expect(wordsIn(EXTRACTORS.mupdf(path))).toEqual(words);
+    const found = EXTRACTORS.poppler(path);
+    expect(words.filter((word) => !found.includes(word))).toEqual([]);
+
+    const back = await (await readPdf(readFileSync(path))).page(1);
+    const streamsOf = (each) =>
+      layersOf({ ...each, thumbnail: undefined }).map(({ data }) => Buffer.from(data).toString("hex"));
+    expect([streamsOf(back), linesOn(back)]).toEqual([streamsOf(page), linesOn(page)]);
+  });
+});
