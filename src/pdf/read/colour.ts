@@ -38,9 +38,18 @@ export function toTarget(space: PdfColourSpace, values: number[]): number[] {
   return space.convert?.(values) ?? values;
 }
 
+/** A page may name a space for every word, and its profile or palette is to be inflated only once. */
+const INFLATED = new WeakMap<Dict, Uint8Array>();
+
+function bytesOf(stream: Dict, limits: Partial<Limits> | undefined): Uint8Array {
+  const bytes = INFLATED.get(stream) ?? streamBytes(stream, limits);
+  INFLATED.set(stream, bytes);
+  return bytes;
+}
+
 function iccSpace(stream: Dict, limits: Partial<Limits> | undefined): PdfColourSpace | undefined {
   const device = deviceSpace(stream.number("N"));
-  const profile = streamBytes(stream, limits);
+  const profile = bytesOf(stream, limits);
   if (!device || profileComponents(profile) !== stream.number("N")) return device;
   return { ...device, target: { kind: "icc", profile } };
 }
@@ -96,7 +105,7 @@ export function readColourSpace(
     return separationSpace(first, inner(second), third);
   }
   if ((family === "Indexed" || family === "I") && typeof second === "number") {
-    const [base, table] = [inner(first), third instanceof Dict ? streamBytes(third, limits) : third];
+    const [base, table] = [inner(first), third instanceof Dict ? bytesOf(third, limits) : third];
     return base && table instanceof Uint8Array ? indexedSpace(base, second, table) : undefined;
   }
   return DEVICE_SPACES.get(family) ?? inner(resources.dict("ColorSpace")?.get(family));

@@ -179,14 +179,14 @@ export class Interpreter {
     const properties = stated instanceof Dict ? stated : resources.dict("Properties")?.dict(String(stated));
     this.spans.push({
       isHidden: this.spans.at(-1)?.isHidden || this.isHidden(properties),
-      actualText: textOf(properties?.bytes("ActualText")),
+      actualText: this.spans.at(-1)?.actualText ?? textOf(properties?.bytes("ActualText")),
       firstGlyph: this.glyphs.length,
     });
   }
 
   private closeSpan(): void {
     const { actualText, firstGlyph = 0 } = this.spans.pop() ?? {};
-    if (actualText === undefined) return;
+    if (actualText === undefined || this.spans.at(-1)?.actualText !== undefined) return;
     for (const [index, glyph] of this.glyphs.slice(firstGlyph).entries()) glyph.text = index === 0 ? actualText : "";
   }
 

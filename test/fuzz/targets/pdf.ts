@@ -2,7 +2,7 @@ import { deflateSync } from "node:zlib";
 import { PDFString } from "@cantoo/pdf-lib";
 import { readPdf } from "../../../src/pdf/reader.js";
 import { foreignPdf, imageEntries, WHOLE_PAGE } from "../../pdf/foreign.js";
-import { glyphs, layerOf, ramp } from "../../pdf/pages.js";
+import { glyphs, layerOf } from "../../pdf/pages.js";
 
 const CMAP = "1 begincodespacerange <00> <ff> endcodespacerange 1 beginbfrange <01> <09> <05d0> endbfrange";
 const TEXT = "BT 3 Tr /F 5 Tf 1 0 0 1 9 30 Tm [(a\\051) -400 <0102>] TJ /G 4 Tf 6 TL 90 Tz (\\1\\2\\3)' ET";
@@ -42,11 +42,20 @@ export const targets = [
         Mask: [0, 0],
         BitsPerComponent: 1,
       };
-      const predicted = { Filter: "FlateDecode", DecodeParms: { Predictor: 2, Colors: 3, Columns: 8 } };
+      const predicted = {
+        ColorSpace: "DeviceGray",
+        BitsPerComponent: 1,
+        Filter: "FlateDecode",
+        DecodeParms: { Predictor: 2, BitsPerComponent: 1, Columns: 8 },
+      };
       return Promise.all([
         scan(fax, (await layerOf("mmr", glyphs(8, 8))).data, `0 1 0 rg ${WHOLE_PAGE} ${TEXT}`),
         scan(palette, glyphs(8, 8).data, `2 2 50 40 re W n ${WHOLE_PAGE} ${INLINE}`),
-        scan(predicted, deflateSync(ramp(8, 8).data), `/S gs ${WHOLE_PAGE} /Span <</ActualText (b)>> BDC ${TEXT} EMC`),
+        scan(
+          predicted,
+          deflateSync(glyphs(8, 8).data),
+          `/S gs ${WHOLE_PAGE} /Span <</ActualText (b)>> BDC ${TEXT} EMC`,
+        ),
       ]);
     },
     async run(bytes, limits) {
