@@ -12,7 +12,7 @@ import { parseQuery, parseSlice, type Query } from "./query.js";
 import { Queue } from "./queue.js";
 import { HttpError, jsonReply, NotServed, type Reply, sendError, sendReply, statusOf } from "./reply.js";
 import { clipRange, sendFile } from "./send-file.js";
-import { viewerFile } from "./viewer-files.js";
+import { viewerFile, viewerPage } from "./viewer-files.js";
 
 export interface HandlerOptions {
   /** The path that the handler is mounted at, such as `/books`, unless a framework takes that off. Default: none. */
@@ -119,7 +119,7 @@ class Site {
       response.writeHead(308, { location: `./${path.split("/").at(-1)}/${search}` }).end();
     } else if (parameters.has("list")) {
       sendReply(request, response, jsonReply({ documents: await this.slow.run(() => this.folder.list()) }));
-    } else sendReply(request, response, await viewerFile("index.html"));
+    } else sendReply(request, response, await viewerPage(this.limits));
   }
 
   private async respondWithFile(

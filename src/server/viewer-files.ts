@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, extname, join } from "node:path";
+import { LIMITS, type Limits } from "../../boxes/limits.js";
 import { notFound } from "./folder.js";
 import type { Reply } from "./reply.js";
 
@@ -9,16 +10,15 @@ const TYPES: Record<string, string | undefined> = {
   ".js": "text/javascript; charset=utf-8",
   ".css": "text/css; charset=utf-8",
   ".svg": "image/svg+xml",
-  ".wasm": "application/wasm",
 };
 
 const POLICY = [
   "default-src 'none'",
   "script-src 'self' 'wasm-unsafe-eval'",
   "worker-src 'self'",
-  "connect-src 'self' blob: data:",
-  "style-src 'self' 'unsafe-inline'",
-  "img-src 'self' blob: data:",
+  "connect-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
   "base-uri 'none'",
   "form-action 'none'",
 ].join("; ");
@@ -30,4 +30,14 @@ export async function viewerFile(name: string): Promise<Reply> {
   const body = type && (await readFile(join(folder, name)).catch(() => {}));
   if (!body) throw notFound(name);
   return { type, body, headers: { "content-security-policy": POLICY } };
+}
+
+/** The viewer's page, which keeps to the same limits as the server. */
+export async function viewerPage(limits: Partial<Limits> = {}): Promise<Reply> {
+  const page = await viewerFile("index.html");
+  const settings = (Object.keys(LIMITS) as (keyof Limits)[]).flatMap((name) =>
+    limits[name] === undefined ? [] : `${name}=${Number(limits[name])}`,
+  );
+  const html = String(page.body).replace("<jpm-viewer", `$& limits="${settings.join(" ")}"`);
+  return { ...page, body: Buffer.from(html) };
 }

@@ -1,0 +1,15 @@
+import type { BuildOptions } from "esbuild";
+
+/** How the viewer and its worker are bundled for browsers. */
+export const FOR_BROWSERS: BuildOptions = {
+  bundle: true,
+  minify: true,
+  platform: "browser",
+  target: "es2022",
+  alias: { "#jpeg-backend": "./src/codecs/jpeg/backend-browser.ts" },
+  // The project's own settings would map that import to Node's back end.
+  tsconfigRaw: {},
+  logLevel: "warning",
+};
+
+export const WORKER = "src/viewer/work/worker.ts";

@@ -1,0 +1,200 @@
+import { checkAborted, JpmError } from "../../../boxes/error.js";
+import { checkLimit } from "../../../boxes/limits.js";
+import type { Box, Size } from "../../../htx/geometry.js";
+import { type CodedPage, type Rotation, streamsOf } from "../../document/coded-page.js";
+import type { Rectangle } from "../../raster/raster.js";
+import type { JpmDocument, JpmPage } from "../../render/api.js";
+import { button, make, setPixels } from "../dom.js";
+import { sentenceOf, shortened } from "../wording.js";
+import type { Workers } from "../work/workers.js";
+import { annotationLayer, type LinkContext } from "./annotations.js";
+import { cover, paperSize, partOf, turned } from "./geometry.js";
+import { Picture, type Stage, type Wanted } from "./picture.js";
+import { textLayer } from "./text-layer.js";
+
+/** What the pages of one document share. */
+export interface PageContext extends LinkContext {
+  document: JpmDocument;
+  workers: Workers;
+  /** The file was replaced, so it has to be opened afresh. */
+  onReopen(): void;
+}
+
+export interface PageEvents {
+  onDescribed(page: JpmPage): void;
+  /** The page is drawn, or has failed, or is to be tried again. */
+  onProgress(): void;
+}
+
+/** A search hit on a page. */
+export interface Mark {
+  boxes: Box[];
+  isCurrent: boolean;
+}
+
+const TURNS: Record<Rotation, string> = {
+  0: "",
+  90: "rotate(90deg) translateY(-100%)",
+  180: "rotate(180deg) translate(-100%, -100%)",
+  270: "rotate(270deg) translateX(-100%)",
+};
+
+/** One page on screen: its picture, and over that its search hits, its text and its annotations. */
+export class PageView {
+  readonly element: HTMLElement;
+  /** Once its description has been read. */
+  page?: JpmPage;
+  /** The upright page, which turns within `element`. */
+  private readonly sheet = make("div", { class: "sheet" });
+  private readonly hits = make("div", { class: "hits" });
+  private loading?: AbortController;
+  private picture?: Picture;
+  private text?: HTMLElement;
+  private wanted?: Wanted;
+  private marks: Mark[] = [];
+  private sheetWidth = 0;
+
+  constructor(
+    readonly number: number,
+    private readonly context: PageContext,
+    private readonly events: PageEvents,
+  ) {
+    const attributes = { class: "page", role: "group", "aria-label": `Page ${number}`, "data-page": number };
+    this.element = make("div", attributes, this.sheet);
+    this.setStage("waiting");
+  }
+
+  get isSettled(): boolean {
+    return this.element.dataset.stage === "full" || this.element.dataset.stage === "failed";
+  }
+
+  place({ x, y, width, height }: Rectangle, rotation: Rotation): void {
+    const upright = turned({ width, height }, rotation);
+    setPixels(this.element, { left: x, top: y, width, height });
+    setPixels(this.sheet, { ...upright });
+    this.sheet.style.transform = TURNS[rotation];
+    this.sheetWidth = upright.width;
+    this.scaleText();
+  }
+
+  draw(wanted: Wanted): void {
+    this.wanted = wanted;
+    this.picture?.update(wanted);
+    if (this.loading) return;
+    this.loading = new AbortController();
+    const { signal } = this.loading;
+    this.load(signal).catch((error) => signal.aborted || this.fail(error));
+  }
+
+  mark(marks: Mark[]): void {
+    this.marks = marks;
+    this.hits.replaceChildren();
+    if (!this.page) return;
+    for (const { boxes, isCurrent } of marks) {
+      for (const box of boxes) {
+        cover(this.hits.appendChild(make("div", { class: isCurrent ? "hit current" : "hit" })), partOf(box, this.page));
+      }
+    }
+  }
+
+  /** Cancels the work and frees the pictures. The text stays, and `draw` starts again. */
+  release(): void {
+    this.loading?.abort();
+    this.picture?.clear();
+    this.picture?.element.remove();
+    this.loading = this.picture = undefined;
+    for (const message of this.element.querySelectorAll(".problem, .notice")) message.remove();
+    this.setStage("waiting");
+  }
+
+  private setStage(stage: Stage | "waiting" | "failed"): void {
+    this.element.dataset.stage = stage;
+    this.element.ariaBusy = String(!this.isSettled);
+  }
+
+  private async load(signal: AbortSignal): Promise<void> {
+    const { document, workers } = this.context;
+    const page = await document.page(this.number, { signal });
+    checkAborted(signal);
+    checkLimit("pixels", page.width * page.height, workers.limits);
+    this.page = page;
+    if (page.label) this.element.ariaLabel = `Page ${this.number} (${shortened(page.label)})`;
+    this.events.onDescribed(page);
+    const coded = await this.fetch(page, signal);
+    checkAborted(signal);
+    if (streamsOf(coded).some(({ wrongChecksum }) => wrongChecksum !== undefined)) {
+      this.notify("This page is damaged: it does not match its checksums.");
+    }
+    this.startPicture(coded);
+    this.mark(this.marks);
+    if (!coded.text || this.text) return;
+    await this.addText(page, coded, signal).catch((error) => signal.aborted || this.notifyOfText(error));
+  }
+
+  /** The layers lie together in the file, so asking for them all takes one request. */
+  private async fetch(page: JpmPage, signal: AbortSignal): Promise<CodedPage> {
+    try {
+      return await page.coded({ signal });
+    } catch (error) {
+      if (!(error instanceof JpmError && ["damaged", "limit", "refused"].includes(error.code))) throw error;
+      const layers = await page.coded({ forRender: {}, signal });
+      const { text } = await page.codedText({ signal }).catch((fault) => {
+        if (!signal.aborted) this.notifyOfText(fault);
+        return { text: undefined };
+      });
+      return { ...layers, text };
+    }
+  }
+
+  private startPicture(coded: CodedPage): void {
+    this.picture = new Picture(coded, this.context.workers, {
+      onError: (error) => this.fail(error),
+      onStage: (stage) => {
+        this.element.querySelector(".problem")?.remove();
+        this.setStage(stage);
+        if (stage === "full") this.events.onProgress();
+      },
+    });
+    this.sheet.prepend(this.picture.element, this.hits);
+    if (this.wanted) this.picture.update(this.wanted);
+  }
+
+  private async addText(page: JpmPage, coded: CodedPage, signal: AbortSignal): Promise<void> {
+    const alone = { ...coded, layoutObjects: [], thumbnail: undefined };
+    const { lines, annotations, isCut } = await this.context.workers.run("read", alone, {}, signal);
+    const size: Size = { width: page.width, height: page.height };
+    this.text = textLayer(lines, size, paperSize(page));
+    this.scaleText();
+    this.sheet.append(this.text, annotationLayer(annotations, size, this.element, this.context));
+    if (isCut) this.notify("This page has more words or annotations than the viewer can lay out; some are left out.");
+  }
+
+  private scaleText(): void {
+    if (this.text && this.page) this.text.style.transform = `scale(${this.sheetWidth / paperSize(this.page).width})`;
+  }
+
+  private notify(message: string): void {
+    if (!this.element.querySelector(".notice")) this.element.append(make("p", { class: "notice" }, message));
+  }
+
+  private notifyOfText(error: unknown): void {
+    this.notify(`This page's text cannot be read. ${sentenceOf(error)}`);
+  }
+
+  private fail(error: unknown): void {
+    const heading = make("strong", {}, `Page ${this.number} cannot be shown`);
+    const problem = make("div", { class: "problem", role: "status" }, heading, make("p", {}, sentenceOf(error)));
+    const code = error instanceof JpmError ? error.code : "io";
+    if (code === "changed") problem.append(button({ class: "action" }, this.context.onReopen, "Open it again"));
+    if (code === "io") problem.append(button({ class: "action" }, () => this.retry(), "Try again"));
+    this.element.querySelector(".problem")?.remove();
+    this.element.append(problem);
+    this.setStage("failed");
+    this.events.onProgress();
+  }
+
+  private retry(): void {
+    this.release();
+    this.events.onProgress();
+  }
+}

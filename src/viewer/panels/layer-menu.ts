@@ -1,0 +1,41 @@
+import type { LayerName } from "../../render/options.js";
+import { checkbox, iconButton, make } from "../dom.js";
+import type { PageList } from "../pages/page-list.js";
+
+/** A button and its menu, which has a switch for each layer. */
+export function layerMenu(pages: PageList): HTMLElement {
+  const mask = checkbox("Mask (shapes of the text)", true);
+  const foreground = checkbox("Foreground (colour of the ink)", true);
+  const background = checkbox("Background (paper and pictures)", true);
+  const text = checkbox("Hidden text", false);
+  const annotations = checkbox("Links and notes", true);
+  const labels = [mask, foreground, background, text, annotations].map(({ label }) => label);
+  const menu = make("div", { class: "menu", role: "group", "aria-label": "Layers", tabindex: -1 }, ...labels);
+  menu.addEventListener("change", () => {
+    // The foreground shows only through the mask.
+    foreground.input.disabled = !mask.input.checked;
+    const shown = Object.entries({ mask, foreground, background }).filter(([, { input }]) => {
+      return input.checked && !input.disabled;
+    });
+    pages.setLayers(shown.map(([name]) => name as LayerName));
+    pages.element.classList.toggle("shows-text", text.input.checked);
+    pages.element.classList.toggle("hides-annotations", !annotations.input.checked);
+  });
+
+  const toggle = iconButton("layers", "Layers", () => show(toggle.ariaExpanded !== "true"));
+  const holder = make("div", { class: "holder" }, toggle, menu);
+  function show(isShown: boolean): void {
+    menu.hidden = !isShown;
+    toggle.ariaExpanded = String(isShown);
+  }
+  show(false);
+  holder.addEventListener("focusout", ({ relatedTarget }) => holder.contains(relatedTarget as Node) || show(false));
+  pages.element.addEventListener("pointerdown", () => show(false));
+  holder.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || menu.hidden) return;
+    event.preventDefault();
+    show(false);
+    toggle.focus();
+  });
+  return holder;
+}

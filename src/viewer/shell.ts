@@ -1,0 +1,239 @@
+import { checkAborted, locate } from "../../boxes/error.js";
+import { type DocumentInput, type OpenOptions, parseUrl } from "../document/references.js";
+import { openJpm } from "../render/open.js";
+import { type Address, parseAddress } from "./address.js";
+import { BrowserHistory } from "./browser-history.js";
+import { make } from "./dom.js";
+import { fetchList, type HomeOptions, homeScreen, type Listed, listedUrl, openingScreen } from "./home.js";
+import { limitsOf } from "./limits-attribute.js";
+import { Reader } from "./reader.js";
+import { sentenceOf, shortened } from "./wording.js";
+import { type StartWorker, Workers } from "./work/workers.js";
+
+interface Opening {
+  input: DocumentInput;
+  options?: OpenOptions;
+  /** How the address names it, if it is of the list. */
+  file?: string;
+}
+
+function urlOf(input: DocumentInput): URL | undefined {
+  return typeof input === "string" || input instanceof URL ? parseUrl(String(input), document.baseURI) : undefined;
+}
+
+function nameOf(input: DocumentInput): string {
+  if (input instanceof File) return input.name;
+  const name = urlOf(input)?.pathname.split("/").at(-1) || "the document";
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    return name;
+  }
+}
+
+/** What the element shows: the list, a document, or why it cannot. */
+export class Shell {
+  private readonly screen = make("div", { class: "screen" });
+  private readonly picker = make("input", { type: "file", accept: ".jpm,.jpgm,image/jpm", hidden: true });
+  readonly element = make("div", { class: "shell" }, this.screen, this.picker);
+  reader?: Reader;
+  private opening?: Opening;
+  /** Ends whatever is on the screen, or on its way there. */
+  private showing = new AbortController();
+  private readonly history = new BrowserHistory(() => this.address());
+  private pageNumber = 0;
+
+  constructor(
+    private readonly host: HTMLElement,
+    private readonly startWorker: StartWorker,
+  ) {
+    this.picker.addEventListener("change", () => {
+      this.openLocal(this.picker.files?.[0]);
+      this.picker.value = "";
+    });
+    this.acceptDrops();
+  }
+
+  /** Shows what the attributes call for. The window's address is left out when it spoke of an earlier document. */
+  start(readsAddress = true): void {
+    const address = parseAddress(readsAddress ? location.hash : "");
+    const src = this.host.getAttribute("src");
+    if (address.file && this.list) this.openListed(address.file, address);
+    else if (src) this.openQuietly({ input: src }, urlOf(src)?.hash ? undefined : address);
+    else this.showHome(undefined, address);
+  }
+
+  followAddress(): void {
+    this.history.cancel();
+    const address = parseAddress(location.hash);
+    const isOther = address.file ? address.file !== this.opening?.file : !address.page && !address.search;
+    if (this.list && (isOther || !this.reader)) this.start();
+    else this.reader?.show(address);
+  }
+
+  async open(opening: Opening, address = parseAddress(urlOf(opening.input)?.hash ?? "")): Promise<void> {
+    const name = nameOf(opening.input);
+    const signal = this.replaceScreen(openingScreen(name));
+    this.opening = opening;
+    try {
+      const reader = await this.read(opening, name, signal);
+      const hadFocus = this.ownsAddress || this.host.matches(":focus-within");
+      this.screen.replaceChildren(reader.element);
+      if (hadFocus) reader.pages.element.focus({ preventScroll: true });
+      await reader.show(address);
+      if (!signal.aborted) this.host.dispatchEvent(new Event("load"));
+    } catch (cause) {
+      const error = locate(cause, { file: name });
+      if (signal.aborted) throw error;
+      this.showHome({ heading: `Cannot open ${name}`, reason: sentenceOf(error) });
+      this.host.dispatchEvent(new ErrorEvent("error", { error, message: error.message }));
+      throw error;
+    }
+  }
+
+  /** Frees the document and its workers. Gives a function that brings them back at the same place. */
+  suspend(): () => void {
+    const [opening, address] = [this.opening, this.reader?.address];
+    this.replaceScreen(make("div"));
+    return () => (opening ? this.openQuietly(opening, address) : this.start());
+  }
+
+  private get list(): URL | undefined {
+    const list = this.host.getAttribute("list");
+    return list === null ? undefined : urlOf(list);
+  }
+
+  private get ownsAddress(): boolean {
+    return this.host.hasAttribute("address");
+  }
+
+  private address(): Address | undefined {
+    if (!this.ownsAddress) return undefined;
+    // A local file has no address that would open it again.
+    if (!this.opening || !urlOf(this.opening.input)) return {};
+    return this.reader?.pages.isStarted ? { file: this.opening.file, ...this.reader.address } : undefined;
+  }
+
+  private replaceScreen(screen: HTMLElement): AbortSignal {
+    this.showing.abort();
+    this.showing = new AbortController();
+    this.history.cancel();
+    this.reader = this.opening = undefined;
+    this.pageNumber = 0;
+    if (this.screen.matches(":focus-within")) this.element.focus({ preventScroll: true });
+    this.screen.replaceChildren(screen);
+    return this.showing.signal;
+  }
+
+  private async read(opening: Opening, name: string, signal: AbortSignal): Promise<Reader> {
+    const { input, options } = opening;
+    const limits = { ...limitsOf(this.host), ...options?.limits };
+    const workers = new Workers(this.startWorker, limits);
+    signal.addEventListener("abort", () => workers.close());
+    workers.warmUp(signal);
+    let [bytes, requests] = [0, 0];
+    let reader: Reader | undefined;
+    function onFetch(length: number): void {
+      [bytes, requests] = [bytes + length, requests + 1];
+      reader?.toolbar.showFetched(bytes, requests);
+      options?.onFetch?.(length);
+    }
+    const url = urlOf(input)?.href.replace(/#.*/, "");
+    const allow = options?.allow ?? this.host.getAttribute("allow")?.split(/\s+/);
+    const cancel = options?.signal ? AbortSignal.any([signal, options.signal]) : signal;
+    const opened = await openJpm(url ?? input, { ...options, limits, allow, onFetch, signal: cancel });
+    if (signal.aborted) await opened.close();
+    checkAborted(signal);
+    const title = shortened(opened.title || name);
+    reader = new Reader({
+      document: opened,
+      workers,
+      url,
+      title,
+      onPick: () => this.picker.click(),
+      onBack: this.list && ((): void => this.goHome()),
+      onReopen: () => this.suspend()(),
+      onLeave: () => this.history.push(),
+      onChange: () => this.onChange(),
+    });
+    signal.addEventListener("abort", () => {
+      reader.close();
+      opened.close();
+    });
+    reader.toolbar.showFetched(bytes, requests);
+    if (this.ownsAddress) document.title = title;
+    this.reader = reader;
+    return reader;
+  }
+
+  private onChange(): void {
+    this.history.update();
+    if (!this.reader?.pages.isStarted || this.reader.pages.current === this.pageNumber) return;
+    this.pageNumber = this.reader.pages.current;
+    this.host.dispatchEvent(new Event("pagechange"));
+  }
+
+  /** For callers that cannot take a failure, which the screen and the `error` event tell of. */
+  private openQuietly(opening: Opening, address?: Address): void {
+    this.open(opening, address).catch(() => {});
+  }
+
+  private openListed(file: string, address?: Address): void {
+    try {
+      this.openQuietly({ input: listedUrl(file, this.list as URL), file }, address);
+    } catch (error) {
+      this.showHome({ heading: `Cannot open ${shortened(file)}`, reason: sentenceOf(error) });
+    }
+  }
+
+  private openLocal(file: File | undefined): void {
+    if (!file) return;
+    if (this.opening) this.history.push();
+    this.openQuietly({ input: file });
+  }
+
+  private goHome(): void {
+    this.history.push();
+    this.showHome();
+    this.history.update();
+  }
+
+  /** Given an `address`, a list of one document opens that. */
+  private async showHome(problem?: HomeOptions["problem"], address?: Address): Promise<void> {
+    const onChoose = (file: string): void => {
+      this.history.push();
+      this.openListed(file);
+    };
+    const options = { problem, onChoose, onPick: (): void => this.picker.click() };
+    const { list } = this;
+    const signal = this.replaceScreen(list && !problem ? openingScreen("the list") : homeScreen(options));
+    if (!list) return;
+    if (this.ownsAddress) document.title = "Documents";
+    let documents: Listed[] | undefined;
+    try {
+      documents = await fetchList(list, signal);
+    } catch (error) {
+      options.problem ??= { heading: "Cannot read the list of documents", reason: sentenceOf(error) };
+    }
+    if (signal.aborted) return;
+    if (address && documents?.length === 1) this.openListed(documents[0].url, address);
+    else this.screen.replaceChildren(homeScreen({ ...options, documents }));
+  }
+
+  private acceptDrops(): void {
+    const { element } = this;
+    element.tabIndex = -1;
+    element.addEventListener("dragover", (event) => {
+      if (!event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      element.classList.add("dropping");
+    });
+    element.addEventListener("dragleave", () => element.classList.remove("dropping"));
+    element.addEventListener("drop", (event) => {
+      element.classList.remove("dropping");
+      if (!event.dataTransfer?.files.length) return;
+      event.preventDefault();
+      this.openLocal(event.dataTransfer.files[0]);
+    });
+  }
+}

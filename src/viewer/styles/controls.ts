@@ -1,0 +1,126 @@
+/** The theme, the common controls, the toolbar and the search bar. */
+export const CONTROL_STYLES = `
+:host { display: block; height: 80vh; color-scheme: light dark; }
+:host([hidden]), [hidden] { display: none !important; }
+* { box-sizing: border-box; }
+
+.shell {
+  all: initial;
+  color-scheme: inherit;
+  visibility: inherit;
+  direction: ltr;
+  --ink: light-dark(#1d2129, #e8eaee);
+  --faint: light-dark(#5c6370, #a4abb8);
+  --bar: light-dark(#fbfbfc, #2a2d33);
+  --side: light-dark(#f2f3f5, #222429);
+  --desk: light-dark(#dfe1e6, #16171a);
+  --field: light-dark(#fff, #1b1d21);
+  --rule: light-dark(#cfd3da, #42464f);
+  --hover: light-dark(#0000000f, #ffffff17);
+  --accent: light-dark(#1d5bc4, #8ab6ff);
+  --chosen: light-dark(#1d5bc41c, #8ab6ff29);
+  --lift: 0 4px 20px #00000040;
+  display: block;
+  position: relative;
+  height: 100%;
+  container-type: inline-size;
+  contain: strict;
+  font: 14px/1.4 system-ui, sans-serif;
+  color: var(--ink);
+  background: var(--desk);
+}
+.shell.dropping::after {
+  content: "Drop to open";
+  position: absolute; inset: 10px; z-index: 9;
+  display: grid; place-items: center;
+  border: 2px dashed var(--accent); border-radius: 12px;
+  font-size: 20px; background: color-mix(in srgb, var(--bar) 88%, transparent);
+  pointer-events: none;
+}
+.screen, .reader { height: 100%; outline: 0; }
+.reader { display: flex; flex-direction: column; }
+.body { position: relative; display: flex; flex: 1; min-height: 0; }
+
+button, input, select { font: inherit; color: inherit; margin: 0; }
+button { padding: 0; border: 0; background: none; cursor: pointer; }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: -2px; }
+.shell:focus-visible { outline: 0; }
+svg {
+  flex: none; width: 20px; height: 20px;
+  fill: none; stroke: currentColor; stroke-width: 1.5; stroke-linecap: round; stroke-linejoin: round;
+}
+input:not([type="checkbox"]), select {
+  height: 30px; min-width: 0; padding: 0 8px;
+  border: 1px solid var(--rule); border-radius: 6px; background: var(--field);
+}
+.tool { display: grid; place-items: center; flex: none; width: 32px; height: 32px; border-radius: 6px; }
+.tool[aria-disabled="true"] { opacity: 0.35; cursor: default; }
+.toolbar .tool[aria-expanded="true"] { color: var(--accent); background: var(--chosen); }
+.action { padding: 8px 16px; border-radius: 6px; font-weight: 600; color: var(--field); background: var(--accent); }
+.action:focus-visible { outline-offset: 2px; }
+.check { display: flex; align-items: center; gap: 7px; white-space: nowrap; cursor: pointer; }
+.check input { accent-color: var(--accent); outline-offset: 2px; }
+.check:has(:disabled) { opacity: 0.5; }
+@media (hover: hover) {
+  .tool:hover, .entry:hover, .menu .check:hover { background: var(--hover); }
+}
+
+.toolbar, .finder {
+  display: flex; align-items: center; gap: 2px 18px; padding: 6px 8px;
+  border-bottom: 1px solid var(--rule); background: var(--bar);
+  user-select: none; -webkit-user-select: none;
+}
+.toolbar > div { display: flex; align-items: center; gap: 2px; white-space: nowrap; }
+.start, .end { flex: 1 1 0; }
+.start { min-width: 66px; }
+.end { justify-content: flex-end; }
+.title { margin-left: 8px; font-weight: 600; }
+.title, .label { overflow: hidden; text-overflow: ellipsis; }
+.toolbar .page-field { margin: 0 4px; padding: 0 4px; text-align: center; font-variant-numeric: tabular-nums; }
+.total, .label, .fetched, .summary { color: var(--faint); font-variant-numeric: tabular-nums; }
+.label { width: 8ch; margin-left: 3px; }
+.fetched { margin-right: 8px; font-size: 12px; }
+.holder { position: relative; }
+.menu {
+  position: absolute; top: 38px; right: 0; z-index: 5; padding: 6px; outline: 0;
+  border: 1px solid var(--rule); border-radius: 8px; background: var(--bar); box-shadow: var(--lift);
+}
+.menu .check { padding: 7px 10px; border-radius: 6px; }
+
+.finder { gap: 2px; }
+.finder > input { flex: 0 1 280px; margin-right: 4px; }
+.options { display: flex; flex: 1; flex-wrap: wrap; align-items: center; gap: 4px 16px; margin-left: 10px; }
+.toast {
+  position: absolute; bottom: 24px; left: 50%; z-index: 6; translate: -50%;
+  max-width: 90%; margin: 0; padding: 9px 16px; border-radius: 8px;
+  color: var(--bar); background: var(--ink); box-shadow: var(--lift); overflow-wrap: anywhere;
+}
+.toast:empty { opacity: 0; pointer-events: none; }
+
+@container (max-width: 860px) {
+  .toolbar { column-gap: 8px; }
+  .label { width: auto; max-width: 8ch; }
+}
+@container (max-width: 760px) {
+  .toolbar { display: grid; grid-template: "start end" "paging zooming" / minmax(0, 1fr) auto; padding: 4px 6px; }
+  .start { grid-area: start; }
+  .end { grid-area: end; }
+  .paging { grid-area: paging; }
+  .zooming { grid-area: zooming; justify-content: flex-end; }
+  .finder { flex-wrap: wrap; }
+  .finder > input { flex: 1 1 0; }
+  .options { order: 1; flex-basis: 100%; margin: 4px 2px 0; font-size: 13px; }
+}
+@container (max-width: 480px) {
+  .paging .tool { display: none; }
+  .paging { padding-left: 2px; }
+}
+@container (max-width: 420px) {
+  .zooming .tool:not(:last-child) { display: none; }
+}
+@media (pointer: coarse) {
+  .tool { width: 36px; height: 38px; }
+  /* A smaller font makes a phone zoom in on the field. */
+  input:not([type="checkbox"]) { font-size: 16px; }
+}
+`;

@@ -1,0 +1,24 @@
+import { JpmError } from "../../boxes/error.js";
+
+/** A document may hold a label or a note of any length. */
+const LONGEST_TEXT = 2000;
+
+export function shortened(text: string): string {
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+}
+
+export function sizeInWords(bytes: number): string {
+  const units = ["bytes", "kB", "MB", "GB", "TB"];
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
+}
+
+/** What went wrong, as a sentence, for a place that already names the file or the page. */
+export function sentenceOf(error: unknown): string {
+  const reason = error instanceof JpmError ? error.reason : error instanceof Error ? error.message : String(error);
+  return `${reason.charAt(0).toUpperCase()}${shortened(reason.slice(1))}.`;
+}

@@ -1,0 +1,101 @@
+import { checkAborted, JpmError, type JpmErrorData } from "../../../boxes/error.js";
+import type { Limits } from "../../../boxes/limits.js";
+import type { CodedPage } from "../../document/coded-page.js";
+import { Gate } from "../../source/gate.js";
+import type { TASKS } from "./tasks.js";
+
+type Tasks = typeof TASKS;
+
+export interface Order {
+  task: keyof Tasks;
+  page: CodedPage;
+  options: object;
+}
+
+export interface Answer {
+  result?: unknown;
+  error?: JpmErrorData;
+}
+
+export type StartWorker = () => Worker | Promise<Worker>;
+
+/** A decoder cannot be interrupted, so a worker that is still at a cancelled task after this long is replaced. */
+const PATIENCE_MILLISECONDS = 1000;
+
+/** A copy in which no byte array is a view of a larger one. Posting a view would copy all that lies behind it. */
+function detached<Value>(value: Value, copies = new Map<Uint8Array, Uint8Array>()): Value {
+  if (value instanceof Uint8Array) {
+    if (!copies.has(value)) copies.set(value, value.length < value.buffer.byteLength ? new Uint8Array(value) : value);
+    return copies.get(value) as Value;
+  }
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
+  if (Array.isArray(value)) return value.map((item) => detached(item, copies)) as Value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, detached(item, copies)])) as Value;
+}
+
+/** Gives `undefined` if the worker failed or had to be given up. */
+function ask(worker: Worker, order: Order, signal: AbortSignal): Promise<Answer | undefined> {
+  return new Promise((resolve) => {
+    let timer: number | undefined;
+    function finish(answer?: Answer): void {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", cancel);
+      resolve(answer);
+    }
+    function cancel(): void {
+      worker.postMessage("cancel");
+      timer = window.setTimeout(finish, PATIENCE_MILLISECONDS);
+    }
+    worker.onmessage = ({ data }): void => finish(data);
+    worker.onerror = (): void => finish();
+    worker.postMessage(order);
+    signal.addEventListener("abort", cancel);
+    if (signal.aborted) cancel();
+  });
+}
+
+/** The workers of one open document. They start when needed. */
+export class Workers {
+  private readonly gate = new Gate(Math.min(Math.max(navigator.hardwareConcurrency - 1 || 0, 2), 4));
+  private readonly idle: Worker[] = [];
+  private isClosed = false;
+
+  constructor(
+    private readonly start: StartWorker,
+    readonly limits: Partial<Limits> | undefined,
+  ) {}
+
+  async run<Task extends keyof Tasks>(
+    task: Task,
+    page: CodedPage,
+    options: Parameters<Tasks[Task]>[1],
+    signal: AbortSignal,
+  ): Promise<Awaited<ReturnType<Tasks[Task]>>> {
+    const order = { task, page: detached(page), options: { ...options, limits: this.limits } };
+    const answer = await this.gate.run(() => this.send(order, signal), signal);
+    checkAborted(signal);
+    if (!answer) throw new JpmError("io", "the viewer's worker could not start, or ran out of memory");
+    if (answer.error) throw new JpmError(answer.error.code, answer.error.reason);
+    return answer.result as Awaited<ReturnType<Tasks[Task]>>;
+  }
+
+  /** Loads a worker's code while the document's first bytes are on their way. */
+  warmUp(signal: AbortSignal): void {
+    // A failure shows again with the first real task.
+    this.run("draw", { width: 1, height: 1, layoutObjects: [] }, {}, signal).catch(() => {});
+  }
+
+  /** A worker that is busy ends with its task, which the caller cancels. */
+  close(): void {
+    this.isClosed = true;
+    for (const worker of this.idle.splice(0)) worker.terminate();
+  }
+
+  private async send(order: Order, signal: AbortSignal): Promise<Answer | undefined> {
+    const worker = this.idle.pop() ?? (await this.start());
+    const answer = await ask(worker, order, signal);
+    if (answer && !this.isClosed) this.idle.push(worker);
+    else worker.terminate();
+    return answer;
+  }
+}
