@@ -63,6 +63,7 @@ export async function run(scratch: string): Promise<void> {
     for (const page of PAGES) {
       const data = await sharp(shared("corpus/scans", page)).resize(width, height).removeAlpha().raw().toBuffer();
       const source = { ...createSamples(width, height, 3), data };
+      if (mine.length === 0) await ours(source, step);
       const result = await ours(source, step);
       mine.push(result);
       peer.push(theirs(source, step && result.bytes, scratch));
@@ -80,6 +81,6 @@ export async function run(scratch: string): Promise<void> {
       milliseconds("decoding"),
     ]);
   }
-  console.log("Against opj_compress and opj_decompress, whose times include reading and writing PPM:\n");
+  console.log("After one warm-up, against opj_compress and opj_decompress with their PPM reading and writing:\n");
   printTable(rows);
 }
