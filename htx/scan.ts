@@ -56,8 +56,11 @@ function skipAttributes(xml: Uint8Array, start: number): number {
     // Of all the attributes, only xmlns starts with x.
     if (at === name || xml[name] === 0x78 || xml[at] !== EQUALS || xml[at + 1] !== QUOTE) return -1;
     at += 2;
-    for (let byte = xml[at]; byte !== QUOTE; byte = xml[++at])
-      if (!(byte >= SPACE && byte < 0x80) || byte === LESS) return -1;
+    for (let byte = xml[at]; byte !== QUOTE; byte = xml[++at]) {
+      // Characters of two bytes, such as the degree sign of an angle.
+      if (byte >= 0xc2 && byte < 0xe0 && (xml[at + 1] & 0xc0) === 0x80) at++;
+      else if (!(byte >= SPACE && byte < 0x80) || byte === LESS) return -1;
+    }
     at++;
   }
   return at;

@@ -126,7 +126,7 @@ describe("the model", () => {
     const holding = (kind, ...children) =>
       fc.record({
         kind: fc.constant(kind),
-        class: fc.constantFrom("a", '>"'),
+        class: fc.constantFrom("90°", '>"'),
         children: fc.array(fc.oneof(...children), { maxLength: 3 }),
       });
     const word = holding("word", text, holding("char", text, holding("altchar", text)), holding("altword", text));
@@ -139,7 +139,7 @@ describe("the model", () => {
       if (scanned) expect(scanned.text).toBe(plainText(decodeHiddenText(stored)));
       if (scanned?.text) scans++;
     });
-    fc.assert(property, { seed: 3, numRuns: 600 });
+    fc.assert(property, { seed: 3, numRuns: 800 });
     expect(scans).toBeGreaterThan(150);
   });
 
