@@ -45,7 +45,7 @@ it("says at once that Redis cannot be reached, without showing its password", as
 });
 
 describe.skipIf(!hasPrograms("redis-server"))("a batch on a queue", () => {
-  let url;
+  let url = "";
   const startWorker = () =>
     start(process.execPath, [cli, "worker", "--queue", url, "--jobs", "1", "--dead-after", "3"]);
   const pages = (folder, count) =>

@@ -9,7 +9,7 @@ const scratch = scratchFolder();
 
 describe("jpmkit build on the samples", () => {
   const output = join(scratch, "samples.jpm");
-  let result;
+  let result = {};
   beforeAll(() => {
     result = jpmkit(["build", sample(), "-o", output, "--thumbnails", "--jobs", "3"]);
   });
