@@ -8,7 +8,7 @@ import { asPixels, flattenLayer } from "./flat.js";
 import type { ScanSettings } from "./options.js";
 import { CONVERTED_PROFILE, DAMAGED_PROFILE, isForColour, isStorable } from "./profile.js";
 import { type CodedScan, isMirrored, type Picture, type Scan, turnOf } from "./scan.js";
-import { simplify } from "./tones.js";
+import { simplify, toEightBits } from "./tones.js";
 import { pageOfLayer } from "./whole-page.js";
 
 export interface CodedResult extends CompressedPage {
@@ -32,7 +32,7 @@ async function pictureOf(scan: Scan, { mode, limits }: ScanSettings, warn: Warn)
   if (!profile || plain.kind === "bitmap" || raster.kind === "bitmap") return { raster: plain };
   const samples = isForColour(profile) ? raster : plain;
   if (mode === "lossless" && isStorable(profile)) return { raster: samples, profile };
-  const converted = await profileToSrgb(samples, profile);
+  const converted = await profileToSrgb(samples.depth === 16 ? samples : toEightBits(samples), profile);
   if (!converted) warn(DAMAGED_PROFILE);
   else if (mode === "lossless") warn(CONVERTED_PROFILE);
   return { raster: converted ?? plain };

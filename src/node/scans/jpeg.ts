@@ -1,20 +1,15 @@
 import { JpmError } from "../../../boxes/error.js";
 import { type JpegInfo, readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { decodeStream } from "../../codecs/registry.js";
 import type { CodedPage } from "../../document/coded-page.js";
 import { type ColourSpace, unsignedComponents } from "../../raster/colour-space.js";
+import { checkJpegCodes } from "./jpeg-check.js";
 import { isStorable, profileToHonour } from "./profile.js";
-import { checkSize, isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
+import { checkSize, isMirrored, type Picture, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
 import { pageOfLayer } from "./whole-page.js";
 
 const SPACES = { grey: "grey", ycbcr: "ycbcr", rgb: "srgb" } as const;
-
-function unreadableKind({ process, precision, height }: JpegInfo): string | undefined {
-  if (process === "jpegls") return undefined;
-  if (precision !== 8) return `${precision}-bit JPEG`;
-  if (height === 0) return "JPEG whose height is in a DNL marker";
-  return process === "hierarchical" ? "hierarchical JPEG" : undefined;
-}
 
 function pageOfStream(data: Uint8Array, info: JpegInfo, profile: Uint8Array | undefined): CodedPage {
   const { width, height, colour, process } = info;
@@ -42,6 +37,7 @@ export async function copyJpeg(
 ): Promise<CodedPage | undefined> {
   const profile = profileToHonour(stated, info.components.length, options);
   if (profile && !isStorable(profile)) return undefined;
+  if (checkJpegCodes(data, info, options.warn)) return pageOfStream(data, info, profile);
   // Decoding at a small size still reads every code, and so finds damage.
   const [width, height] = [info.width, info.height].map((side) => Math.ceil(side / 16));
   await decodeRaw(data, { ignoreIcc: true }, 8, (image) =>
@@ -50,14 +46,17 @@ export async function copyJpeg(
   return pageOfStream(data, info, profile);
 }
 
+/** sharp reads neither deep samples nor a height that follows the first scan. */
+async function decodeRareJpeg(data: Uint8Array, info: JpegInfo, options: ReadOptions): Promise<Picture> {
+  if (info.colour === "unknown") throw new JpmError("unsupported", "JPEG must have 1, 3 or 4 components");
+  const { raster } = await decodeStream({ coder: "jpeg", width: 0, height: 0, components: [], data }, options);
+  checkSize(raster.width, raster.height, options);
+  return { raster, profile: profileToHonour(info.iccProfile, info.colour === "grey" ? 1 : 3, options) };
+}
+
 /** Reads JPEG and JPEG-LS. The placement that a `container` states overrules the stream's own. */
 export async function readJpeg(data: Uint8Array, options: ReadOptions, container?: Placement): Promise<Scan> {
   const info = readJpegInfo(data);
-  const kind = unreadableKind(info);
-  if (kind) {
-    const wayRound = "convert it first with the jpeg program of libjpeg-tools: jpeg page.jpg page.pnm";
-    throw new JpmError("unsupported", `${kind} cannot be read; ${wayRound}`);
-  }
   checkSize(info.width, info.height, options);
   const placement = { orientation: info.exif?.orientation, dpi: info.dpi ?? info.density, ...container };
   if (info.process === "jpegls") {
@@ -65,9 +64,12 @@ export async function readJpeg(data: Uint8Array, options: ReadOptions, container
     const profile = profileToHonour(info.iccProfile, info.components.length, options);
     return { ...placement, coded: pageOfStream(data, info, profile), isUnchecked: true };
   }
+  if (info.precision !== 8 || info.height === 0)
+    return { ...placement, ...(await decodeRareJpeg(data, info, options)) };
   if (options.lossless && isCommonJpeg(info) && !isMirrored(placement)) {
     const coded = await copyJpeg(data, info, info.iccProfile, options);
     if (coded) return { ...placement, coded };
   }
-  return { ...placement, ...(await decodePicture(data, options)) };
+  const failOn = checkJpegCodes(data, info, options.warn) ? "none" : "warning";
+  return { ...placement, ...(await decodePicture(data, options, { failOn })) };
 }

@@ -1,5 +1,6 @@
 import sharp from "sharp";
 import { readBmp } from "../../../src/node/scans/bmp.js";
+import { readJpeg } from "../../../src/node/scans/jpeg.js";
 import { findPnmPages, readPnm } from "../../../src/node/scans/pnm.js";
 import { isStorable, profileToHonour } from "../../../src/node/scans/profile.js";
 import { readTiff } from "../../../src/node/scans/tiff.js";
@@ -65,6 +66,11 @@ export const targets = [
         ].map(async (options) => new Uint8Array(await stripes().toColourspace("b-w").tiff(options).toBuffer())),
       ),
     run: (bytes, limits) => readAll(bytes, limits, findTiffPages, readTiff),
+  },
+  {
+    name: "scan-jpeg",
+    seeds: async () => [new Uint8Array(await stripes().jpeg().toBuffer())],
+    run: (bytes, limits) => readJpeg(bytes, optionsWith(limits)),
   },
   {
     name: "scan-profile",

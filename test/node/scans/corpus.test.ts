@@ -7,7 +7,7 @@ import { distance, draw, exactly, layerOf, scan, textOf } from "./support.js";
 const scratch = scratchFolder();
 const namesIn = (folder, wanted = /./) =>
   hasCorpus() ? readdirSync(corpus(folder)).filter((name) => wanted.test(name)) : [];
-const REFUSED = /12|dnl|^ojpeg/;
+const UNREAD_BY_MAGICK = /12|dnl/;
 
 /** ImageMagick's reading of one page, with the profile left unapplied. */
 const magick = (path, page = 0) =>
@@ -28,7 +28,7 @@ describe.skipIf(!hasCorpus() || !hasPrograms("convert", "opj_decompress"))("in l
     expect(await distanceFrom(corpus("tiff", name))).toBeLessThanOrEqual(/16_bits|cmyk/.test(name) ? 1 : 0);
   });
 
-  it.each(namesIn("jpeg", /^(?!ls-|lossless|exif-orientation-[1-48])/).filter((name) => !REFUSED.test(name)))(
+  it.each(namesIn("jpeg", /^(?!ls-|lossless|exif-orientation-[1-48])/).filter((name) => !UNREAD_BY_MAGICK.test(name)))(
     "jpeg/%s is as ImageMagick reads it",
     async (name) => {
       expect(await distanceFrom(corpus("jpeg", name))).toBeLessThanOrEqual(/cmyk|ycck/.test(name) ? 1 : 0);
@@ -61,16 +61,19 @@ describe.skipIf(!hasCorpus() || !hasPrograms("convert", "opj_decompress"))("in l
 });
 
 describe.skipIf(!hasCorpus())("of other people's files", () => {
-  it.each(["jpeg", "tiff"].flatMap((folder) => namesIn(folder, REFUSED).map((name) => `${folder}/${name}`)))(
-    "%s is refused with a way round",
-    async (name) => {
-      await expect(scan(corpus(name))).rejects.toMatchObject({
-        code: "unsupported",
-        file: corpus(name),
-        reason: expect.stringMatching(/convert it first/),
-      });
-    },
-  );
+  it.each(namesIn("jpeg", /12/))("%s keeps its 12 bits", async (name) => {
+    expect(layerOf((await exactly(corpus("jpeg", name))).page).components[0].depth).toBe(12);
+  });
+
+  it("a JPEG with a DNL marker is the same picture as without", async () => {
+    const { pages } = await exactly(["dnl", "grayscale"].map((name) => corpus(`jpeg/baseline-32x32x8_${name}.jpg`)));
+    expect(distance((await draw(pages[0])).data, (await draw(pages[1])).data)).toBeLessThanOrEqual(1);
+  });
+
+  it("old-style JPEG TIFF in pieces is refused by name, with a way round", async () => {
+    const path = corpus("tiff/ojpeg_zackthecat_subsamp22_single_strip.tiff");
+    await expect(scan(path)).rejects.toThrow(/ojpeg_zackthecat.*convert it first: tiff2rgba/);
+  });
 
   it("a scan with Tesseract's hOCR gives its words back", async () => {
     const text = corpus("ocr/alice-tesseract.hocr");

@@ -230,6 +230,19 @@ describe("a damaged scan", () => {
     }
   });
 
+  it("does not pass in silence when bytes of a JPEG are overwritten", async () => {
+    const jpeg = await sharp(sample("2-grey.jpg")).resize(500).jpeg().toBuffer();
+    for (let seed = 1; seed <= 10; seed++) {
+      const bytes = Buffer.from(jpeg);
+      for (let i = 0, random = seed; i < 30 * seed; i++) {
+        random = (random * 48271) % 2147483647;
+        bytes[10_000 + i] = random % 255;
+      }
+      const said = await exactly(bytes).then(({ warnings }) => warnings.join(), String);
+      expect(said).toMatch(/JPEG.*(damaged|lost a part)/);
+    }
+  });
+
   it("is named with its page, or left out and listed", async () => {
     const bytes = tiff([{ width: 8 }, { width: 9, tags: { 259: 8 } }, { width: 10 }]);
     await expect(exactly({ name: "book.tif", bytes })).rejects.toThrow(/^book.tif, page 2: /);
@@ -244,10 +257,11 @@ describe("a damaged scan", () => {
     await expect(exactly(bytes)).rejects.toMatchObject({ code: "damaged", page: 2 });
   });
 
-  it("is not a JPEG with stray bytes before a marker", async () => {
+  it("is not a JPEG with padding, a trailer or no end marker", async () => {
     const jpeg = await large().jpeg().toBuffer();
     const padded = Buffer.concat([jpeg.subarray(0, -2), Buffer.alloc(40), jpeg.subarray(-2), Buffer.from("trailer")]);
     expect(distance(await drawn(padded), await rgbOf(jpeg))).toBe(0);
+    expect((await exactly([padded, jpeg.subarray(0, -2)], { mode: "photo" })).warnings).toEqual([]);
   });
 });
 
