@@ -67,3 +67,26 @@ export function sumBlocks(space: Workspace, plane: Plane, size: number): Uint32A
     return space.words(at, width * height).slice();
   });
 }
+
+export function cleared(space: Workspace, plane: Plane): Plane {
+  space.contents(plane).fill(0);
+  return plane;
+}
+
+/** A mask of the pixels at which one plane, or both of two, reach `level`. */
+export function atLeast(space: Workspace, [first, second = first]: Plane[], level: number): Plane {
+  const mask = space.plane(first);
+  space.kernels.bothReach(first.header, second.header, level, mask.header);
+  return mask;
+}
+
+/** Each cell of `size` × `size` pixels becomes its greatest value, after a slight blur against noise. */
+export function reduceToPeaks(
+  space: Workspace,
+  from: Plane,
+  size: number,
+  to: Plane = space.plane(reducedSize(from, size)),
+): Plane {
+  space.scoped(() => space.kernels.reduceToPeaks(from.header, to.header, size, space.allocate(from.stride)));
+  return to;
+}

@@ -1,4 +1,4 @@
-import { dilate, erode, invert, reducedSize } from "./filters.js";
+import { dilate, erode, invert, reduceToPeaks } from "./filters.js";
 import type { Scale } from "./scale.js";
 import type { Plane, Workspace } from "./workspace.js";
 
@@ -22,8 +22,7 @@ function removeLightPatches(space: Workspace, cells: Plane, radius: number): Pla
  * dark print on paper from light print on a panel, however dense the print is.
  */
 export function findGround(space: Workspace, channel: Plane, cell: number, radius: number): Plane {
-  const peaks = space.plane(reducedSize(channel, cell));
-  space.kernels.reduceToPeaks(channel.header, peaks.header, cell, space.allocate(channel.stride));
+  const peaks = reduceToPeaks(space, channel, cell);
   const withoutDark = invert(space, removeLightPatches(space, invert(space, peaks), radius));
   const ground = removeLightPatches(space, withoutDark, radius);
   // Dark strokes that touch a dark ground are still there.

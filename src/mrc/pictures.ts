@@ -1,9 +1,10 @@
 import { intersect, type Rectangle } from "../raster/raster.js";
-import { blur, copy, dilate, erode } from "./filters.js";
+import { atLeast, blur, cleared, copy, dilate, erode, reduceToPeaks } from "./filters.js";
 import { cellSize, findGround } from "./ground.js";
 import type { Ink } from "./ink.js";
+import { isLettering, isLetterShaped, isStroke, isWritten, outlineShare } from "./lettering.js";
 import { eraseMarks, findMarks, type Mark } from "./marks.js";
-import { areaOf, clipped, enlarged, mergeOverlapping, overlap, union } from "./rectangles.js";
+import { areaOf, clipped, contains, enlarged, mergeOverlapping, overlap, union } from "./rectangles.js";
 import type { Scale } from "./scale.js";
 import type { Plane, Workspace } from "./workspace.js";
 
@@ -12,25 +13,46 @@ const SHAPE_RADIUS = 4;
 /** Levels over two cells. Less is the paper's own unevenness, and more is the edge of something flat. */
 const LEAST_SLOPE = 6;
 const MOST_SLOPE = 90;
-/** Out of 255: how much of its surroundings must slope, on both axes, at the heart of a picture and at its rim. */
-const HEART = 56;
-const RIM = 24;
-const HEART_RADIUS = 4;
-const RIM_GAP = 6;
+/** The same, in what is neither ground nor ink. */
 const TONE_SLOPE = 20;
+/** A blur, in cells, that turns a mask into its density over about a centimetre. */
+const DENSITY = [1, 2, 4, 6];
+/** Densities out of 255: of slopes at the heart of a picture and at its rim, and of strokes in print. */
+const HEART = 56;
+const RIM = 32;
 const PRINT = 48;
-const FEWEST_LETTERS = 24;
-const WRITTEN_SHARE = 0.3;
-const PRINT_RADIUS = 3;
+/** In cells: half the least width of a heart, half the widest gap in a rim, and the margin round print. */
+const HEART_RADIUS = 4;
+const RIM_GAP = 3;
+const PRINT_MARGIN = 3;
+/** Of the outline of a page's marks, a photograph has at most this share written. Documents have 0.75 and more. */
+const WRITTEN_SHARE = 0.65;
+/** This many letters beside the pictures make a page a document. */
+const FEWEST_LETTERS = 12;
 
-/** Whether a mark stands on bare ground. Strong ink is allowed more, since it is often blurred or shows through. */
-function standsAlone({ contrast, surround }: Mark): boolean {
-  return surround < contrast * Math.min(Math.max(contrast / 560, 0.17), 0.25);
+/** For each cell, the strongest tone that is neither ground nor ink. */
+function findTones(space: Workspace, { distance, mask }: Ink, scale: Scale, to: Plane): Plane {
+  return space.scoped(() => {
+    const unmasked = copy(space, distance);
+    space.kernels.clearWhere(dilate(space, mask, scale(3)).header, unmasked.header);
+    return reduceToPeaks(space, unmasked, cellSize(scale), to);
+  });
 }
 
-/** Whether a mark is made of the lines of a pen, a burin or type. */
-function isStroke(mark: Mark, scale: Scale): boolean {
-  return standsAlone(mark) && (2 * mark.area) / mark.outline < scale(14);
+/** The cells that lie among writing or drawing. */
+function findPrint(space: Workspace, { mask, marks }: Ink, scale: Scale, to: Plane): Plane {
+  return space.scoped(() => {
+    const strokes = copy(space, mask);
+    eraseMarks(space, strokes, marks, (mark) => !isStroke(mark, scale));
+    const density = blur(space, reduceToPeaks(space, strokes, cellSize(scale)), DENSITY);
+    return dilate(space, atLeast(space, [density], PRINT), PRINT_MARGIN, to);
+  });
+}
+
+/** Heavy, blurred type has shapes and tones too. */
+function isBlurredPrint(box: Rectangle, marks: Mark[], scale: Scale): boolean {
+  const within = marks.filter((mark) => overlap(mark, box) > 0);
+  return within.length > 4 && outlineShare(within, (mark) => isLetterShaped(mark, scale)) > 0.8;
 }
 
 /**
@@ -39,56 +61,31 @@ function isStroke(mark: Mark, scale: Scale): boolean {
  */
 export function findPictures(space: Workspace, channel: Plane, ink: Ink, scale: Scale): Rectangle[] {
   return space.scoped(() => {
-    const cell = cellSize(scale);
-    const shapes = findGround(space, channel, cell, SHAPE_RADIUS);
-    const tones = space.plane(shapes);
-    space.scoped(() => {
-      const unmasked = copy(space, ink.distance);
-      space.kernels.clearWhere(dilate(space, ink.mask, scale(3)).header, unmasked.header);
-      space.kernels.reduceToPeaks(unmasked.header, tones.header, cell, space.allocate(channel.stride));
-    });
-    const print = space.plane(shapes);
-    space.scoped(() => {
-      const strokes = copy(space, ink.mask);
-      eraseMarks(space, strokes, ink.marks, (mark) => !isStroke(mark, scale));
-      space.kernels.reduceToPeaks(strokes.header, print.header, cell, space.allocate(channel.stride));
-    });
-    blur(space, print, [1, 2, 4, 6], print);
-    space.kernels.bothReach(print.header, print.header, PRINT, print.header);
-    dilate(space, print, PRINT_RADIUS, print);
-    const [across, down] = [1, shapes.stride].map((offset) => {
-      const slopes = space.plane(shapes);
-      space.contents(slopes).fill(0);
+    const shapes = findGround(space, channel, cellSize(scale), SHAPE_RADIUS);
+    const tones = findTones(space, ink, scale, space.plane(shapes));
+    const print = findPrint(space, ink, scale, space.plane(shapes));
+    const densities = [1, shapes.stride].map((offset) => {
+      const slopes = cleared(space, space.plane(shapes));
       space.kernels.findSlopes(tones.header, slopes.header, offset, TONE_SLOPE, 255);
       space.kernels.findSlopes(shapes.header, slopes.header, offset, LEAST_SLOPE, MOST_SLOPE);
-      return blur(space, slopes, [1, 2, 4, 6], slopes);
+      space.kernels.clearWhere(print.header, blur(space, slopes, DENSITY, slopes).header);
+      return slopes;
     });
-    const [heart, rim] = [HEART, RIM].map((level) => {
-      const reached = space.plane(shapes);
-      space.kernels.bothReach(across.header, down.header, level, reached.header);
-      return reached;
-    });
-    for (const reached of [heart, rim]) space.kernels.clearWhere(print.header, reached.header);
-    erode(space, heart, HEART_RADIUS, heart);
-    erode(space, dilate(space, rim, RIM_GAP, rim), RIM_GAP, rim);
+    const heart = erode(space, atLeast(space, densities, HEART), HEART_RADIUS);
+    const rim = erode(space, dilate(space, atLeast(space, densities, RIM), RIM_GAP), RIM_GAP);
     space.kernels.reconstruct(heart.header, rim.header);
-    const boxes = findMarks(space, heart, { distance: rim, peak: rim, reach: 1 });
-    return mergeOverlapping(boxes.map((box) => clipped(enlarged(box, cell), channel)));
+    const patches = findMarks(space, heart, { distance: rim, peak: rim, reach: 1 });
+    const boxes = patches.map((patch) => clipped(enlarged(patch, cellSize(scale)), channel));
+    return mergeOverlapping(boxes.filter((box) => !isBlurredPrint(box, ink.marks, scale)));
   });
 }
 
-/** Whether a mark is crisp and stands on bare ground, as lettering does and the shapes in a photograph do not. */
-function isLettering({ step, contrast, surround }: Mark): boolean {
-  return step > 0.66 * contrast && surround < 0.12 * contrast && contrast > 64;
-}
-
-/** Widens the pictures to take in the shapes that reach out of them. */
-function takeInShapes(pictures: Rectangle[], shapes: Mark[]): Rectangle[] {
-  return mergeOverlapping(
-    pictures.map((picture) =>
-      shapes.filter((shape) => overlap(shape, picture) > areaOf(shape) / 4).reduce<Rectangle>(union, picture),
-    ),
-  );
+/** Whether a scan is one photograph: it has tones or shapes, and next to nothing written beside them. */
+export function isPhotograph(marks: Mark[], pictures: Rectangle[], scale: Scale): boolean {
+  if ((pictures.length === 0 && marks.length < FEWEST_LETTERS) || outlineShare(marks, isWritten) > WRITTEN_SHARE)
+    return false;
+  const letters = marks.filter((mark) => isLettering(mark) && mark.area > scale(6) ** 2);
+  return letters.filter((mark) => !pictures.some((picture) => contains(picture, mark))).length < FEWEST_LETTERS;
 }
 
 /** Clears the outermost pixels of a picture where they cross a shape, so that its two parts are judged apart. */
@@ -102,27 +99,17 @@ function cutAtEdges(space: Workspace, mask: Plane, picture: Rectangle, shape: Ma
   }
 }
 
-/** Leaves nothing in the mask over the pictures but lettering, and returns their final windows. */
+/** Widens the pictures to take in shapes that reach out of them, and leaves only lettering in the mask over them. */
 export function clearPictures(space: Workspace, ink: Ink, found: Rectangle[], scale: Scale): Rectangle[] {
   if (found.length === 0) return found;
   const shapes = ink.marks.filter((mark) => !isStroke(mark, scale) && !isLettering(mark));
-  const pictures = takeInShapes(found, shapes);
-  for (const picture of pictures) for (const shape of shapes) cutAtEdges(space, ink.mask, picture, shape);
-  const isInPicture = (mark: Mark): boolean => pictures.some((picture) => overlap(mark, picture) === areaOf(mark));
-  ink.marks = eraseMarks(
-    space,
-    ink.mask,
-    findMarks(space, ink.mask, ink),
-    (mark) => !isLettering(mark) && isInPicture(mark),
-  );
+  const widened = (picture: Rectangle): Rectangle =>
+    shapes.filter((shape) => overlap(shape, picture) > areaOf(shape) / 4).reduce<Rectangle>(union, picture);
+  const pictures = mergeOverlapping(found.map(widened));
+  for (const picture of pictures) {
+    for (const shape of shapes) if (overlap(shape, picture) > 0) cutAtEdges(space, ink.mask, picture, shape);
+  }
+  const isPictured = (mark: Mark): boolean => !isLettering(mark) && pictures.some((picture) => contains(picture, mark));
+  ink.marks = eraseMarks(space, ink.mask, findMarks(space, ink.mask, ink), isPictured);
   return pictures;
-}
-
-/** Whether a scan is one photograph: it has shapes or tones, and next to nothing written on it. */
-export function isPhotograph(marks: Mark[], pictures: Rectangle[], scale: Scale): boolean {
-  const outlineOf = (some: Mark[]): number => some.reduce((sum, mark) => sum + mark.outline, 0);
-  const letters = marks.filter((mark) => isLettering(mark) && mark.area > scale(6) ** 2);
-  if (letters.length >= FEWEST_LETTERS) return false;
-  const [all, written] = [outlineOf(marks), outlineOf(marks.filter(standsAlone))];
-  return (pictures.length > 0 || all > scale(1000)) && written <= WRITTEN_SHARE * all;
 }

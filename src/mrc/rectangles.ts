@@ -48,3 +48,7 @@ export function mergeOverlapping(rectangles: Rectangle[]): Rectangle[] {
   }
   return merged;
 }
+
+export function contains(outer: Rectangle, inner: Rectangle): boolean {
+  return overlap(outer, inner) === areaOf(inner);
+}

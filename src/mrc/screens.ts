@@ -1,44 +1,59 @@
 import type { Rectangle } from "../raster/raster.js";
-import { blur, dilate, reducedSize, sumBlocks } from "./filters.js";
+import { atLeast, blur, cleared, dilate, reducedSize, sumBlocks } from "./filters.js";
 import { clipped, enlarged } from "./rectangles.js";
 import type { Scale } from "./scale.js";
 import type { Plane, Workspace } from "./workspace.js";
 
 /** How far a dot of a screen stands out from all its neighbours, at the least. */
 const DOT_DEPTH = 6;
-/** The share of pixels that are the centres of such dots. Print and line drawings stay well below it. */
+/** The least share of a block's pixels that are the centres of such dots. */
 const DOT_SHARE = 0.02;
+/** Small print and rough textures have dots too, but their periodicity is under half of this. */
 const PERIODIC = 0.05;
-const PATCH = 100;
+/** Out of 255: how many of the blocks round a screened one are dotted. */
+const PATCH = 80;
 /** Enough for a newspaper's screen. */
-const MOST_PASSES = 5;
+const MOST_PASSES = 4;
 
-/** The blocks that lie in a patch of dots, at least 5 blocks across, or border on one. */
-function findScreenedBlocks(space: Workspace, channel: Plane, scale: Scale, isFirst: boolean): Rectangle[] {
+/** The blocks that lie in a patch of regular dots, or border on one. */
+function findScreenedBlocks(space: Workspace, channel: Plane, reach: number): Rectangle[] {
   return space.scoped(() => {
-    const size = 16 * scale(1);
+    const size = 16 * reach;
     const dots = space.plane(channel);
-    space.kernels.findDots(channel.header, dots.header, scale(1), isFirst ? DOT_DEPTH : DOT_DEPTH / 2);
+    space.kernels.findDots(channel.header, dots.header, reach, DOT_DEPTH);
     const counts = sumBlocks(space, dots, size);
-    const blocks = space.plane(reducedSize(channel, size));
-    const { origin, width, height, stride } = blocks;
-    const indexOf = (block: number): number => Math.floor(block / width) * stride + (block % width);
-    let flags = space.bytes(origin, stride * height);
-    counts.forEach((count, block) => {
-      const [x, y] = [(block % width) * size, Math.floor(block / width) * size];
-      const isDotted = count >= DOT_SHARE * size * size && x + size <= channel.width && y + size <= channel.height;
-      flags[indexOf(block)] =
-        isDotted && space.kernels.periodicity(channel.header, x, y, scale(1)) > PERIODIC ? 255 : 0;
+    const dotted = cleared(space, space.plane(reducedSize(channel, size)));
+    const blockAt = (index: number): Rectangle => ({
+      x: index % dotted.width,
+      y: Math.floor(index / dotted.width),
+      width: 1,
+      height: 1,
     });
-    space.kernels.extend(blocks.header);
-    blur(space, blocks, [1, 2], blocks);
-    space.kernels.bothReach(blocks.header, blocks.header, PATCH, blocks.header);
-    dilate(space, blocks, 1, blocks);
-    flags = space.bytes(origin, stride * height);
-    return [...counts.keys()]
-      .filter((block) => flags[indexOf(block)])
-      .map((block) => ({ x: block % width, y: Math.floor(block / width), width: 1, height: 1 }))
+    for (let index = 0; index < counts.length; index++) {
+      if (counts[index] < DOT_SHARE * size * size) continue;
+      const { x, y, width, height } = clipped(enlarged(blockAt(index), size), channel);
+      if (Math.min(width, height) === size && space.kernels.periodicity(channel.header, x, y, reach) > PERIODIC) {
+        space.fill(dotted, blockAt(index), 255);
+      }
+    }
+    space.kernels.extend(dotted.header);
+    const patches = dilate(space, atLeast(space, [blur(space, dotted, [1, 2])], PATCH), 1);
+    const flags = space.bytes(patches.origin, patches.stride * patches.height);
+    const blocks = Array.from(counts, (_, index) => blockAt(index));
+    return blocks
+      .filter(({ x, y }) => flags[y * patches.stride + x])
       .map((block) => clipped(enlarged(block, size), channel));
+  });
+}
+
+function blurBlocks(space: Workspace, channels: Plane[], blocks: Rectangle[], reach: number): void {
+  space.scoped(() => {
+    const [where, blurred] = [cleared(space, space.plane(channels[0])), space.plane(channels[0])];
+    for (const block of blocks) space.fill(where, block, 255);
+    for (const channel of channels) {
+      blur(space, channel, reach > 1 ? [1, reach] : [1], blurred);
+      space.kernels.select(where.header, blurred.header, channel.header);
+    }
   });
 }
 
@@ -47,23 +62,10 @@ function findScreenedBlocks(space: Workspace, channel: Plane, scale: Scale, isFi
  * Their dots would otherwise be taken for ink, and beat against the grid of a reduced layer.
  */
 export function removeScreens(space: Workspace, channels: Plane[], scale: Scale): Rectangle[] {
-  const green = channels[channels.length >> 1];
-  const screened = findScreenedBlocks(space, green, scale, true);
-  let blocks = screened;
-  for (let pass = 0; pass < MOST_PASSES && blocks.length > 0; pass++) {
-    space.scoped(() => {
-      const [where, blurred] = [space.plane(green), space.plane(green)];
-      space.contents(where).fill(0);
-      for (const block of blocks) space.fill(where, block, 255);
-      for (const channel of channels) {
-        space.kernels.select(
-          where.header,
-          blur(space, channel, [1, scale(1)].slice(scale(1) > 1 ? 0 : 1), blurred).header,
-          channel.header,
-        );
-      }
-    });
-    blocks = findScreenedBlocks(space, green, scale, false);
+  const find = (): Rectangle[] => findScreenedBlocks(space, channels[channels.length >> 1], scale(1));
+  const screened = find();
+  for (let pass = 0, blocks = screened; pass < MOST_PASSES && blocks.length > 0; pass++, blocks = find()) {
+    blurBlocks(space, channels, blocks, scale(1));
   }
   return screened;
 }

@@ -49,38 +49,46 @@ function ridgeAt(at: usize, across: usize, along: usize): v128 {
   return i8x16.sub_sat_u(height, i8x16.shr_u(difference(v128.load(at - along), v128.load(at + along)), 1));
 }
 
+/** The level `share` / 128 of the way from `low` to `high`, and at least `floor` above `low`. */
+function between(low: v128, high: v128, share: v128, floor: v128): v128 {
+  return i8x16.add_sat_u(low, i8x16.max_u(inline.always(scale(i8x16.sub_sat_u(high, low), share)), floor));
+}
+
 /**
- * Sets `mask` where `distance` is over the local threshold, and replaces `base` by how far each pixel is from it.
- * The threshold lies `level` / 128 of the way to `peak` from the paper, or from `base` if strokes stand out on that.
- * A pixel on a ridge, whose flanks are `reach` away, gains `boost` / 128 of its height, which saves hairlines.
+ * Cuts two masks from `distance`. For `details`, the threshold lies `level` / 128 of the way from `base` to `peak`.
+ * For `mask` it starts from 0 instead, unless the peak stands well above the base. `base` is replaced by how far each
+ * pixel is from that threshold. A pixel on a ridge, whose flanks are `reach` away, counts the ridge's height twice.
  */
 export function threshold(
   distance: Plane,
   peak: Plane,
   base: Plane,
   mask: Plane,
+  details: Plane,
   level: i32,
-  boost: i32,
   floor: i32,
   reach: usize,
 ): void {
   const size = mask.row(mask.height) - mask.origin;
   const down = reach * mask.stride;
+  const share = i8x16.splat(<i8>level);
+  const floors = i8x16.splat(<i8>floor);
   for (let i: usize = 0; i < size; i += 16) {
     const at = distance.origin + i;
     const value = v128.load(at);
-    const high = v128.load(peak.origin + i);
-    let low = v128.load(base.origin + i);
-    const rise = i8x16.sub_sat_u(high, low);
-    low = v128.and(low, i8x16.gt_u(rise, scale(high, i8x16.splat(48))));
-    const between = i8x16.add_sat_u(low, scale(i8x16.sub_sat_u(high, low), i8x16.splat(<i8>level)));
-    const limit = i8x16.max_u(between, i8x16.splat(<i8>floor));
-
     const straight = i8x16.max_u(ridgeAt(at, reach, down), ridgeAt(at, down, reach));
     const slanting = i8x16.max_u(ridgeAt(at, down - reach, down + reach), ridgeAt(at, down + reach, down - reach));
-    const ridge = i8x16.max_u(straight, slanting);
-    const strength = i8x16.add_sat_u(value, scale(ridge, i8x16.splat(<i8>boost)));
-    v128.store(mask.origin + i, v128.and(i8x16.gt_u(strength, limit), i8x16.gt_u(value, i8x16.splat(<i8>floor))));
+    const ridge = v128.and(i8x16.max_u(straight, slanting), i8x16.gt_u(value, floors));
+    const strength = i8x16.add_sat_u(value, ridge);
+
+    const high = v128.load(peak.origin + i);
+    const low = v128.load(base.origin + i);
+    const standsOut = i8x16.gt_u(i8x16.sub_sat_u(high, low), inline.always(scale(high, i8x16.splat(48))));
+    const fromBase = inline.always(between(low, high, share, floors));
+    const fromGround = inline.always(between(i8x16.splat(0), high, share, floors));
+    const limit = v128.bitselect(fromBase, fromGround, standsOut);
+    v128.store(details.origin + i, i8x16.gt_u(strength, fromBase));
+    v128.store(mask.origin + i, i8x16.gt_u(strength, limit));
     v128.store(base.origin + i, difference(strength, limit));
   }
 }

@@ -1,0 +1,36 @@
+// What a mark is likely to be, from the profile across its outline and from its shape.
+import type { Mark } from "./marks.js";
+import type { Scale } from "./scale.js";
+
+/** From this contrast on, ink is strong. */
+const STRONG = 110;
+
+function isThin({ area, outline }: Mark, scale: Scale): boolean {
+  return (2 * area) / outline < scale(14);
+}
+
+/** Sharp, and on bare ground. The stronger the ink, the more blur and show-through it is allowed. */
+export function isWritten({ step, contrast, surround }: Mark): boolean {
+  return (step - surround) / contrast > Math.min(Math.max(0.88 - contrast / 250, 0.35), 0.48);
+}
+
+/** Made of the lines of a pen, a burin or type. */
+export function isStroke(mark: Mark, scale: Scale): boolean {
+  return isWritten(mark) && isThin(mark, scale);
+}
+
+/** So crisp and so alone that it is hardly a part of a photograph. */
+export function isLettering({ step, contrast, surround }: Mark): boolean {
+  return step > 0.66 * contrast && surround < 0.12 * contrast && contrast > 64;
+}
+
+/** Of the size and the strength of a letter, however blurred. */
+export function isLetterShaped(mark: Mark, scale: Scale): boolean {
+  return mark.contrast > STRONG && isThin(mark, scale) && Math.min(mark.width, mark.height) < scale(64);
+}
+
+/** The share of the marks' outline that belongs to those that pass `test`. It is 0 if there are none. */
+export function outlineShare(marks: Mark[], test: (mark: Mark) => boolean): number {
+  const outlineOf = (some: Mark[]): number => some.reduce((sum, mark) => sum + mark.outline, 0);
+  return outlineOf(marks.filter(test)) / Math.max(outlineOf(marks), 1);
+}
