@@ -39,7 +39,7 @@ export function draw(target: Bitmap, source: Bitmap, x: number, y: number, opera
   const firstMask = 0xff >> (left & 7);
   const lastMask = (0xff80 >> ((right - 1) & 7)) & 0xff;
   const skipped = (first * 8 - x) >> 3;
-  const shift = 8 - (-x & 7);
+  const shift = 8 - ((first * 8 - x) & 7);
   const { data, stride } = source;
   const out = target.data;
   const adding = operator === OPERATORS.or;
@@ -68,6 +68,6 @@ export function addInk({ data: out }: Bitmap, { data }: Bitmap): void {
 
 /** Makes `target` a copy of the part of `source` whose top left corner is at `x`, `y`. */
 export function copyPart(target: Bitmap, source: Bitmap, x: number, y: number): Bitmap {
-  draw(target, source, -x, -y, OPERATORS.or);
+  draw(target, source, 0 - x, 0 - y, OPERATORS.or);
   return target;
 }

@@ -26,6 +26,9 @@ type Part = Pick<Segment, "type" | "data">;
 
 const createKernel = kernelFactory<Kernel>(wasm);
 
+/** With its margins. The kernel holds four copies of the page, and its addresses have 32 bits. */
+const MOST_PIXELS = 2 ** 31;
+
 /** Above this many generic bits a pixel, a page is noise or a halftone, and no place to look for symbols. */
 const BUSIEST_TEXT = 0.25;
 /** The share of the generic size that symbols must promise to save. */
@@ -89,7 +92,7 @@ function codePage(kernel: Kernel, page: number, bitmap: Bitmap, trySymbols: bool
     const rest = genericRegion(kernel, kernel.codeFittedRegion(kernel.restOf(symbols), true));
     // The text comes last, so that a stream cut between segments leaves the dictionary unused, which shows.
     const parts = [dictionary(kernel, symbols), ...rest, textRegion(kernel, symbols, bitmap)];
-    if (sizeOf(parts) < (1 - BEYOND_FITTING) * plainSize && sizeOf(rest) < plainSize / 4) return parts;
+    if (sizeOf(parts) < (1 - BEYOND_FITTING) * plainSize) return parts;
     if (sizeOf(parts) < plainSize) best = parts;
   }
   const fitted = genericRegion(kernel, kernel.codeFittedRegion(page, false));
@@ -103,6 +106,12 @@ function codePage(kernel: Kernel, page: number, bitmap: Bitmap, trySymbols: bool
 export async function encodeJbig2(bitmap: Bitmap, trySymbols: boolean): Promise<Uint8Array> {
   const { width, height, data } = bitmap;
   if (width === 0 || height === 0) throw new JpmError("usage", "JBIG2 cannot code a picture of no size");
+  if ((width + 64) * (height + 64) > MOST_PIXELS) {
+    throw new JpmError(
+      "unsupported",
+      `${width} × ${height} pixels is too large for the JBIG2 encoder; use --mask-coder mmr`,
+    );
+  }
   const kernel = await createKernel();
   // Growing in one step spares the garbage collector, and pages that stay untouched cost nothing.
   kernel.memory.grow(Math.min(4096, 64 + Math.ceil((16 * data.length) / 65536)));

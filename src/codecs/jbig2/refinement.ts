@@ -69,8 +69,18 @@ export class RefinementDecoder {
     let pixel = 0;
     for (let i = 0; i < stride; i++) {
       const columns = this.columnsAt(bitmap, y, i + 1);
+      const end = i + 1 < stride ? 0 : 8 * stride - width;
+      if ((columns | pixel | (context & 0xff)) === 0 && (contexts[0] & 1) === 0) {
+        // Likely white pixels in a white context are one subtraction, if they need no renormalisation.
+        const span = (8 - end) * ESTIMATE[contexts[0]];
+        if (code >= span && interval - span >= HALF) {
+          code -= span;
+          interval -= span;
+          continue;
+        }
+      }
       let byte = 0;
-      for (let k = 7, end = i + 1 < stride ? 0 : 8 * stride - width; k >= end; k--) {
+      for (let k = 7; k >= end; k--) {
         context = (pixel << 12) | ((context << 4) & 0xff0) | ((columns >> (4 * k)) & 15);
         const state = contexts[context & fixedBits];
         const estimate = ESTIMATE[state];

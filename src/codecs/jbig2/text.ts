@@ -78,7 +78,8 @@ export function drawInstances(
   const { fields, budget } = source;
   const scratch = new Scratch();
   budget.count("instances", count);
-  let stripT = -required(fields.stripStep) * stripSize;
+  // Negation would give −0, which is no small integer and slows all that follows.
+  let stripT = 0 - required(fields.stripStep) * stripSize;
   for (let firstS = 0, drawn = 0; drawn < count; ) {
     stripT += required(fields.stripStep) * stripSize;
     firstS += required(fields.firstS);

@@ -12,7 +12,7 @@ const MOST_SAMPLES: i32 = 1 << 15;
 /** About how many pixels of outline come with each black run. */
 const SAMPLES_PER_RUN: i32 = 6;
 /** What the MQ coder spends on learning a context, in bits. */
-const LEARNING: f32 = 7;
+const LEARNING: f32 = 5;
 /** The bits that splitting a sample's context seems to save by chance alone. */
 const CHANCE: f32 = 1.1;
 

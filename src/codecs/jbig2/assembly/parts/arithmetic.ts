@@ -26,6 +26,7 @@ export function begin(): void {
   spareBits = 12;
   capacity = 1 << 16;
   buffer = heap.alloc(capacity);
+  store<u8>(buffer, 0);
   last = 0;
 }
 
