@@ -2,6 +2,7 @@
 export { JpmError, type JpmErrorCode } from "../boxes/error.js";
 export { DEFAULT_LIMITS, type Limits } from "../boxes/limits.js";
 export type { Coder, Codestream, EncodeOptions } from "./codecs/codec.js";
+export { type JpegInfo, readJpegInfo } from "./codecs/jpeg/markers.js";
 export { decodeStream, encodeStream } from "./codecs/registry.js";
 export type {
   CodedDocument,
