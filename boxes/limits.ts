@@ -6,7 +6,7 @@ export const LIMITS = {
   layerPixels: { value: 500e6, flag: "--max-layer-pixels", about: "pixels in one layer" },
   pageWork: { value: 4e9, flag: "--max-page-work", about: "samples decoded and drawn for one page" },
   nesting: { value: 64, flag: "--max-nesting", about: "levels of boxes, collections or XML elements" },
-  boxes: { value: 1e6, flag: "--max-boxes", about: "boxes in one page or collection" },
+  boxes: { value: 1e6, flag: "--max-boxes", about: "boxes or XML elements in one page or collection" },
   pages: { value: 2e6, flag: "--max-pages", about: "entries in a document's page collections" },
   fragments: { value: 1e6, flag: "--max-fragments", about: "fragments in one page" },
   symbols: { value: 4e6, flag: "--max-symbols", about: "JBIG2 symbols, patterns or instances in one layer" },

@@ -13,7 +13,7 @@ import { thumbnailOptions } from "./thumbnail.js";
 
 function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
   const { number, layout } = record;
-  const { limits } = reader.file;
+  const { limits, onWarning } = reader.file.files.options;
   const place = { file: reader.name, page: number };
 
   function coded({ forRender, signal }: Cancellable & { forRender?: RenderOptions } = {}): Promise<CodedPage> {
@@ -48,11 +48,8 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
     async text(options) {
       const { text } = await codedText(options);
       if (!text) return "";
-      const [{ decodeHiddenText }, { plainText }] = await Promise.all([
-        import("../../htx/storage.js"),
-        import("../../htx/plain-text.js"),
-      ]);
-      return at(place, () => plainText(decodeHiddenText(text, { limits })));
+      const { storedPlainText } = await import("../../htx/scan.js");
+      return at(place, () => storedPlainText(text, { limits, onWarning }));
     },
     async hiddenText(options) {
       const [page, { uprightTextOf }] = await Promise.all([codedText(options), import("../document/page-text.js")]);

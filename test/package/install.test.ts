@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build, createServer, preview } from "vite";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { launchChromium } from "../support/browser.js";
+import { launchChromium } from "../../scripts/chromium.js";
 import { root, runProgram, scratchFolder } from "../support/environment.js";
 
 const scratch = scratchFolder();
@@ -44,7 +44,9 @@ function install(cwd, source) {
   cpSync(join(root, "samples"), join(cwd, "samples"), { recursive: true });
   writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
   // The variables of the npm that runs these tests would point this one at the checkout.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)));
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)),
+  );
   runProgram("npm", ["install", "--prefer-offline", source, "@types/node@20"], { cwd, env });
 }
 
@@ -54,7 +56,11 @@ describe.skipIf(!process.env.JPMKIT_TEST_ALL).for(["npm pack", "a git URL"])("in
   const cwd = join(scratch, how);
   const isPacked = how === "npm pack";
   beforeAll(() => {
-    const pack = () => String(runProgram("npm", ["pack", "--silent", "--pack-destination", scratch], { cwd: root })).trim().split("\n").at(-1);
+    const pack = () =>
+      String(runProgram("npm", ["pack", "--silent", "--pack-destination", scratch], { cwd: root }))
+        .trim()
+        .split("\n")
+        .at(-1);
     install(cwd, isPacked ? join(scratch, pack()) : `git+${pathToFileURL(root).href}`);
   }, 400_000);
 
@@ -67,7 +73,11 @@ describe.skipIf(!process.env.JPMKIT_TEST_ALL).for(["npm pack", "a git URL"])("in
 
   test("every entry point type-checks and runs", () => {
     writeFileSync(join(cwd, "main.ts"), PROGRAM);
-    runProgram(join(root, "node_modules/.bin/tsc"), ["--strict", "--module", "nodenext", "--target", "es2022", "main.ts"], { cwd });
+    runProgram(
+      join(root, "node_modules/.bin/tsc"),
+      ["--strict", "--module", "nodenext", "--target", "es2022", "main.ts"],
+      { cwd },
+    );
     expect(String(runProgram(process.execPath, ["main.js"], { cwd }))).toBe("100 3 true true\n");
   });
 
@@ -95,7 +105,9 @@ describe.skipIf(!process.env.JPMKIT_TEST_ALL).for(["npm pack", "a git URL"])("in
 
     const { openJpm } = await import("../../src/index.js");
     for (const [index, name] of ["book.jpm", "jpeg.jpm"].entries()) {
-      const { data } = await (await (await openJpm(readFileSync(join(cwd, "public", name)))).page(1)).render({ width: 300 });
+      const { data } = await (await (await openJpm(readFileSync(join(cwd, "public", name)))).page(1)).render({
+        width: 300,
+      });
       expect(means[index]).toBeCloseTo(data.reduce((sum, value) => sum + value, 0) / data.length, 0);
     }
   });
