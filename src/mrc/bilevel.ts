@@ -1,7 +1,9 @@
 import { type Bitmap, type Pixels, packBitmap, unpackBitmap } from "../raster/raster.js";
 
 /** The picture as a bitmap, if each of its pixels is pure black or pure white. */
-export function exactBitmap({ width, height, channels, data }: Pixels): Bitmap | undefined {
+export function exactBitmap(scan: Bitmap | Pixels): Bitmap | undefined {
+  if ("kind" in scan) return scan;
+  const { width, height, channels, data } = scan;
   const last = channels - 1;
   for (let i = 0; i < data.length; i += channels) {
     const value = data[i];

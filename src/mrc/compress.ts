@@ -2,11 +2,13 @@ import { JpmError } from "../../boxes/error.js";
 import type { CodedPage } from "../document/coded-page.js";
 import type { Bitmap, Pixels } from "../raster/raster.js";
 import { bitmapAsGrey, exactBitmap } from "./bilevel.js";
+import { binarise } from "./binarise.js";
 import { codeLayers, codeMask, type UnnumberedObject } from "./layers.js";
 import type { CompressOptions } from "./options.js";
 import { PRESETS } from "./presets.js";
 import { scaleOf } from "./scale.js";
-import type { Separation } from "./separate.js";
+import { asPicture, type Separation, separate } from "./separate.js";
+import { withWorkspace } from "./workspace.js";
 
 export type { CompressOptions };
 
@@ -27,14 +29,10 @@ function describe({ paper, pictures, ink }: Separation): string {
 
 async function compress(scan: Bitmap | Pixels, options: CompressOptions): Promise<[string, UnnumberedObject[]]> {
   const { mode = "auto", quality = "balanced", dpi = DEFAULT_DPI } = options;
-  const exact = mode === "photo" ? undefined : "kind" in scan ? scan : exactBitmap(scan);
+  const exact = mode === "photo" ? undefined : exactBitmap(scan);
   if (exact) return ["bilevel", [await codeMask(exact, options)]];
 
   const pixels = "kind" in scan ? bitmapAsGrey(scan) : scan;
-  const [{ asPicture, binarise, separate }, { withWorkspace }] = await Promise.all([
-    import("./separate.js"),
-    import("./workspace.js"),
-  ]);
   const settings = { preset: PRESETS[quality], scale: scaleOf(scan, dpi), mayBePhotograph: mode === "auto" };
   if (mode === "bilevel") {
     const bitmap = await withWorkspace((space) => binarise(space, pixels, settings));

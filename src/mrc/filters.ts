@@ -90,3 +90,17 @@ export function reduceToPeaks(
   space.scoped(() => space.kernels.reduceToPeaks(from.header, to.header, size, space.allocate(from.stride)));
   return to;
 }
+
+/** The level that `share` of a plane's pixels do not pass, from a sample of about 100,000. */
+export function quantile(space: Workspace, { origin, width, height, stride }: Plane, share: number): number {
+  const bytes = space.bytes(origin, stride * height);
+  const histogram = new Uint32Array(256);
+  const skip = Math.ceil(Math.sqrt((width * height) / 1e5));
+  let count = 0;
+  for (let y = 0; y < height; y += skip) {
+    for (let x = 0; x < width; x += skip, count++) histogram[bytes[y * stride + x]]++;
+  }
+  let level = 0;
+  for (let below = histogram[0]; below < share * count; below += histogram[level]) level++;
+  return level;
+}

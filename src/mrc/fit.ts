@@ -9,48 +9,61 @@ export interface Coverage {
   shown: Plane;
   /** The part of that which is away from outlines, where ink and paper do not mix. */
   core: Plane;
-  /** What the rest counts for, 0 to 1. */
+  /** What the rest counts for, in eighths. */
   fringeWeight: number;
 }
 
-export interface Target extends LayerQuality {
-  trust: number;
-  enough: number;
-  luma: number;
+/** A layer that is ready to be coded: its pixels, enlarged by `factor`, cover its window. */
+export interface Sheet extends LayerQuality {
+  window: Rectangle;
+  pixels: Pixels;
 }
 
+/** The weight at which a cell's own pixels count about as much as its neighbours' colours. */
+const PAPER_TRUST = 0.25;
+const INK_TRUST = 0.05;
 const SWEEPS = 2;
-const ROUNDS = 4;
-const LEVELS = 4;
-const LIMIT = 1;
-const SOFT = 0;
+/** A cell of ink with this weight shows enough to deserve its own colour. */
+const FULL_INK = 0.3;
+const SPARSE_LEVELS = 4;
+const SPARSE_ROUNDS = 2;
+/** In steps: the least details of ink that are kept. A wrong hue is seen sooner than a wrong shade. */
+const INK_LUMA_LIMIT = 2;
+const INK_CHROMA_LIMIT = 1;
+
 /** The columns of the colour transform of ISO/IEC 15444-1, G.3, and of its inverse. The weight passes through. */
-const TO_YCBCR = Float32Array.of(
-  0.299,
-  -0.168736,
-  0.5,
-  0,
-  0.587,
-  -0.331264,
-  -0.418688,
-  0,
-  0.114,
-  0.5,
-  -0.081312,
-  0,
-  0,
-  0,
-  0,
-  1,
+const TO_YCBCR = Float32Array.from(
+  [
+    [0.299, -0.168736, 0.5, 0],
+    [0.587, -0.331264, -0.418688, 0],
+    [0.114, 0.5, -0.081312, 0],
+    [0, 0, 0, 1],
+  ].flat(),
 );
-const TO_RGB = Float32Array.of(1, 1, 1, 0, 0, -0.344136, 1.772, 0, 1.402, -0.714136, 0, 0, 0, 0, 0, 1);
+const TO_RGB = Float32Array.from(
+  [
+    [1, 1, 1, 0],
+    [0, -0.344136, 1.772, 0],
+    [1.402, -0.714136, 0, 0],
+    [0, 0, 0, 1],
+  ].flat(),
+);
+
+function accumulate(space: Workspace, channels: Plane[], coverage: Coverage, window: Rectangle, factor: number): Grid {
+  const [red, green = red, blue = red] = channels;
+  const sums = space.grid(reducedSize(window, factor));
+  const planes = [red, green, blue, coverage.shown, coverage.core].map((plane) => plane.header);
+  const scratch = space.allocate(8 * red.stride);
+  space.kernels.accumulate(...planes, coverage.fringeWeight, window.x, window.y, factor, sums.header, scratch);
+  return sums;
+}
 
 /** Colours that follow `sums` where they have weight, and run smoothly between. */
 function interpolate(space: Workspace, sums: Grid, trust: number): Grid {
   const colours = space.grid(sums);
   if (sums.width * sums.height === 1) {
     const cell = space.floats(sums.origin, 4);
-    space.floats(colours.origin, 4).set(cell.map((sum) => (cell[3] > 0 ? sum / cell[3] : 0)));
+    space.floats(colours.origin, 4).set(cell.map((sum) => (cell[3] > 0 ? sum / cell[3] : 255)));
     return colours;
   }
   space.scoped(() => {
@@ -62,43 +75,56 @@ function interpolate(space: Workspace, sums: Grid, trust: number): Grid {
   return colours;
 }
 
-/** Leaves the layer as few wavelet coefficients as will match it where it is shown. */
-function sparsify(space: Workspace, sums: Grid, colours: Grid, { step, luma, enough }: Target): void {
-  for (let round = 0; round < ROUNDS; round++) {
-    space.kernels.restore(sums.header, colours.header, enough);
-    space.kernels.shrinkDetails(colours.header, LEVELS, step * luma, step * LIMIT, SOFT);
-  }
+function toSheet(
+  space: Workspace,
+  colours: Grid,
+  { length }: Plane[],
+  window: Rectangle,
+  quality: LayerQuality,
+): Sheet {
+  const { width, height } = colours;
+  space.kernels.storeColours(colours.header, length, colours.origin);
+  const data = space.bytes(colours.origin, width * height * length).slice();
+  return { ...quality, window, pixels: { width, height, channels: length === 1 ? 1 : 3, data } };
 }
 
-/** A layer for the `window` that matches the scan where it is shown, and is cheap to code elsewhere. */
-export function fitLayer(
+/** Paper or a picture: a layer that matches the scan where it is shown, and is smooth, so cheap to code, elsewhere. */
+export function fitGround(
   space: Workspace,
   channels: Plane[],
   coverage: Coverage,
   window: Rectangle,
-  target: Target,
-): Pixels {
+  quality: LayerQuality,
+): Sheet {
   return space.scoped(() => {
-    const [red, green = red, blue = red] = channels;
-    const { width, height } = reducedSize(window, target.factor);
-    const sums = space.grid({ width, height });
-    const planes = [red, green, blue, coverage.shown, coverage.core].map((plane) => plane.header);
-    const scratch = space.allocate(8 * red.stride);
-    space.kernels.accumulate(
-      ...planes,
-      8 * coverage.fringeWeight,
-      window.x,
-      window.y,
-      target.factor,
-      sums.header,
-      scratch,
-    );
-    space.kernels.transform(sums.header, space.put(TO_YCBCR));
-    const colours = interpolate(space, sums, target.trust);
-    if (target.luma) sparsify(space, sums, colours, target);
-    space.kernels.transform(colours.header, space.put(TO_RGB));
-    space.kernels.storeColours(colours.header, channels.length, sums.origin);
-    const data = space.bytes(sums.origin, width * height * channels.length).slice();
-    return { width, height, channels: channels.length === 1 ? 1 : 3, data };
+    const sums = accumulate(space, channels, coverage, window, quality.factor);
+    return toSheet(space, interpolate(space, sums, PAPER_TRUST), channels, window, quality);
+  });
+}
+
+/** The same for ink, which is mostly hidden: it keeps as few wavelet coefficients as will match what is shown. */
+export function fitInk(
+  space: Workspace,
+  channels: Plane[],
+  coverage: Coverage,
+  window: Rectangle,
+  quality: LayerQuality,
+): Sheet {
+  return space.scoped(() => {
+    const { kernels } = space;
+    const sums = accumulate(space, channels, coverage, window, quality.factor);
+    const colours = interpolate(space, sums, INK_TRUST);
+    for (const grid of [sums, colours]) kernels.transform(grid.header, space.put(TO_YCBCR));
+    for (let round = 0; round < SPARSE_ROUNDS; round++) {
+      kernels.restore(sums.header, colours.header, FULL_INK);
+      kernels.shrinkDetails(
+        colours.header,
+        SPARSE_LEVELS,
+        INK_LUMA_LIMIT * quality.step,
+        INK_CHROMA_LIMIT * quality.step,
+      );
+    }
+    kernels.transform(colours.header, space.put(TO_RGB));
+    return toSheet(space, colours, channels, window, quality);
   });
 }

@@ -1,4 +1,4 @@
-import { blur, dilate, erode } from "./filters.js";
+import { blur, dilate, erode, quantile } from "./filters.js";
 import { cellSize, distanceFromGround } from "./ground.js";
 import { type Evidence, eraseMarks, findMarks, type Mark } from "./marks.js";
 import type { Scale } from "./scale.js";
@@ -27,20 +27,6 @@ const STARTING_COST = 24;
 const SHARPNESS = 0.5;
 const STRONG = 60;
 
-/** Much of a page is ground, so the lower quartile of the distances measures the paper's grain and the scanner's noise. */
-function grainOf(space: Workspace, { origin, width, height, stride }: Plane): number {
-  const bytes = space.bytes(origin, stride * height);
-  const histogram = new Uint32Array(256);
-  const skip = Math.ceil(Math.sqrt((width * height) / 1e5));
-  let count = 0;
-  for (let y = 0; y < height; y += skip) {
-    for (let x = 0; x < width; x += skip, count++) histogram[bytes[y * stride + x]]++;
-  }
-  let level = 0;
-  for (let below = histogram[0]; below < count / 4; below += histogram[level]) level++;
-  return Math.min(level, ROUGHEST_GRAIN);
-}
-
 /**
  * A mask pays for an outline and gains a sharp edge. A stain has no such edge, and a speck of the paper's grain too
  * little of it, so they are left to the paper layer, where they stay as soft as they are.
@@ -53,7 +39,8 @@ function isWorthMasking({ outline, step, contrast }: Mark, grain: number): boole
 /** Finds what was written or printed on a scan. */
 export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink {
   const distance = distanceFromGround(space, channels, cellSize(scale));
-  const grain = grainOf(space, distance);
+  // Much of any page is ground, so the lower quartile measures the paper's grain and the scanner's noise.
+  const grain = Math.min(quantile(space, distance, 0.25), ROUGHEST_GRAIN);
   const peak = dilate(space, distance, scale(PEAK_RADIUS));
   blur(space, peak, [scale(1)], peak);
   const base = blur(space, distance, [1]);

@@ -2,9 +2,10 @@ import { encodeStream } from "../codecs/registry.js";
 import type { LayoutObject, PageObject } from "../document/coded-page.js";
 import { type BaseColour, unsignedComponents } from "../raster/colour-space.js";
 import { type Bitmap, type Pixels, samplesOf } from "../raster/raster.js";
+import type { Sheet } from "./fit.js";
 import type { CompressOptions } from "./options.js";
 import { whole } from "./rectangles.js";
-import type { Separation, Sheet } from "./separate.js";
+import type { Separation } from "./separate.js";
 
 export type UnnumberedObject = Omit<LayoutObject, "id">;
 

@@ -4,6 +4,8 @@ import type { Scale } from "./scale.js";
 
 /** From this contrast on, ink is strong. */
 const STRONG = 110;
+/** In pixels, whatever the resolution. Ordinary type at 300 dpi has no letter so low. */
+const SMALL_PRINT = 16;
 
 function isThin({ area, outline }: Mark, scale: Scale): boolean {
   return (2 * area) / outline < scale(14);
@@ -33,4 +35,9 @@ export function isLetterShaped(mark: Mark, scale: Scale): boolean {
 export function outlineShare(marks: Mark[], test: (mark: Mark) => boolean): number {
   const outlineOf = (some: Mark[]): number => some.reduce((sum, mark) => sum + mark.outline, 0);
   return outlineOf(marks.filter(test)) / Math.max(outlineOf(marks), 1);
+}
+
+/** Whether most of a page is written in letters too small for a one-bit mask to draw well by itself. */
+export function isSmallPrint(marks: Mark[]): boolean {
+  return outlineShare(marks, ({ height }) => height < SMALL_PRINT) > 0.5;
 }

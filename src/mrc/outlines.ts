@@ -1,3 +1,4 @@
+import type { Ink } from "./ink.js";
 import type { Plane, Workspace } from "./workspace.js";
 
 /** A pattern is a pixel, in its top bit, and the 12 coded before it that predict it best. */
@@ -31,11 +32,8 @@ function patternCosts(space: Workspace, mask: Plane, errorPerBit: number): Float
   );
 }
 
-/**
- * Settles the pixels of an outline that could as well be ink as paper in the way that is cheapest to code.
- * `margin` is each pixel's distance from the threshold, and `peak` the ink's contrast there.
- */
-export function smoothOutlines(space: Workspace, mask: Plane, margin: Plane, peak: Plane, errorPerBit: number): void {
+/** Settles the pixels of an outline that could as well be ink as paper, in the way that is cheapest to code. */
+export function smoothOutlines(space: Workspace, { mask, margin, peak }: Ink, errorPerBit: number): void {
   for (const plane of [mask, peak]) space.clearMargins(plane);
   for (let pass = 0; pass < PASSES; pass++) {
     space.scoped(() => {

@@ -1,8 +1,8 @@
 import type { CompressOptions } from "./options.js";
 
-/** How one kind of layer is stored. */
+/** How one layer is stored. */
 export interface LayerQuality {
-  /** How many times it is reduced, at 300 dpi. */
+  /** How many times it is reduced. A preset gives this for 300 dpi. */
   factor: number;
   /** The quantiser's step, in grey levels. */
   step: number;
@@ -14,7 +14,10 @@ export interface Preset {
   pictureStep: number;
   /** Whether pictures keep every pixel, and with that the dots of a halftone screen. */
   keepsScreens: boolean;
-  /** What the pixels that touch ink count for in the paper's colour, 0 to 1. */
+  /**
+   * What the pixels that touch ink count for in the paper's colour, in eighths. They soften letters as the scanner did
+   * if the paper is fine enough to follow them, and otherwise make a halo.
+   */
   fringeWeight: number;
   /** The squared error that an outline may take on to save one bit. */
   errorPerBit: number;
@@ -30,19 +33,24 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, Preset> = 
     errorPerBit: 1500,
   },
   balanced: {
-    paper: { factor: 3, step: 10 },
-    ink: { factor: 3, step: 14 },
-    pictureStep: 18,
+    paper: { factor: 3, step: 8.5 },
+    ink: { factor: 3, step: 16 },
+    pictureStep: 15,
     keepsScreens: false,
     fringeWeight: 0,
-    errorPerBit: 400,
+    errorPerBit: 600,
   },
   high: {
-    paper: { factor: 2, step: 6 },
-    ink: { factor: 2, step: 10 },
+    paper: { factor: 2, step: 5.5 },
+    ink: { factor: 2, step: 15 },
     pictureStep: 8,
     keepsScreens: true,
-    fringeWeight: 0.25,
-    errorPerBit: 100,
+    fringeWeight: 2,
+    errorPerBit: 150,
   },
 };
+
+/** For letters so few pixels high that each pixel of their outline matters. */
+export function forSmallPrint(preset: Preset): Preset {
+  return { ...preset, fringeWeight: 4, errorPerBit: preset.errorPerBit / 6 };
+}

@@ -1,7 +1,6 @@
 import { JpmError } from "../../boxes/error.js";
 import type { Bitmap, Pixels, Rectangle } from "../raster/raster.js";
 import { kernelFactory } from "../raster/wasm.js";
-import { wasm } from "./generated/layering.js";
 
 /** The exports of assembly/layering.ts. Planes and grids are passed by the address of their header. */
 type KernelName =
@@ -171,11 +170,12 @@ export class Workspace {
   }
 }
 
-const createKernels = kernelFactory<Kernels>(wasm);
+let createKernels: (() => Promise<Kernels>) | undefined;
 let idle: Workspace | undefined;
 
 /** Lends a workspace to `work`, which must not keep it. */
 export async function withWorkspace<T>(work: (space: Workspace) => T): Promise<T> {
+  createKernels ??= kernelFactory<Kernels>((await import("./generated/layering.js")).wasm);
   const space = idle ?? new Workspace(await createKernels());
   try {
     return space.scoped(() => work(space));

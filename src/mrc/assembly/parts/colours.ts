@@ -144,7 +144,7 @@ export function relax(sums: Grid, colours: Grid, trust: f32): void {
   }
 }
 
-/** Rounds the colours to interleaved bytes. It writes up to three bytes past the end. */
+/** Rounds the colours to interleaved bytes. `to` may be the grid's own origin. It writes up to 3 bytes past the end. */
 export function storeColours(colours: Grid, channels: i32, to: usize): void {
   for (let at = colours.origin, end = colours.row(colours.height); at < end; at += 16, to += channels) {
     const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(v128.load(at)));

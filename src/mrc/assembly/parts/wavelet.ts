@@ -51,17 +51,12 @@ function liftLevel(grid: Grid, spacing: i32, parity: i32, first: f32, second: f3
   }
 }
 
-function shrinkRow(at: usize, end: usize, gap: usize, limits: v128, soft: f32): void {
-  const cut = f32x4.mul(limits, f32x4.splat(soft));
-  for (; at < end; at += gap) {
-    const value = v128.load(at);
-    const less = f32x4.sub(value, v128.or(cut, v128.and(value, f32x4.splat(-0))));
-    v128.store(at, v128.and(less, f32x4.gt(f32x4.abs(value), limits)));
-  }
+function shrinkRow(at: usize, end: usize, gap: usize, limits: v128): void {
+  for (; at < end; at += gap) v128.store(at, v128.and(v128.load(at), f32x4.gt(f32x4.abs(v128.load(at)), limits)));
 }
 
-/** Drops the details of the finest `levels` that are under the limits, and takes `soft` of a limit off the others. */
-export function shrinkDetails(grid: Grid, levels: i32, lumaLimit: f32, chromaLimit: f32, soft: f32): void {
+/** Drops the details of the finest `levels` that are under the limits, on the scale of an orthonormal transform. */
+export function shrinkDetails(grid: Grid, levels: i32, lumaLimit: f32, chromaLimit: f32): void {
   let limits = f32x4(lumaLimit, chromaLimit, chromaLimit, 0);
   const squared = f32x4.splat(GAIN * GAIN);
   for (let spacing = 1; spacing < 1 << levels; spacing *= 2) {
@@ -69,8 +64,8 @@ export function shrinkDetails(grid: Grid, levels: i32, lumaLimit: f32, chromaLim
     const gap = <usize>(16 * spacing);
     for (let y = 0; y < grid.height; y += spacing) {
       const row = grid.row(y);
-      if (y & spacing) shrinkRow(row, grid.row(y + 1), 2 * gap, limits, soft);
-      shrinkRow(row + gap, grid.row(y + 1), 2 * gap, y & spacing ? f32x4.mul(limits, squared) : limits, soft);
+      if (y & spacing) shrinkRow(row, grid.row(y + 1), 2 * gap, limits);
+      shrinkRow(row + gap, grid.row(y + 1), 2 * gap, y & spacing ? f32x4.mul(limits, squared) : limits);
     }
     limits = f32x4.div(limits, squared);
   }
