@@ -5,9 +5,9 @@ import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "
 import { checkSize, type Picture, type ReadOptions } from "./scan.js";
 import { flatten, inksToRgb } from "./tones.js";
 
-/** What libjpeg and libtiff remark on in files that have lost nothing. Any other warning is taken for damage. */
+/** What libjpeg remarks on in files that have lost nothing. Any other warning is taken for damage. */
 const HARMLESS =
-  /extraneous bytes before marker|Invalid SOS parameters|unknown JFIF revision|Unknown Adobe color|bad ICC marker|Old-style LZW|JPEG strip size exceeds|progressive JPEG|subsampling|sampling factors/i;
+  /extraneous bytes before marker|Invalid SOS parameters|unknown JFIF revision|Unknown Adobe color|bad ICC marker/i;
 
 async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
   const { default: sharp } = await import("sharp");
@@ -23,6 +23,7 @@ function undecodable(error: unknown): JpmError {
     .trim()
     .split("\n");
   const reason = line.replace(/^(\w+: )+/, "");
+  if (/failOn/.test(reason)) return new JpmError("damaged", "the picture is damaged or cut short");
   if (/not configured|not implemented|unsupported|not supported/i.test(reason)) {
     return new JpmError("unsupported", `this kind of picture cannot be read (${reason}); save it as PNG or LZW TIFF`);
   }

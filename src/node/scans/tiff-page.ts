@@ -5,6 +5,9 @@ import { type ByteSource, readRanges } from "../../source/source.js";
 import { checkSize } from "./scan.js";
 import { type Directory, type Field, integerOf, integersOf, readDirectory, TAGS, type Tag } from "./tiff-directory.js";
 
+export const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, cmyk: 5, ycbcr: 6 };
+const STRAIGHT_ALPHA = 2;
+
 /** One page of a TIFF file, with its data. A strip is a piece as wide as the page. */
 export interface TiffPage {
   directory: Directory;
@@ -14,6 +17,14 @@ export interface TiffPage {
   pieceWidth: number;
   pieceHeight: number;
   pieces: Uint8Array[];
+}
+
+/** The bytes of a piece that is neither compressed nor subsampled. */
+function plainLength(directory: Directory, width: number, height: number): number | undefined {
+  if (integerOf(directory, "compression", 1) !== 1 || integerOf(directory, "photometric") === PHOTOMETRIC.ycbcr)
+    return undefined;
+  const bits = integerOf(directory, "bitsPerSample", 1) * integerOf(directory, "samplesPerPixel", 1);
+  return Math.ceil((width * bits) / 8) * height;
 }
 
 export async function readTiffPage(source: ByteSource, offset: number, limits?: Partial<Limits>): Promise<TiffPage> {
@@ -28,8 +39,11 @@ export async function readTiffPage(source: ByteSource, offset: number, limits?: 
   checkSize(pieceWidth, pieceHeight, { limits });
   const offsets = integersOf(directory, "tileOffsets" in directory.fields ? "tileOffsets" : "stripOffsets");
   const lengths = integersOf(directory, "tileByteCounts" in directory.fields ? "tileByteCounts" : "stripByteCounts");
-  // Old scanners give no length for a single strip.
-  if (offsets.length === 1 && !lengths[0]) lengths[0] = Math.max(1, source.size - offsets[0]);
+  // Old scanners give no length for a single strip, or a wrong one.
+  if (offsets.length === 1) {
+    lengths[0] =
+      plainLength(directory, pieceWidth, pieceHeight) ?? (lengths[0] || Math.max(1, source.size - offsets[0]));
+  }
   const needed = Math.ceil(width / pieceWidth) * Math.ceil(height / pieceHeight);
   if (!(needed >= 1 && offsets.length >= needed && lengths.length >= offsets.length)) {
     throw new JpmError("damaged", "the TIFF directory does not say where all of the picture is", { offset });
@@ -64,6 +78,20 @@ const NOT_COPIED: Tag[] = [
   "tileByteCounts",
 ];
 
+/** Values for the fields that writers leave out or set to 0, where libtiff would warn or refuse. */
+function mendedFields({ directory, isTiled, pieceHeight }: TiffPage): Partial<Record<Tag, number>> {
+  const samples = integerOf(directory, "samplesPerPixel", 1);
+  const photometric = integerOf(directory, "photometric", samples >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero);
+  const hasAlpha = photometric === PHOTOMETRIC.rgb ? samples === 4 : photometric < PHOTOMETRIC.rgb && samples === 2;
+  return {
+    photometric,
+    fillOrder: integerOf(directory, "fillOrder") === 2 ? 2 : 1,
+    planarConfiguration: integerOf(directory, "planarConfiguration") === 2 ? 2 : 1,
+    ...(!isTiled && { rowsPerStrip: pieceHeight }),
+    ...(hasAlpha && { extraSamples: integerOf(directory, "extraSamples", STRAIGHT_ALPHA) }),
+  };
+}
+
 function fieldsToCopy(page: TiffPage, changes: Partial<Record<Tag, number>>): Directory["fields"] {
   const { directory, pieces, isTiled } = page;
   const { littleEndian } = directory;
@@ -73,7 +101,9 @@ function fieldsToCopy(page: TiffPage, changes: Partial<Record<Tag, number>>): Di
     // Only BigTIFF has 64-bit types.
     if (field.type >= 16) fields[tag] = longField(integersOf(directory, tag), littleEndian);
   }
-  for (const [tag, value] of Object.entries(changes)) fields[tag as Tag] = longField([value], littleEndian);
+  for (const [tag, value] of Object.entries({ ...mendedFields(page), ...changes })) {
+    fields[tag as Tag] = longField([value], littleEndian);
+  }
   let end = 8;
   const offsets = pieces.map(({ length }) => {
     end += length;

@@ -6,14 +6,14 @@ import type { CodedPage } from "../../document/coded-page.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import type { ByteSource } from "../../source/source.js";
 import { copyJpeg, isCommonJpeg, readJpeg } from "./jpeg.js";
+import { checkJpegCodes } from "./jpeg-check.js";
 import { isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
-import { type Directory, integerOf, integersOf, placementOf } from "./tiff-directory.js";
-import { asTiffFile, readTiffPage, type TiffPage } from "./tiff-page.js";
+import { type Directory, integerOf, placementOf } from "./tiff-directory.js";
+import { asTiffFile, PHOTOMETRIC, readTiffPage, type TiffPage } from "./tiff-page.js";
 import { finishBitmap } from "./tones.js";
 
 const COMPRESSION = { runLengths: 2, group3: 3, group4: 4, oldJpeg: 6, jpeg: 7, wordRunLengths: 32771 };
-const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, ycbcr: 6 };
 
 const REVERSED_BITS = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number.parseInt([...byte.toString(2).padStart(8, "0")].reverse().join(""), 2),
@@ -75,6 +75,35 @@ async function decodeBilevel(page: TiffPage): Promise<Bitmap | undefined> {
   }
 }
 
+/** A strip or tile with the page's shared tables, after `start`. */
+function wholeJpeg({ fields }: Directory, piece: Uint8Array, start = piece.subarray(0, 2)): Uint8Array {
+  return concatBytes([start, fields.jpegTables?.bytes.subarray(2, -2) ?? new Uint8Array(0), piece.subarray(2)]);
+}
+
+/** Whether the page is JPEG whose codes are all there, so that libtiff's warnings about its form can be passed over. */
+function hasSoundJpeg({ directory, pieces }: TiffPage, { warn }: ReadOptions): boolean {
+  if (integerOf(directory, "compression") !== COMPRESSION.jpeg) return false;
+  return pieces.every((piece) => {
+    const data = wholeJpeg(directory, piece);
+    return checkJpegCodes(data, readJpegInfo(data), warn);
+  });
+}
+
+/** Signed and floating-point samples have no agreed black and white. */
+function refuseOddSamples(directory: Directory): void {
+  const bits = integerOf(directory, "bitsPerSample", 1);
+  const samples = integerOf(directory, "samplesPerPixel", 1);
+  const format = { 2: "signed ", 3: "floating-point " }[integerOf(directory, "sampleFormat")] ?? "";
+  if (
+    !format &&
+    [1, 2, 4, 8, 16].includes(bits) &&
+    samples <= (integerOf(directory, "photometric") === PHOTOMETRIC.cmyk ? 5 : 4)
+  )
+    return;
+  const kind = `${format}${bits}-bit samples, ${samples} to a pixel`;
+  throw new JpmError("unsupported", `TIFF with ${kind}, cannot be read; save it as 16-bit grey or RGB`);
+}
+
 /** A page in one JPEG strip is a whole stream, once it has the shared tables and a marker that names its colours. */
 async function copyJpegStrip(page: TiffPage, options: ReadOptions): Promise<CodedPage | undefined> {
   const { directory, pieces } = page;
@@ -84,8 +113,7 @@ async function copyJpegStrip(page: TiffPage, options: ReadOptions): Promise<Code
   if (!isPlain || !isOneStream || !hasBytes(pieces[0], "\xff\xd8")) return undefined;
   const transform = photometric === PHOTOMETRIC.ycbcr ? "\x01" : "\0";
   const start = Buffer.from(`\xff\xd8\xff\xee\0\x0eAdobe\0\x64\0\0\0\0${transform}`, "latin1");
-  const tables = directory.fields.jpegTables?.bytes.subarray(2, -2) ?? new Uint8Array(0);
-  const data = concatBytes([start, tables, pieces[0].subarray(2)]);
+  const data = wholeJpeg(directory, pieces[0], start);
   const info = readJpegInfo(data);
   const agrees =
     info.width === page.width &&
@@ -111,8 +139,7 @@ export async function readTiff(source: ByteSource, offset: number, options: Read
   if (bitmap) return { ...placement, raster: bitmap };
   const coded = options.lossless && !isMirrored(placement) && (await copyJpegStrip(page, options));
   if (coded) return { ...placement, coded };
-  const photometric =
-    integersOf(directory, "photometric")[0] ??
-    (integerOf(directory, "samplesPerPixel") >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero);
-  return { ...placement, ...(await decodePicture(asTiffFile(page, { photometric }), options)) };
+  refuseOddSamples(directory);
+  const failOn = hasSoundJpeg(page, options) ? "none" : "warning";
+  return { ...placement, ...(await decodePicture(asTiffFile(page), options, { failOn })) };
 }

@@ -183,6 +183,27 @@ describe("resolution", () => {
   });
 });
 
+describe("an untidy TIFF", () => {
+  it.each([{ 279: 0 }, { 279: 4 }, { 279: 9999 }, { 278: 0 }, { 266: 0 }, { 284: 0 }, { 65000: 1 }])(
+    "is read in spite of %j",
+    async (tags) => {
+      expect([...(await drawn(tiff([{ width: 4, tags }])))]).toEqual(Array(48).fill(128));
+    },
+  );
+
+  it("has its unexplained fourth sample taken for alpha", async () => {
+    const file = tiff([
+      { width: 2, height: 1, data: Buffer.from([1, 2, 3, 255, 4, 5, 6, 0]), tags: { 262: 2, 277: 4 } },
+    ]);
+    expect([...(await drawn(file))]).toEqual([1, 2, 3, 255, 255, 255]);
+  });
+
+  it("is refused rather than misread if its samples are floating-point", async () => {
+    const file = tiff([{ width: 1, height: 1, data: Buffer.alloc(4), tags: { 258: 32, 339: 3 } }]);
+    await expect(scan(file)).rejects.toMatchObject({ code: "unsupported" });
+  });
+});
+
 describe("files of several pages", () => {
   it("passes over a reduced-resolution TIFF directory", async () => {
     const { pages } = await exactly(
@@ -195,6 +216,16 @@ describe("files of several pages", () => {
     const file = tiff([{ width: 10 }]);
     file.writeUInt32LE(8, 8 + 2 + 7 * 12);
     expect((await exactly(file)).pageCount).toBe(1);
+  });
+
+  it("takes every frame of a WebP file", async () => {
+    const frames = await Promise.all([picture(), picture().negate()].map((image) => image.png().toBuffer()));
+    const { pages } = await exactly(
+      await sharp(frames, { join: { animated: true } })
+        .webp({ lossless: true })
+        .toBuffer(),
+    );
+    expect(distance((await draw(pages[1])).data, await rgbOf(frames[1]))).toBe(0);
   });
 
   it("takes every picture of a PNM file", async () => {
