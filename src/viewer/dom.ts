@@ -47,6 +47,13 @@ export function setPixels(element: HTMLElement, lengths: Record<string, number>)
   for (const [name, length] of Object.entries(lengths)) element.style.setProperty(name, `${length}px`);
 }
 
+/** Focus that was within the element passes to an ancestor, so that the keys go on working. */
+export function remove(element: Element): void {
+  const heir = element.matches(":focus-within") && element.parentElement?.closest<HTMLElement>("[tabindex]");
+  if (heir) heir.focus({ preventScroll: true });
+  element.remove();
+}
+
 /** Adds a numbered child in its place, since selection, Tab and screen readers follow the order of the elements. */
 export function insertPage(parent: HTMLElement, child: HTMLElement): void {
   const numberOf = (element: Element): number => Number(element.getAttribute("data-page"));

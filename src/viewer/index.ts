@@ -1,12 +1,18 @@
 // The entry `jpmkit/viewer`, for bundlers. The worker is embedded as text, so no bundler has to be told about it.
+import { decodeBase64 } from "../raster/wasm.js";
 import { defineViewer } from "./element.js";
 
 export type { JpmViewerElement } from "./element.js";
 
 let workerUrl: string | undefined;
 
+async function unpackWorker(): Promise<string> {
+  const { gzip } = await import("./generated/worker.js");
+  const script = new Blob([decodeBase64(gzip)]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return URL.createObjectURL(await new Response(script, { headers: { "content-type": "text/javascript" } }).blob());
+}
+
 defineViewer(async () => {
-  const { script } = await import("./generated/worker.js");
-  workerUrl ??= URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+  workerUrl ??= await unpackWorker();
   return new Worker(workerUrl);
 });

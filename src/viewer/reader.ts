@@ -11,7 +11,7 @@ import { Outline } from "./panels/outline.js";
 import { Sidebar } from "./panels/sidebar.js";
 import { Thumbnails } from "./panels/thumbnails.js";
 import { Toolbar, type ToolbarOptions } from "./panels/toolbar.js";
-import { sentenceOf, shortened } from "./wording.js";
+import { counted, sentenceOf, shortened } from "./wording.js";
 
 export interface ReaderOptions
   extends Omit<PageContext, "onJump">,
@@ -90,8 +90,8 @@ export class Reader {
   async goTo(page: string): Promise<boolean> {
     this.lookup?.abort();
     this.say("");
-    const isNumber = /^\d+$/.test(page) && Number(page) >= 1 && Number(page) <= this.document.pageCount;
-    const number = isNumber ? Number(page) : await this.findLabel(page.replace(/^["“](.+)["”]$/, "$1"));
+    const label = page.replace(/^["“](.+)["”]$/, "$1");
+    const number = /^\d+$/.test(page) ? this.existing(Number(page)) : await this.findLabel(label);
     if (number !== undefined) this.pages.goTo(number);
     return number !== undefined;
   }
@@ -102,6 +102,13 @@ export class Reader {
     this.finder.stop();
     this.pages.close();
     this.thumbnails.close();
+  }
+
+  private existing(number: number): number | undefined {
+    const { pageCount } = this.document;
+    if (number >= 1 && number <= pageCount) return number;
+    this.say(`There is no page ${number}; the document has ${counted(pageCount, "page")}.`);
+    return undefined;
   }
 
   private async findLabel(label: string): Promise<number | undefined> {

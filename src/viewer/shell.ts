@@ -66,8 +66,9 @@ export class Shell {
   followAddress(): void {
     this.history.cancel();
     const address = parseAddress(location.hash);
-    const isOther = address.file ? address.file !== this.opening?.file : !address.page && !address.search;
-    if (this.list && (isOther || !this.reader)) this.start();
+    const isHome = this.ownsAddress && !address.page && !address.search && !address.zoom;
+    const isOther = address.file ? address.file !== this.opening?.file || !this.reader : isHome;
+    if (this.list && isOther) this.start();
     else this.reader?.show(address);
   }
 

@@ -4,7 +4,7 @@ import { intersect, type Rectangle } from "../../raster/raster.js";
 import type { JpmPage } from "../../render/api.js";
 import type { LayerName } from "../../render/options.js";
 import { LAYER_NAMES } from "../../render/select.js";
-import { insertPage, make } from "../dom.js";
+import { insertPage, make, remove } from "../dom.js";
 import { type Row, Strip } from "../strip.js";
 import { clamp, paperSize, partOf, turnedPart, ZOOM_STEPS, type Zoom } from "./geometry.js";
 import { MARGIN, PageSizes } from "./page-sizes.js";
@@ -198,8 +198,7 @@ export class PageList {
       view.release();
       if (this.views.size - near.length < MOST_HELD && isSelected(view.element)) view.element.style.top = "-1000000px";
       else {
-        if (view.element.matches(":focus-within")) this.element.focus({ preventScroll: true });
-        view.element.remove();
+        remove(view.element);
         this.views.delete(number);
       }
     }

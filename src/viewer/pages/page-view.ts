@@ -4,7 +4,7 @@ import type { Box, Size } from "../../../htx/geometry.js";
 import { type CodedPage, type Rotation, streamsOf } from "../../document/coded-page.js";
 import type { Rectangle } from "../../raster/raster.js";
 import type { JpmDocument, JpmPage } from "../../render/api.js";
-import { button, make, setPixels } from "../dom.js";
+import { button, make, remove, setPixels } from "../dom.js";
 import { sentenceOf, shortened } from "../wording.js";
 import type { Workers } from "../work/workers.js";
 import { annotationLayer, type LinkContext } from "./annotations.js";
@@ -103,7 +103,7 @@ export class PageView {
     this.picture?.clear();
     this.picture?.element.remove();
     this.loading = this.picture = undefined;
-    for (const message of this.element.querySelectorAll(".problem, .notice")) message.remove();
+    for (const message of this.element.querySelectorAll(".problem, .notice")) remove(message);
     this.setStage("waiting");
   }
 

@@ -27,8 +27,10 @@ export function selectNearestWord(layer: HTMLElement, words: PlacedWord[]): void
   blank.addEventListener("mousemove", ({ offsetX: x, offsetY: y }) => {
     const { element, box, flow } = words.reduce((a, b) => (distanceTo(b, x, y) < distanceTo(a, x, y) ? b : a));
     const isPast = (x - (box[0] + box[2]) / 2) * flow[0] + (y - (box[1] + box[3]) / 2) * flow[1] > 0;
-    if (isPast && element.nextSibling !== blank) element.after(blank);
-    if (!isPast && element.previousSibling !== blank) element.before(blank);
+    if (blank === (isPast ? element.nextSibling : element.previousSibling)) return;
+    element.insertAdjacentElement(isPast ? "afterend" : "beforebegin", blank);
+    // The browser extends the selection right after this event, but only to an element that has been laid out.
+    blank.getBoundingClientRect();
   });
 }
 

@@ -1,6 +1,6 @@
 import { checkLimit } from "../../../boxes/limits.js";
 import { thumbnailOptions } from "../../render/thumbnail.js";
-import { button, insertPage, make, setPixels } from "../dom.js";
+import { button, insertPage, make, remove, setPixels } from "../dom.js";
 import type { PageContext } from "../pages/page-view.js";
 import { canvasOf } from "../pages/picture.js";
 import { Strip } from "../strip.js";
@@ -68,7 +68,7 @@ export class Thumbnails {
     for (const [number, { element, loading }] of this.tiles) {
       if (rows.some(({ index }) => index + 1 === number)) continue;
       loading?.abort();
-      element.remove();
+      remove(element);
       this.tiles.delete(number);
     }
     for (const { index, top } of rows) {
