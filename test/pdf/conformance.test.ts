@@ -11,7 +11,10 @@ import { conformance, difference, EXTRACTORS, savePdf, VIEWERS, validCases } fro
 
 const folder = scratchFolder();
 
-async function exported(file) {
+const done = new Map();
+const exported = (file) => done.get(file) ?? done.set(file, exportCase(file)).get(file);
+
+async function exportCase(file) {
   const document = await openJpmFile(conformance(file));
   try {
     const pages = [];

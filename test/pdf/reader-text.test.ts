@@ -54,6 +54,10 @@ describe("an OCR layer becomes hidden text", () => {
     expect(linesOn(page)).toEqual(["harbour due", "wide"]);
   });
 
+  test("with words that are placed one by one, close together", async () => {
+    expect(linesOn(await scanWith(hidden("(one) Tj 9.4 0 Td (tw) Tj 6.1 0 Td (o) Tj")))).toEqual(["one two"]);
+  });
+
   test("through glyph names", async () => {
     const Differences = [1, "Lslash", "oacute", "d", "zacute", "space", "afii10024", "uni0416", "f_i", "a.sc"];
     const page = await scanWith(hidden("<010203040506070809> Tj"), () => ({ ...COURIER, Encoding: { Differences } }));

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
-import { PDFHexString } from "@cantoo/pdf-lib";
+import { PDFHexString, PDFRef } from "@cantoo/pdf-lib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { layersOf } from "../../src/document/coded-page.js";
@@ -210,6 +210,7 @@ describe("bad input gets one clear error", () => {
   test.for([
     ["damaged", "a picture that is cut short", showing({}, rgb.data.subarray(0, 999))],
     ["damaged", "fax data that is cut short", showing({ ...BILEVEL, ...FAX }, mmr.data.subarray(0, 30))],
+    ["damaged", "a mask that is missing", showing({ SMask: PDFRef.of(999) }, rgb.data)],
     ["damaged", "a picture that is missing", () => ({ content: WHOLE_PAGE })],
     [
       "damaged",

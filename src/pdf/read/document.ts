@@ -3,6 +3,7 @@ import type { Limits } from "../../../boxes/limits.js";
 import type { CodedPage, Collection } from "../../document/coded-page.js";
 import { contentsFromOutline } from "../../document/outline.js";
 import { checkPageNumber } from "../../document/page-range.js";
+import { PAGE_KEY } from "../conventions.js";
 import type { PdfFont } from "./fonts.js";
 import { loadPdf, textOf } from "./load.js";
 import { bytesToString, type Dict, type PdfValue } from "./objects.js";
@@ -27,6 +28,8 @@ export interface PdfDocument {
    * as visible text or a drawing, is refused with the code `unsupported`.
    */
   page(number: number): Promise<CodedPage>;
+  /** Whether jpmkit wrote the page, so that its layers are those of a JPM file and need no compressing. */
+  isExported(number: number): boolean;
 }
 
 function hiddenGroupsOf(catalog: Dict): Set<PdfValue> {
@@ -61,6 +64,7 @@ export async function openPdf(bytes: Uint8Array, options: ReadPdfOptions): Promi
   return {
     pageCount,
     contents: contentsFromOutline(structure.outline(), pageCount, title),
+    isExported: (number) => structure.pages[number - 1]?.dict(PAGE_KEY) !== undefined,
     page: (number) => at({ file, page: number }, () => page(number)),
   };
 }

@@ -9,6 +9,7 @@ import {
   PDFHexString,
   PDFInvalidObject,
   PDFName,
+  PDFNull,
   PDFNumber,
   type PDFObject,
   PDFRawStream,
@@ -23,6 +24,9 @@ import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import { streamBytes } from "./filters.js";
 import { Lexer } from "./lexer.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";
+
+/** PDF reads a reference to a lost object as null. For these keys that would give a wrong page and no error. */
+const ESSENTIAL_KEYS = ["Contents", "Mask", "SMask", "Filter", "Decode", "DecodeParms", "ColorSpace", "JBIG2Globals"];
 
 /** A string that is meant for people (ISO 32000-2, 7.9.2.2). */
 export function textOf(bytes: Uint8Array | undefined): string | undefined {
@@ -73,7 +77,15 @@ class Objects {
     if (object instanceof PDFArray) return object.asArray().map((each) => this.convert(each, isDecrypted, depth + 1));
     const dict = object instanceof PDFRawStream ? object.dict : object;
     if (!(dict instanceof PDFDict)) return undefined;
-    const get = (key: string): PdfValue => this.convert(dict.get(PDFName.of(key)), isDecrypted, 0);
+    const get = (key: string): PdfValue => {
+      const stored = dict.get(PDFName.of(key));
+      const value = this.convert(stored, isDecrypted, 0);
+      if (value === undefined && stored instanceof PDFRef && ESSENTIAL_KEYS.includes(key)) {
+        const isNull = this.context.lookup(stored) === PDFNull;
+        if (!isNull) throw new JpmError("damaged", `the page's ${key} object is missing from the file`);
+      }
+      return value;
+    };
     if (!(object instanceof PDFRawStream)) return new Dict(get);
     // Where the length is a reference, pdf-lib looks for the end, and takes a last byte of 13 for part of a line break.
     const isShort = !isDecrypted && get("Length") === object.contents.length + 1;

@@ -59,7 +59,9 @@ const isBlank = ({ text }: Letter): boolean => /^\s+$/.test(text);
 function startsWord(last: Letter, next: Letter): boolean {
   if (next.isOurs) return next.move >= MOVES.offset || last.text === " ";
   const gap = Math.max(next.start - last.end, last.start - next.end);
-  return isBlank(last) || isBlank(next) || gap > WORD_GAP * Math.max(last.height, next.height);
+  // Some programs place each word by itself and write no spaces, so there a much smaller gap tells.
+  const least = next.move > MOVES.none && last.move === MOVES.none ? WORD_GAP / 3 : WORD_GAP;
+  return isBlank(last) || isBlank(next) || gap > least * Math.max(last.height, next.height);
 }
 
 function split<Item>(items: Item[], startsGroup: (last: Item, next: Item) => boolean): Item[][] {
@@ -76,13 +78,10 @@ const textOf = (letters: Letter[]): string => letters.map(({ text }) => text).jo
 /** Right-to-left text that runs rightwards in the file is in the order of the page, and has to be turned round. */
 function inLogicalOrder<Item>(items: Item[], lettersOf: (item: Item) => Letter[]): Item[] {
   const text = (item: Item): string => textOf(lettersOf(item));
-  const starts = items.filter((item) => isRightToLeft(text(item))).map((item) => lettersOf(item)[0].start);
-  const [first, last] =
-    starts.length > 1
-      ? [starts[0], starts.at(-1)]
-      : [items[0], items.at(-1)].map((item) => item && lettersOf(item)[0].start);
-  if (lettersOf(items[0])[0].isOurs || !isRightToLeft(items.map(text).join("")) || Number(last) <= Number(first))
-    return items;
+  if (lettersOf(items[0])[0].isOurs || !isRightToLeft(items.map(text).join(""))) return items;
+  const telling = items.filter((item) => isRightToLeft(text(item)));
+  const starts = (telling.length > 1 ? telling : items).map((item) => lettersOf(item)[0].start);
+  if (starts[starts.length - 1] <= starts[0]) return items;
   return runsOf(items.toReversed(), text).flatMap((run) => (run.rtl ? run.items : run.items.toReversed()));
 }
 
