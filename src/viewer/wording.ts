@@ -10,7 +10,7 @@ export function shortened(text: string): string {
 export function sizeInWords(bytes: number): string {
   const units = ["bytes", "kB", "MB", "GB", "TB"];
   const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
-  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+  return `${Number((bytes / 1000 ** power).toPrecision(3))}\u00a0${units[power]}`;
 }
 
 export function counted(count: number, one: string, many = `${one}s`): string {

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { chromium } from "playwright-core";
 import { build } from "vite";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { findProgram, hasPrograms, root } from "../support/environment.js";
+import { launchChromium } from "../../scripts/chromium.js";
+import { hasPrograms, root } from "../support/environment.js";
 import { listen, staticHost } from "./host.js";
 
 const FILE = Uint8Array.from({ length: 100_000 }, (_, i) => i % 251);
@@ -16,7 +16,7 @@ describe.skipIf(!hasPrograms("chromium"))("an HTTP source in Chromium, on anothe
     const lib = { entry: join(root, "src/source/http.ts"), formats: ["iife"], name: "http" };
     const [{ output }] = await build({ configFile: false, logLevel: "silent", build: { write: false, lib } });
     script = output[0].code;
-    browser = await chromium.launch({ executablePath: findProgram("chromium") });
+    browser = await launchChromium();
   });
   afterAll(() => browser.close());
 

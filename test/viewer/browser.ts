@@ -65,7 +65,8 @@ export function plainHost(files, headers = {}) {
 export const pageIn = (tab, number) => tab.locator(`.page[data-page="${number}"]`);
 
 export async function drawn(tab, number) {
-  await tab.locator(`.page[data-page="${number}"][data-stage="full"]`).waitFor();
+  const isThere = (selector) => Boolean(document.querySelector("jpm-viewer")?.shadowRoot?.querySelector(selector));
+  await tab.waitForFunction(isThere, `.page[data-page="${number}"][data-stage="full"]`, { polling: 20 });
   return pageIn(tab, number);
 }
 

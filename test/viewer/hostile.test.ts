@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { contentsFromOutline } from "../../src/document/outline.js";
 import { encodeJpm } from "../../src/document/writer.js";
 import { serve } from "../../src/server/serve.js";
+import { writeToBytes } from "../../src/source/sink.js";
 import { targetOf } from "../../src/viewer/pages/annotations.js";
 import { pageOf } from "../render/pages.js";
 import { utf8 } from "../support/documents.js";
@@ -110,6 +111,22 @@ describe.skipIf(!hasPrograms("chromium"))("the viewer, given a bad document", ()
     const other = await plainHost({});
     await tab.goto(`${site.url}#file=${other}/a.jpm`);
     await tab.getByText("The address names a document on another site.").waitFor();
+  });
+
+  it("follows a reference to another origin only when allowed to", async () => {
+    const files = {};
+    const other = await plainHost(files, { "access-control-allow-origin": "*" });
+    const page = await layeredPage();
+    files["/layers.bin"] = await writeToBytes(async (sink) => {
+      files["/a.jpm"] = await encodeJpm([page], { dataFile: { url: `${other}/layers.bin`, sink } });
+    });
+    const html = (allow) => `<script type="module" src="jpm/jpm-viewer.js"></script><jpm-viewer src="a.jpm" ${allow}>`;
+    const origin = await plainHost({ ...files, "/": html(""), "/open": html(`allow="${other}"`) });
+    const tab = await site.newTab();
+    await tab.goto(origin);
+    expect(await tab.locator(".problem").textContent()).toMatch(/outside its own folder or origin/);
+    await tab.goto(`${origin}/open`);
+    await drawn(tab, 1);
   });
 
   it("offers to try a page again after the network fails, and to reopen a file that was replaced", async () => {

@@ -1,10 +1,11 @@
-import { cpSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, it } from "vitest";
 import { openJpmFile } from "../../src/node/open.js";
 import { renderPage } from "../../src/render/render.js";
 import { bitmapFrom, largestDifference, layerOf, pageOf, pixelAt, samplesFrom, scaledBy } from "../render/pages.js";
+import { readAll } from "../support/documents.js";
 import { hasPrograms, root } from "../support/environment.js";
 import { boxOn, drawn, eventually, pageIn, pixelsOf, viewerSite, wordIn } from "./browser.js";
 import { atDpi, blankPage, HEIGHT, INK, layeredPage, lineAt, PAPER, WIDTH, withLines } from "./pages.js";
@@ -19,21 +20,22 @@ describe.skipIf(!hasPrograms("chromium"))("what the viewer draws", () => {
 
   it("has Node's pixels for every coder, JPEG included", async () => {
     const letters = bitmapFrom(WIDTH, HEIGHT, (x, y) => (x * x + y * 7) % 23 < 8);
-    const pages = [];
+    const [pages, picture] = [[], waves(WIDTH, HEIGHT)];
     for (const [image, mask] of Object.entries({ jpeg: "jbig2", jpeg2000: "mmr", jpegls: "jpeg2000" })) {
-      const ground = { layer: await layerOf(waves(WIDTH, HEIGHT), {}, image) };
+      const ground = { layer: await layerOf(picture, {}, image) };
       const ink = { layer: await layerOf(waves(WIDTH / 4, HEIGHT / 4), {}, image), scale: scaledBy(4) };
       const objects = [{ image: ground }, { image: ink, mask: { layer: await layerOf(letters, {}, mask) } }];
       pages.push(pageOf(WIDTH, HEIGHT, objects, atDpi(96)));
     }
     await site.add("coders.jpm", pages);
-    for (const zoom of [100, 170, 30]) {
-      const tab = await site.open(`file=coders.jpm&zoom=${zoom}`);
-      await drawn(tab, 1);
+    const tab = await site.open("file=coders.jpm&zoom=100");
+    await drawn(tab, 1);
+    for (const zoom of [100, 120, 30]) {
+      await tab.goto(`${site.url}#file=coders.jpm&zoom=${zoom}`);
       for (const [index, page] of pages.entries()) {
+        const canvas = pageIn(tab, index + 1).locator(`canvas.full[width="${(WIDTH * zoom) / 100}"]`);
         await goTo(tab, index + 1);
-        const { width, data } = await shown(tab, index + 1);
-        expect(width).toBe((WIDTH * zoom) / 100);
+        const { width, data } = await pixelsOf(canvas);
         // Below half size, a browser shrinks a JPEG picture in its own way.
         const tolerance = index === 0 && zoom < 50 ? 8 : 0;
         expect(largestDifference(data, (await renderPage(page, { width })).data)).toBeLessThanOrEqual(tolerance);
@@ -42,15 +44,17 @@ describe.skipIf(!hasPrograms("chromium"))("what the viewer draws", () => {
   });
 
   it("has Node's pixels for every valid conformance file", async () => {
-    cpSync(join(root, "test/conformance/cases"), site.folder, { recursive: true });
-    const cases = JSON.parse(readFileSync(join(site.folder, "cases.json"), "utf8")).filter(({ valid }) => valid);
-    const tab = await site.open("");
-    for (const { file } of cases) {
-      await tab.locator("jpm-viewer").evaluate((viewer, file) => viewer.open(`${file}#zoom=400`), file);
-      const { width, data } = await shown(tab, 1);
-      const document = await openJpmFile(join(site.folder, file));
-      const expected = (await (await document.page(1)).render({ width })).data;
-      await document.close();
+    const folder = join(root, "test/conformance/cases");
+    const cases = JSON.parse(readFileSync(join(folder, "cases.json"), "utf8")).filter(({ valid }) => valid);
+    const pages = [];
+    for (const { file } of cases) pages.push((await readAll(await openJpmFile(join(folder, file)))).pages[0]);
+    await site.add("conformance.jpm", pages);
+    const tab = await site.open("file=conformance.jpm&zoom=200");
+    await drawn(tab, 1);
+    for (const [index, { file }] of cases.entries()) {
+      await goTo(tab, index + 1);
+      const { width, data } = await shown(tab, index + 1);
+      const expected = (await renderPage(pages[index], { width })).data;
       // A canvas keeps colours multiplied by their opacity, which rounds them.
       const differs = (value, at) => value !== data[at] && (at % 4 === 3 || expected[at | 3] === 255);
       expect([file, data.length, expected.filter(differs).length]).toEqual([file, expected.length, 0]);

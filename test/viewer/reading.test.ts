@@ -73,6 +73,20 @@ describe.skipIf(!hasPrograms("chromium"))("a document of 1,000 pages in the view
     expect(await held(tab)).toEqual([704, 705, 706]);
   });
 
+  it("cancels the request for a page that is left before it arrives", async () => {
+    const tab = await site.open("page=700");
+    for (const number of [699, 701]) await drawn(tab, number);
+    await tab.route("**/book.jpm", () => {}, { times: 1 });
+    const [stalled, failed] = ["request", "requestfailed"].map((name) =>
+      tab.waitForEvent(name, (request) => request.url().endsWith(".jpm")),
+    );
+    await tab.keyboard.type("g300\n");
+    const request = await stalled;
+    await tab.keyboard.type("g500\n");
+    await drawn(tab, 500);
+    expect(await failed).toBe(request);
+  });
+
   it("copies a dragged selection with its spaces and line breaks, also from margin to margin", async () => {
     const tab = await site.open("page=702&zoom=100", { permissions: ["clipboard-read"] });
     const page = await drawn(tab, 702);

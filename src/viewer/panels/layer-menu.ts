@@ -23,7 +23,7 @@ export function layerMenu(pages: PageList): HTMLElement {
   });
 
   const toggle = iconButton("layers", "Layers", () => show(toggle.ariaExpanded !== "true"));
-  const holder = make("div", { class: "holder" }, toggle, menu);
+  const holder = make("div", {}, toggle, menu);
   function show(isShown: boolean): void {
     menu.hidden = !isShown;
     toggle.ariaExpanded = String(isShown);

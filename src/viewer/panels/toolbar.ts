@@ -76,7 +76,7 @@ export class Toolbar {
       make("div", { class: "zooming" }, zoomOut, this.zoom, zoomIn, rotate),
       make("div", { class: "end" }, this.fetched, search, layerMenu(pages), open),
     );
-    this.pageField.style.width = `${Math.max(String(pageCount).length, 3) + 2.5}ch`;
+    this.pageField.style.width = `${Math.max(String(pageCount).length, 3) + 2}ch`;
     this.listenToPageField();
   }
 

@@ -9,6 +9,7 @@ export const CONTROL_STYLES = `
   color-scheme: inherit;
   visibility: inherit;
   direction: ltr;
+  -webkit-tap-highlight-color: transparent;
   --ink: light-dark(#1d2129, #e8eaee);
   --faint: light-dark(#5c6370, #a4abb8);
   --bar: light-dark(#fbfbfc, #2a2d33);
@@ -73,14 +74,13 @@ input:not([type="checkbox"]), select {
 .toolbar > div { display: flex; align-items: center; gap: 2px; white-space: nowrap; }
 .start, .end { flex: 1 1 0; }
 .start { min-width: 66px; }
-.end { justify-content: flex-end; }
+.end { position: relative; justify-content: flex-end; }
 .title { margin-left: 8px; font-weight: 600; }
 .title, .label { overflow: hidden; text-overflow: ellipsis; }
-.toolbar .page-field { margin: 0 4px; padding: 0 4px; text-align: center; font-variant-numeric: tabular-nums; }
+.toolbar input.page-field { flex: none; margin: 0 4px; padding: 0 4px; text-align: center; }
 .total, .label, .fetched, .summary { color: var(--faint); font-variant-numeric: tabular-nums; }
 .label { width: 8ch; margin-left: 3px; }
 .fetched { margin-right: 8px; font-size: 12px; }
-.holder { position: relative; }
 .menu {
   position: absolute; top: 38px; right: 0; z-index: 5; padding: 6px; outline: 0;
   border: 1px solid var(--rule); border-radius: 8px; background: var(--bar); box-shadow: var(--lift);
@@ -102,11 +102,11 @@ input:not([type="checkbox"]), select {
   .label { width: auto; max-width: 8ch; }
 }
 @container (max-width: 760px) {
-  .toolbar { display: grid; grid-template: "start end" "paging zooming" / minmax(0, 1fr) auto; padding: 4px 6px; }
-  .start { grid-area: start; }
-  .end { grid-area: end; }
-  .paging { grid-area: paging; }
-  .zooming { grid-area: zooming; justify-content: flex-end; }
+  .toolbar { flex-wrap: wrap; row-gap: 0; padding: 2px 6px 4px; }
+  .toolbar::before { content: ""; order: 1; flex-basis: 100%; }
+  .end { flex: none; }
+  .paging { order: 2; flex: 1 1 0; min-width: 0; }
+  .zooming { order: 2; }
   .finder { flex-wrap: wrap; }
   .finder > input { flex: 1 1 0; }
   .options { order: 1; flex-basis: 100%; margin: 4px 2px 0; font-size: 13px; }
@@ -117,6 +117,7 @@ input:not([type="checkbox"]), select {
 }
 @container (max-width: 420px) {
   .zooming .tool:not(:last-child) { display: none; }
+  .fetched { width: min-content; min-width: 7ch; margin-right: 2px; font-size: 11px; line-height: 1.15; white-space: normal; }
 }
 @media (pointer: coarse) {
   .tool { width: 36px; height: 38px; }
