@@ -1,5 +1,5 @@
 import type { Bitmap, Pixels, Rectangle } from "../raster/raster.js";
-import { cleared, copy, dilate, erode, invert } from "./filters.js";
+import { atLeast, cleared, copy, dilate, erode, invert } from "./filters.js";
 import { type Coverage, fitGround, fitInk, type Sheet } from "./fit.js";
 import { findInk, type Ink } from "./ink.js";
 import { isSmallPrint } from "./lettering.js";
@@ -36,6 +36,8 @@ interface Page extends Settings {
 
 /** What the outermost pixels of a mark count for in its colour, in eighths. They are partly paper. */
 const INK_FRINGE_WEIGHT = 2;
+/** The fringe of fainter ink makes no halo, and holds much of its tone, so it counts fully in the paper. */
+const HALO_CONTRAST = 90;
 
 /** Uses up the ink's `margin`. */
 function inkSheet({ space, channels, preset, scale }: Page, { mask, margin }: Ink): Sheet {
@@ -45,8 +47,15 @@ function inkSheet({ space, channels, preset, scale }: Page, { mask, margin }: In
 
 /** Uses up the ink's `peak` and `margin`. */
 function groundCoverage({ space, preset }: Page, { mask, margin, peak, reach }: Ink): Coverage {
-  const shown = invert(space, copy(space, mask, peak));
-  return { shown, core: invert(space, dilate(space, mask, reach, margin)), fringeWeight: preset.fringeWeight };
+  space.scoped(() => {
+    dilate(space, atLeast(space, [mask, peak], HALO_CONTRAST), reach, margin);
+    space.kernels.select(mask.header, mask.header, margin.header);
+  });
+  return {
+    shown: invert(space, copy(space, mask, peak)),
+    core: invert(space, margin),
+    fringeWeight: preset.fringeWeight,
+  };
 }
 
 /** The scan's own pixels, except under lettering, where they come from the reduced `under`. */

@@ -13,6 +13,8 @@ const SOFT = 0.66;
 const SMUDGED = 0.15;
 /** Paper lets no greater step through. Red ink, and black ink in a shadow, are above it or have a dark surround. */
 const STRONGEST_STEP = 50;
+/** Nor does it let a line through that is this thin. */
+const HAIRLINE = 1.7;
 /** A speck whose step is under this share of the contrast round it is a crumb beside a letter. */
 const CRUMB = 0.5;
 
@@ -34,13 +36,11 @@ export function showThroughTest(marks: Mark[], page: Size, grain: number, scale:
     for (const offset of around) strongest[square + offset] = Math.max(strongest[square + offset], mark.step);
   }
   return (mark) => {
-    const { area, step, contrast, surround } = mark;
+    const { area, outline, step, contrast, surround } = mark;
     if (step >= FAINT * strongest[squareOf(mark)]) return false;
     if (area < scale(5) ** 2 && step < CRUMB * contrast) return true;
-    return (
-      step < STRONGEST_STEP &&
-      surround < STRONGEST_STEP / 2 &&
-      (step < SOFT * contrast || surround - grain > SMUDGED * contrast)
-    );
+    if (step > STRONGEST_STEP || surround > STRONGEST_STEP / 2 || (2 * area) / outline < HAIRLINE * scale(1))
+      return false;
+    return step < SOFT * contrast || surround - grain > SMUDGED * contrast;
   };
 }

@@ -1,0 +1,64 @@
+// Building a dozen colour pages, against DjVuLibre's c44 on the same files.
+import { mkdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import sharp from "sharp";
+import { JPMKIT, type Measurement, measure, needPrograms, printTable, shared } from "../measure.js";
+
+/** JPEG files, which both programs read. */
+const SCANS = [
+  "breviary-red-black.jpg",
+  "brochure-linn.jpg",
+  "dark-warped-1555.jpg",
+  "engraving.jpg",
+  "histoire-yellowed.jpg",
+  "incunable-red-marks.jpg",
+  "japanese-vertical.jpg",
+  "manuscript-18c.jpg",
+  "map-usgs-1902.jpg",
+  "notes-coloured-ink.jpg",
+  "poster-colour.jpg",
+  "ruempler-1882-illustrated.jpg",
+];
+
+async function resizeToA4(files: string[], folder: string): Promise<string[]> {
+  mkdirSync(folder);
+  const resized = SCANS.map((name) => join(folder, name));
+  for (const [index, file] of files.entries()) {
+    await sharp(file).resize(2480, 3508, { fit: "fill" }).jpeg({ quality: 90 }).toFile(resized[index]);
+  }
+  return resized;
+}
+
+function compare(title: string, files: string[], scratch: string): void {
+  const build = (name: string, ...flags: string[]): Measurement =>
+    measure([...JPMKIT, "build", ...files, "--dpi", "300", "--text", "none", ...flags, "-o", join(scratch, name)]);
+  const eachFile = 'out=$1; shift; for file; do c44 "$file" "$out" || exit; done';
+  const peer = measure(["sh", "-c", eachFile, "sh", join(scratch, "page.djvu"), ...files]);
+  const [one, two] = [build("one.jpm", "--jobs", "1"), build("two.jpm", "--jobs", "2")];
+  const rows: [string, Measurement][] = [
+    ["c44", peer],
+    ["jpmkit build, one worker", one],
+    ["jpmkit build, two workers", two],
+    ["jpmkit build --quality high, one worker", build("high.jpm", "--jobs", "1", "--quality", "high")],
+  ];
+  printTable([
+    [title, "CPU s", "CPU against c44", "Wall s", "Peak MB"],
+    ...rows.map(([name, { cpu, seconds, memory }]) => [
+      name,
+      cpu.toFixed(2),
+      (cpu / peer.cpu).toFixed(2),
+      seconds.toFixed(2),
+      Math.round(memory),
+    ]),
+  ]);
+  const isSame = readFileSync(join(scratch, "one.jpm")).equals(readFileSync(join(scratch, "two.jpm")));
+  const gain = (one.seconds / two.seconds).toFixed(2);
+  console.log(`Two workers are ${gain} times as fast as one, with ${isSame ? "identical" : "DIFFERENT"} output.\n`);
+}
+
+export async function run(scratch: string): Promise<void> {
+  needPrograms("c44");
+  const files = SCANS.map((name) => shared("corpus/scans", name));
+  compare("12 scans of 0.5 to 19 megapixels", files, scratch);
+  compare("The same as A4 at 300 dpi", await resizeToA4(files, join(scratch, "a4")), scratch);
+}

@@ -1,0 +1,160 @@
+// Size, fidelity and legibility of layered pages, against archive-pdf-tools, JPEG and plain JPEG 2000.
+import { readFileSync, statSync } from "node:fs";
+import { join, parse } from "node:path";
+import { JPMKIT, measure, needPrograms, printTable, shared } from "../measure.js";
+
+interface Result {
+  bytes: number;
+  psnr: number;
+  ssim: number;
+}
+
+interface Page {
+  name: string;
+  /** Plain samples, with no resolution and no profile, as the peer was given them. */
+  source: string;
+  peer: Result;
+}
+
+const PRESETS = ["compact", "balanced", "high"];
+const CLEAN_PRINT = ["brochure-linn", "lucasta-grey", "poster-colour"];
+/** The pages that Tesseract can read, with its language for each. */
+const LANGUAGES: Record<string, string> = {
+  "brochure-linn": "eng",
+  "fraktur-grey": "deu",
+  "histoire-yellowed": "fra",
+  "kant-1784-p17": "deu",
+  "lucasta-grey": "eng",
+  "poster-colour": "eng",
+  "ruempler-1882-illustrated": "deu",
+};
+/** Below this, Tesseract's words are guesses that it does not repeat even on an all but identical picture. */
+const CONFIDENT = 80;
+const TO_PNM = `import sys; from PIL import Image
+page = Image.open(sys.argv[1]); page.convert("L" if page.mode == "L" else "RGB").save(sys.argv[2], "PPM")`;
+
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+const mean = (values: number[]): number => sum(values) / values.length;
+
+function preparePages(scratch: string): Page[] {
+  const rows = readFileSync(shared("peers.tsv"), "utf8")
+    .split("\n")
+    .map((line) => line.split("\t"));
+  return rows
+    .filter(([, peer]) => peer === "archive-pdf-tools")
+    .map(([file, , ...figures]) => {
+      const { name } = parse(file);
+      const source = join(scratch, `${name}.pnm`);
+      measure(["/usr/bin/python3", "-c", TO_PNM, shared("corpus/scans", file), source]);
+      const [bytes, psnr, ssim] = figures.map(Number);
+      return { name, source, peer: { bytes, psnr, ssim } };
+    });
+}
+
+/** Leaves the file and its rendering beside the source. */
+function compress({ source }: Page, preset: string): Result {
+  const [file, render] = [`${source}.${preset}.jpm`, `${source}.${preset}.ppm`];
+  measure([...JPMKIT, "build", source, "--quality", preset, "--dpi", "300", "--text", "none", "-o", file]);
+  measure([...JPMKIT, "render", file, "-o", render]);
+  const [psnr, ssim] = String(measure([shared("score"), source, render]).stdout)
+    .split("\t")
+    .map(Number);
+  return { bytes: statSync(file).size, psnr, ssim };
+}
+
+function overall(results: Result[]): Result {
+  return {
+    bytes: sum(results.map(({ bytes }) => bytes)),
+    psnr: mean(results.map(({ psnr }) => psnr)),
+    ssim: mean(results.map(({ ssim }) => ssim)),
+  };
+}
+
+function printFidelity(pages: Page[]): void {
+  const columns = [
+    pages.map(({ peer }) => peer),
+    ...PRESETS.map((preset) => pages.map((page) => compress(page, preset))),
+  ];
+  const cell = ({ bytes, psnr, ssim }: Result): string => `${bytes} / ${psnr.toFixed(2)} / ${ssim.toFixed(4)}`;
+  printTable([
+    ["Bytes / PSNR / SSIM", "archive-pdf-tools", ...PRESETS],
+    ...pages.map(({ name }, index) => [name, ...columns.map((column) => cell(column[index]))]),
+    ["total / mean / mean", ...columns.map((column) => cell(overall(column)))],
+  ]);
+  const [peer, ...ours] = columns.map(overall);
+  const jpeg = sum(pages.map(({ source }) => measure(["cjpeg", "-quality", "75", source]).stdout.length));
+  printTable([
+    ["Preset", "Bytes against archive-pdf-tools", "PSNR gain, dB", "SSIM gain", "Bytes against JPEG at quality 75"],
+    ...ours.map(({ bytes, psnr, ssim }, index) => [
+      PRESETS[index],
+      (bytes / peer.bytes).toFixed(3),
+      (psnr - peer.psnr).toFixed(2),
+      (ssim - peer.ssim).toFixed(4),
+      (bytes / jpeg).toFixed(3),
+    ]),
+  ]);
+}
+
+function readWords(picture: string, language: string, leastConfidence = 0): string[] {
+  const command = ["env", "OMP_THREAD_LIMIT=1", "tesseract", picture, "-", "--dpi", "300", "-l", language, "tsv"];
+  const rows = String(measure(command).stdout)
+    .split("\n")
+    .map((line) => line.split("\t"));
+  return rows
+    .filter((row) => Number(row[10]) >= leastConfidence)
+    .flatMap((row) => row[11].match(/[\p{L}\p{N}]{2,}/gu) ?? []);
+}
+
+/** How many of the `wanted` words are among those `found`, each of which counts once. */
+function countFound(wanted: string[], found: string[]): number {
+  const left = new Map<string, number>();
+  for (const word of found) left.set(word, (left.get(word) ?? 0) + 1);
+  return wanted.filter((word) => {
+    const count = left.get(word) ?? 0;
+    left.set(word, count - 1);
+    return count > 0;
+  }).length;
+}
+
+/** The page after OpenJPEG has coded it in as many bytes as the preset took. */
+function plainJpeg2000(source: string, preset: string): string {
+  const [stream, render] = [`${source}.${preset}.j2k`, `${source}.${preset}.j2k.pnm`];
+  const ratio = statSync(source).size / statSync(`${source}.${preset}.jpm`).size;
+  measure(["opj_compress", "-i", source, "-o", stream, "-I", "-r", ratio.toFixed(2)]);
+  measure(["opj_decompress", "-i", stream, "-o", render]);
+  return render;
+}
+
+function printLegibility(pages: Page[]): void {
+  const presets = ["compact", "balanced"];
+  const rows = pages
+    .filter(({ name }) => name in LANGUAGES)
+    .map(({ name, source }) => {
+      const wanted = readWords(source, LANGUAGES[name], CONFIDENT);
+      const pictures = presets.flatMap((preset) => [`${source}.${preset}.ppm`, plainJpeg2000(source, preset)]);
+      return {
+        name,
+        counts: [wanted.length, ...pictures.map((file) => countFound(wanted, readWords(file, LANGUAGES[name])))],
+      };
+    });
+  const line = (name: string, some: typeof rows): (string | number)[] => {
+    const [wanted, ...found] = some[0].counts.map((_, index) => sum(some.map(({ counts }) => counts[index])));
+    return [name, wanted, ...found.map((count) => `${((100 * count) / wanted).toFixed(1)}%`)];
+  };
+  printTable([
+    ["Words that Tesseract finds again", "Source", ...presets.flatMap((preset) => [preset, "JPEG 2000, same size"])],
+    ...rows.map((row) => line(row.name, [row])),
+    line("all", rows),
+    line(
+      "clean print",
+      rows.filter(({ name }) => CLEAN_PRINT.includes(name)),
+    ),
+  ]);
+}
+
+export async function run(scratch: string): Promise<void> {
+  needPrograms("/usr/bin/python3", "cjpeg", "opj_compress", "opj_decompress", "tesseract");
+  const pages = preparePages(scratch);
+  printFidelity(pages);
+  printLegibility(pages);
+}
