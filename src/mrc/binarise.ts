@@ -28,6 +28,6 @@ export function binarise(space: Workspace, scan: Pixels, { preset, scale }: Sett
   const solid = invert(space, atLeast(space, [green], Math.max(DARK * quantile(space, green, 0.9), 32)));
   space.kernels.clearWhere(ink.mask.header, solid.header);
   eraseMarks(space, ink.mask, findMarks(space, ink.mask, ink), (mark) => liesOn(space, solid, mark));
-  space.kernels.select(solid.header, solid.header, ink.mask.header);
+  space.kernels.raise(solid.header, ink.mask.header);
   return space.bitmap(ink.mask);
 }

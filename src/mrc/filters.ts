@@ -5,15 +5,22 @@ type Filter = "dilate" | "erode" | "blur";
 /** The kernels reach no further than a plane's margin. */
 const WIDEST_SPACING = 16;
 
-/** Applies a 3 × 3 filter once for each spacing. `to` may be `from`. */
-function filter(space: Workspace, name: Filter, from: Plane, to: Plane, spacings: number[]): Plane {
+/** Applies a 3 × 3 filter once for each pair of spacings, across and down. `to` may be `from`. */
+function filter(
+  space: Workspace,
+  name: Filter,
+  from: Plane,
+  to: Plane,
+  across: number[],
+  down: number[] = across,
+): Plane {
   return space.scoped(() => {
-    const isOdd = spacings.length % 2 === 1;
-    const spare = spacings.length > 1 || from === to ? space.plane(from) : to;
+    const passes = Math.max(across.length, down.length);
+    const spare = passes > 1 || from === to ? space.plane(from) : to;
     let source = from;
-    let target = isOdd && from !== to ? to : spare;
-    for (const spacing of spacings) {
-      space.kernels[name](source.header, target.header, spacing);
+    let target = passes % 2 === 1 && from !== to ? to : spare;
+    for (let pass = 0; pass < passes; pass++) {
+      space.kernels[name](source.header, target.header, across[pass] ?? 0, down[pass] ?? 0);
       [source, target] = [target, target === to ? spare : to];
     }
     return source === to ? to : copy(space, source, to);
@@ -41,6 +48,11 @@ export function dilate(space: Workspace, from: Plane, radius: number, to: Plane 
 
 export function erode(space: Workspace, from: Plane, radius: number, to: Plane = space.plane(from)): Plane {
   return filter(space, "erode", from, to, spacingsFor(radius));
+}
+
+/** The least value within a different radius on each axis. */
+export function erodeOblong(space: Workspace, from: Plane, across: number, down: number): Plane {
+  return filter(space, "erode", from, space.plane(from), spacingsFor(across), spacingsFor(down));
 }
 
 /** Each spacing s adds s² / 2 to the variance of the blur. */

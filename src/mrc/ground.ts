@@ -1,20 +1,32 @@
-import { dilate, erode, invert, reduceToPeaks } from "./filters.js";
+import { dilate, erode, erodeOblong, invert, reduceToPeaks } from "./filters.js";
 import type { Scale } from "./scale.js";
 import type { Plane, Workspace } from "./workspace.js";
 
 /** In cells. What holds a square of this radius, about 6 mm across, is ground; anything thinner may be ink. */
 const GROUND_RADIUS = 8;
+/** Half the length of a bar that is longer than any letter: about an inch. */
+const BAR_RADIUS = 40;
 
 /** The side of a cell in pixels: a third of a millimetre. */
 export function cellSize(scale: Scale): number {
   return scale(4, 2);
 }
 
-/** Levels every light patch that neither holds a square of this radius nor is joined to a patch that does. */
+/** Levels every light patch that is not joined to one that holds a square of this radius. */
 function removeLightPatches(space: Workspace, cells: Plane, radius: number): Plane {
   const seed = erode(space, cells, radius);
   space.kernels.reconstruct(seed.header, cells.header);
   return seed;
+}
+
+/** The same for dark patches. A panel that is full of light print holds no square, but its margins hold a bar. */
+function removeDarkPatches(space: Workspace, cells: Plane, radius: number): Plane {
+  const seed = erode(space, invert(space, cells), radius);
+  for (const bar of [erodeOblong(space, cells, BAR_RADIUS, 1), erodeOblong(space, cells, 1, BAR_RADIUS)]) {
+    space.kernels.raise(bar.header, seed.header);
+  }
+  space.kernels.reconstruct(seed.header, cells.header);
+  return invert(space, seed);
 }
 
 /**
@@ -23,8 +35,7 @@ function removeLightPatches(space: Workspace, cells: Plane, radius: number): Pla
  */
 export function findGround(space: Workspace, channel: Plane, cell: number, radius: number): Plane {
   const peaks = reduceToPeaks(space, channel, cell);
-  const withoutDark = invert(space, removeLightPatches(space, invert(space, peaks), radius));
-  const ground = removeLightPatches(space, withoutDark, radius);
+  const ground = removeLightPatches(space, removeDarkPatches(space, peaks, radius), radius);
   // Dark strokes that touch a dark ground are still there.
   return erode(space, dilate(space, ground, radius, ground), radius, ground);
 }

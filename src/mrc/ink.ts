@@ -58,7 +58,7 @@ export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink 
     // Letters in a shadow or a stain were erased with it, and get a second chance by themselves.
     space.kernels.clearWhere(mask.header, details.header);
     const rescued = keepWorthwhile(details);
-    space.kernels.select(details.header, details.header, mask.header);
+    space.kernels.raise(details.header, mask.header);
     return plain.concat(rescued);
   });
   const showsThrough = showThroughTest(marks, mask, grain, scale);

@@ -49,7 +49,7 @@ function inkSheet({ space, channels, preset, scale }: Page, { mask, margin }: In
 function groundCoverage({ space, preset }: Page, { mask, margin, peak, reach }: Ink): Coverage {
   space.scoped(() => {
     dilate(space, atLeast(space, [mask, peak], HALO_CONTRAST), reach, margin);
-    space.kernels.select(mask.header, mask.header, margin.header);
+    space.kernels.raise(mask.header, margin.header);
   });
   return {
     shown: invert(space, copy(space, mask, peak)),

@@ -22,6 +22,7 @@ type KernelName =
   | "measureMarks"
   | "pack"
   | "periodicity"
+  | "raise"
   | "reconstruct"
   | "reduceToPeaks"
   | "relax"

@@ -6,5 +6,5 @@ export { distanceFromGround, threshold } from "./parts/ink";
 export { eraseMark, measureMarks } from "./parts/marks";
 export { countContexts, smoothOutlines } from "./parts/outlines";
 export { bothReach, findDots, findSlopes, periodicity } from "./parts/pictures";
-export { clearWhere, extend, invert, pack, select, splitChannels, sumBlocks } from "./parts/planes";
+export { clearWhere, extend, invert, pack, raise, select, splitChannels, sumBlocks } from "./parts/planes";
 export { restore, shrinkDetails, transform } from "./parts/wavelet";

@@ -17,31 +17,28 @@ function along(filter: Filter, at: usize, spacing: usize): v128 {
   return inline.always(combine(filter, v128.load(at - spacing), v128.load(at), v128.load(at + spacing)));
 }
 
-function apply(filter: Filter, from: Plane, to: Plane, spacing: usize): void {
-  const down = spacing * from.stride;
+function apply(filter: Filter, from: Plane, to: Plane, across: usize, rows: usize): void {
+  const down = rows * from.stride;
   const end = from.row(from.height);
   for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
-    const above = inline.always(along(filter, at - down, spacing));
-    v128.store(
-      out,
-      inline.always(combine(filter, above, along(filter, at, spacing), along(filter, at + down, spacing))),
-    );
+    const above = inline.always(along(filter, at - down, across));
+    v128.store(out, inline.always(combine(filter, above, along(filter, at, across), along(filter, at + down, across))));
   }
   extend(to);
 }
 
-/** The greatest of 3 × 3 pixels that lie `spacing` apart. */
-export function dilate(from: Plane, to: Plane, spacing: usize): void {
-  inline.always(apply(Filter.Greatest, from, to, spacing));
+/** The greatest of 3 × 3 pixels that lie `across` columns and `rows` rows apart. */
+export function dilate(from: Plane, to: Plane, across: usize, rows: usize): void {
+  inline.always(apply(Filter.Greatest, from, to, across, rows));
 }
 
-export function erode(from: Plane, to: Plane, spacing: usize): void {
-  inline.always(apply(Filter.Least, from, to, spacing));
+export function erode(from: Plane, to: Plane, across: usize, rows: usize): void {
+  inline.always(apply(Filter.Least, from, to, across, rows));
 }
 
 /** Weights of 1, 2, 1 on each axis. */
-export function blur(from: Plane, to: Plane, spacing: usize): void {
-  inline.always(apply(Filter.Mean, from, to, spacing));
+export function blur(from: Plane, to: Plane, across: usize, rows: usize): void {
+  inline.always(apply(Filter.Mean, from, to, across, rows));
 }
 
 /** Each cell of `size` × `size` pixels becomes the greatest mean of 2 × 2 pixels that starts in it. */

@@ -63,6 +63,14 @@ export function select(mask: Plane, from: Plane, to: Plane): void {
   }
 }
 
+/** Raises each pixel of `to` to that of `from`. For masks this is their union. */
+export function raise(from: Plane, to: Plane): void {
+  const size = to.row(to.height) - to.origin;
+  for (let i: usize = 0; i < size; i += 16) {
+    v128.store(to.origin + i, i8x16.max_u(v128.load(from.origin + i), v128.load(to.origin + i)));
+  }
+}
+
 /** Writes a mask as a bitmap: high bit first, rows padded with zeros to a byte. */
 export function pack(mask: Plane, to: usize): void {
   const stride = (mask.width + 7) >> 3;
