@@ -12,21 +12,20 @@ export function cellSize(scale: Scale): number {
   return scale(4, 2);
 }
 
-/** Levels every light patch that is not joined to one that holds a square of this radius. */
+/**
+ * Levels every light patch that is not joined to one that holds a square of this radius, or a bar.
+ * A panel or a table's row that is full of print holds no square, but its margins hold a bar.
+ */
 function removeLightPatches(space: Workspace, cells: Plane, radius: number): Plane {
   const seed = erode(space, cells, radius);
-  space.kernels.reconstruct(seed.header, cells.header);
-  return seed;
-}
-
-/** The same for dark patches. A panel that is full of light print holds no square, but its margins hold a bar. */
-function removeDarkPatches(space: Workspace, cells: Plane, radius: number): Plane {
-  const seed = erode(space, invert(space, cells), radius);
-  for (const bar of [erodeOblong(space, cells, BAR_RADIUS, 1), erodeOblong(space, cells, 1, BAR_RADIUS)]) {
-    space.kernels.raise(bar.header, seed.header);
+  for (const [across, down] of [
+    [BAR_RADIUS, 1],
+    [1, BAR_RADIUS],
+  ]) {
+    space.scoped(() => space.kernels.raise(erodeOblong(space, cells, across, down).header, seed.header));
   }
   space.kernels.reconstruct(seed.header, cells.header);
-  return invert(space, seed);
+  return seed;
 }
 
 /**
@@ -35,7 +34,8 @@ function removeDarkPatches(space: Workspace, cells: Plane, radius: number): Plan
  */
 export function findGround(space: Workspace, channel: Plane, cell: number, radius: number): Plane {
   const peaks = reduceToPeaks(space, channel, cell);
-  const ground = removeLightPatches(space, removeDarkPatches(space, peaks, radius), radius);
+  const withoutDark = invert(space, removeLightPatches(space, invert(space, peaks), radius));
+  const ground = removeLightPatches(space, withoutDark, radius);
   // Dark strokes that touch a dark ground are still there.
   return erode(space, dilate(space, ground, radius, ground), radius, ground);
 }

@@ -42,6 +42,16 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     expectColour(render, gaps, ground, 8);
   });
 
+  it("masks only the letters and rules of a striped table", async () => {
+    const sheet = new Sheet(480, 360).fill(box(20, 20, 440, 320), [60, 60, 110]);
+    const rows = [0, 1, 2, 3, 4].map((row) => {
+      sheet.fill(box(24, 100 + 46 * row, 432, 44), row % 2 ? [190, 200, 215] : PAPER);
+      return sheet.write(box(40, 109 + 46 * row, 400, 30), BLACK);
+    });
+    const { mask } = await layered(sheet.scan(), { quality });
+    for (const { stems, gaps } of rows) expect([inked(mask, ...stems), inked(mask, ...gaps)]).toEqual([1, 0]);
+  });
+
   it("keeps red red between lines of blue", async () => {
     const sheet = new Sheet(400, 240);
     const inks = [
