@@ -22,7 +22,7 @@ function liesOn(space: Workspace, solid: Plane, { x, y, width, height }: Mark): 
 /** A scan in black and white. Ink is black, and so is a dark ground, on which ink is white. */
 export function binarise(space: Workspace, scan: Pixels, { preset, scale }: Settings): Bitmap {
   const channels = space.load(scan);
-  const ink = findInk(space, channels, scale);
+  const ink = findInk(space, channels, scale, space.plane(scan), space.plane(scan));
   smoothOutlines(space, ink, (isSmallPrint(ink.marks) ? forSmallPrint(preset) : preset).errorPerBit);
   const green = channels[channels.length >> 1];
   const solid = invert(space, atLeast(space, [green], Math.max(DARK * quantile(space, green, 0.9), 32)));

@@ -58,9 +58,8 @@ function accumulate(space: Workspace, channels: Plane[], coverage: Coverage, win
   return sums;
 }
 
-/** Colours that follow `sums` where they have weight, and run smoothly between. */
-function interpolate(space: Workspace, sums: Grid, trust: number): Grid {
-  const colours = space.grid(sums);
+/** Sets `colours`, which may be `sums` itself, to follow `sums` where they have weight and coarser colours between. */
+function fill(space: Workspace, sums: Grid, colours: Grid, trust: number): Grid {
   if (sums.width * sums.height === 1) {
     const cell = space.floats(sums.origin, 4);
     space.floats(colours.origin, 4).set(cell.map((sum) => (cell[3] > 0 ? sum / cell[3] : 255)));
@@ -71,6 +70,12 @@ function interpolate(space: Workspace, sums: Grid, trust: number): Grid {
     space.kernels.halve(sums.header, half.header);
     space.kernels.fillFrom(interpolate(space, half, trust / 4).header, sums.header, colours.header, trust);
   });
+  return colours;
+}
+
+/** The same in a new grid, and smoother, like a membrane pinned to the known colours. */
+function interpolate(space: Workspace, sums: Grid, trust: number): Grid {
+  const colours = fill(space, sums, space.grid(sums), trust);
   for (let sweep = 0; sweep < SWEEPS; sweep++) space.kernels.relax(sums.header, colours.header, trust);
   return colours;
 }
@@ -98,7 +103,7 @@ export function fitGround(
 ): Sheet {
   return space.scoped(() => {
     const sums = accumulate(space, channels, coverage, window, quality.factor);
-    return toSheet(space, interpolate(space, sums, PAPER_TRUST), channels, window, quality);
+    return toSheet(space, fill(space, sums, sums, PAPER_TRUST), channels, window, quality);
   });
 }
 

@@ -36,16 +36,15 @@ function isWorthMasking({ outline, step, contrast }: Mark, grain: number): boole
   return isSharp && step ** 2 * outline > (FAINTEST_STEP + grain) ** 2 * (outline + STARTING_COST);
 }
 
-/** Finds what was written or printed on a scan. */
-export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink {
+/** Finds what was written or printed on a scan, and puts it in the two planes that it is given. */
+export function findInk(space: Workspace, channels: Plane[], scale: Scale, mask: Plane, margin: Plane): Ink {
   const distance = distanceFromGround(space, channels, cellSize(scale));
   // Much of any page is ground, so the lower quartile measures the paper's grain and the scanner's noise.
   const grain = Math.min(quantile(space, distance, 0.25), ROUGHEST_GRAIN);
   const peak = dilate(space, distance, scale(PEAK_RADIUS));
   blur(space, peak, [scale(1)], peak);
-  const base = blur(space, distance, [1]);
+  const base = blur(space, distance, [1], margin);
   dilate(space, erode(space, base, scale(BASE_RADIUS), base), scale(BASE_RADIUS), base);
-  const mask = space.plane(distance);
   const evidence = { distance, peak, reach: scale(1) };
   const keepWorthwhile = (plane: Plane): Mark[] =>
     eraseMarks(space, plane, findMarks(space, plane, evidence), (mark) => !isWorthMasking(mark, grain));
@@ -62,5 +61,5 @@ export function findInk(space: Workspace, channels: Plane[], scale: Scale): Ink 
     return plain.concat(rescued);
   });
   const showsThrough = showThroughTest(marks, mask, grain, scale);
-  return { ...evidence, mask, margin: base, marks: eraseMarks(space, mask, marks, showsThrough) };
+  return { ...evidence, mask, margin, marks: eraseMarks(space, mask, marks, showsThrough) };
 }

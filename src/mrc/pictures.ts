@@ -33,8 +33,9 @@ const FEWEST_LETTERS = 12;
 /** For each cell, the strongest tone that is neither ground nor ink. */
 function findTones(space: Workspace, { distance, mask }: Ink, scale: Scale, to: Plane): Plane {
   return space.scoped(() => {
+    const covered = dilate(space, mask, scale(3));
     const unmasked = copy(space, distance);
-    space.kernels.clearWhere(dilate(space, mask, scale(3)).header, unmasked.header);
+    space.kernels.clearWhere(covered.header, unmasked.header);
     return reduceToPeaks(space, unmasked, cellSize(scale), to);
   });
 }

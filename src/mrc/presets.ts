@@ -42,7 +42,7 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, Preset> = 
   },
   high: {
     paper: { factor: 2, step: 5.5 },
-    ink: { factor: 2, step: 15 },
+    ink: { factor: 3, step: 8 },
     pictureStep: 8,
     keepsScreens: true,
     fringeWeight: 2,

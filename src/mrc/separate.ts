@@ -1,7 +1,7 @@
 import type { Bitmap, Pixels, Rectangle } from "../raster/raster.js";
-import { atLeast, cleared, copy, dilate, erode, invert } from "./filters.js";
+import { atLeast, cleared, dilate, erode, invert } from "./filters.js";
 import { type Coverage, fitGround, fitInk, type Sheet } from "./fit.js";
-import { findInk, type Ink } from "./ink.js";
+import { findInk } from "./ink.js";
 import { isSmallPrint } from "./lettering.js";
 import { smoothOutlines } from "./outlines.js";
 import { clearPictures, findPictures, isPhotograph } from "./pictures.js";
@@ -34,28 +34,21 @@ interface Page extends Settings {
   screened: Rectangle[];
 }
 
+interface Layout {
+  pictures: Rectangle[];
+  hasInk: boolean;
+  /** Adapted to the size of the print. */
+  preset: Preset;
+}
+
 /** What the outermost pixels of a mark count for in its colour, in eighths. They are partly paper. */
 const INK_FRINGE_WEIGHT = 2;
 /** The fringe of fainter ink makes no halo, and holds much of its tone, so it counts fully in the paper. */
 const HALO_CONTRAST = 90;
 
-/** Uses up the ink's `margin`. */
-function inkSheet({ space, channels, preset, scale }: Page, { mask, margin }: Ink): Sheet {
-  const coverage = { shown: mask, core: erode(space, mask, 1, margin), fringeWeight: INK_FRINGE_WEIGHT };
+function inkSheet({ space, channels, preset, scale }: Page, mask: Plane): Sheet {
+  const coverage = { shown: mask, core: erode(space, mask, 1), fringeWeight: INK_FRINGE_WEIGHT };
   return fitInk(space, channels, coverage, whole(mask), { ...preset.ink, factor: scale(preset.ink.factor, 2) });
-}
-
-/** Uses up the ink's `peak` and `margin`. */
-function groundCoverage({ space, preset }: Page, { mask, margin, peak, reach }: Ink): Coverage {
-  space.scoped(() => {
-    dilate(space, atLeast(space, [mask, peak], HALO_CONTRAST), reach, margin);
-    space.kernels.raise(mask.header, margin.header);
-  });
-  return {
-    shown: invert(space, copy(space, mask, peak)),
-    core: invert(space, margin),
-    fringeWeight: preset.fringeWeight,
-  };
 }
 
 /** The scan's own pixels, except under lettering, where they come from the reduced `under`. */
@@ -103,14 +96,21 @@ function paperSheet({ space, channels, scan, preset, scale }: Page, coverage: Co
   return fitGround(space, channels, coverage, whole(scan), { ...preset.paper, factor });
 }
 
-function fitLayers(page: Page, ink: Ink, windows: Rectangle[]): Separation {
-  const { space, scan, preset } = page;
+/** Leaves the ink in `mask`, and the ink with its fringe in `spare`. */
+function analyse(page: Page, mask: Plane, spare: Plane): Layout {
+  const { space, channels, scale, mayBePhotograph } = page;
+  const ink = findInk(space, channels, scale, mask, spare);
+  const found = findPictures(space, channels[channels.length >> 1], ink, scale);
+  if (mayBePhotograph && isPhotograph(ink.marks, found, scale)) {
+    for (const plane of [mask, spare]) cleared(space, plane);
+    return { pictures: [whole(mask)], hasInk: false, preset: page.preset };
+  }
+  const preset = isSmallPrint(ink.marks) ? forSmallPrint(page.preset) : page.preset;
+  const pictures = clearPictures(space, ink, found, scale);
   smoothOutlines(space, ink, preset.errorPerBit);
-  const top = ink.marks.length > 0 ? { mask: space.bitmap(ink.mask), colour: inkSheet(page, ink) } : undefined;
-  const coverage = groundCoverage(page, ink);
-  const pictures = windows.map((window) => pictureSheet(page, coverage, window));
-  const isCovered = windows.some((window) => areaOf(window) === areaOf(scan));
-  return { paper: isCovered ? undefined : paperSheet(page, coverage, windows), pictures, ink: top };
+  dilate(space, atLeast(space, [mask, ink.peak], HALO_CONTRAST), ink.reach, spare);
+  space.kernels.raise(mask.header, spare.header);
+  return { pictures, hasInk: ink.marks.length > 0, preset };
 }
 
 export function asPicture(pixels: Pixels, { pictureStep }: Preset): Separation {
@@ -119,16 +119,17 @@ export function asPicture(pixels: Pixels, { pictureStep }: Preset): Separation {
 
 /** Takes a grey or RGB scan apart into paper, pictures and ink. */
 export function separate(space: Workspace, scan: Pixels, settings: Settings): Separation {
-  const { scale, mayBePhotograph } = settings;
+  const { scale } = settings;
   const channels = space.load(scan);
-  const screened = removeScreens(space, channels, scale);
-  const ink = findInk(space, channels, scale);
-  const preset = isSmallPrint(ink.marks) ? forSmallPrint(settings.preset) : settings.preset;
-  const page = { ...settings, preset, space, scan, channels, screened };
-  const pictures = findPictures(space, channels[channels.length >> 1], ink, scale);
-  if (!mayBePhotograph || !isPhotograph(ink.marks, pictures, scale)) {
-    return fitLayers(page, ink, clearPictures(space, ink, pictures, scale));
-  }
-  if (!isDescreened(page, whole(scan))) return asPicture(scan, preset);
-  return fitLayers(page, { ...ink, mask: cleared(space, ink.mask), marks: [] }, [whole(scan)]);
+  const page = { ...settings, space, scan, channels, screened: removeScreens(space, channels, scale) };
+  // Only these two outlive the analysis, so that the layers are fitted in the memory that it gave back.
+  const [mask, spare] = [space.plane(scan), space.plane(scan)];
+  const { pictures, hasInk, preset } = space.scoped(() => analyse(page, mask, spare));
+  const isCovered = pictures.some((window) => areaOf(window) === areaOf(scan));
+  if (isCovered && !hasInk && !isDescreened(page, whole(scan))) return asPicture(scan, preset);
+
+  const ink = hasInk ? { mask: space.bitmap(mask), colour: space.scoped(() => inkSheet(page, mask)) } : undefined;
+  const coverage = { shown: invert(space, mask), core: invert(space, spare), fringeWeight: preset.fringeWeight };
+  const sheets = pictures.map((window) => pictureSheet(page, coverage, window));
+  return { paper: isCovered ? undefined : paperSheet(page, coverage, pictures), pictures: sheets, ink };
 }
