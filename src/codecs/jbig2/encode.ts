@@ -1,30 +1,12 @@
 import { concatBytes } from "../../../boxes/bytes.js";
 import { JpmError } from "../../../boxes/error.js";
 import type { Bitmap } from "../../raster/raster.js";
-import { kernelFactory } from "../../raster/wasm.js";
 import { OPERATORS } from "./bitmap.js";
-import { wasm } from "./generated/encoder.js";
+import { type Kernel, withKernel } from "./kernel.js";
 import { IMMEDIATE_LOSSLESS, SEGMENT, type Segment, writeFields, writeSegments } from "./segments.js";
-import { STATES } from "./states.js";
-
-/** See assembly/encoder.ts. All but sizes are addresses, with 0 for null. */
-interface Kernel {
-  memory: WebAssembly.Memory;
-  stateTable(): number;
-  allocate(bytes: number): number;
-  loadPage(data: number, width: number, height: number): number;
-  codePlainRegion(page: number): number;
-  codeFittedRegion(page: number, crop: boolean): number;
-  findSymbols(page: number, worthwhile: number): number;
-  restOf(symbols: number): number;
-  codeDictionary(symbols: number): number;
-  codeText(symbols: number): number;
-}
 
 /** A segment that has no number yet. */
 type Part = Pick<Segment, "type" | "data">;
-
-const createKernel = kernelFactory<Kernel>(wasm);
 
 /** With its margins. The kernel holds four copies of the page, and its addresses have 32 bits. */
 const MOST_PIXELS = 2 ** 31;
@@ -112,13 +94,11 @@ export async function encodeJbig2(bitmap: Bitmap, trySymbols: boolean): Promise<
       `${width} × ${height} pixels is too large for the JBIG2 encoder; use --mask-coder mmr`,
     );
   }
-  const kernel = await createKernel();
-  // Growing in one step spares the garbage collector, and pages that stay untouched cost nothing.
-  kernel.memory.grow(Math.min(4096, 64 + Math.ceil((16 * data.length) / 65536)));
-  new Int32Array(kernel.memory.buffer, kernel.stateTable()).set(STATES);
-  const input = kernel.allocate(data.length + 16);
-  new Uint8Array(kernel.memory.buffer).set(data, input);
-  const parts = codePage(kernel, kernel.loadPage(input, width, height), bitmap, trySymbols);
+  const parts = await withKernel(data.length, (kernel) => {
+    const input = kernel.allocate(data.length + 16);
+    new Uint8Array(kernel.memory.buffer).set(data, input);
+    return codePage(kernel, kernel.loadPage(input, width, height), bitmap, trySymbols);
+  });
   const information = concatBytes([words(width, height, 0, 0), Uint8Array.of(PAGE_FLAGS.lossless, 0, 0)]);
   return writeSegments(
     [{ type: SEGMENT.pageInformation, data: information }, ...parts].map((part, number) => ({

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import sharp from "sharp";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { decodeJbig2 } from "../../../src/codecs/jbig2/decode.js";
 import { toEmbedded } from "../../../src/codecs/jbig2/embedded.js";
 import { firstPageSegments } from "../../../src/codecs/jbig2/segments.js";
@@ -42,6 +42,20 @@ describe("the JBIG2 encoder", () => {
   it.each(NAMES)("codes %s exactly, in a stream that PDF can take as it is", (name) => {
     expect(differences(decodeJbig2(streams[name]), PAGES[name])).toBe(0);
     expect(toEmbedded(streams[name])).toBe(streams[name]);
+  });
+
+  it("codes page after page in one instance, each to the bytes that a new instance gives", async () => {
+    const instantiate = vi.spyOn(WebAssembly, "instantiate");
+    const reused = {};
+    for (const name of NAMES.toReversed()) reused[name] = await encode(PAGES[name]);
+    expect(instantiate).not.toHaveBeenCalled();
+    for (const name of NAMES) {
+      vi.resetModules();
+      const { encodeJbig2 } = await import("../../../src/codecs/jbig2/encode.js");
+      expect(reused[name], name).toEqual(await encodeJbig2(PAGES[name], true));
+    }
+    expect(instantiate).toHaveBeenCalledTimes(NAMES.length);
+    instantiate.mockRestore();
   });
 
   it("codes any page exactly", async () => {

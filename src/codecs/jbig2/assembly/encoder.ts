@@ -1,4 +1,4 @@
-// The JBIG2 encoder's kernel. An instance codes one page, and never frees memory.
+// The JBIG2 encoder's kernel. It frees nothing while it codes a page: see ../kernel.ts.
 import { AdaptiveChooser } from "./parts/adaptive";
 import { begin, Coded, finish, STATES } from "./parts/arithmetic";
 import { findGlyphs } from "./parts/components";
@@ -23,6 +23,13 @@ export function stateTable(): usize {
 
 export function allocate(bytes: i32): usize {
   return heap.alloc(bytes);
+}
+
+/** Frees all that was allocated since `allocate(0)` gave `mark`. It overwrites the first block's header. */
+export function rewind(mark: usize): void {
+  heap.reset();
+  const first = heap.alloc(0);
+  heap.realloc(first, mark - first);
 }
 
 const REVERSED_NIBBLES = i8x16(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
