@@ -4,7 +4,15 @@ export type { DocumentInfo } from "./document/describe.js";
 export type { DocumentEdit } from "./document/edit.js";
 export * from "./index.js";
 export { type AppendOptions, appendJpm } from "./node/append.js";
-export { type BuildResult, buildJpm, type ScanInput, type ScanOptions, scanDocument } from "./node/build.js";
+export {
+  type BuildResult,
+  buildJpm,
+  type PageReport,
+  type ScanInput,
+  type ScannedDocument,
+  type ScanOptions,
+  scanDocument,
+} from "./node/build.js";
 export { type EditOptions, editJpm } from "./node/edit.js";
 export { type ExtractOptions, extractJpm } from "./node/extract.js";
 export { type FetchOptions, fetchJpm } from "./node/fetch.js";

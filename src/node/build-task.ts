@@ -8,7 +8,7 @@ import { codeScan } from "./scans/code.js";
 import { asPixels } from "./scans/flat.js";
 import { withInput } from "./scans/input-file.js";
 import { type ScanSettings, statedDpi } from "./scans/options.js";
-import { readPdfPage, recodePdfPage } from "./scans/pdf.js";
+import { type PdfPage, readPdfPage, recodePdfPage } from "./scans/pdf.js";
 import type { ScanFile } from "./scans/plan.js";
 import { rasterisePdfPage } from "./scans/rasterise.js";
 import { readScan } from "./scans/read.js";
@@ -59,7 +59,7 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
 
 /** A PDF's own text is preferred to a file that merely lies beside it, which is often the same words without boxes. */
 async function fromPdfPage(
-  stored: CodedPage,
+  { page: stored, isExported }: PdfPage,
   given: Htx | undefined,
   settings: ScanSettings,
   remark: Warn,
@@ -74,7 +74,7 @@ async function fromPdfPage(
   }
   if (languages && hasText()) remark(HAS_TEXT);
   else if (languages) page = replaceText(page, await recognisePage({ page, languages, limits }), options);
-  return recodePdfPage(page, settings);
+  return recodePdfPage({ page, isExported }, settings);
 }
 
 async function makePage(job: PageJob, remark: Warn, warn: Warn): Promise<Made> {

@@ -35,8 +35,7 @@ async function protectInputs(inputs: readonly ScanInput[], output: string): Prom
 
 async function writeAsPdf(sink: ByteSink, document: CodedDocument, options: ScanOptions): Promise<Written> {
   const { writePdf } = await import("../pdf/writer.js");
-  const { pageCount, size } = await writePdf(sink, document, { limits: options.limits, onWarning: options.onWarning });
-  return { pageCount, bytes: size };
+  return writePdf(sink, document, { limits: options.limits, onWarning: options.onWarning });
 }
 
 /**

@@ -2,6 +2,7 @@ import { at, checkAborted, describeAt, JpmError, type Warn } from "../../boxes/e
 import type { Limits } from "../../boxes/limits.js";
 import type { CodedDocument } from "../document/coded-page.js";
 import { outlineOf } from "../document/outline.js";
+import type { Written } from "../document/writer.js";
 import type { ByteSink } from "../source/sink.js";
 import { PdfFile } from "./write/file.js";
 import { HiddenFont } from "./write/font.js";
@@ -26,7 +27,7 @@ export async function writePdf(
   sink: ByteSink,
   document: CodedDocument,
   options: WritePdfOptions = {},
-): Promise<{ pageCount: number; size: number }> {
+): Promise<Written> {
   const { name, pageNumbers, limits, signal } = options;
   const file = new PdfFile(sink);
   const font = new HiddenFont(file);
@@ -52,5 +53,5 @@ export async function writePdf(
   font.finish();
   const { info, catalog } = writeMetadata(file, document.contents?.label);
   const entries = { Pages: tree.finish(), ...navigation.finish(outlineOf(document.contents)), ...catalog };
-  return { pageCount, size: await file.close({ Root: file.object({ Type: "/Catalog", ...entries }), Info: info }) };
+  return { pageCount, bytes: await file.close({ Root: file.object({ Type: "/Catalog", ...entries }), Info: info }) };
 }

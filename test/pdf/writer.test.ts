@@ -70,7 +70,7 @@ test("each page is written before the next is asked for, and nothing is written 
     size += bytes.length;
     parts.push(bytes);
   };
-  expect(await writePdf({ write }, { pageCount: 200, pages: pages() })).toEqual({ pageCount: 200, size });
+  expect(await writePdf({ write }, { pageCount: 200, pages: pages() })).toEqual({ pageCount: 200, bytes: size });
   expect((await readPdf(Buffer.concat(parts))).pageCount).toBe(200);
 });
 

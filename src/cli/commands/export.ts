@@ -5,7 +5,7 @@ import { openJpmFile } from "../../node/open.js";
 import { writeAtomically } from "../../node/output.js";
 import { writePdf } from "../../pdf/writer.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
-import { count, formatBytes, note, progress } from "../report.js";
+import { noteWritten, progress } from "../report.js";
 
 interface Flags extends ReadFlags {
   output: string;
@@ -31,8 +31,7 @@ async function run(input: string, flags: Flags): Promise<void> {
     const coded = await document.coded(pageNumbers);
     const { limits, onWarning } = readOptions;
     const options = { name: document.name, pageNumbers, limits, onWarning, onProgress: progress };
-    const { pageCount, size } = await writeAtomically(flags.output, (sink) => writePdf(sink, coded, options));
-    note(`Wrote ${flags.output}: ${count(pageCount, "page")}, ${formatBytes(size)}`);
+    noteWritten(flags.output, await writeAtomically(flags.output, (sink) => writePdf(sink, coded, options)));
   } finally {
     await document.close();
   }

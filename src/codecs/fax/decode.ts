@@ -36,11 +36,25 @@ export function decodeMmr(data: Uint8Array, width: number, height: number): Deco
 }
 
 export function decodeFax(data: Uint8Array, parameters: FaxParameters): DecodedFax {
+  try {
+    return decodeRows(data, parameters, false);
+  } catch (error) {
+    // T.4 finds changing elements in the pixels. Some encoders, such as ImageGear's, also count the ends of an empty run.
+    if (parameters.k === 0) throw error;
+    try {
+      return decodeRows(data, parameters, true);
+    } catch {
+      throw error;
+    }
+  }
+}
+
+function decodeRows(data: Uint8Array, parameters: FaxParameters, keepsEmptyRuns: boolean): DecodedFax {
   const { width, height, k, encodedByteAlign } = parameters;
   // A row takes at least a bit, so a short stream is refused before its picture is allocated.
   if (width > 0 && height > data.length * 8) throw new JpmError("damaged", "the fax data is cut short");
   const bitmap = createBitmap(width, height);
-  const rows = new RowDecoder(data, width);
+  const rows = new RowDecoder(data, width, keepsEmptyRuns);
   const hasEndOfLine = parameters.endOfLine || rows.skipEndOfLine();
   rows.position = 0;
   for (let y = 0; y < height && width > 0; y++) {
@@ -68,9 +82,10 @@ class RowDecoder {
   constructor(
     private readonly data: Uint8Array,
     private readonly width: number,
+    private readonly keepsEmptyRuns: boolean,
   ) {
     // A change costs at least a bit. Three copies of the width follow the last one.
-    const most = Math.min(width, data.length * 8) + 8;
+    const most = Math.min(2 * width, data.length * 8) + 8;
     this.changes = new Int32Array(most).fill(width, 0, 3);
     this.reference = new Int32Array(most);
   }
@@ -120,6 +135,7 @@ class RowDecoder {
     for (let i = 0; i < count; i += 2) {
       const from = changes[i];
       const last = changes[i + 1] - 1;
+      if (last < from) continue;
       let at = start + (from >> 3);
       const end = start + (last >> 3);
       const head = 0xff >> (from & 7);
@@ -128,7 +144,7 @@ class RowDecoder {
       else {
         out[at++] |= head;
         while (at < end) out[at++] = 0xff;
-        out[at] = tail;
+        out[at] |= tail;
       }
     }
   }
@@ -171,7 +187,8 @@ class RowDecoder {
   private change(column: number): void {
     if (column >= this.width) {
       if (column > this.width) throw this.failure();
-    } else if (this.count > 0 && this.changes[this.count - 1] === column) this.count--;
+    } else if (!this.keepsEmptyRuns && this.count > 0 && this.changes[this.count - 1] === column) this.count--;
+    else if (this.count + 3 >= this.changes.length) throw this.failure();
     else this.changes[this.count++] = column;
   }
 

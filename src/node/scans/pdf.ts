@@ -9,6 +9,12 @@ import type { ScanSettings } from "./options.js";
 /** Coding a lossy picture again loses more, which is worth it only if the page shrinks to this share. */
 const WORTHWHILE = 0.75;
 
+export interface PdfPage {
+  page: CodedPage;
+  /** jpmkit wrote it, so its layers are already as they were wanted. */
+  isExported: boolean;
+}
+
 /** The PDF that this thread read last. Its pages come one after another, and parsing it for each would be quadratic. */
 let latest: { key: string; document: PdfDocument; warn: Warn } | undefined;
 
@@ -27,7 +33,7 @@ export async function readPdfPage(
   number: number,
   settings: ScanSettings,
   warn: Warn,
-): Promise<CodedPage> {
+): Promise<PdfPage> {
   let open = latest;
   if (open?.key !== key) {
     latest = undefined;
@@ -41,7 +47,7 @@ export async function readPdfPage(
   }
   open.warn = warn;
   latest = number < open.document.pageCount ? open : undefined;
-  return open.document.page(number);
+  return { page: await open.document.page(number), isExported: open.document.isExported(number) };
 }
 
 /** The page's one layer, if it lies exactly on the page's own grid. */
@@ -62,18 +68,19 @@ function sizeOf(page: CodedPage): number {
   return layersOf(page).reduce((sum, { data }) => sum + data.length, 0);
 }
 
-function keepsLayers(page: CodedPage, { mode = "auto", maskCoder = "jbig2" }: ScanSettings): boolean {
+function keepsLayers({ page, isExported }: PdfPage, { mode = "auto", maskCoder = "jbig2" }: ScanSettings): boolean {
   const layers = layersOf(page);
-  if (layers.length === 0) return true;
+  if (layers.length === 0 || (isExported && mode === "auto")) return true;
   if (mode === "bilevel" || mode === "photo") return false;
   return isLayered(page) || layers.every(({ coder, components }) => coder === maskCoder && components[0].depth === 1);
 }
 
 /** Compresses a PDF's plain scan like any other. Its size, rotation, label and text stay. */
-export async function recodePdfPage(page: CodedPage, settings: ScanSettings): Promise<CompressedPage> {
+export async function recodePdfPage(found: PdfPage, settings: ScanSettings): Promise<CompressedPage> {
+  const { page } = found;
   const { mode = "auto", quality, imageCoder = "jpeg2000", maskCoder, limits } = settings;
   const copied = { page, summary: layersOf(page).length > 1 ? "layers copied" : "copied" };
-  if (mode === "lossless" || keepsLayers(page, settings)) return copied;
+  if (mode === "lossless" || keepsLayers(found, settings)) return copied;
   const layer = soleLayer(page);
   const raster = await (layer
     ? flattenLayer(layer, limits)

@@ -26,6 +26,12 @@ const rowsOf = ({ width, height, stride, data }) =>
 describe("the fax coders", () => {
   const EOL = "000000000001";
 
+  it("read a stream whose encoder took an empty run for a changing element", () => {
+    // White 0, black 0, then white 2, black 4 and the row's end; then a pass over the empty run, white 4 and black 4.
+    const bits = "001 00110101 0000110111 001 0111 011 1 0001 001 1011 011";
+    expect(rowsOf(decodeMmr(fromBits(bits), 8, 2).bitmap)).toEqual(["..####..", "....####"]);
+  });
+
   it.each([
     ["MH", { k: 0 }, `${EOL} 0111 10 1000 ${EOL} 1000 10 0111`],
     ["MH with fill", { k: 0 }, `0000 ${EOL} 0111 10 1000 00 ${EOL} 1000 10 0111`],
