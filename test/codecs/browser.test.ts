@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { chromium } from "playwright-core";
 import sharp from "sharp";
 import { build, createLogger, preview } from "vite";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { launchChromium } from "../../scripts/chromium.js";
 import { decodeStream, encodeStream } from "../../src/codecs/registry.js";
-import { findProgram, hasPrograms, root, scratchFolder } from "../support/environment.js";
+import { hasPrograms, root, scratchFolder } from "../support/environment.js";
 import { adobe, exif, libjpegStream, losslessRow, withoutMarker, withSegments } from "./jpeg/streams.js";
 import { largestDifference, psnr, streamOf, testPicture } from "./pictures.js";
 
@@ -39,7 +39,7 @@ describe.skipIf(!hasPrograms("chromium"))("the picture codecs in a Chromium work
     };
     await build(config);
     server = await preview(config);
-    browser = await chromium.launch({ executablePath: findProgram("chromium") });
+    browser = await launchChromium();
     const page = await browser.newPage();
     page.on("console", (message) => complaints.push(message.text()));
     await page.goto(`http://127.0.0.1:${server.httpServer.address().port}/`);

@@ -1,10 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { degrees, PDFDocument } from "@cantoo/pdf-lib";
+import { degrees, PDFDocument, PDFName } from "@cantoo/pdf-lib";
 import sharp from "sharp";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { layersOf } from "../../../src/document/coded-page.js";
 import { contentsFromOutline, outlineOf } from "../../../src/document/outline.js";
+import { PAGE_KEY } from "../../../src/pdf/conventions.js";
 import { writePdf } from "../../../src/pdf/writer.js";
 import { writeToBytes } from "../../../src/source/sink.js";
 import { hasPrograms, runProgram, scratchFolder } from "../../support/environment.js";
@@ -33,12 +34,20 @@ afterEach(() => vi.unstubAllEnvs());
 
 describe("a scanned PDF", () => {
   it("that we exported comes back with the same layers", async () => {
-    const pages = [await withWord({ mode: "mrc" }), await withWord({ mode: "bilevel" })];
+    const pages = [
+      await withWord({ mode: "mrc" }),
+      await withWord({ mode: "bilevel" }),
+      await withWord({ mode: "lossless" }),
+    ];
     expect((await scan(await pdfOf(pages))).pages.map(streams)).toEqual(pages.map(streams));
   });
 
   it("has a plain picture compressed, keeping rotation, label and text, or copied in lossless mode", async () => {
-    const pdf = await pdfOf([{ ...(await withWord({ mode: "lossless" })), rotation: 90, label: "iv" }]);
+    const foreign = await PDFDocument.load(
+      await pdfOf([{ ...(await withWord({ mode: "lossless" })), rotation: 90, label: "iv" }]),
+    );
+    foreign.getPage(0).node.delete(PDFName.of(PAGE_KEY));
+    const pdf = await foreign.save();
     const { page } = await scan(pdf);
     expect(page).toMatchObject({ width: 640, height: 480, rotation: 90, label: "iv" });
     expect(page.layoutObjects.some(({ mask }) => mask)).toBe(true);
