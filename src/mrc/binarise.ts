@@ -1,11 +1,11 @@
 import type { Bitmap, Pixels } from "../raster/raster.js";
+import type { Settings } from "./analyse.js";
 import { atLeast, invert, quantile } from "./filters.js";
 import { findInk } from "./ink.js";
 import { isSmallPrint } from "./lettering.js";
 import { eraseMarks, findMarks, type Mark } from "./marks.js";
 import { smoothOutlines } from "./outlines.js";
 import { forSmallPrint } from "./presets.js";
-import type { Settings } from "./separate.js";
 import type { Plane, Workspace } from "./workspace.js";
 
 /** A ground is black if it is darker than this share of the page's light parts. */

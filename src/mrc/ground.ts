@@ -6,6 +6,7 @@ import type { Plane, Workspace } from "./workspace.js";
 const GROUND_RADIUS = 8;
 /** Half the length of a bar that is longer than any letter: about an inch. */
 const BAR_RADIUS = 40;
+const NEGATIVE_SKEW = 0.2;
 
 /** The side of a cell in pixels: a third of a millimetre. */
 export function cellSize(scale: Scale): number {
@@ -54,4 +55,24 @@ export function distanceFromGround(space: Workspace, channels: Plane[], cell: nu
     });
   });
   return distance;
+}
+
+/**
+ * Whether a page is mostly light strokes on a dark ground, as a negative film is. Then the differences between pixels
+ * and their surroundings are skewed towards the light.
+ */
+export function isNegative(space: Workspace, { origin, width, height, stride }: Plane, scale: Scale): boolean {
+  const bytes = space.bytes(origin, stride * height);
+  const [reach, skip] = [scale(12), Math.ceil(Math.sqrt((width * height) / 1e5))];
+  let [count, squares, cubes] = [0, 0, 0];
+  for (let y = reach; y < height - reach; y += skip) {
+    for (let x = reach; x < width - reach; x += skip, count++) {
+      const at = y * stride + x;
+      const around = bytes[at - reach] + bytes[at + reach] + bytes[at - reach * stride] + bytes[at + reach * stride];
+      const rise = bytes[at] - around / 4;
+      squares += rise * rise;
+      cubes += rise * rise * rise;
+    }
+  }
+  return cubes / count > NEGATIVE_SKEW * (squares / count) ** 1.5;
 }

@@ -18,8 +18,8 @@ const LEVEL = 0.44;
 const PEAK_RADIUS = 4;
 const BASE_RADIUS = 13;
 /** On spotless paper: the level that a pixel of ink has to pass, and the step that a mark has to. */
-const FLOOR = 8;
-const FAINTEST_STEP = 15;
+const FLOOR = 7;
+const FAINTEST_STEP = 11;
 const ROUGHEST_GRAIN = 16;
 /** Starting a mark costs as many bits as this much outline. */
 const STARTING_COST = 24;
@@ -33,7 +33,7 @@ const STRONG = 60;
  */
 function isWorthMasking({ outline, step, contrast }: Mark, grain: number): boolean {
   const isSharp = step > SHARPNESS * Math.min(contrast, STRONG + 2 * grain);
-  return isSharp && step ** 2 * outline > (FAINTEST_STEP + grain) ** 2 * (outline + STARTING_COST);
+  return isSharp && step ** 2 * outline > (FAINTEST_STEP + 2 * grain) ** 2 * (outline + STARTING_COST);
 }
 
 /** Finds what was written or printed on a scan, and puts it in the two planes that it is given. */

@@ -31,7 +31,7 @@ function flatColour({ channels, data }: Pixels, tolerance: number): BaseColour |
 
 /** The libjpeg quality that leaves about the error that JPEG 2000 leaves at this step. */
 function jpegQuality(step: number): number {
-  return Math.round(Math.max(100 - 2.2 * step, 30));
+  return Math.round(Math.max(98 - 2.6 * step, 30));
 }
 
 async function codeImage({ pixels, factor, step }: Sheet, options: CompressOptions): Promise<PageObject> {

@@ -3,7 +3,7 @@ import type { Mark } from "./marks.js";
 import type { Scale } from "./scale.js";
 
 /** From this contrast on, ink is strong. */
-const STRONG = 110;
+const STRONG = 80;
 /** In pixels, whatever the resolution. Ordinary type at 300 dpi has no letter so low. */
 const SMALL_PRINT = 16;
 
@@ -12,7 +12,7 @@ function isThin({ area, outline }: Mark, scale: Scale): boolean {
 }
 
 /** Sharp, and on bare ground. The stronger the ink, the more blur and show-through it is allowed. */
-export function isWritten({ step, contrast, surround }: Mark): boolean {
+function isWritten({ step, contrast, surround }: Mark): boolean {
   return (step - surround) / contrast > Math.min(Math.max(0.88 - contrast / 250, 0.35), 0.48);
 }
 
@@ -28,7 +28,12 @@ export function isLettering({ step, contrast, surround }: Mark): boolean {
 
 /** Of the size and the strength of a letter, however blurred. */
 export function isLetterShaped(mark: Mark, scale: Scale): boolean {
-  return mark.contrast > STRONG && isThin(mark, scale) && Math.min(mark.width, mark.height) < scale(64);
+  return (
+    mark.contrast > STRONG &&
+    mark.area > scale(5) ** 2 &&
+    isThin(mark, scale) &&
+    Math.min(mark.width, mark.height) < scale(64)
+  );
 }
 
 /** The share of the marks' outline that belongs to those that pass `test`. It is 0 if there are none. */
@@ -40,4 +45,15 @@ export function outlineShare(marks: Mark[], test: (mark: Mark) => boolean): numb
 /** Whether most of a page is written in letters too small for a one-bit mask to draw well by itself. */
 export function isSmallPrint(marks: Mark[]): boolean {
   return outlineShare(marks, ({ height }) => height < SMALL_PRINT) > 0.5;
+}
+
+/** Documents have a share of 0.75 and more, and photographs seldom 0.6. */
+export function isMostlyWritten(marks: Mark[]): boolean {
+  return outlineShare(marks, isWritten) > 0.65;
+}
+
+/** Whether there are lines of letters, even if they are too soft to count as written. */
+export function isMostlyLetters(marks: Mark[], scale: Scale): boolean {
+  const isLetter = (mark: Mark): boolean => isLetterShaped(mark, scale);
+  return marks.filter(isLetter).length >= 40 && outlineShare(marks, isLetter) > 0.5;
 }

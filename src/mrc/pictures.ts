@@ -2,11 +2,11 @@ import { intersect, type Rectangle } from "../raster/raster.js";
 import { atLeast, blur, cleared, copy, dilate, erode, reduceToPeaks } from "./filters.js";
 import { cellSize, findGround } from "./ground.js";
 import type { Ink } from "./ink.js";
-import { isLettering, isLetterShaped, isStroke, isWritten, outlineShare } from "./lettering.js";
+import { isLettering, isLetterShaped, isMostlyLetters, isMostlyWritten, isStroke, outlineShare } from "./lettering.js";
 import { eraseMarks, findMarks, type Mark } from "./marks.js";
 import { areaOf, clipped, contains, enlarged, mergeOverlapping, overlap, union } from "./rectangles.js";
 import type { Scale } from "./scale.js";
-import type { Plane, Workspace } from "./workspace.js";
+import type { Plane, Size, Workspace } from "./workspace.js";
 
 /** In cells. With all that is thinner than this square removed, print is gone and a picture's shapes are not. */
 const SHAPE_RADIUS = 4;
@@ -25,10 +25,11 @@ const PRINT = 48;
 const HEART_RADIUS = 4;
 const RIM_GAP = 3;
 const PRINT_MARGIN = 3;
-/** Of the outline of a page's marks, a photograph has at most this share written. Documents have 0.75 and more. */
-const WRITTEN_SHARE = 0.65;
 /** This many letters beside the pictures make a page a document. */
 const FEWEST_LETTERS = 12;
+/** A page with a smaller share of pictures and marks is blank, unless it has too few pixels across to tell. */
+const BLANK = 0.03;
+const SMALLEST_PAGE = 160;
 
 /** For each cell, the strongest tone that is neither ground nor ink. */
 function findTones(space: Workspace, { distance, mask }: Ink, scale: Scale, to: Plane): Plane {
@@ -82,9 +83,10 @@ export function findPictures(space: Workspace, channel: Plane, ink: Ink, scale: 
 }
 
 /** Whether a scan is one photograph: it has tones or shapes, and next to nothing written beside them. */
-export function isPhotograph(marks: Mark[], pictures: Rectangle[], scale: Scale): boolean {
-  if ((pictures.length === 0 && marks.length < FEWEST_LETTERS) || outlineShare(marks, isWritten) > WRITTEN_SHARE)
-    return false;
+export function isPhotograph(page: Size, marks: Mark[], pictures: Rectangle[], scale: Scale): boolean {
+  if (isMostlyWritten(marks) || isMostlyLetters(marks, scale)) return false;
+  const filled = [...pictures.map(areaOf), ...marks.map(({ area }) => area)].reduce((sum, area) => sum + area, 0);
+  if (filled < BLANK * areaOf(page) && Math.min(page.width, page.height) > SMALLEST_PAGE) return false;
   const letters = marks.filter((mark) => isLettering(mark) && mark.area > scale(6) ** 2);
   return letters.filter((mark) => !pictures.some((picture) => contains(picture, mark))).length < FEWEST_LETTERS;
 }

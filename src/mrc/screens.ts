@@ -39,10 +39,13 @@ function findScreenedBlocks(space: Workspace, channel: Plane, reach: number): Re
     space.kernels.extend(dotted.header);
     const patches = dilate(space, atLeast(space, [blur(space, dotted, [1, 2])], PATCH), 1);
     const flags = space.bytes(patches.origin, patches.stride * patches.height);
-    const blocks = Array.from(counts, (_, index) => blockAt(index));
-    return blocks
-      .filter(({ x, y }) => flags[y * patches.stride + x])
-      .map((block) => clipped(enlarged(block, size), channel));
+    const blocks: Rectangle[] = [];
+    for (let y = 0; y < patches.height; y++) {
+      for (let x = 0; x < patches.width; x++) {
+        if (flags[y * patches.stride + x]) blocks.push(clipped(enlarged({ x, y, width: 1, height: 1 }, size), channel));
+      }
+    }
+    return blocks;
   });
 }
 

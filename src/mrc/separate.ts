@@ -1,13 +1,9 @@
 import type { Bitmap, Pixels, Rectangle } from "../raster/raster.js";
-import { atLeast, cleared, dilate, erode, invert } from "./filters.js";
+import { analyse, type Settings } from "./analyse.js";
+import { erode, invert } from "./filters.js";
 import { type Coverage, fitGround, fitInk, type Sheet } from "./fit.js";
-import { findInk } from "./ink.js";
-import { isSmallPrint } from "./lettering.js";
-import { smoothOutlines } from "./outlines.js";
-import { clearPictures, findPictures, isPhotograph } from "./pictures.js";
-import { forSmallPrint, type Preset } from "./presets.js";
+import type { Preset } from "./presets.js";
 import { areaOf, grown, overlap, whole } from "./rectangles.js";
-import type { Scale } from "./scale.js";
 import { removeScreens } from "./screens.js";
 import type { Plane, Workspace } from "./workspace.js";
 
@@ -16,13 +12,6 @@ export interface Separation {
   paper?: Sheet;
   pictures: Sheet[];
   ink?: { mask: Bitmap; colour: Sheet };
-}
-
-export interface Settings {
-  preset: Preset;
-  scale: Scale;
-  /** Whether a photograph may be left whole. */
-  mayBePhotograph: boolean;
 }
 
 /** A scan in a workspace. */
@@ -34,17 +23,8 @@ interface Page extends Settings {
   screened: Rectangle[];
 }
 
-interface Layout {
-  pictures: Rectangle[];
-  hasInk: boolean;
-  /** Adapted to the size of the print. */
-  preset: Preset;
-}
-
 /** What the outermost pixels of a mark count for in its colour, in eighths. They are partly paper. */
 const INK_FRINGE_WEIGHT = 2;
-/** The fringe of fainter ink makes no halo, and holds much of its tone, so it counts fully in the paper. */
-const HALO_CONTRAST = 90;
 
 function inkSheet({ space, channels, preset, scale }: Page, mask: Plane): Sheet {
   const coverage = { shown: mask, core: erode(space, mask, 1), fringeWeight: INK_FRINGE_WEIGHT };
@@ -96,23 +76,6 @@ function paperSheet({ space, channels, scan, preset, scale }: Page, coverage: Co
   return fitGround(space, channels, coverage, whole(scan), { ...preset.paper, factor });
 }
 
-/** Leaves the ink in `mask`, and the ink with its fringe in `spare`. */
-function analyse(page: Page, mask: Plane, spare: Plane): Layout {
-  const { space, channels, scale, mayBePhotograph } = page;
-  const ink = findInk(space, channels, scale, mask, spare);
-  const found = findPictures(space, channels[channels.length >> 1], ink, scale);
-  if (mayBePhotograph && isPhotograph(ink.marks, found, scale)) {
-    for (const plane of [mask, spare]) cleared(space, plane);
-    return { pictures: [whole(mask)], hasInk: false, preset: page.preset };
-  }
-  const preset = isSmallPrint(ink.marks) ? forSmallPrint(page.preset) : page.preset;
-  const pictures = clearPictures(space, ink, found, scale);
-  smoothOutlines(space, ink, preset.errorPerBit);
-  dilate(space, atLeast(space, [mask, ink.peak], HALO_CONTRAST), ink.reach, spare);
-  space.kernels.raise(mask.header, spare.header);
-  return { pictures, hasInk: ink.marks.length > 0, preset };
-}
-
 export function asPicture(pixels: Pixels, { pictureStep }: Preset): Separation {
   return { pictures: [{ window: whole(pixels), pixels, factor: 1, step: pictureStep }] };
 }
@@ -123,13 +86,13 @@ export function separate(space: Workspace, scan: Pixels, settings: Settings): Se
   const channels = space.load(scan);
   const page = { ...settings, space, scan, channels, screened: removeScreens(space, channels, scale) };
   // Only these two outlive the analysis, so that the layers are fitted in the memory that it gave back.
-  const [mask, spare] = [space.plane(scan), space.plane(scan)];
-  const { pictures, hasInk, preset } = space.scoped(() => analyse(page, mask, spare));
+  const [mask, fringed] = [space.plane(scan), space.plane(scan)];
+  const { pictures, hasInk, preset } = analyse(space, channels, settings, mask, fringed);
   const isCovered = pictures.some((window) => areaOf(window) === areaOf(scan));
   if (isCovered && !hasInk && !isDescreened(page, whole(scan))) return asPicture(scan, preset);
 
   const ink = hasInk ? { mask: space.bitmap(mask), colour: space.scoped(() => inkSheet(page, mask)) } : undefined;
-  const coverage = { shown: invert(space, mask), core: invert(space, spare), fringeWeight: preset.fringeWeight };
+  const coverage = { shown: invert(space, mask), core: invert(space, fringed), fringeWeight: preset.fringeWeight };
   const sheets = pictures.map((window) => pictureSheet(page, coverage, window));
   return { paper: isCovered ? undefined : paperSheet(page, coverage, pictures), pictures: sheets, ink };
 }

@@ -52,6 +52,16 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     for (const { stems, gaps } of rows) expect([inked(mask, ...stems), inked(mask, ...gaps)]).toEqual([1, 0]);
   });
 
+  it.each([
+    ["a negative in heavy type", [225, 225, 225], [40, 40, 40], 7],
+    ["a faded page", [208, 208, 208], [230, 230, 230], 4],
+  ])("masks %s", async (_, ink, ground, stem) => {
+    const sheet = new Sheet(380, 240, ground);
+    const { stems, gaps } = sheet.write(box(2, 6, 378, 234), ink, stem);
+    const { mask } = await layered(sheet.scan(1), { quality });
+    expect([stems, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 0]);
+  });
+
   it("keeps red red between lines of blue", async () => {
     const sheet = new Sheet(400, 240);
     const inks = [
