@@ -25,15 +25,15 @@ export interface Preset {
 
 export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, Preset> = {
   compact: {
-    paper: { factor: 3, step: 20 },
-    ink: { factor: 5, step: 18 },
-    pictureStep: 32,
+    paper: { factor: 3, step: 23 },
+    ink: { factor: 5, step: 20 },
+    pictureStep: 34,
     keepsScreens: false,
     fringeWeight: 0,
     errorPerBit: 1500,
   },
   balanced: {
-    paper: { factor: 3, step: 8.5 },
+    paper: { factor: 3, step: 9 },
     ink: { factor: 3, step: 16 },
     pictureStep: 15,
     keepsScreens: false,
