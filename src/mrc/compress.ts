@@ -4,7 +4,7 @@ import type { Bitmap, Pixels } from "../raster/raster.js";
 import { bitmapAsGrey, exactBitmap } from "./bilevel.js";
 import { binarise } from "./binarise.js";
 import { codeLayers, codeMask, type UnnumberedObject } from "./layers.js";
-import type { CompressOptions } from "./options.js";
+import { type CompressOptions, checkOptions } from "./options.js";
 import { PRESETS } from "./presets.js";
 import { scaleOf } from "./scale.js";
 import { asPicture, type Separation, separate } from "./separate.js";
@@ -19,6 +19,17 @@ export interface CompressedPage {
 }
 
 const DEFAULT_DPI = { x: 300, y: 300 };
+
+function checkScan(scan: Bitmap | Pixels): void {
+  const { width, height, data } = scan;
+  if (!("kind" in scan) && scan.channels !== 1 && scan.channels !== 3) {
+    throw new JpmError("usage", `a scan is grey or RGB, with 1 or 3 channels, not ${scan.channels}`);
+  }
+  const rowBytes = "kind" in scan ? Math.ceil(width / 8) : width * scan.channels;
+  if (![width, height].every((side) => Number.isInteger(side) && side > 0) || data.length !== rowBytes * height) {
+    throw new JpmError("usage", `${data.length} bytes do not make a scan of ${width} × ${height} pixels`);
+  }
+}
 
 function describe({ paper, pictures, ink }: Separation): string {
   const { length } = pictures;
@@ -48,7 +59,8 @@ async function compress(scan: Bitmap | Pixels, options: CompressOptions): Promis
 /** Turns a bilevel, grey or RGB scan into a coded page of the same size. */
 export async function compressPage(scan: Bitmap | Pixels, options: CompressOptions = {}): Promise<CompressedPage> {
   const { width, height } = scan;
-  if (!("kind" in scan) && scan.channels === 4) throw new JpmError("usage", "a scan is grey or RGB, with no alpha");
+  checkScan(scan);
+  checkOptions(options);
   const [summary, objects] = await compress(scan, options);
   const layoutObjects = objects.map((object, index) => ({ id: index + 1, ...object }));
   return { page: { width, height, resolution: { capture: options.dpi ?? DEFAULT_DPI }, layoutObjects }, summary };

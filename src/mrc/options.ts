@@ -1,7 +1,8 @@
+import { JpmError } from "../../boxes/error.js";
 import type { Dpi } from "../document/coded-page.js";
 
 export interface CompressOptions {
-  /** Default `auto`: a bilevel scan stays bilevel and exact, a photograph stays one picture, and the rest is layered. */
+  /** Default `auto`: a bilevel scan stays exact, a photograph stays one picture, and the rest is layered. */
   mode?: "auto" | "mrc" | "bilevel" | "photo";
   /** Default `balanced`. */
   quality?: "compact" | "balanced" | "high";
@@ -11,4 +12,24 @@ export interface CompressOptions {
   maskCoder?: "jbig2" | "mmr" | "jpeg2000";
   /** Default 300 on both axes. */
   dpi?: Dpi;
+}
+
+export const CHOICES = {
+  mode: ["auto", "mrc", "bilevel", "photo"],
+  quality: ["compact", "balanced", "high"],
+  imageCoder: ["jpeg2000", "jpeg", "jpegls"],
+  maskCoder: ["jbig2", "mmr", "jpeg2000"],
+} as const;
+
+export function checkOptions(options: CompressOptions): void {
+  for (const [name, choices] of Object.entries<readonly string[]>(CHOICES)) {
+    const value = options[name as keyof typeof CHOICES];
+    if (value !== undefined && !choices.includes(value)) {
+      throw new JpmError("usage", `${name} must be one of ${choices.join(", ")}, not "${value}"`);
+    }
+  }
+  const { dpi } = options;
+  if (dpi && ![dpi.x, dpi.y].every((value) => value > 0 && Number.isFinite(value))) {
+    throw new JpmError("usage", "dpi must have an x and a y above 0");
+  }
 }

@@ -56,7 +56,7 @@ function isDescreened({ screened, preset }: Page, window: Rectangle): boolean {
 function pictureSheet(page: Page, coverage: Coverage, window: Rectangle): Sheet {
   const { space, channels, preset, scale } = page;
   const step = preset.pictureStep;
-  // A screen holds no detail finer than about 150 dpi. Each pixel's error then counts four times, so the step is halved.
+  // A screen holds no detail finer than about 150 dpi. An error then counts four times, so the step is halved.
   if (isDescreened(page, window))
     return fitGround(space, channels, coverage, window, { factor: scale(2), step: step / 2 });
   if (scale(1) > 1 && !preset.keepsScreens)

@@ -39,8 +39,8 @@ export function showThroughTest(marks: Mark[], page: Size, grain: number, scale:
     const { area, outline, step, contrast, surround } = mark;
     if (step >= FAINT * strongest[squareOf(mark)]) return false;
     if (area < scale(5) ** 2 && step < CRUMB * contrast) return true;
-    if (step > STRONGEST_STEP || surround > STRONGEST_STEP / 2 || (2 * area) / outline < HAIRLINE * scale(1))
-      return false;
+    const isHairline = (2 * area) / outline < HAIRLINE * scale(1);
+    if (isHairline || step > STRONGEST_STEP || surround > STRONGEST_STEP / 2) return false;
     return step < SOFT * contrast || surround - grain > SMUDGED * contrast;
   };
 }

@@ -149,7 +149,16 @@ describe("compressPage", () => {
     expect(before.every((value, i) => value === scan.data[i])).toBe(true);
   });
 
-  it("refuses transparency", async () => {
-    await expect(compressPage(noise(2, 2, 4))).rejects.toMatchObject({ code: "usage" });
+  it.each([
+    ["1 or 3 channels", noise(2, 2, 4), {}],
+    ["12 bytes do not make a scan of 2 × 3", { ...noise(2, 2, 3), height: 3 }, {}],
+    ["0 × 2", noise(0, 2, 1), {}],
+    ["quality must be one of", noise(2, 2, 3), { quality: "best" }],
+    ["dpi must have an x and a y", noise(2, 2, 3), { dpi: 300 }],
+  ])("refuses a wrong call: %s", async (reason, scan, options) => {
+    await expect(compressPage(scan, options)).rejects.toMatchObject({
+      code: "usage",
+      reason: expect.stringContaining(reason),
+    });
   });
 });

@@ -33,8 +33,9 @@ function addColumns(at: usize, red: v128, green: v128, blue: v128, weight: v128)
 }
 
 /**
- * Gives each cell of `size` × `size` pixels, from (`left`, `top`) on, its mean weight and its mean of weight × colour.
- * A pixel weighs 1 where `core` is set, `fringeWeight` / 8 where only `shown` is, and 0 elsewhere. `size` is at most 32.
+ * Gives each cell of `size` × `size` pixels, from (`left`, `top`) on, its mean weight and mean weight × colour.
+ * A pixel weighs 1 where `core` is set, `fringeWeight` / 8 where only `shown` is, and 0 elsewhere.
+ * The sums have 16 bits, so `size` is at most 32.
  */
 export function accumulate(
   red: Plane,

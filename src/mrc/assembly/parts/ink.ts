@@ -43,7 +43,7 @@ function scale(values: v128, factor: v128): v128 {
   return i8x16.narrow_i16x8_u(low, i16x8.shr_u(i16x8.extmul_high_i8x16_u(values, factor), 7));
 }
 
-/** How far a pixel stands above both its flanks, `across` away, less half the slope `along` the ridge that this makes. */
+/** How far a pixel stands above both its flanks, `across` away, less half the slope `along` that ridge. */
 function ridgeAt(at: usize, across: usize, along: usize): v128 {
   const height = i8x16.sub_sat_u(v128.load(at), i8x16.max_u(v128.load(at - across), v128.load(at + across)));
   return i8x16.sub_sat_u(height, i8x16.shr_u(difference(v128.load(at - along), v128.load(at + along)), 1));

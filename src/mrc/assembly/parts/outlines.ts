@@ -80,7 +80,7 @@ function gainAt(at: usize): f32 {
   return total;
 }
 
-/** Turns over the run of like pixels from `start`, `step` apart, that gains most, if any gains. The first gains `gain`. */
+/** Turns over the run of like pixels from `start`, `step` apart, that gains most, if any. The first gains `gain`. */
 function turnBestRun(start: usize, step: isize, gain: f32): bool {
   const value = load<u8>(start);
   let best: f32 = 0;
