@@ -111,7 +111,7 @@ export function readHtx(root: XmlElement, report: Report): Htx {
 }
 
 /** Counts elements and loose words, each of which gets a box, before memory is taken for them. */
-function checkBoxCount(xml: string, limits: Partial<Limits> | undefined): void {
+export function checkBoxCount(xml: string, limits: Partial<Limits> | undefined): void {
   if (xml.length < limitOf("boxes", limits)) return;
   const start = /<[^/]|\s[^\s<>=]{1,40}(?=\s)/g;
   for (let count = 1; start.test(xml); count++) checkLimit("boxes", count, limits);

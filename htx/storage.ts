@@ -1,9 +1,11 @@
 import { deflate } from "pako";
 import { concatBytes } from "../boxes/bytes.js";
+import { checkLimit, type Limits } from "../boxes/limits.js";
 import { HTX_UUID, type StoredText, storedXml } from "./compression.js";
 import type { Htx, TextOptions } from "./model.js";
-import { parseHtx } from "./read.js";
+import { checkBoxCount, parseHtx } from "./read.js";
 import { formatHtx } from "./write.js";
+import { checkRuns } from "./xml/parse.js";
 
 export function decodeHiddenText(stored: StoredText, options: TextOptions = {}): Htx {
   return parseHtx(storedXml(stored, options), options);
@@ -14,4 +16,20 @@ export function encodeHiddenText(htx: Htx, { compress = true }: { compress?: boo
   const xml = new TextEncoder().encode(formatHtx(htx));
   if (!compress) return { type: "xml ", data: xml };
   return { type: "uuid", data: concatBytes([HTX_UUID, deflate(xml, { level: 9, memLevel: 9 })]) };
+}
+
+/**
+ * Refuses what `encodeHiddenText` made if reading it would break these limits. HTX can be larger or deeper than the
+ * OCR that it came from, so the checks of an import are not enough.
+ */
+export function checkTextLimits(stored: StoredText | undefined, limits: Partial<Limits> | undefined): void {
+  if (!stored) return;
+  const xml = storedXml(stored, { limits });
+  checkBoxCount(xml, limits);
+  checkRuns(xml);
+  let depth = 0;
+  for (const mark of xml.match(/<\/?|\/>/g) ?? []) {
+    if (mark === "<") checkLimit("nesting", ++depth, limits);
+    else depth--;
+  }
 }

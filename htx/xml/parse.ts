@@ -31,7 +31,7 @@ export function notWellFormed(reason: string): JpmError {
   return new JpmError("damaged", `the XML is not well formed: ${reason.replace(/\s+/g, " ").slice(0, 160)}`);
 }
 
-function checkRuns(xml: string): void {
+export function checkRuns(xml: string): void {
   for (let at = 0; at + LONGEST_RUN < xml.length; ) {
     const last = xml.lastIndexOf("<", at + LONGEST_RUN);
     if (last <= at) throw new JpmError("limit", "the XML has over 4,000,000 characters from one tag to the next");

@@ -1,5 +1,6 @@
-import { at, JpmError, type Place, type Warn } from "../../boxes/error.js";
+import { at, type Place, type Warn } from "../../boxes/error.js";
 import type { Htx } from "../../htx/model.js";
+import { checkTextLimits } from "../../htx/storage.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
 import { hiddenTextOf, replaceText, withText } from "../document/page-text.js";
 import { withThumbnail } from "../render/make-thumbnail.js";
@@ -47,7 +48,7 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
   const { dpi, assumed } = forced ? { dpi: forced, assumed: false } : chooseDpi(scan.dpi, width, height);
   if (assumed) remark(ASSUMED_DPI);
   const { page, summary, picture } = await codeScan(scan, dpi, settings, remark);
-  let text = given && uprightText(given, scan, dpi, remark);
+  let text = given && uprightText(given, scan, dpi, { limits, onWarning: remark });
   if (languages && text?.text) remark(HAS_TEXT);
   else if (languages) {
     text = await (picture
@@ -90,14 +91,13 @@ async function makePage(job: PageJob, remark: Warn, warn: Warn): Promise<Made> {
       remark,
     );
   }
-  const stored = await readPdfPage(file, job.key, part, settings, warn).catch((error) => {
-    if (error instanceof JpmError && error.code === "unsupported") return error;
-    throw error;
-  });
-  if (!(stored instanceof JpmError)) return fromPdfPage(stored, given, settings, remark);
-  const { scan, text } = await rasterisePdfPage(file, part, stored, settings, options);
+  const stored = await readPdfPage(file, job.key, part, settings, warn);
+  if (!("refusal" in stored)) return fromPdfPage(stored, given, settings, remark);
+  const { refusal, label } = stored;
+  const { scan, text } = await rasterisePdfPage(file, part, refusal, settings, options);
   const preferred = text?.text && settings.text === undefined ? text : (given ?? text);
-  return fromScan(scan, preferred, { ...settings, dpi: scan.dpi }, remark);
+  const made = await fromScan(scan, preferred, { ...settings, dpi: scan.dpi }, remark);
+  return label === undefined ? made : { ...made, page: { ...made.page, label } };
 }
 
 /** Makes one page of a document from one page of an input. */
@@ -110,6 +110,7 @@ export function buildTask(job: PageJob): Promise<BuiltPage> {
       (remark) => remarks.add(remark),
       (line) => warnings.push(line),
     );
+    checkTextLimits(page.text, limits);
     return { page: thumbnails ? await withThumbnail(page, limits) : page, summary, remarks: [...remarks], warnings };
   });
 }

@@ -2,6 +2,7 @@ import { JpmError } from "../../boxes/error.js";
 import type { Limits } from "../../boxes/limits.js";
 import { importText } from "../../htx/import/index.js";
 import type { Htx } from "../../htx/model.js";
+import { checkTextLimits } from "../../htx/storage.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
 import { replaceText } from "../document/page-text.js";
 import type { Bitmap, Pixels } from "../raster/raster.js";
@@ -78,5 +79,8 @@ export interface OcrJob {
 
 /** The page with newly recognised text in place of its own. Its annotations and pictures stay. */
 export async function ocrTask(job: OcrJob): Promise<CodedPage> {
-  return replaceText(job.page, await recognisePage(job), { limits: job.limits });
+  const { limits } = job;
+  const page = replaceText(job.page, await recognisePage(job), { limits });
+  checkTextLimits(page.text, limits);
+  return page;
 }

@@ -1,5 +1,5 @@
 import { at, checkAborted, JpmError } from "../../boxes/error.js";
-import { checkPageNumber, selectPages } from "../document/page-range.js";
+import { selectPages } from "../document/page-range.js";
 import type { JpmDocument } from "../render/api.js";
 import type { RenderOptions } from "../render/options.js";
 import { thumbnailOptions } from "../render/thumbnail.js";
@@ -37,24 +37,19 @@ function pathOf(pattern: string, page: number): string {
   );
 }
 
-function chosenPages({ pageCount, name }: JpmDocument, pages: RenderFilesOptions["pages"]): number[] {
-  const numbers = typeof pages === "object" ? pages : selectPages(pages, pageCount, name);
-  for (const number of numbers) checkPageNumber(number, pageCount, name);
-  return [...new Set(numbers)];
-}
-
 /**
  * Draws pages as PNG, JPEG, TIFF or PPM files, as the pattern's extension says, and returns their paths.
  * `%d` or `%03d` in the pattern stands for the page number; a single page needs none.
- * Drawing keeps to the `limits` given here, and reading to those that the document was opened with.
+ * It keeps to the limits that the document was opened with; `limits` given here overrule them for drawing.
  */
 export async function renderToFiles(
   document: JpmDocument,
   pattern: string,
-  { pages, thumbnail, jobs, onError, onProgress, signal, ...wanted }: RenderFilesOptions = {},
+  { pages, thumbnail, jobs, onError, onProgress, signal, ...drawing }: RenderFilesOptions = {},
 ): Promise<string[]> {
   const format = pictureFormatOf(pattern);
-  const numbers = chosenPages(document, pages);
+  const numbers = [...new Set(selectPages(pages, document.pageCount, document.name))];
+  const wanted = { ...drawing, limits: { ...document.limits, ...drawing.limits } };
   if (numbers.length > 1 && pathOf(pattern, 1) === pathOf(pattern, 2)) {
     const reason = `${numbers.length} pages need a name each; put %d where the page number goes, as in page-%d.png`;
     throw new JpmError("usage", reason, { file: pattern });

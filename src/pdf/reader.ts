@@ -1,10 +1,15 @@
 import { at } from "../../boxes/error.js";
-import type { PdfDocument, ReadPdfOptions } from "./read/document.js";
+import type { LabelledPdf, PdfDocument, ReadPdfOptions } from "./read/document.js";
 
-export type { PdfDocument, ReadPdfOptions };
+export type { LabelledPdf, PdfDocument, ReadPdfOptions };
 
-/** Opens a PDF of scans. The parser is large, so it is loaded only now. */
-export async function readPdf(bytes: Uint8Array, options: ReadPdfOptions = {}): Promise<PdfDocument> {
+/** The parser is large, so it is loaded only now. */
+export async function readLabelledPdf(bytes: Uint8Array, options: ReadPdfOptions): Promise<LabelledPdf> {
   const { openPdf } = await import("./read/document.js");
   return at({ file: options.name }, () => openPdf(bytes, options));
+}
+
+/** Opens a PDF of scans. */
+export function readPdf(bytes: Uint8Array, options: ReadPdfOptions = {}): Promise<PdfDocument> {
+  return readLabelledPdf(bytes, options);
 }

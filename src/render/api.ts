@@ -1,3 +1,4 @@
+import type { Limits } from "../../boxes/limits.js";
 import type { Htx } from "../../htx/model.js";
 import type { CodedDocument, CodedPage, Collection, Dpi, KeptBox, Rotation } from "../document/coded-page.js";
 import type { OutlineItem } from "../document/outline.js";
@@ -14,6 +15,8 @@ export interface JpmDocument {
   readonly name: string | undefined;
   readonly pageCount: number;
   readonly title: string | undefined;
+  /** The limits that it was opened with. The others have their defaults. */
+  readonly limits: Readonly<Partial<Limits>>;
   /** Reads the description of a page, but none of its pictures. Pages count from 1. */
   page(number: number, options?: Cancellable): Promise<JpmPage>;
   /** The number of the first page with this label. It may have to read every page's description. */

@@ -65,6 +65,7 @@ export function documentOf(reader: DocumentReader): JpmDocument {
     name: reader.name,
     pageCount: reader.entries.length,
     title: reader.title,
+    limits: { ...reader.file.limits },
     async page(number, { signal } = {}) {
       checkAborted(signal);
       return pageOf(reader, await reader.page(number, signal));

@@ -1,7 +1,7 @@
-import type { Warn } from "../../../boxes/error.js";
+import { JpmError, type Warn } from "../../../boxes/error.js";
 import { type CodedPage, type Collection, dpiOf, type Layer, layersOf } from "../../document/coded-page.js";
 import { type CompressedPage, compressPage } from "../../mrc/compress.js";
-import { type PdfDocument, readPdf } from "../../pdf/reader.js";
+import { type LabelledPdf, readLabelledPdf, readPdf } from "../../pdf/reader.js";
 import { asPixels, flattenLayer, flattenPage } from "./flat.js";
 import { type InputFile, readInput } from "./input-file.js";
 import type { ScanSettings } from "./options.js";
@@ -16,7 +16,7 @@ export interface PdfPage {
 }
 
 /** The PDF that this thread read last. Its pages come one after another, and parsing it for each would be quadratic. */
-let latest: { key: string; document: PdfDocument; warn: Warn } | undefined;
+let latest: { key: string; document: LabelledPdf; warn: Warn } | undefined;
 
 export async function surveyPdf(
   file: InputFile,
@@ -26,6 +26,12 @@ export async function surveyPdf(
   return { pageCount, contents };
 }
 
+/** A page that shows more than pictures and hidden text. */
+interface RefusedPage {
+  refusal: JpmError;
+  label: string | undefined;
+}
+
 /** `key` stands for this reading of the file, which may have changed since an earlier one. */
 export async function readPdfPage(
   file: InputFile,
@@ -33,7 +39,7 @@ export async function readPdfPage(
   number: number,
   settings: ScanSettings,
   warn: Warn,
-): Promise<PdfPage> {
+): Promise<PdfPage | RefusedPage> {
   let open = latest;
   if (open?.key !== key) {
     latest = undefined;
@@ -42,12 +48,18 @@ export async function readPdfPage(
     open = {
       key,
       warn,
-      document: await readPdf(await readInput(file), { name: file.name, password, limits, onWarning }),
+      document: await readLabelledPdf(await readInput(file), { name: file.name, password, limits, onWarning }),
     };
   }
   open.warn = warn;
-  latest = number < open.document.pageCount ? open : undefined;
-  return { page: await open.document.page(number), isExported: open.document.isExported(number) };
+  const { document } = open;
+  latest = number < document.pageCount ? open : undefined;
+  try {
+    return { page: await document.page(number), isExported: document.isExported(number) };
+  } catch (error) {
+    if (!(error instanceof JpmError && error.code === "unsupported")) throw error;
+    return { refusal: error, label: document.label(number) };
+  }
 }
 
 /** The page's one layer, if it lies exactly on the page's own grid. */

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import type { JpmError } from "../../../boxes/error.js";
 import { importText } from "../../../htx/import/index.js";
 import type { Htx } from "../../../htx/model.js";
+import { POINTS_PER_INCH } from "../../pdf/geometry.js";
 import { memorySource } from "../../source/source.js";
 import { runProgram } from "../program.js";
 import { type InputFile, readInput } from "./input-file.js";
@@ -10,11 +11,10 @@ import { readPnm } from "./pnm.js";
 import { DEFAULT_DPI } from "./resolution.js";
 import { checkSize, type ReadOptions, type Scan, sizeOf } from "./scan.js";
 
-const POINTS_PER_INCH = 72;
 const HOCR_CLASSES: Record<string, string> = { block: "ocr_par", line: "ocr_line", word: "ocrx_word" };
 
 /** `pdftotext -bbox-layout` writes blocks, lines and words in points, which differs from hOCR only in spelling. */
-function textOfLayout(layout: string, width: number, height: number): Htx | undefined {
+function textOfLayout(layout: string, width: number, height: number, { limits }: ScanSettings): Htx | undefined {
   const body = (/<page\b[^>]*>(.*)<\/page>/s.exec(layout)?.[1] ?? "")
     .replace(
       /<(block|line|word) xMin="(.*?)" yMin="(.*?)" xMax="(.*?)" yMax="(.*?)">/g,
@@ -23,7 +23,9 @@ function textOfLayout(layout: string, width: number, height: number): Htx | unde
     )
     .replace(/<\/(block|line|word)>/g, "</div>")
     .replace(/<\/?flow>/g, "");
-  return importText(`<html><div class="ocr_page" title="bbox 0 0 ${width} ${height}">${body}</div></html>`)[0];
+  return importText(`<html><div class="ocr_page" title="bbox 0 0 ${width} ${height}">${body}</div></html>`, {
+    limits,
+  })[0];
 }
 
 /** Draws a page that is not a scan with Poppler's programs, and keeps its words. `refusal` says why it is not one. */
@@ -56,6 +58,7 @@ export async function rasterisePdfPage(
   // A PDF may forbid the copying of its text.
   const layout = await poppler("pdftotext", ["-cropbox", "-bbox-layout"], ["-"]).catch(() => "");
   options.warn(`not a plain scan, so drawn as a picture at ${resolution} dpi`);
-  const text = settings.text === "none" ? undefined : textOfLayout(String(layout), width / scale, height / scale);
+  const text =
+    settings.text === "none" ? undefined : textOfLayout(String(layout), width / scale, height / scale, settings);
   return { scan: { ...drawn, dpi: { x: resolution, y: resolution } }, text };
 }

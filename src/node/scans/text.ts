@@ -1,6 +1,6 @@
 import { JpmError, locate, type Warn } from "../../../boxes/error.js";
 import { importText } from "../../../htx/import/index.js";
-import type { Htx } from "../../../htx/model.js";
+import type { Htx, TextOptions } from "../../../htx/model.js";
 import { fitToPage, type Orientation, orient } from "../../../htx/transform.js";
 import type { CodedPage, Dpi } from "../../document/coded-page.js";
 import { uprightTextOf, withText } from "../../document/page-text.js";
@@ -42,12 +42,12 @@ export async function readSidecars(
 }
 
 /** OCR may have been made on a scan as it is stored or as it is shown. This gives it as shown. */
-export function uprightText(htx: Htx, scan: Scan, dpi: Dpi, onWarning: Warn): Htx | undefined {
+export function uprightText(htx: Htx, scan: Scan, dpi: Dpi, options: TextOptions): Htx | undefined {
   const size = sizeOf(scan);
   const rotation = turnOf(scan);
   if (rotation) {
     const stored: CodedPage = { ...size, rotation, resolution: { capture: dpi }, layoutObjects: [] };
-    return uprightTextOf(withText(stored, htx, { onWarning }));
+    return uprightTextOf(withText(stored, htx, options), { limits: options.limits });
   }
   const isTransposed = scan.orientation === 5 || scan.orientation === 7;
   const hasStoredShape = ((htx.width ?? 0) - (htx.height ?? 0)) * (size.width - size.height) > 0;

@@ -32,6 +32,11 @@ export interface PdfDocument {
   isExported(number: number): boolean;
 }
 
+export interface LabelledPdf extends PdfDocument {
+  /** A page has its label even if it is refused. */
+  label(number: number): string | undefined;
+}
+
 function hiddenGroupsOf(catalog: Dict): Set<PdfValue> {
   const properties = catalog.dict("OCProperties");
   const defaults = properties?.dict("D");
@@ -39,7 +44,7 @@ function hiddenGroupsOf(catalog: Dict): Set<PdfValue> {
   return new Set(properties?.dicts("OCGs").filter((group) => !defaults.dicts("ON").includes(group)));
 }
 
-export async function openPdf(bytes: Uint8Array, options: ReadPdfOptions): Promise<PdfDocument> {
+export async function openPdf(bytes: Uint8Array, options: ReadPdfOptions): Promise<LabelledPdf> {
   const { name: file, password, limits } = options;
   const { catalog, info } = await loadPdf(bytes, password, limits);
   const structure = new Structure(catalog, limits);
@@ -64,6 +69,7 @@ export async function openPdf(bytes: Uint8Array, options: ReadPdfOptions): Promi
   return {
     pageCount,
     contents: contentsFromOutline(structure.outline(), pageCount, title),
+    label: (number) => structure.label(number),
     isExported: (number) => structure.pages[number - 1]?.dict(PAGE_KEY) !== undefined,
     page: (number) => at({ file, page: number }, () => page(number)),
   };

@@ -24,6 +24,7 @@ import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import { streamBytes } from "./filters.js";
 import { Lexer } from "./lexer.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";
+import { quietly } from "./quiet.js";
 
 /** PDF reads a reference to a lost object as null. For these keys that would give a wrong page and no error. */
 const ESSENTIAL_KEYS = ["Contents", "Mask", "SMask", "Filter", "Decode", "DecodeParms", "ColorSpace", "JBIG2Globals"];
@@ -97,7 +98,7 @@ async function parse(bytes: Uint8Array, password: string | undefined): Promise<P
   try {
     // Many files are encrypted with the empty password, only to carry restrictions.
     const options = { password: password ?? "", updateMetadata: false, parseSpeed: Infinity };
-    return (await PDFDocument.load(bytes, options)).context;
+    return (await quietly(() => PDFDocument.load(bytes, options))).context;
   } catch (cause) {
     const message = cause instanceof Error ? cause.message : "";
     if (cause instanceof EncryptedPDFError || /password/i.test(message)) {

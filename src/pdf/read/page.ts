@@ -2,7 +2,7 @@ import { JpmError, type Warn } from "../../../boxes/error.js";
 import { checkLimit } from "../../../boxes/limits.js";
 import { htxFromLayout } from "../../../htx/layout.js";
 import { defined } from "../../../htx/model.js";
-import { encodeHiddenText } from "../../../htx/storage.js";
+import { checkTextLimits, encodeHiddenText } from "../../../htx/storage.js";
 import type { CodedPage } from "../../document/coded-page.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { PAGE_KEY } from "../conventions.js";
@@ -46,6 +46,8 @@ export async function readPage(page: Dict, context: PageContext): Promise<CodedP
 
   const annotations = readAnnotations(page, grid, structure);
   const htx = htxFromLayout({ width, height, dpi, lines: linesOf(interpreter.glyphs, grid), annotations });
+  const text = htx.text || htx.annotations ? encodeHiddenText(htx) : undefined;
+  checkTextLimits(text, limits);
   const { unreadable } = interpreter.typesetter;
   if (unreadable > 0) {
     onWarning(`${unreadable} characters of hidden text were left out, as their font does not say what they are`);
@@ -57,6 +59,6 @@ export async function readPage(page: Dict, context: PageContext): Promise<CodedP
     colour: ours?.get("Transparent") ? "transparent" : undefined,
     resolution: ours?.get("Assumed") ? undefined : { capture: dpi },
     layoutObjects: await layOut(marks, { grid, isOurs: ours !== undefined, limits }),
-    text: htx.text || htx.annotations ? encodeHiddenText(htx) : undefined,
+    text,
   });
 }

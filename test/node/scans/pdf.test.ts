@@ -25,6 +25,7 @@ const withWord = async (options) =>
 async function typed() {
   const pdf = await PDFDocument.create();
   const page = pdf.addPage([144, 72]);
+  pdf.catalog.set(PDFName.of("PageLabels"), pdf.context.obj({ Nums: [0, { S: "r", St: 14 }] }));
   page.setRotation(degrees(90));
   page.drawText("Tides & <dues>", { x: 10, y: 40, size: 12 });
   return { name: "typed.pdf", bytes: await pdf.save() };
@@ -90,9 +91,9 @@ describe("a page that is not a scan", () => {
   });
 
   describe.skipIf(!hasPrograms("pdfinfo", "pdftoppm", "pdftotext"))("with Poppler", () => {
-    it("is drawn, and keeps its words where they are", async () => {
+    it("is drawn, and keeps its label, and its words where they are", async () => {
       const { page, warnings } = await scan(await typed(), { mode: "lossless" });
-      expect(page).toMatchObject({ width: 300, height: 600 });
+      expect(page).toMatchObject({ width: 300, height: 600, label: "xiv" });
       expect(textOf(page)).toBe("Tides & <dues>");
       expect(warnings).toEqual([expect.stringMatching(/typed.pdf, page 1: .*drawn as a picture at 300 dpi/)]);
       const { data, width } = await draw(page);
