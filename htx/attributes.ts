@@ -3,7 +3,7 @@ import type { Report } from "./grammar.js";
 import type { Area, CoreAttributes, Htx, TextElement, XmlElement } from "./model.js";
 
 type Attributes = Omit<TextElement, "kind" | "children"> & Omit<Area, "note"> & Pick<Htx, "dpi" | "width" | "height">;
-export type AttributeKey = Exclude<keyof Attributes, "foreign">;
+type AttributeKey = Exclude<keyof Attributes, "foreign">;
 
 /** One declaration gives an attribute's parser, its writer and the message for a wrong value. */
 interface Attribute<Value> {
@@ -36,7 +36,7 @@ function decimal(value: number): number {
   return Number(value.toFixed(6)) || 0;
 }
 
-export function wholePixels(value: number): number {
+function wholePixels(value: number): number {
   return Math.min(LARGEST, Math.max(0, Math.round(value))) || 0;
 }
 

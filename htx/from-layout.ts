@@ -29,7 +29,7 @@ export interface LineInput {
   region?: number;
 }
 
-export function shapeOf({ box, polygon }: { box?: Box; polygon?: number[] }): Shape {
+function shapeOf({ box, polygon }: { box?: Box; polygon?: number[] }): Shape {
   return polygon ? { shape: "poly", coords: polygon } : defined({ coords: box });
 }
 

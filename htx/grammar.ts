@@ -10,7 +10,7 @@ export interface Finding {
 export type Report = (severity: Finding["severity"], rule: string, message: string) => void;
 
 /** What each element may hold. The schema of ISO/IEC 15444-6 has no `line` in `region`, but its prose does. */
-export const CONTENT: Record<TextKind, readonly (TextKind | "text")[]> = {
+const CONTENT: Record<TextKind, readonly (TextKind | "text")[]> = {
   hiddentext: ["param", "region"],
   region: ["text", "param", "paragraph", "line", "word", "char", "snippet"],
   paragraph: ["text", "param", "line", "word", "char", "snippet"],

@@ -136,7 +136,7 @@ function pageBox({ width = 0, height = 0 }: Htx): Box {
   return [0, 0, width, height];
 }
 
-export function annotationsOf(htx: Htx): Annotation[] {
+function annotationsOf(htx: Htx): Annotation[] {
   return (htx.annotations ?? []).map((area: Area) => {
     const { href, alt, target, note } = area;
     return defined({ box: boxOf(area) ?? pageBox(htx), polygon: polygonOf(area), href, alt, target, note });

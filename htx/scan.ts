@@ -8,7 +8,7 @@ import { needsSpace } from "./writing-systems.js";
 import { asUtf8 } from "./xml/encoding.js";
 import { resolveReferences } from "./xml/escape.js";
 
-export interface ScannedText {
+interface ScannedText {
   /** What `plainText` would give. */
   text: string;
   /** There are alternatives or parameters, so search may find more than `text` shows. */

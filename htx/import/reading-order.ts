@@ -2,7 +2,7 @@ import type { XmlElement } from "../model.js";
 import { childElements } from "../xml/parse.js";
 import { numberOf } from "./shapes.js";
 
-export interface Found {
+interface Found {
   element: XmlElement;
   ancestors: XmlElement[];
 }

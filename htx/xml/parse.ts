@@ -4,7 +4,7 @@ import { checkLimit, type Limits, limitOf } from "../../boxes/limits.js";
 import type { XmlElement } from "../model.js";
 import { resolveReferences, withoutForbidden } from "./escape.js";
 
-export interface XmlOptions {
+interface XmlOptions {
   limits?: Partial<Limits>;
   /** Told of each break of well-formedness that was mended. */
   onMended: Warn;
@@ -27,7 +27,7 @@ const LONGEST_RUN = 4e6;
 const DEEPEST = 1000;
 const NAME = /^(?:[\p{L}_][\p{L}\p{M}\p{N}_.·-]*:)?[\p{L}_][\p{L}\p{M}\p{N}_.·-]*$/u;
 
-export function notWellFormed(reason: string): JpmError {
+function notWellFormed(reason: string): JpmError {
   return new JpmError("damaged", `the XML is not well formed: ${reason.replace(/\s+/g, " ").slice(0, 160)}`);
 }
 

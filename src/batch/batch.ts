@@ -5,7 +5,7 @@ import { type BatchPlan, planBatch } from "./plan.js";
 
 export type DocumentReport = Pick<BatchJob, "input" | "output"> & Outcome;
 
-export interface BatchOptions extends BatchPlan {
+interface BatchOptions extends BatchPlan {
   runner: Runner;
   /** Whether the documents are built on this machine, which then needs what they need. */
   isLocal: boolean;

@@ -24,7 +24,7 @@ export interface BatchJob {
   settings: ScanSettings;
 }
 
-export interface Built {
+interface Built {
   /** `skipped` was built by an earlier run. */
   status: "built" | "skipped";
   pageCount: number;
@@ -33,7 +33,7 @@ export interface Built {
   warnings: string[];
 }
 
-export interface Failed {
+interface Failed {
   status: "failed";
   code: JpmErrorCode;
   error: string;

@@ -3,7 +3,7 @@ import { JpmError, type Warn } from "../../boxes/error.js";
 
 export const QUEUE_NAME = "jpmkit";
 
-export interface QueueConnection {
+interface QueueConnection {
   bullmq: typeof import("bullmq");
   connection: Redis;
 }

@@ -5,7 +5,7 @@ import { type BuilderCommand, Builders } from "./builders.js";
 import { ATTEMPTS, type BatchJob, type Outcome } from "./job.js";
 import { connect, QUEUE_NAME } from "./redis.js";
 
-export interface WorkerOptions {
+interface WorkerOptions {
   command: BuilderCommand;
   /** Documents to build at once. */
   jobs: number;

@@ -13,7 +13,7 @@ import { type PdfPage, readPdfPage, recodePdfPage } from "./scans/pdf.js";
 import type { ScanFile } from "./scans/plan.js";
 import { rasterisePdfPage } from "./scans/rasterise.js";
 import { readScan } from "./scans/read.js";
-import { ASSUMED_DPI, chooseDpi } from "./scans/resolution.js";
+import { chooseDpi, NO_RESOLUTION } from "./scans/resolution.js";
 import { type ReadOptions, type Scan, sizeOf } from "./scans/scan.js";
 import { type PageText, readSidecars, uprightText } from "./scans/text.js";
 
@@ -46,7 +46,7 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
   const { width, height } = sizeOf(scan);
   const forced = statedDpi(settings);
   const { dpi, assumed } = forced ? { dpi: forced, assumed: false } : chooseDpi(scan.dpi, width, height);
-  if (assumed) remark(ASSUMED_DPI);
+  if (assumed) remark(NO_RESOLUTION);
   const { page, summary, picture } = await codeScan(scan, dpi, settings, remark);
   let text = given && uprightText(given, scan, dpi, { limits, onWarning: remark });
   if (languages && text?.text) remark(HAS_TEXT);

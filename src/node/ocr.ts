@@ -5,10 +5,9 @@ import type { Htx } from "../../htx/model.js";
 import { checkTextLimits } from "../../htx/storage.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
 import { replaceText } from "../document/page-text.js";
-import type { Bitmap, Pixels } from "../raster/raster.js";
+import { ASSUMED_DPI, type Bitmap, type Pixels } from "../raster/raster.js";
 import { runProgram } from "./program.js";
 import { asPixels, flattenPage } from "./scans/flat.js";
-import { DEFAULT_DPI } from "./scans/resolution.js";
 
 const NOT_INSTALLED =
   "OCR needs the tesseract program, which is not installed (Debian and Ubuntu: apt install tesseract-ocr; macOS: brew install tesseract; Windows: winget install tesseract-ocr.tesseract)";
@@ -66,12 +65,12 @@ export async function recognise(picture: Bitmap | Pixels, dpi: Dpi, languages: s
 
 /** The text of a page as it is drawn. */
 export async function recognisePage({ page, languages, limits }: OcrJob): Promise<Htx | undefined> {
-  const { x, y } = dpiOf(page) ?? { x: DEFAULT_DPI, y: DEFAULT_DPI };
+  const { x, y } = dpiOf(page) ?? ASSUMED_DPI;
   const finer = Math.max(x, y);
   return recognise(asPixels(await flattenPage(page, limits)), { x: finer, y: finer }, languages);
 }
 
-export interface OcrJob {
+interface OcrJob {
   page: CodedPage;
   languages: string;
   limits?: Partial<Limits>;

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { JpmError, type JpmErrorCode } from "../../boxes/error.js";
 
-export interface ProgramRun {
+interface ProgramRun {
   input?: Uint8Array[];
   env?: NodeJS.ProcessEnv;
   /** The error for a program that is not installed. */

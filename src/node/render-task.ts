@@ -5,8 +5,6 @@ import { channelsNeeded, planPage } from "../render/plan.js";
 import { drawPage } from "../render/render.js";
 import { createPpm, encodePicture, type PictureFormat } from "./picture-file.js";
 
-export type { PictureFormat };
-
 export interface RenderJob {
   page: CodedPage;
   /** The file has as few channels as the page needs; `channels: 3` puts a transparent page on white. */

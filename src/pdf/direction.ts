@@ -1,6 +1,6 @@
 import { isRightToLeft } from "../../htx/writing-systems.js";
 
-export interface Run<Item> {
+interface Run<Item> {
   items: Item[];
   rtl: boolean;
 }

@@ -2,9 +2,6 @@ import type { Rectangle } from "../raster/raster.js";
 
 export const POINTS_PER_INCH = 72;
 
-/** The resolution of a page that states none. */
-export const ASSUMED_DPI = 300;
-
 /** `[a b c d e f]` takes (x, y) to (ax + cy + e, bx + dy + f). */
 export type Matrix = readonly [number, number, number, number, number, number];
 export type Point = readonly [x: number, y: number];

@@ -1,6 +1,7 @@
 import { hasBytes, viewOf } from "../../boxes/bytes.js";
 import { inspectStream } from "../codecs/registry.js";
 import type { Layer } from "../document/coded-page.js";
+import { hasIccHeader } from "../raster/colour-space.js";
 
 /** The layer with the size and components that its stream states, which overrule its header. */
 export async function withOwnShape(layer: Layer): Promise<Layer> {
@@ -10,7 +11,7 @@ export async function withOwnShape(layer: Layer): Promise<Layer> {
 
 /** How many components an ICC profile has, if it is a grey or RGB one that PDF/A allows (ISO 19005-2, 6.2.4.2). */
 export function profileComponents(profile: Uint8Array): 1 | 3 | undefined {
-  if (profile.length < 132 || !hasBytes(profile, "acsp", 36) || profile[8] > 4) return undefined;
+  if (!hasIccHeader(profile) || profile[8] > 4) return undefined;
   if (viewOf(profile).getUint32(0) > profile.length) return undefined;
   if (!["scnr", "mntr", "prtr", "spac"].some((kind) => hasBytes(profile, kind, 12))) return undefined;
   return hasBytes(profile, "GRAY", 16) ? 1 : hasBytes(profile, "RGB ", 16) ? 3 : undefined;

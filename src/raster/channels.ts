@@ -14,7 +14,7 @@ export interface Channel {
 }
 
 /** What a layer's channels are for (ISO/IEC 15444-1, I.5.3.6). */
-export interface ChannelRoles {
+interface ChannelRoles {
   /** In the colour space's order. */
   colours: Channel[];
   opacity?: Channel;

@@ -1,3 +1,5 @@
+import { hasBytes } from "../../boxes/bytes.js";
+
 /** How one component is stored. */
 export interface SampleFormat {
   /** Bits, 1 to 16. */
@@ -22,7 +24,7 @@ export type ColourSpace =
   /** None that the standard allows. The number of components then decides: grey or sRGB. */
   | { kind: "unknown" };
 
-export interface Palette {
+interface Palette {
   columns: SampleFormat[];
   /** For each index, one value for each column, as stored. */
   rows: number[][];
@@ -34,7 +36,7 @@ export interface ChannelSource {
   paletteColumn?: number;
 }
 
-export interface ChannelDefinition {
+interface ChannelDefinition {
   channel: number;
   /** 0 colour, 1 opacity, 2 premultiplied opacity. */
   type: number;
@@ -62,4 +64,9 @@ export interface BaseColour {
 /** The formats of `count` unsigned components. */
 export function unsignedComponents(count: number, depth: number): SampleFormat[] {
   return Array.from({ length: count }, () => ({ depth, signed: false }));
+}
+
+/** Whether the bytes have the signature of an ICC profile, and room for its header and its count of tags (ICC.1, 7.2). */
+export function hasIccHeader(profile: Uint8Array): boolean {
+  return profile.length >= 132 && hasBytes(profile, "acsp", 36);
 }

@@ -4,7 +4,7 @@ import { profileToSrgb } from "./icc.js";
 import { type LabScale, labToSrgb } from "./lab.js";
 import { createSamples, type Pixels, type Raster, type Rgb, type Samples, unpackBitmap } from "./raster.js";
 
-export interface ColourOptions {
+interface ColourOptions {
   /** The stream's own markers have already made the samples grey or RGB. */
   isRgb?: boolean;
   /** The last channel is a mask, even if no channel definition says so. */
@@ -12,7 +12,7 @@ export interface ColourOptions {
 }
 
 /** A layer in 8 bits. Either part may be the very raster that it was made from. */
-export interface Planes {
+interface Planes {
   /** Grey or sRGB. */
   colour: Samples;
   /** 255 is opaque. */

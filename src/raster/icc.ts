@@ -1,5 +1,5 @@
 import { createSamples, type Samples } from "./raster.js";
-import { decodeBase64 } from "./wasm.js";
+import { decodeBase64, WASM_PAGE } from "./wasm.js";
 
 /** The part of Little CMS's C interface that we use. A handle of 0 is a failure. */
 interface Lcms {
@@ -22,7 +22,6 @@ const PERCEPTUAL_INTENT = 0;
 const FLAG_NO_OPTIMIZE = 0x100;
 /** Little CMS's codes for grey, RGB and CMYK, by their number of components. */
 const PIXEL_TYPES: Record<number, number> = { 1: 3, 3: 4, 4: 6 };
-const WASM_PAGE = 65536;
 /** Far more than any real profile needs. */
 const MOST_MEMORY = 2 ** 27;
 

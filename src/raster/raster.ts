@@ -41,6 +41,9 @@ export interface Rectangle {
   height: number;
 }
 
+/** The resolution of a picture or a page that states none. */
+export const ASSUMED_DPI = { x: 300, y: 300 } as const;
+
 export function createBitmap(width: number, height: number): Bitmap {
   const stride = Math.ceil(width / 8);
   return { kind: "bitmap", width, height, stride, data: new Uint8Array(stride * height) };
@@ -74,6 +77,23 @@ export function packBitmap(values: Uint8Array | Uint16Array, width: number, heig
     for (let x = 0, row = y * stride; x < width; x++) if (values[from++]) data[row + (x >> 3)] |= 0x80 >> (x & 7);
   }
   return bitmap;
+}
+
+/** Zeroes the bits that pad each row, in place. */
+export function clearPadding(bitmap: Bitmap): Bitmap {
+  const { width, stride, data } = bitmap;
+  const kept = 0xff << (-width & 7);
+  if (width & 7) for (let i = stride - 1; i < data.length; i += stride) data[i] &= kept;
+  return bitmap;
+}
+
+/** Swaps the least and greatest values, in place. */
+export function negate<Kind extends Raster>(raster: Kind): Kind {
+  const { data } = raster;
+  const most = raster.kind === "bitmap" ? 255 : 2 ** raster.depth - 1;
+  for (let i = 0; i < data.length; i++) data[i] ^= most;
+  if (raster.kind === "bitmap") clearPadding(raster);
+  return raster;
 }
 
 /** The part that two rectangles share, if any. */

@@ -1,3 +1,6 @@
+/** The bytes in a page of WebAssembly memory. */
+export const WASM_PAGE = 65536;
+
 export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   const binary = atob(text);
   const bytes = new Uint8Array(binary.length);

@@ -1,9 +1,9 @@
 import { JpmError } from "../../boxes/error.js";
 import { wasm } from "./generated/rows.js";
-import { kernelFactory } from "./wasm.js";
+import { kernelFactory, WASM_PAGE } from "./wasm.js";
 
 /** The functions of `assembly/rows.ts`. A row is an address in their memory. */
-export interface RowKernels {
+interface RowKernels {
   memory: WebAssembly.Memory;
   heapBase(): number;
   unpackBits(out: number, bits: number, byteCount: number, clear: number): void;
@@ -20,7 +20,6 @@ export interface RowKernels {
   blendOver(page: number, image: number, mask: number, count: number): void;
 }
 
-const WASM_PAGE = 65536;
 /** How far the kernels may run past the end of a row. */
 const SLACK = 64;
 /** Enough to average a row of sixteen million pixels into one. */

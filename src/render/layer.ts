@@ -16,7 +16,7 @@ export interface PlacedLayer {
   bottom: number;
 }
 
-export interface Placing extends Pick<DecodeOptions, "limits" | "mask"> {
+interface Placing extends Pick<DecodeOptions, "limits" | "mask"> {
   view: View;
   /** The layout object's window, in page units. */
   window: Rectangle;
@@ -24,7 +24,7 @@ export interface Placing extends Pick<DecodeOptions, "limits" | "mask"> {
   pixels: Rectangle;
 }
 
-export type Role = "mask" | "image" | "combined";
+type Role = "mask" | "image" | "combined";
 
 const UNSCALED: { x: Ratio; y: Ratio } = { x: [1, 1], y: [1, 1] };
 const MOST_SHARPNESS = 32;

@@ -1,12 +1,8 @@
 import { JpmError } from "../../boxes/error.js";
-import { type CodedPage, type Dpi, dpiOf, isSideways, uprightSize } from "../document/coded-page.js";
-import { intersect, type Rectangle } from "../raster/raster.js";
+import type { Size } from "../../htx/geometry.js";
+import { type CodedPage, type Dpi, isSideways, uprightDpi, uprightSize } from "../document/coded-page.js";
+import { ASSUMED_DPI, intersect, type Rectangle } from "../raster/raster.js";
 import type { RenderOptions } from "./options.js";
-
-interface Size {
-  width: number;
-  height: number;
-}
 
 /** A part of the page and the canvas that it fills, both before the page is turned upright. */
 export interface View extends Size {
@@ -17,8 +13,6 @@ export interface View extends Size {
   /** The resolution of the result, if the page has one or one was asked for. */
   dpi?: Dpi;
 }
-
-const ASSUMED_DPI: Dpi = { x: 300, y: 300 };
 
 function isPositive(value: number): boolean {
   return Number.isFinite(value) && value > 0;
@@ -55,10 +49,9 @@ function beforeRotation(page: CodedPage<unknown>, upright: Rectangle): Rectangle
   return upright;
 }
 
-function uprightDpi(page: CodedPage<unknown>): Dpi | undefined {
-  const dpi = dpiOf(page);
-  if (!dpi || !isPositive(dpi.x) || !isPositive(dpi.y)) return undefined;
-  return isSideways(page) ? { x: dpi.y, y: dpi.x } : dpi;
+function statedDpi(page: CodedPage<unknown>): Dpi | undefined {
+  const dpi = uprightDpi(page);
+  return dpi && isPositive(dpi.x) && isPositive(dpi.y) ? dpi : undefined;
 }
 
 /** The resolution that meets the options, for a region that has `dpi`. */
@@ -71,7 +64,7 @@ function wantedDpi(region: Size, dpi: Dpi, options: RenderOptions): Dpi {
 export function viewOf(page: CodedPage<unknown>, options: RenderOptions): View {
   checkSize(options);
   const region = uprightRegion(page, options.region);
-  const stated = uprightDpi(page);
+  const stated = statedDpi(page);
   const from = stated ?? ASSUMED_DPI;
   const to = wantedDpi(region, from, options);
   const width = Math.max(1, Math.round(region.width * (to.x / from.x)));

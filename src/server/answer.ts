@@ -23,7 +23,7 @@ import { HttpError, jsonReply, type Reply } from "./reply.js";
 import { missing, nestedIn, pagesOf, type Selection, type StoredObject, select } from "./selection.js";
 import { findHits, pageText, plainTexts } from "./text.js";
 
-export interface Question {
+interface Question {
   reader: DocumentReader;
   query: Query;
   accept: string | undefined;

@@ -6,7 +6,7 @@ import { Recent } from "./recent.js";
 import { HttpError, NotServed } from "./reply.js";
 import { ServedFile } from "./served-file.js";
 
-export interface ListedDocument {
+interface ListedDocument {
   name: string;
   /** Relative to the server's root. */
   url: string;

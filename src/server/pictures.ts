@@ -6,7 +6,7 @@ import { Queue } from "./queue.js";
 import { Recent } from "./recent.js";
 import { entityTag, HttpError } from "./reply.js";
 
-export interface PictureSettings {
+interface PictureSettings {
   jobs: number;
   queue: number;
   cacheBytes: number;

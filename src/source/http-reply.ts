@@ -35,7 +35,7 @@ export class PassingFailure extends Error {
   }
 }
 
-export interface ReplyOptions {
+interface ReplyOptions {
   limits?: Partial<Limits>;
   /** Called with the size of each piece of the body. */
   onChunk(bytes: number): void;

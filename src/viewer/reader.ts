@@ -13,9 +13,7 @@ import { Thumbnails } from "./panels/thumbnails.js";
 import { Toolbar, type ToolbarOptions } from "./panels/toolbar.js";
 import { counted, sentenceOf, shortened } from "./wording.js";
 
-export interface ReaderOptions
-  extends Omit<PageContext, "onJump">,
-    Pick<ToolbarOptions, "title" | "onPick" | "onBack"> {
+interface ReaderOptions extends Omit<PageContext, "onJump">, Pick<ToolbarOptions, "title" | "onPick" | "onBack"> {
   /** The address may have changed. */
   onChange(): void;
   /** The reader is about to leave this place for a distant one. */

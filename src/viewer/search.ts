@@ -6,7 +6,7 @@ import type { PageContext } from "./pages/page-view.js";
 
 export const MOST_HITS = 5000;
 
-export interface SearchEvents {
+interface SearchEvents {
   /** A page's hits have been put into `hits` at `index`. */
   onHits(hits: SearchHit[], index: number): void;
   onProgress(): void;

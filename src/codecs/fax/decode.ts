@@ -13,7 +13,7 @@ import {
 } from "./codes.js";
 
 /** The parameters of PDF's CCITTFaxDecode filter. Black runs always become 1 bits. */
-export interface FaxParameters {
+interface FaxParameters {
   width: number;
   height: number;
   /** Below 0 is MMR (T.6), 0 is MH and above 0 is MR (T.4). */
@@ -24,7 +24,7 @@ export interface FaxParameters {
   encodedByteAlign?: boolean;
 }
 
-export interface DecodedFax {
+interface DecodedFax {
   bitmap: Bitmap;
   /** Includes the end-of-block code of an MMR stream, if it has one, and the padding to a byte. */
   bytesRead: number;

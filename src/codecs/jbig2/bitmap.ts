@@ -1,4 +1,4 @@
-import type { Bitmap } from "../../raster/raster.js";
+import { type Bitmap, clearPadding } from "../../raster/raster.js";
 
 /** How a bitmap is combined with what lies under it, as segment headers number the ways. */
 export const OPERATORS = { or: 0, and: 1, xor: 2, xnor: 3, replace: 4 } as const;
@@ -17,9 +17,9 @@ export function eightPixels(data: Uint8Array, row: number, stride: number, x: nu
   return (((high << 8) | low) >> (8 - (x & 7))) & 0xff;
 }
 
-export function fillBlack({ width, stride, data }: Bitmap): void {
-  data.fill(0xff);
-  if (width & 7) for (let i = stride - 1; i < data.length; i += stride) data[i] = 0xff00 >> (width & 7);
+export function fillBlack(bitmap: Bitmap): void {
+  bitmap.data.fill(0xff);
+  clearPadding(bitmap);
 }
 
 function combine(under: number, over: number, operator: number): number {

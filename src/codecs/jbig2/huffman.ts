@@ -5,7 +5,7 @@ import { damaged, Reader } from "./reader.js";
 const LONGEST_CODE = 32;
 
 /** The prefix code that T.88 B.3 assigns to a list of lengths. A length of 0 has no code. */
-export class PrefixCode {
+class PrefixCode {
   private readonly counts = new Array<number>(LONGEST_CODE + 1).fill(0);
   /** The indices, in the order of their codes. */
   private readonly indices: Uint32Array;

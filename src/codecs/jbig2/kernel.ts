@@ -1,4 +1,4 @@
-import { kernelFactory } from "../../raster/wasm.js";
+import { kernelFactory, WASM_PAGE } from "../../raster/wasm.js";
 import { wasm } from "./generated/encoder.js";
 import { STATES } from "./states.js";
 
@@ -23,7 +23,6 @@ interface Instance {
   pristine: Uint8Array;
 }
 
-const PAGE_BYTES = 65536;
 /** An instance that has grown past this is dropped, which is the only way to give its memory back. */
 const MOST_KEPT_BYTES = 2 ** 25;
 
@@ -51,7 +50,7 @@ export async function withKernel<Result>(bitmapBytes: number, work: (kernel: Ker
   const { memory } = instance.kernel;
   // Growing sets off a full garbage collection, while pages that are never touched cost nothing.
   const wanted = Math.min(2 ** 28, 2 ** 23 + 16 * bitmapBytes);
-  if (wanted > memory.buffer.byteLength) memory.grow(Math.ceil((wanted - memory.buffer.byteLength) / PAGE_BYTES));
+  if (wanted > memory.buffer.byteLength) memory.grow(Math.ceil((wanted - memory.buffer.byteLength) / WASM_PAGE));
   const result = work(instance.kernel);
   if (memory.buffer.byteLength <= MOST_KEPT_BYTES) {
     restore(instance);

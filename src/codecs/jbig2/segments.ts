@@ -20,7 +20,7 @@ export const SEGMENT = {
   colourPalette: 54,
   extension: 62,
 } as const;
-export const IMMEDIATE = 2;
+const IMMEDIATE = 2;
 export const IMMEDIATE_LOSSLESS = 3;
 
 /** Stands for a segment's length or a page's height. */
@@ -118,7 +118,7 @@ function isLineEnd(rest: Uint8Array): boolean {
   return rest.length <= 2 && rest.every((byte) => byte === 0x0a || byte === 0x0d);
 }
 
-export interface FirstPage {
+interface FirstPage {
   /** The page's segments and those that pages share, without the end of the page. */
   segments: Segment[];
   /** Whether anything shows that the page is whole: its end, the file's, or another page. */

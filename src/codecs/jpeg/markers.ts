@@ -69,3 +69,8 @@ export function readJpegInfo(bytes: Uint8Array): JpegInfo {
     thumbnails: bodies(MARKER.app0, "JF").flatMap((body) => readThumbnail(body) ?? []),
   };
 }
+
+/** Whether it is 8-bit DCT with Huffman codes, which every browser and PDF reader decodes. */
+export function isPlainDct({ process, arithmetic, precision }: JpegInfo): boolean {
+  return ["baseline", "extended", "progressive"].includes(process) && !arithmetic && precision === 8;
+}

@@ -19,7 +19,7 @@ import {
 } from "./parameters.js";
 
 /** What the main header says, or all the tile-part headers of one tile. The maps are by component. */
-export interface Header {
+interface Header {
   coding?: TileCoding;
   quantisation?: Quantisation;
   componentCodings: Map<number, ComponentCoding>;

@@ -1,5 +1,5 @@
 import { JpmError } from "../../../boxes/error.js";
-import { kernelFactory } from "../../raster/wasm.js";
+import { kernelFactory, WASM_PAGE } from "../../raster/wasm.js";
 
 /** A place in a kernel's memory. */
 export type Address = number;
@@ -61,7 +61,6 @@ export interface EncoderKernel extends Kernel {
   passTable(): Address;
 }
 
-const PAGE_BYTES = 2 ** 16;
 const SPARE_BYTES = 2 ** 24;
 const MOST_BYTES = 2 ** 30;
 /** An instance whose memory has grown past this is dropped after use. An A4 page at 600 dpi stays under it. */
@@ -103,7 +102,7 @@ export class Workspace<Exports extends Kernel> {
     if (this.top > this.bytes.length) {
       const { memory } = this.kernel;
       // Growing sets off a full garbage collection, while pages that are never touched cost nothing.
-      memory.grow(Math.ceil((1.25 * this.top + SPARE_BYTES - this.bytes.length) / PAGE_BYTES));
+      memory.grow(Math.ceil((1.25 * this.top + SPARE_BYTES - this.bytes.length) / WASM_PAGE));
       this.bytes = new Uint8Array(memory.buffer);
       this.words = new Int32Array(memory.buffer);
     }

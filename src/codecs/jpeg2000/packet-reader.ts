@@ -8,7 +8,7 @@ import { type PrecinctPlace, packetOrder } from "./progression.js";
 import { TagTree } from "./tag-tree.js";
 
 /** Passes that are decoded in one go, and the pieces of their data that the layers brought. */
-export interface Segment {
+interface Segment {
   passes: number;
   isRaw: boolean;
   pieces: Uint8Array[];

@@ -25,7 +25,7 @@ export const MARKER = {
 export const BLOCK_STYLE = { bypass: 1, endsEachPass: 4, highThroughput: 64 } as const;
 
 /** Layer, resolution, component and position, from the outermost loop in (table A.16). */
-export const PROGRESSIONS = ["LRCP", "RLCP", "RPCL", "PCRL", "CPRL"] as const;
+const PROGRESSIONS = ["LRCP", "RLCP", "RPCL", "PCRL", "CPRL"] as const;
 
 export interface Component extends SampleFormat {
   /** The distance between samples on the reference grid. */

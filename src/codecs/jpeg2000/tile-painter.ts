@@ -6,7 +6,7 @@ import { damaged } from "./parameters.js";
 import { type RowSource, Synthesis, type TileComponent } from "./synthesis.js";
 
 /** The picture being made. `bounds` place it on the reference grid, halved `reduction` times. */
-export interface Canvas {
+interface Canvas {
   samples: Samples;
   bounds: Bounds;
   reduction: number;

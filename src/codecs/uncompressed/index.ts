@@ -1,20 +1,27 @@
 import { JpmError } from "../../../boxes/error.js";
-import { type Bitmap, createBitmap, createSamples, type Raster, type Samples } from "../../raster/raster.js";
+import {
+  type Bitmap,
+  clearPadding,
+  createBitmap,
+  createSamples,
+  type Raster,
+  type Samples,
+} from "../../raster/raster.js";
 import type { Codec, Codestream, Decoded } from "../codec.js";
+
+type Rows = Omit<Codestream, "coder">;
 
 function rowBytes(width: number, components: number, depth: number): number {
   return Math.ceil((width * components * depth) / 8);
 }
 
-function readBitmap({ width, height, data }: Codestream): Bitmap {
+function readBitmap({ width, height, data }: Rows): Bitmap {
   const bitmap = createBitmap(width, height);
   bitmap.data.set(data.subarray(0, bitmap.data.length));
-  const lastByteMask = 0xff << (-width & 7);
-  for (let end = bitmap.stride - 1; end < bitmap.data.length; end += bitmap.stride) bitmap.data[end] &= lastByteMask;
-  return bitmap;
+  return clearPadding(bitmap);
 }
 
-function readSamples({ width, height, components, data }: Codestream, depth: number): Samples {
+function readSamples({ width, height, components, data }: Rows, depth: number): Samples {
   const samples = createSamples(width, height, components.length, depth);
   const out = samples.data;
   if (depth === 8) {
@@ -30,6 +37,11 @@ function readSamples({ width, height, components, data }: Codestream, depth: num
     }
   }
   return samples;
+}
+
+/** Reads rows of `depth` bits a sample. The data must hold them all. */
+export function unpackRows(stream: Rows, depth: number): Raster {
+  return depth === 1 && stream.components.length === 1 ? readBitmap(stream) : readSamples(stream, depth);
 }
 
 /** Turns two's complement values into ones shifted up by half their range. */
@@ -49,8 +61,8 @@ function decode(stream: Codestream): Decoded {
   if (data.length < needed) {
     throw new JpmError("damaged", `the uncompressed layer is cut short: it has ${data.length} of ${needed} bytes`);
   }
-  if (depth === 1 && components.length === 1) return { raster: readBitmap(stream) };
-  const raster = readSamples(stream, depth);
+  const raster = unpackRows(stream, depth);
+  if (raster.kind === "bitmap") return { raster };
   for (const [index, { signed }] of components.entries()) if (signed) flipSigns(raster, index);
   return { raster };
 }

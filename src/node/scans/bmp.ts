@@ -1,10 +1,10 @@
 import { hasBytes, viewOf } from "../../../boxes/bytes.js";
 import { JpmError } from "../../../boxes/error.js";
-import { createBitmap, createSamples, type Raster, type Samples } from "../../raster/raster.js";
+import { clearPadding, createBitmap, createSamples, negate, type Raster, type Samples } from "../../raster/raster.js";
 import { profileToHonour } from "./profile.js";
 import { fromPixelsPerMetre } from "./resolution.js";
 import { checkSize, type Placement, type ReadOptions, type Scan } from "./scan.js";
-import { finishBitmap, flatten } from "./tones.js";
+import { flatten } from "./tones.js";
 
 const FILE_HEADER = 14;
 const [PLAIN, RUNS_8, RUNS_4, BIT_FIELDS, ALPHA_BIT_FIELDS] = [0, 1, 2, 3, 6];
@@ -99,7 +99,7 @@ function decodeIndexed(header: Header): Raster {
   if (bits === 1 && (isBlackFirst || hasBytes(palette, [255, 255, 255, 0, 0, 0]))) {
     const bitmap = createBitmap(width, height);
     for (let y = 0; y < height; y++) bitmap.data.set(rowAt(y), y * bitmap.stride);
-    return finishBitmap(bitmap, isBlackFirst);
+    return isBlackFirst ? negate(bitmap) : clearPadding(bitmap);
   }
   const samples = createSamples(width, height, 3);
   const out = samples.data;

@@ -1,6 +1,6 @@
 import type { Warn } from "../../../boxes/error.js";
 import { decodeStream, encodeStream } from "../../codecs/registry.js";
-import { type Dpi, layersOf } from "../../document/coded-page.js";
+import { type Dpi, layersOf, pageOfLayer } from "../../document/coded-page.js";
 import { type CompressedPage, compressPage } from "../../mrc/compress.js";
 import { profileToSrgb } from "../../raster/icc.js";
 import { orient } from "../../raster/orient.js";
@@ -9,9 +9,8 @@ import type { ScanSettings } from "./options.js";
 import { CONVERTED_PROFILE, DAMAGED_PROFILE, isForColour, isStorable } from "./profile.js";
 import { type CodedScan, isMirrored, type Picture, type Scan, turnOf } from "./scan.js";
 import { simplify, toEightBits } from "./tones.js";
-import { pageOfLayer } from "./whole-page.js";
 
-export interface CodedResult extends CompressedPage {
+interface CodedResult extends CompressedPage {
   /** The upright pixels that were coded, unless coded data was copied. */
   picture?: Picture;
 }

@@ -1,6 +1,6 @@
 import { viewOf } from "../../../boxes/bytes.js";
 import { decodeStream, inspectStream } from "../../codecs/registry.js";
-import type { Layer } from "../../document/coded-page.js";
+import { type CodedPage, type Layer, pageOfLayer } from "../../document/coded-page.js";
 import { parseJp2 } from "../../document/jp2.js";
 import { channelCount } from "../../document/layer-header.js";
 import { channelRoles, gatherChannels } from "../../raster/channels.js";
@@ -10,7 +10,6 @@ import { flattenLayer } from "./flat.js";
 import { CONVERTED_CMYK, CONVERTED_PROFILE, isForInks, isStorable, profileToHonour } from "./profile.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
 import { inksToRgb } from "./tones.js";
-import { pageOfLayer } from "./whole-page.js";
 
 /** Of JPX (ISO/IEC 15444-2, M.11.7.2), and not of JPM. */
 const ANY_PROFILE_METHOD = 3;
@@ -41,6 +40,12 @@ async function decodeInks(layer: Layer, stated: Uint8Array | undefined, options:
   return (profile && (await profileToSrgb(inks, profile))) ?? inksToRgb(inks);
 }
 
+/** The layer's last component is an opacity, through which the white page shows. */
+function pageWithOpacity(layer: Layer): CodedPage {
+  const page = pageOfLayer(layer);
+  return { ...page, layoutObjects: page.layoutObjects.map(({ image, ...window }) => ({ ...window, combined: image })) };
+}
+
 /** Reads JP2 and JPX files and bare codestreams. */
 export async function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<Scan> {
   const parsed = parseJp2(bytes);
@@ -66,5 +71,5 @@ export async function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<
   // A layer's own mask is its last component.
   const fits = !alpha || (alpha.channel === layer.components.length - 1 && !layer.palette);
   if (converts || !fits) return { dpi, raster: await flattenLayer(layer, options.limits) };
-  return { dpi, coded: pageOfLayer(layer, alpha ? "combined" : "image"), isUnchecked: true };
+  return { dpi, coded: alpha ? pageWithOpacity(layer) : pageOfLayer(layer), isUnchecked: true };
 }

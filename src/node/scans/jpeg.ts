@@ -1,13 +1,12 @@
 import { JpmError } from "../../../boxes/error.js";
-import { type JpegInfo, readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { isPlainDct, type JpegInfo, readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { decodeStream } from "../../codecs/registry.js";
-import type { CodedPage } from "../../document/coded-page.js";
+import { type CodedPage, pageOfLayer } from "../../document/coded-page.js";
 import { type ColourSpace, unsignedComponents } from "../../raster/colour-space.js";
 import { checkJpegCodes } from "./jpeg-check.js";
 import { isStorable, profileToHonour } from "./profile.js";
 import { checkSize, isMirrored, type Picture, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
-import { pageOfLayer } from "./whole-page.js";
 
 const SPACES = { grey: "grey", ycbcr: "ycbcr", rgb: "srgb" } as const;
 
@@ -22,10 +21,8 @@ function pageOfStream(data: Uint8Array, info: JpegInfo, profile: Uint8Array | un
 }
 
 /** Only the kinds of JPEG that every browser and PDF reader decodes are kept as they are. */
-export function isCommonJpeg({ process, arithmetic, colour, precision }: JpegInfo): boolean {
-  return (
-    ["baseline", "extended", "progressive"].includes(process) && !arithmetic && precision === 8 && colour in SPACES
-  );
+export function isCommonJpeg(info: JpegInfo): boolean {
+  return isPlainDct(info) && info.colour in SPACES;
 }
 
 /** The stream as a page, untouched, unless JPM cannot hold its profile. */

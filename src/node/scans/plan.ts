@@ -62,7 +62,7 @@ async function notAScan(file: InputFile): Promise<PlannedFile> {
   return unreadable(file, new JpmError("damaged", reason));
 }
 
-export interface FolderPlan {
+interface FolderPlan {
   /** Scans and folders, in natural order. */
   entries: (PlannedFile | string)[];
   /** What is neither those nor the text of a scan. */

@@ -1,9 +1,9 @@
 import { JpmError } from "../../../boxes/error.js";
 import { checkLimit, type Limits } from "../../../boxes/limits.js";
-import { createSamples, type Raster, type Samples } from "../../raster/raster.js";
+import { clearPadding, createSamples, type Raster, type Samples } from "../../raster/raster.js";
 import { type ByteSource, readRanges } from "../../source/source.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
-import { finishBitmap, flatten } from "./tones.js";
+import { flatten } from "./tones.js";
 
 interface Header {
   /** The digit after `P`. */
@@ -86,7 +86,7 @@ function readDecimals(bytes: Uint8Array, out: Samples["data"], oneDigit: boolean
 
 function decode({ kind, width, height, components, largest }: Header, bytes: Uint8Array): Raster {
   if (kind === 4) {
-    return finishBitmap({ kind: "bitmap", width, height, stride: Math.ceil(width / 8), data: bytes }, false);
+    return clearPadding({ kind: "bitmap", width, height, stride: Math.ceil(width / 8), data: bytes });
   }
   if (kind > 4 && largest === 255) return { kind: "samples", width, height, components, depth: 8, data: bytes };
   if (bytes.length < width * height * components) throw new JpmError("damaged", "the PNM samples are cut short");

@@ -1,4 +1,5 @@
 import { hasBytes, viewOf } from "../../../boxes/bytes.js";
+import { hasIccHeader } from "../../raster/colour-space.js";
 import type { ReadOptions } from "./scan.js";
 
 const SPACES: Record<number, string> = { 1: "GRAY", 3: "RGB ", 4: "CMYK" };
@@ -7,7 +8,7 @@ const SRGB_COLORANTS = { rXYZ: [0.436, 0.2225, 0.0139], gXYZ: [0.3851, 0.7169, 0
 
 /** The contents of each tag (ICC.1, 7.3), or nothing if the profile is damaged. */
 function tagsOf(profile: Uint8Array): Map<string, Uint8Array> | undefined {
-  if (profile.length < 132 || !hasBytes(profile, "acsp", 36)) return undefined;
+  if (!hasIccHeader(profile)) return undefined;
   const view = viewOf(profile);
   const end = 132 + 12 * view.getUint32(128);
   if (end > profile.length) return undefined;

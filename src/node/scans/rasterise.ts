@@ -3,12 +3,12 @@ import type { JpmError } from "../../../boxes/error.js";
 import { importText } from "../../../htx/import/index.js";
 import type { Htx } from "../../../htx/model.js";
 import { POINTS_PER_INCH } from "../../pdf/geometry.js";
+import { ASSUMED_DPI } from "../../raster/raster.js";
 import { memorySource } from "../../source/source.js";
 import { runProgram } from "../program.js";
 import { type InputFile, readInput } from "./input-file.js";
 import { type ScanSettings, statedDpi } from "./options.js";
 import { readPnm } from "./pnm.js";
-import { DEFAULT_DPI } from "./resolution.js";
 import { checkSize, type ReadOptions, type Scan, sizeOf } from "./scan.js";
 
 const HOCR_CLASSES: Record<string, string> = { block: "ocr_par", line: "ocr_line", word: "ocrx_word" };
@@ -49,7 +49,7 @@ export async function rasterisePdfPage(
     });
   };
 
-  const resolution = statedDpi(settings)?.x ?? DEFAULT_DPI;
+  const resolution = (statedDpi(settings) ?? ASSUMED_DPI).x;
   const scale = resolution / POINTS_PER_INCH;
   const stated = [...String(await poppler("pdfinfo", [])).matchAll(/^Page +\d+ size: +(\S+) x (\S+)/gm)].at(-1);
   checkSize(Number(stated?.[1] ?? 0) * scale, Number(stated?.[2] ?? 0) * scale, options);

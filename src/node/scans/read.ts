@@ -14,7 +14,7 @@ import { decodePicture, readMetadata } from "./sharp.js";
 import { readTiff } from "./tiff.js";
 import { findTiffPages } from "./tiff-directory.js";
 
-type PictureFormat = Exclude<ScanFormat, "pdf">;
+type PictureScanFormat = Exclude<ScanFormat, "pdf">;
 
 /** sharp reports only the horizontal resolution. */
 function pngDpi(png: Uint8Array): Dpi | undefined {
@@ -40,7 +40,7 @@ async function readWithSharp(bytes: Uint8Array, format: ScanFormat, page: number
 /** One number for each page of the file, by which `readScan` finds it again. Decodes nothing. */
 export async function findPages(
   source: ByteSource,
-  format: PictureFormat,
+  format: PictureScanFormat,
   limits?: Partial<Limits>,
 ): Promise<number[]> {
   if (format === "tiff") return findTiffPages(source, limits);
@@ -52,7 +52,7 @@ export async function findPages(
 
 export async function readScan(
   source: ByteSource,
-  format: PictureFormat,
+  format: PictureScanFormat,
   part: number,
   options: ReadOptions,
 ): Promise<Scan> {

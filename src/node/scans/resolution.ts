@@ -1,7 +1,7 @@
 import type { Dpi } from "../../document/coded-page.js";
+import { ASSUMED_DPI } from "../../raster/raster.js";
 
-export const DEFAULT_DPI = 300;
-export const ASSUMED_DPI = `no believable resolution is stated, so ${DEFAULT_DPI} dpi was assumed; give another with --dpi`;
+export const NO_RESOLUTION = `no believable resolution is stated, so ${ASSUMED_DPI.x} dpi was assumed; give another with --dpi`;
 
 /** Programs write 72 or 96 when they know nothing, so up to here a value is believed only for a page of desk size. */
 const SCREEN_DPI = 96;
@@ -38,5 +38,5 @@ export function chooseDpi(stated: Dpi | undefined, width: number, height: number
   if (dpi && isBelievable(dpi, width, height)) return { dpi, assumed: false };
   const { x, y } = stated && hasProportions(stated) ? stated : { x: 1, y: 1 };
   const finer = Math.max(x, y);
-  return { dpi: { x: (x / finer) * DEFAULT_DPI, y: (y / finer) * DEFAULT_DPI }, assumed: true };
+  return { dpi: { x: (x / finer) * ASSUMED_DPI.x, y: (y / finer) * ASSUMED_DPI.y }, assumed: true };
 }

@@ -3,7 +3,7 @@ import { JpmError } from "../../../boxes/error.js";
 import { decodeFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
 import type { CodedPage } from "../../document/coded-page.js";
-import { type Bitmap, createBitmap } from "../../raster/raster.js";
+import { type Bitmap, clearPadding, createBitmap, negate } from "../../raster/raster.js";
 import type { ByteSource } from "../../source/source.js";
 import { copyJpeg, isCommonJpeg, readJpeg } from "./jpeg.js";
 import { checkJpegCodes } from "./jpeg-check.js";
@@ -11,7 +11,6 @@ import { isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.
 import { decodePicture, decodeRaw } from "./sharp.js";
 import { type Directory, integerOf, placementOf } from "./tiff-directory.js";
 import { asTiffFile, PHOTOMETRIC, readTiffPage, type TiffPage } from "./tiff-page.js";
-import { finishBitmap } from "./tones.js";
 
 const COMPRESSION = { runLengths: 2, group3: 3, group4: 4, oldJpeg: 6, jpeg: 7, wordRunLengths: 32771 };
 
@@ -64,10 +63,10 @@ async function decodeBilevel(page: TiffPage): Promise<Bitmap | undefined> {
   const compression = integerOf(page.directory, "compression");
   const isFax = compression >= COMPRESSION.runLengths && compression <= COMPRESSION.group4;
   if (page.isTiled ? !isFax || page.pieceWidth % 8 !== 0 : compression === COMPRESSION.wordRunLengths) return undefined;
-  const invert = integerOf(page.directory, "photometric") === PHOTOMETRIC.blackIsZero;
-  if (!isFax) return finishBitmap(await decodePackedRows(page), invert);
+  const finish = integerOf(page.directory, "photometric") === PHOTOMETRIC.blackIsZero ? negate : clearPadding;
+  if (!isFax) return finish(await decodePackedRows(page));
   try {
-    return finishBitmap(decodeFaxPieces(page), invert);
+    return finish(decodeFaxPieces(page));
   } catch (error) {
     // Scanners are tested against libtiff, so it has the last word on whether a stream is damaged.
     if (error instanceof JpmError) return undefined;

@@ -1,16 +1,7 @@
 import { type Bitmap, createBitmap, createSamples, type Raster, type Samples } from "../../raster/raster.js";
 
-/** Inverts if asked, and clears the bits that pad each row. Works in place. */
-export function finishBitmap(bitmap: Bitmap, invert: boolean): Bitmap {
-  const { width, stride, data } = bitmap;
-  if (invert) for (let i = 0; i < data.length; i++) data[i] ^= 0xff;
-  const kept = 0xff << (stride * 8 - width);
-  for (let i = stride - 1; i < data.length; i += stride) data[i] &= kept;
-  return bitmap;
-}
-
 /** The same picture in one component, if it has no colour. */
-export function asGrey(samples: Samples): Samples {
+function asGrey(samples: Samples): Samples {
   const { width, height, components, depth, data } = samples;
   if (components !== 3) return samples;
   for (let i = 0; i < data.length; i += 3) if (data[i] !== data[i + 1] || data[i] !== data[i + 2]) return samples;
@@ -21,7 +12,7 @@ export function asGrey(samples: Samples): Samples {
 }
 
 /** The same picture as a bitmap, if it is only black and white. */
-export function asBitmap({ width, height, components, depth, data }: Samples): Bitmap | undefined {
+function asBitmap({ width, height, components, depth, data }: Samples): Bitmap | undefined {
   const white = 2 ** depth - 1;
   if (components !== 1) return undefined;
   const bitmap = createBitmap(width, height);

@@ -19,7 +19,7 @@ const FILTER_NAMES = new Map([
 const SIMPLE_FILTERS = ["ASCIIHexDecode", "ASCII85Decode", "LZWDecode", "RunLengthDecode"];
 
 /** A stream with its general filters undone. `filter` is the one for pictures that is left, if any. */
-export interface Unfiltered {
+interface Unfiltered {
   data: Uint8Array;
   filter?: string;
   parameters: Dict;

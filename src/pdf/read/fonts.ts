@@ -3,7 +3,7 @@ import { CMap, codeOf, utf16Of } from "./cmap.js";
 import { encodingOf, standardWidth } from "./encodings.js";
 import { Dict, numbersIn } from "./objects.js";
 
-export interface Character {
+interface Character {
   /** Absent if the font does not tell. */
   text: string | undefined;
   /** In units of the font's size, like the font's heights. */

@@ -1,8 +1,8 @@
 import { JpmError } from "../../../boxes/error.js";
 import type { Dpi, Rotation } from "../../document/coded-page.js";
-import type { Rectangle } from "../../raster/raster.js";
+import { ASSUMED_DPI, type Rectangle } from "../../raster/raster.js";
 import { PAGE_KEY } from "../conventions.js";
-import { ASSUMED_DPI, type Matrix, multiply, POINTS_PER_INCH, quarterTurns, transformBounds } from "../geometry.js";
+import { type Matrix, multiply, POINTS_PER_INCH, quarterTurns, transformBounds } from "../geometry.js";
 import type { Mark, PictureMark } from "./marks.js";
 import type { Dict } from "./objects.js";
 
@@ -65,7 +65,7 @@ function finestDpi(pictures: Sized[], toInches: Matrix): Dpi {
     wanted -= area;
     if (wanted <= 0) return dpi;
   }
-  return { x: ASSUMED_DPI, y: ASSUMED_DPI };
+  return { ...ASSUMED_DPI };
 }
 
 /** Page sizes in points are rounded, so that 300 dpi arrives as 299.96. */

@@ -5,10 +5,10 @@ import { decodeStream, encodeStream } from "../../codecs/registry.js";
 import type { Layer } from "../../document/coded-page.js";
 import { type ColourModel, unsignedComponents } from "../../raster/colour-space.js";
 import { orient } from "../../raster/orient.js";
-import { createSamples, packBitmap, type Raster, type Samples, unpackBitmap } from "../../raster/raster.js";
+import { createSamples, negate, packBitmap, type Raster, type Samples, unpackBitmap } from "../../raster/raster.js";
 import { deviceSpace, type PdfColourSpace, readColourSpace, toTarget } from "./colour.js";
 import type { Dict } from "./objects.js";
-import { negate, readSamples, type Stored } from "./samples.js";
+import { readSamples, type Stored } from "./samples.js";
 import { notAScan } from "./visibility.js";
 
 export interface LayerContext {

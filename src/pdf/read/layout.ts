@@ -10,7 +10,7 @@ import { notAScan } from "./visibility.js";
 
 const LARGEST_TERM = 65535;
 
-export interface LayoutContext {
+interface LayoutContext {
   grid: Grid;
   /** The page was written by jpmkit, so its positions are exact. */
   isOurs: boolean;

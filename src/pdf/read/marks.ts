@@ -29,7 +29,7 @@ export interface FillMark extends Painted {
 }
 
 /** Something that JPM cannot hold. It matters only if it can be seen. */
-export interface OtherMark extends Painted {
+interface OtherMark extends Painted {
   kind: "other";
   /** To follow "it has". */
   what: string;

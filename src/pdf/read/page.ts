@@ -18,7 +18,7 @@ import { linesOf } from "./words.js";
 /** What viewers take for a page that states no size. */
 const LETTER: Rectangle = { x: 0, y: 0, width: 612, height: 792 };
 
-export interface PageContext extends ContentContext {
+interface PageContext extends ContentContext {
   structure: Structure;
   onWarning: Warn;
 }

@@ -4,10 +4,11 @@ import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import type { Coder } from "../../codecs/codec.js";
 import { decodeFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { unpackRows } from "../../codecs/uncompressed/index.js";
 import type { Layer } from "../../document/coded-page.js";
 import { parseJp2 } from "../../document/jp2.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
-import { createBitmap, createSamples, type Raster } from "../../raster/raster.js";
+import { clearPadding, createBitmap, type Raster } from "../../raster/raster.js";
 import { withOwnShape } from "../inspect.js";
 import { streamBytes, unfilter } from "./filters.js";
 import type { Dict } from "./objects.js";
@@ -23,36 +24,9 @@ export type Stored = ({ layer: Layer; raster?: undefined } | { raster: Raster; l
 
 function unpack(data: Uint8Array, width: number, height: number, components: number, depth: number): Raster {
   if (![1, 2, 4, 8, 16].includes(depth)) throw new JpmError("damaged", `a picture has ${depth} bits a sample`);
-  const count = width * components;
-  const stride = Math.ceil((count * depth) / 8);
+  const stride = Math.ceil((width * components * depth) / 8);
   if (data.length < stride * height) throw new JpmError("damaged", "a picture's data is cut short");
-  const whole = data.slice(0, stride * height);
-  if (depth === 8) return { kind: "samples", width, height, components, depth, data: whole };
-  if (depth === 1 && components === 1) return clearPadding({ ...createBitmap(width, 0), height, data: whole });
-  const samples = createSamples(width, height, components, depth);
-  const [out, most] = [samples.data, 2 ** depth - 1];
-  for (let row = 0, to = 0; row < whole.length; row += stride) {
-    for (let bit = 0; bit < count * depth; bit += depth) {
-      const at = row + (bit >> 3);
-      out[to++] = depth === 16 ? (whole[at] << 8) | whole[at + 1] : (whole[at] >> (8 - depth - (bit & 7))) & most;
-    }
-  }
-  return samples;
-}
-
-function clearPadding<Kind extends Raster>(raster: Kind): Kind {
-  if (raster.kind !== "bitmap") return raster;
-  const { width, stride, data } = raster;
-  for (let at = stride - 1; at < data.length; at += stride) data[at] &= 0xff << (stride * 8 - width);
-  return raster;
-}
-
-/** Swaps the least and greatest values, in place. */
-export function negate(raster: Raster): Raster {
-  const { data } = raster;
-  const most = raster.kind === "bitmap" ? 255 : 2 ** raster.depth - 1;
-  for (let at = 0; at < data.length; at++) data[at] ^= most;
-  return clearPadding(raster);
+  return unpackRows({ width, height, components: unsignedComponents(components, depth), data }, depth);
 }
 
 function bareLayer(coder: Coder, data: Uint8Array, width: number, height: number): Layer {

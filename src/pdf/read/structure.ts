@@ -1,39 +1,19 @@
 import { JpmError } from "../../../boxes/error.js";
 import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import type { OutlineItem } from "../../document/outline.js";
+import { romanNumeral } from "../../document/page-labels.js";
 import { PAGE_KEY } from "../conventions.js";
 import { textOf } from "./load.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";
 
 const INHERITED = ["Resources", "MediaBox", "CropBox", "Rotate"];
 
-const ROMAN = Object.entries({
-  M: 1000,
-  CM: 900,
-  D: 500,
-  CD: 400,
-  C: 100,
-  XC: 90,
-  L: 50,
-  XL: 40,
-  X: 10,
-  IX: 9,
-  V: 5,
-  IV: 4,
-  I: 1,
-});
-
-function roman(number: number): string {
-  const [digits, value] = ROMAN.find(([, each]) => each <= number) ?? ["", 0];
-  return digits && digits + roman(number - value);
-}
-
 /** The numbering styles of ISO 32000-1, 12.4.2. */
 function numeral(style: string | undefined, number: number): string {
   if (!style) return "";
   if (style === "D" || number < 1 || number > 5000) return String(number);
   const letter = String.fromCharCode(65 + ((number - 1) % 26));
-  const capitals = /r/i.test(style) ? roman(number) : letter.repeat(Math.ceil(number / 26));
+  const capitals = /r/i.test(style) ? romanNumeral(number).toUpperCase() : letter.repeat(Math.ceil(number / 26));
   return style === style.toLowerCase() ? capitals.toLowerCase() : capitals;
 }
 

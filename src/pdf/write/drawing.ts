@@ -18,7 +18,7 @@ interface Placed {
   covered: Rectangle;
 }
 
-export interface Drawing {
+interface Drawing {
   /** Operators for a space of page units, with the origin at the top left and y running upwards. */
   content: string;
   resources: Dictionary;

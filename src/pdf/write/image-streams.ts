@@ -2,7 +2,7 @@ import { deflate } from "pako";
 import type { Coder, Codestream } from "../../codecs/codec.js";
 import { toEmbedded } from "../../codecs/jbig2/embedded.js";
 import { firstPageSegments, IMMEDIATE_LOSSLESS, REGION_FIELD_BYTES, SEGMENT } from "../../codecs/jbig2/segments.js";
-import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { isPlainDct, readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { encodeStream } from "../../codecs/registry.js";
 import { wrapJp2 } from "../../document/jp2.js";
 import type { Raster, Samples } from "../../raster/raster.js";
@@ -25,9 +25,9 @@ function asJp2({ coder, width, height, components, data }: Codestream): Uint8Arr
 }
 
 function jpegEntries(data: Uint8Array): Dictionary | undefined {
-  const { process, arithmetic, precision, height, colour, adobeTransform } = readJpegInfo(data);
-  const isHuffmanDct = ["baseline", "extended", "progressive"].includes(process) && !arithmetic;
-  if (!isHuffmanDct || precision !== 8 || height === 0) return undefined;
+  const info = readJpegInfo(data);
+  const { height, colour, adobeTransform } = info;
+  if (!isPlainDct(info) || height === 0) return undefined;
   // Where a JFIF segment and an Adobe one disagree, PDF goes by the second and JPM by the first.
   if (colour === "ycbcr" && adobeTransform === 0) return undefined;
   const DecodeParms = colour === "rgb" ? { ColorTransform: 0 } : undefined;

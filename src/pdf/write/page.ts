@@ -2,8 +2,9 @@ import { layoutOf } from "../../../htx/layout.js";
 import { fitToPage } from "../../../htx/transform.js";
 import { type CodedPage, dpiOf } from "../../document/coded-page.js";
 import { hiddenTextOf } from "../../document/page-text.js";
+import { ASSUMED_DPI } from "../../raster/raster.js";
 import { PAGE_KEY } from "../conventions.js";
-import { ASSUMED_DPI, type Matrix, POINTS_PER_INCH } from "../geometry.js";
+import { type Matrix, POINTS_PER_INCH } from "../geometry.js";
 import { type AnnotationContext, writeAnnotations } from "./annotations.js";
 import { drawPage } from "./drawing.js";
 import type { HiddenFont } from "./font.js";
@@ -14,7 +15,7 @@ import { showText } from "./text.js";
 /** The range of a page's sides in PDF/A (ISO 19005-2, 6.1.13). */
 const [SHORTEST_SIDE, LONGEST_SIDE] = [3, 14400];
 
-export interface PageContext extends PictureContext, AnnotationContext {
+interface PageContext extends PictureContext, AnnotationContext {
   font: HiddenFont;
 }
 
@@ -34,7 +35,7 @@ function side(length: number): number {
 /** Writes all that a page needs, and returns the entries of its dictionary. */
 export async function writePage(page: CodedPage, context: PageContext): Promise<Dictionary> {
   const { file, font, limits, onWarning } = context;
-  const dpi = dpiOf(page) ?? { x: ASSUMED_DPI, y: ASSUMED_DPI };
+  const dpi = dpiOf(page) ?? ASSUMED_DPI;
   const unit = userUnit((page.width * POINTS_PER_INCH) / dpi.x, (page.height * POINTS_PER_INCH) / dpi.y);
   const [across, down] = [dpi.x, dpi.y].map((dots) => POINTS_PER_INCH / dots / unit);
   const [width, height] = [side(page.width * across), side(page.height * down)];

@@ -1,6 +1,6 @@
 import type { Box, Size } from "../../../htx/geometry.js";
 import type { Rotation } from "../../document/coded-page.js";
-import type { Rectangle } from "../../raster/raster.js";
+import { ASSUMED_DPI, type Rectangle } from "../../raster/raster.js";
 import type { JpmPage } from "../../render/api.js";
 
 /** A scale, where 1 is the paper's size, or a way of fitting each page to the view. */
@@ -11,7 +11,6 @@ export const ZOOM_STEPS = [0.1, 0.25, 0.33, 0.5, 0.67, 0.8, 1, 1.25, 1.5, 2, 3, 
 export const USUAL_SIZE: Size = { width: 794, height: 1123 };
 
 const CSS_DPI = 96;
-const ASSUMED_DPI = { x: 300, y: 300 };
 /** Bounds on a page's longer side at 100%, in CSS pixels, against a nonsensical resolution. */
 const [SHORTEST_SIDE, LONGEST_SIDE] = [48, 20_000];
 /** How far `auto` enlarges a page that would fit. */

@@ -12,12 +12,12 @@ import { type Mark, type PageContext, PageView } from "./page-view.js";
 import { isSelected } from "./selection.js";
 
 /** CSS pixels from the corner of the view. */
-export interface Point {
+interface Point {
   x: number;
   y: number;
 }
 
-export interface ListEvents {
+interface ListEvents {
   /** The current page, the zoom or the state of drawing may have changed. */
   onChange(): void;
   marksOn(page: number): Mark[];

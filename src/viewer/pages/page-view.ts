@@ -20,7 +20,7 @@ export interface PageContext extends LinkContext {
   onReopen(): void;
 }
 
-export interface PageEvents {
+interface PageEvents {
   onDescribed(page: JpmPage): void;
   /** The page is drawn, or has failed, or is to be tried again. */
   onProgress(): void;

@@ -18,7 +18,7 @@ export interface Wanted {
 
 export type Stage = "thumbnail" | "mask" | "full";
 
-export interface PictureEvents {
+interface PictureEvents {
   onStage(stage: Stage): void;
   onError(error: unknown): void;
 }

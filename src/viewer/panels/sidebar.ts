@@ -1,6 +1,6 @@
 import { button, make } from "../dom.js";
 
-export interface Tab {
+interface Tab {
   name: string;
   panel: HTMLElement;
   onShow?: () => void;

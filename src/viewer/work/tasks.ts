@@ -16,7 +16,7 @@ export interface TextLine {
 }
 
 /** In the pixels of the upright page. */
-export interface PageText {
+interface PageText {
   lines: TextLine[];
   annotations: Annotation[];
   /** The page has more than a browser can lay out in good time. */
