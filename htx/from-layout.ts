@@ -1,4 +1,5 @@
 import { type Box, unionOf } from "./geometry.js";
+import { split } from "./groups.js";
 import type { Annotation } from "./layout.js";
 import { type Area, defined, type Htx, type Shape, type TextElement } from "./model.js";
 import type { Reading } from "./words.js";
@@ -37,15 +38,6 @@ export function areaOf({ href, alt, target, note, ...shape }: Annotation): Area 
   return defined({ ...shapeOf(shape), href, alt, target, note });
 }
 
-function groupBy<Item>(items: readonly Item[], belongTogether: (a: Item, b: Item) => boolean): Item[][] {
-  const groups: Item[][] = [];
-  items.forEach((item, i) => {
-    if (i > 0 && belongTogether(items[i - 1], item)) groups[groups.length - 1].push(item);
-    else groups.push([item]);
-  });
-  return groups;
-}
-
 function leaf(kind: "word" | "char", { text, box, conf, alternatives = [] }: WordInput): TextElement {
   const others = alternatives.map(
     (other): TextElement => defined({ kind: `alt${kind}`, conf: other.conf, children: [other.text] }),
@@ -68,7 +60,7 @@ function lineOf({ words, box, rtl, angle, vertical, lang }: LineInput): TextElem
     angle: (angle ?? (vertical ? -90 : 0)) || undefined,
     baseline: vertical ? 90 : undefined,
     coords: box ?? unionOf(words.map((word) => word.box)),
-    children: groupBy(words, (a, b) => a.spaceAfter === false && needsSpace(a.text, b.text)).map(wordOf),
+    children: split(words, (a, b) => a.spaceAfter !== false || !needsSpace(a.text, b.text)).map(wordOf),
   });
 }
 
@@ -77,8 +69,8 @@ export function htxFromLayout(
   page: { lines: readonly LineInput[]; annotations?: readonly Annotation[] } & Pick<Htx, "width" | "height" | "dpi">,
 ): Htx {
   const lines = page.lines.filter((line) => line.words.length > 0);
-  const regions = groupBy(lines, (a, b) => a.region === b.region).map((region): TextElement => {
-    const paragraphs = groupBy(region, (a, b) => a.paragraph === b.paragraph);
+  const regions = split(lines, (a, b) => a.region !== b.region).map((region): TextElement => {
+    const paragraphs = split(region, (a, b) => a.paragraph !== b.paragraph);
     return {
       kind: "region",
       children: paragraphs.map((group) => ({ kind: "paragraph", children: group.map(lineOf) })),

@@ -1,4 +1,5 @@
 import { normalAngle } from "../../../htx/geometry.js";
+import { split } from "../../../htx/groups.js";
 import type { Box, LineInput, WordInput } from "../../../htx/layout.js";
 import { isChineseOrJapanese, isRightToLeft } from "../../../htx/writing-systems.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
@@ -62,15 +63,6 @@ function startsWord(last: Letter, next: Letter): boolean {
   // Some programs place each word by itself and write no spaces, so there a much smaller gap tells.
   const least = next.move > MOVES.none && last.move === MOVES.none ? WORD_GAP / 3 : WORD_GAP;
   return isBlank(last) || isBlank(next) || gap > least * Math.max(last.height, next.height);
-}
-
-function split<Item>(items: Item[], startsGroup: (last: Item, next: Item) => boolean): Item[][] {
-  const groups: Item[][] = [];
-  for (const [index, item] of items.entries()) {
-    if (index === 0 || startsGroup(items[index - 1], item)) groups.push([]);
-    groups[groups.length - 1].push(item);
-  }
-  return groups;
 }
 
 const textOf = (letters: Letter[]): string => letters.map(({ text }) => text).join("");
