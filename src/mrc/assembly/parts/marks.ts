@@ -22,27 +22,34 @@ class Mark {
 const UNSEEN: u8 = 255;
 const SEEN: u8 = 254;
 
-function visit(at: usize, from: u8, to: u8, tail: usize): usize {
-  if (load<u8>(at) !== from) return tail;
+function visit(at: usize, to: u8, tail: usize): usize {
+  if (load<u8>(at) !== UNSEEN) return tail;
   store<u8>(at, to);
   store<usize>(tail, at);
   return tail + 4;
 }
 
-/** Changes the 8-connected pixels of value `from` to `to`, lists their addresses at `queue`, and returns its end. */
-function flood(seed: usize, stride: usize, from: u8, to: u8, queue: usize): usize {
-  let tail = inline.always(visit(seed, from, to, queue));
-  for (let head = queue; head < tail; head += 4) {
+/** Changes the neighbours of the listed pixels from `UNSEEN` to `to`, and lists them after the others. */
+function spread(queue: usize, end: usize, stride: usize, to: u8): usize {
+  let tail = end;
+  for (let head = queue; head < end; head += 4) {
     const at = load<usize>(head);
-    tail = inline.always(visit(at - 1, from, to, tail));
-    tail = inline.always(visit(at + 1, from, to, tail));
+    tail = inline.always(visit(at - 1, to, tail));
+    tail = inline.always(visit(at + 1, to, tail));
     for (let row = at - stride; row <= at + stride; row += 2 * stride) {
-      tail = inline.always(visit(row - 1, from, to, tail));
-      tail = inline.always(visit(row, from, to, tail));
-      tail = inline.always(visit(row + 1, from, to, tail));
+      tail = inline.always(visit(row - 1, to, tail));
+      tail = inline.always(visit(row, to, tail));
+      tail = inline.always(visit(row + 1, to, tail));
     }
   }
   return tail;
+}
+
+/** Replaces a front of pixels by the next, so that even a mark as large as the page touches little memory. */
+function advance(queue: usize, end: usize, stride: usize, to: u8): usize {
+  const bytes = spread(queue, end, stride, to) - end;
+  for (let i: usize = 0; i < bytes; i += 4) store<usize>(queue + i, load<usize>(end + i));
+  return queue + bytes;
 }
 
 function addSide(mark: Mark, distance: usize, peak: usize, outwards: isize, reach: isize): void {
@@ -58,8 +65,7 @@ function addSide(mark: Mark, distance: usize, peak: usize, outwards: isize, reac
 
 function describe(mark: Mark, mask: Plane, distance: Plane, peak: Plane, reach: i32, queue: usize, end: usize): void {
   const stride = mask.stride;
-  mark.area = <u32>(end - queue) >> 2;
-  mark.left = mark.top = u32.MAX_VALUE;
+  mark.area += <u32>(end - queue) >> 2;
   for (let head = queue; head < end; head += 4) {
     const at = load<usize>(head);
     const i = <u32>(at - mask.origin);
@@ -101,7 +107,10 @@ export function measureMarks(
       const mark = changetype<Mark>(marks + offsetof<Mark>() * count++);
       memory.fill(changetype<usize>(mark), 0, offsetof<Mark>());
       mark.seed = <u32>(seed - mask.origin);
-      describe(mark, mask, distance, peak, reach, queue, flood(seed, mask.stride, UNSEEN, SEEN, queue));
+      mark.left = mark.top = u32.MAX_VALUE;
+      for (let front = visit(seed, SEEN, queue); front > queue; front = advance(queue, front, mask.stride, SEEN)) {
+        describe(mark, mask, distance, peak, reach, queue, front);
+      }
     } else {
       at += 16;
     }
@@ -111,5 +120,6 @@ export function measureMarks(
 
 /** Clears the mark that holds the pixel `seed` bytes from the origin. */
 export function eraseMark(mask: Plane, seed: usize, queue: usize): void {
-  flood(mask.origin + seed, mask.stride, UNSEEN, 0, queue);
+  let front = visit(mask.origin + seed, 0, queue);
+  while (front > queue) front = advance(queue, front, mask.stride, 0);
 }
