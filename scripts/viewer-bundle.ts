@@ -13,3 +13,4 @@ export const FOR_BROWSERS: BuildOptions = {
 };
 
 export const WORKER = "src/viewer/work/worker.ts";
+export const VIEWER_ENTRIES = { "jpm-viewer": "src/viewer/app/jpm-viewer.ts", worker: WORKER };

@@ -1,14 +1,14 @@
 // Writes dist/viewer-app/: the viewer as plain files, which the server sends and which can be copied to any static host.
 import { copyFileSync, rmSync } from "node:fs";
 import { build } from "esbuild";
-import { FOR_BROWSERS, WORKER } from "../viewer-bundle.js";
+import { FOR_BROWSERS, VIEWER_ENTRIES } from "../viewer-bundle.js";
 
 const FOLDER = "dist/viewer-app";
 
 rmSync(FOLDER, { recursive: true, force: true });
 await build({
   ...FOR_BROWSERS,
-  entryPoints: { "jpm-viewer": "src/viewer/app/jpm-viewer.ts", worker: WORKER },
+  entryPoints: VIEWER_ENTRIES,
   format: "esm",
   splitting: true,
   outdir: FOLDER,

@@ -3,13 +3,15 @@ import type { Box } from "../../boxes/box.js";
 import { JpmError } from "../../boxes/error.js";
 import * as kinds from "../../boxes/kinds.js";
 import type { BaseColour, ColourSpace, SampleFormat } from "../raster/colour-space.js";
-import { type BoxNode, child, damagedAt, requiredChild } from "./read/box-node.js";
+import { type BoxNode, child, damagedAt, placeOf, requiredChild } from "./read/box-node.js";
 
 const ENUMERATED = { bilevel: 0, ycbcr: 3, lab: 14, srgb: 16, grey: 17, sycc: 18 } as const;
 type EnumeratedName = keyof typeof ENUMERATED;
 
 /** The BPC value that refers to the bits per component box. */
 const VARIOUS = 255;
+/** No colour space of JPM has more than three, and a mask. */
+const MOST_COMPONENTS = 32;
 
 export function formatOf(bits: number): SampleFormat {
   return { depth: (bits & 0x7f) + 1, signed: bits > 0x7f };
@@ -23,6 +25,13 @@ export function bitsOf({ depth, signed }: SampleFormat): number {
 export function readFormats(parent: BoxNode, count: number, bits: number): SampleFormat[] {
   const each =
     bits === VARIOUS ? kinds.bitsPerComponent.read(requiredChild(parent, kinds.bitsPerComponent)).bits : undefined;
+  if (count > MOST_COMPONENTS) {
+    throw new JpmError(
+      "unsupported",
+      `${count} components are more than the ${MOST_COMPONENTS} that jpmkit reads`,
+      placeOf(parent),
+    );
+  }
   if (count === 0) throw damagedAt(parent, "there are no components");
   if (each && each.length !== count) throw damagedAt(parent, `${count} components have ${each.length} depths`);
   return checkDepths(parent, (each ?? new Array<number>(count).fill(bits)).map(formatOf));

@@ -1,14 +1,17 @@
 import { sameBytes } from "../../boxes/bytes.js";
 import type { CodedDocument, CodedPage, Collection, KeptBox } from "./coded-page.js";
 import { mapPages } from "./contents.js";
+import { crc32 } from "./crc32.js";
 import { pageNumbers } from "./outline.js";
 
 function distinct(boxes: KeptBox[]): KeptBox[] {
-  const kept: KeptBox[] = [];
-  for (const box of boxes) {
-    if (!kept.some(({ type, contents }) => type === box.type && sameBytes(contents, box.contents))) kept.push(box);
-  }
-  return kept;
+  const seen = new Map<number, KeptBox>();
+  return boxes.filter((box) => {
+    const sum = crc32(box.contents);
+    const earlier = seen.get(sum);
+    seen.set(sum, box);
+    return earlier?.type !== box.type || !sameBytes(earlier.contents, box.contents);
+  });
 }
 
 /** A main collection as entries of another. It stays a collection only if it has a title or metadata to keep. */

@@ -87,8 +87,12 @@ export async function withReaders<T>(
 ): Promise<T> {
   const readers: DocumentReader[] = [];
   try {
-    for (const input of inputs)
-      readers.push(await openReader(input, options, inputs.length > MOST_OPEN_FILES ? reopeningSource : fileSource));
+    const isMany = inputs.length > MOST_OPEN_FILES;
+    for (const input of inputs) {
+      const reader = await openReader(input, options, isMany ? reopeningSource : fileSource);
+      if (isMany) reader.file.forgetHead();
+      readers.push(reader);
+    }
     return await work(readers);
   } finally {
     await Promise.all(readers.map((reader) => reader.close()));

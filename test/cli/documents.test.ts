@@ -96,6 +96,13 @@ test("merging makes titles into chapters, and takes pages in from other files", 
   });
 });
 
+test("more documents are merged than can be open at once", async () => {
+  const names = testPages(300).map((_, index) => `single-${index}.jpm`);
+  for (const [index, name] of names.entries()) writeFileSync(at(name), await encodeJpm([testPage(index)]));
+  run("merge", ...names, "-o", "many.jpm");
+  expect((await written("many.jpm")).pages).toEqual(testPages(300, 0));
+});
+
 test("edit changes order, rotation, labels, outline and metadata in place, and no picture", async () => {
   writeFileSync(at("edited.jpm"), readFileSync(at("book.jpm")));
   writeFileSync(at("outline.txt"), "\ufeffFront 1\r\nBody: all of it\t3\r\n");

@@ -139,6 +139,13 @@ test.for([
   await expect(document.page(1)).rejects.toMatchObject({ code: "limit", message: expect.stringContaining(flag) });
 });
 
+test("a palette that shared data repeats is refused before it is unpacked", async () => {
+  const palette = kinds.palette.make({ rowCount: 60_000, bits: [7], rows: Array(60_000).fill([0]) });
+  const page = kinds.page.make({ children: Array(10_000).fill(kinds.sharedReference.make({ id: 0 })) });
+  const bytes = await fileOf(collectionOf([96, 1]), page, kinds.sharedData.make({ id: 0, children: [palette] }));
+  await expect((await openJpm(bytes)).page(1)).rejects.toThrow("--max-boxes");
+});
+
 test("fragments that repeat the file many times over are refused before they are joined", async () => {
   const fragments = Array(60_000).fill({ offset: 0, length: 800_000, reference: 0 });
   const page = kinds.page.make({

@@ -84,7 +84,8 @@ describe.skipIf(!process.env.JPMKIT_TEST_ALL).for(["npm pack", "a git URL"])("in
   test("the licences and the viewer are there", () => {
     const read = (name) => readFileSync(join(cwd, "node_modules/jpmkit", name), "utf8");
     expect(read("LICENSE")).toContain("MIT");
-    expect(read("dist/THIRD-PARTY-LICENSES.txt")).toContain("CharLS");
+    for (const name of ["Little CMS", "pako", "fast-xml-parser"])
+      expect(read("dist/THIRD-PARTY-LICENSES.txt")).toContain(name);
     expect(read("dist/viewer-app/index.html")).toContain("<script");
   });
 

@@ -14,6 +14,9 @@ export interface BoxNode extends Box {
 
 const SUPERBOXES = new Set(["pcol", "page", "lobj", "objc", "jp2h", "bclr", "res ", "htxb", "ftbl", "uinf"]);
 
+/** Every few bytes of these become an object, as a box does, and shared data can repeat them without end. */
+const TABLES = new Set(["pclr", "cmap", "cdef", "bcvl"]);
+
 /** What one tree may still use up. */
 export interface TreeBudget {
   limits: Partial<Limits> | undefined;
@@ -31,8 +34,9 @@ export function damagedAt(node: BoxNode, reason: string): JpmError {
 /** Parses a box and all below it. References stay as they are. */
 export function parseTree(box: Box, budget: TreeBudget, parentPath = "", depth = 1): BoxNode {
   checkLimit("nesting", depth, budget.limits);
-  checkLimit("boxes", ++budget.boxes, budget.limits);
   const { type, contents, header } = box;
+  budget.boxes += TABLES.has(type) ? Math.ceil(1 + contents.length / 4) : 1;
+  checkLimit("boxes", budget.boxes, budget.limits);
   const node: BoxNode = { type, contents, header, path: `${parentPath}${typeName(type)}`, children: [] };
   if (!SUPERBOXES.has(type)) return node;
   try {

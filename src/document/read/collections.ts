@@ -61,6 +61,8 @@ export async function readTree(
 ): Promise<{ file: JpmFile; node: BoxNode }> {
   const file = await files.open(address.file);
   const [box] = await file.readBoxes([address], [type], signal);
+  // A collection is kept for long, and as a view it would keep all that was read with it.
+  if (type === "pcol") box.contents = new Uint8Array(box.contents);
   return { file, node: await expandBox(file, box, newBudget(file, signal)) };
 }
 

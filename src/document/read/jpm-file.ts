@@ -54,6 +54,11 @@ export class JpmFile {
     this.head = await this.readRange(0, indexEnd, signal);
   }
 
+  /** Frees the memory of the file's start, for when very many files are open. */
+  forgetHead(): void {
+    this.head = new Uint8Array(0);
+  }
+
   async read(ranges: readonly ByteRange[], signal?: AbortSignal): Promise<Uint8Array[]> {
     const { head, source } = this;
     const read = async (offset: number, length: number): Promise<Uint8Array> => {

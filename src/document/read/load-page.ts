@@ -19,9 +19,12 @@ import type { StoredData, StoredPage } from "./parse-page.js";
 export async function codestreamsIn(file: JpmFile, boxes: ReadBox[], budget: Budget): Promise<Uint8Array[]> {
   spendBytes(budget, totalLength(boxes.map(({ contents }) => contents)));
   const lists: Pointer[][] = [];
+  let count = 0;
   for (const box of boxes) {
-    lists.push(box.type === "ftbl" ? fragmentsIn((await expandBox(file, box, budget)).children) : []);
-    checkLimit("fragments", totalLength(lists), budget.limits);
+    const list = box.type === "ftbl" ? fragmentsIn((await expandBox(file, box, budget)).children) : [];
+    count += list.length;
+    checkLimit("fragments", count, budget.limits);
+    lists.push(list);
   }
   const joined = await joinFragments(file, lists, budget);
   return boxes.map(({ type, contents }, index) => (type === "ftbl" ? joined[index] : contents));
