@@ -59,7 +59,7 @@ export const u32: Field<number> = unsigned(4);
 export const u64: Field<number> = unsigned(8);
 
 /** A field stored as another. */
-export function mapped<Stored, Value>(
+function mapped<Stored, Value>(
   field: Field<Stored>,
   from: (stored: Stored) => Value,
   to: (value: Value) => Stored,

@@ -82,7 +82,7 @@ function parseJson(text: string): unknown {
 
 function pageNumberOf(entry: Entry, key: string): number | undefined {
   const page = entry.get(key, "number");
-  if (page !== undefined && !(Number.isInteger(page) && page >= 1))
+  if (entry.fields[key] === null || (page !== undefined && !(Number.isInteger(page) && page >= 1)))
     throw entry.wrong(`"${key}" must be a whole number from 1`);
   return page;
 }

@@ -34,6 +34,11 @@ export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+/** A range that is given several times adds up. */
+export function pageRange(range: string, earlier?: string): string {
+  return earlier === undefined ? range : `${earlier},${range}`;
+}
+
 function amount(text: string): number {
   const match = /^(\d+(?:\.\d+)?(?:e\d+)?)([kMG]?)$/i.exec(text);
   if (!match) throw new InvalidArgumentError("It must be a number, such as 800000 or 800M.");
@@ -79,16 +84,11 @@ export function readOptionsFrom(flags: ReadFlags): {
   return { limits: limitsFrom(flags), allow: flags.allow, headers: Object.fromEntries(pairs), onWarning: warn };
 }
 
-export const PAGES_OPTION = ["-p, --pages <range>", "only these pages, such as 1,4-6,9-"] as const;
+export const PAGES_OPTION = ["-p, --pages <range>", "only these pages, such as 1,4-6,9-", pageRange] as const;
 export const JOBS_OPTION = [
   "-j, --jobs <n>",
   "pages to work on at once (default: one for each core)",
   positiveInteger,
 ] as const;
 
-function jpmName(path: string): string {
-  if (/\.pdf$/i.test(path)) throw new InvalidArgumentError('This command writes JPM; "jpmkit export" writes PDF.');
-  return path;
-}
-
-export const OUTPUT_OPTION = ["-o, --output <file>", "the JPM file to write", jpmName] as const;
+export const OUTPUT_OPTION = ["-o, --output <file>", "the JPM file to write"] as const;

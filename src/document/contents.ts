@@ -28,7 +28,7 @@ export function mapPages(collection: Collection, map: (number: number) => number
   return { ...collection, entries };
 }
 
-export function asAuxiliary(collection: Collection): Collection {
+function asAuxiliary(collection: Collection): Collection {
   const entries = collection.entries.map((entry) => (typeof entry === "number" ? entry : asAuxiliary(entry)));
   return { ...collection, auxiliary: true, entries };
 }

@@ -5,8 +5,9 @@ import { mapOrdered } from "../source/ordered.js";
 import { isMetadata } from "./annotations.js";
 import { type CodedDocument, type CodedPage, type Dpi, isSideways, type KeptBox, type Rotation } from "./coded-page.js";
 import { selectContents } from "./contents.js";
-import { contentsFromOutline, type OutlineItem, pageNumbers } from "./outline.js";
-import { checkPageNumber } from "./page-range.js";
+import { relinkSelection } from "./links.js";
+import { contentsFromOutline, type OutlineItem } from "./outline.js";
+import { checkPageNumber, selectPages } from "./page-range.js";
 import type { DocumentReader } from "./read/reader.js";
 
 /** Changes to one page. Positions and resolution are those of the upright page, after any turn. `null` removes. */
@@ -78,14 +79,16 @@ export async function editDocument(
   }: { ahead?: number; finish?: (page: CodedPage, number: number) => Promise<CodedPage> | CodedPage } = {},
 ): Promise<CodedDocument> {
   const pageCount = reader.entries.length;
-  const { pages: numbers = pageNumbers(pageCount), outline, title } = edit;
-  for (const number of numbers) checkPageNumber(number, pageCount, reader.name);
+  const { outline, title } = edit;
+  const numbers = selectPages(edit.pages, pageCount, reader.name);
   checkOutline(outline ?? [], reader);
   const contents = await reader.contents();
   if (outline) contents.entries = contentsFromOutline(outline, pageCount).entries;
   if (title !== undefined) contents.label = title ?? undefined;
   const { metadata, thumbnail } = await reader.besidePages();
   const { limits, onWarning, signal } = reader.file.files.options;
+
+  const relink = relinkSelection(numbers, pageCount, limits);
 
   async function edited(number: number): Promise<CodedPage> {
     const [stored, changes] = await Promise.all([reader.codedPage(number, signal), edit.page?.(number)]);
@@ -94,7 +97,7 @@ export async function editDocument(
       onWarning: (message: string) => onWarning?.(`${reader.name}, page ${number}: ${message}`),
     };
     return at({ file: reader.name, page: number }, async () => {
-      const page = await editPage(stored, changes ?? {}, options);
+      const page = await relink(await editPage(stored, changes ?? {}, options));
       return finish?.(page, number) ?? page;
     });
   }

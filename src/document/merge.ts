@@ -2,6 +2,7 @@ import { sameBytes } from "../../boxes/bytes.js";
 import type { CodedDocument, CodedPage, Collection, KeptBox } from "./coded-page.js";
 import { mapPages } from "./contents.js";
 import { crc32 } from "./crc32.js";
+import { pagesAfter } from "./links.js";
 import { pageNumbers } from "./outline.js";
 
 function distinct(boxes: KeptBox[]): KeptBox[] {
@@ -40,7 +41,11 @@ export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocume
       }
     : { entries: mains.flatMap(asEntries) };
   async function* pages(): AsyncGenerator<CodedPage | null> {
-    for (const document of documents) yield* document.pages;
+    let before = 0;
+    for (const document of documents) {
+      yield* pagesAfter(before, document);
+      before += document.pageCount;
+    }
   }
   return {
     pageCount,

@@ -23,6 +23,8 @@ export function selectPages(range: string | readonly number[] | undefined, pageC
 
 export function checkPageNumber(number: number, pageCount: number, file?: string): void {
   if (Number.isInteger(number) && number >= 1 && number <= pageCount) return;
+  if (typeof number !== "number")
+    throw new JpmError("usage", `a page number must be a number, not a ${typeof number}`, { file });
   const pages = pageCount === 1 ? "only page 1" : `pages 1 to ${pageCount}`;
   throw new JpmError("usage", `there is no page ${number}; the document has ${pages}`, { file });
 }

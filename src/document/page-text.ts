@@ -2,9 +2,9 @@ import { JpmError, type Warn } from "../../boxes/error.js";
 import { areaOf } from "../../htx/from-layout.js";
 import { type Annotation, layoutOf } from "../../htx/layout.js";
 import { type Area, defined, type Htx, type TextOptions } from "../../htx/model.js";
-import { decodeHiddenText, encodeHiddenText } from "../../htx/storage.js";
+import { checkTextLimits, decodeHiddenText, encodeHiddenText } from "../../htx/storage.js";
 import { extentOf, fitToPage, orient, orientationOfTurn, type PageGeometry } from "../../htx/transform.js";
-import { type CodedPage, dpiOf, isSideways } from "./coded-page.js";
+import { type CodedPage, type CodedText, dpiOf, isSideways } from "./coded-page.js";
 
 /** How far two pictures' proportions may differ, as a logarithm, and still be taken for the same picture. */
 const SHAPE_TOLERANCE = 0.03;
@@ -84,18 +84,22 @@ function toStored(page: CodedPage, htx: Htx, turn: number): Htx {
   return orient(fitToPage(htx, turn % 180 === 0 ? geometry : sideways(geometry)), orientationOfTurn(-turn));
 }
 
-function store(page: CodedPage, htx: Htx | undefined): CodedPage {
+function store(page: CodedPage, htx: Htx | undefined, { limits }: TextOptions): CodedPage {
   const { text, ...rest } = page;
   if (!htx || !(htx.text || htx.annotations?.length)) return rest;
-  return { ...rest, text: { ...text, ...encodeHiddenText(htx) } };
+  const stored = encodeHiddenText(htx);
+  checkTextLimits(stored, limits);
+  // The old text's label and metadata stay; its cuts and checksum say nothing of the new bytes.
+  const { cuts: _cuts, wrongChecksum: _checksum, ...kept } = text ?? (stored as CodedText);
+  return { ...rest, text: { ...kept, ...stored } };
 }
 
 /**
  * The page with `htx` in place of all its text and annotations. `htx` is at any scale, and describes the upright page,
  * unless its size or the direction of its lines shows that it was made on the page before rotation.
  */
-export function withText(page: CodedPage, htx: Htx | undefined, { onWarning }: TextOptions = {}): CodedPage {
-  return store(page, htx && toStored(page, htx, turnOfOcr(page, htx, onWarning)));
+export function withText(page: CodedPage, htx: Htx | undefined, options: TextOptions = {}): CodedPage {
+  return store(page, htx && toStored(page, htx, turnOfOcr(page, htx, options.onWarning)), options);
 }
 
 /** What the page holds now, in its own pixels. */
@@ -118,7 +122,7 @@ export function replaceText(page: CodedPage, htx: Htx | undefined, options: Text
   const annotations = [
     ...new Map(areas.map((area) => [JSON.stringify(area, Object.keys(area).sort()), area])).values(),
   ];
-  return store(page, defined({ ...old, ...added, annotations, text: added?.text }));
+  return store(page, defined({ ...old, ...added, annotations, text: added?.text }), options);
 }
 
 function storedAreas(page: CodedPage, annotations: readonly Annotation[]): Area[] {
@@ -131,7 +135,7 @@ export function replaceAnnotations(
   annotations: readonly Annotation[],
   options: TextOptions = {},
 ): CodedPage {
-  return store(page, { ...present(page, options), annotations: storedAreas(page, annotations) });
+  return store(page, { ...present(page, options), annotations: storedAreas(page, annotations) }, options);
 }
 
 /** The page with these annotations, in the upright page's pixels, after its own. */
@@ -141,5 +145,5 @@ export function addAnnotations(
   options: TextOptions = {},
 ): CodedPage {
   const old = present(page, options);
-  return store(page, { ...old, annotations: [...(old.annotations ?? []), ...storedAreas(page, annotations)] });
+  return store(page, { ...old, annotations: [...(old.annotations ?? []), ...storedAreas(page, annotations)] }, options);
 }

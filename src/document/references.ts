@@ -35,7 +35,7 @@ export async function openSource(input: DocumentInput, options: HttpOptions): Pr
   if (input instanceof ArrayBuffer) return memorySource(new Uint8Array(input));
   if (input instanceof Blob) return blobSource(input);
   if (typeof input !== "string" && !(input instanceof URL)) {
-    if (typeof input?.read === "function") return input;
+    if (typeof input?.read === "function" && typeof input.size === "number") return input;
     throw new JpmError("usage", "a document is opened from a URL, bytes, a Blob or a ByteSource");
   }
   const url = parseUrl(String(input), globalThis.location?.href)?.href;

@@ -2,8 +2,7 @@ import { checkAborted, describeAt, JpmError, locate } from "../../boxes/error.js
 import type { TextOptions } from "../../htx/model.js";
 import { mapOrdered } from "../source/ordered.js";
 import type { CodedPage } from "./coded-page.js";
-import { pageNumbers } from "./outline.js";
-import { checkPageNumber } from "./page-range.js";
+import { selectPages } from "./page-range.js";
 
 /** What reading the text needs of a `JpmDocument`. */
 export interface TextDocument {
@@ -50,8 +49,8 @@ export async function* mapTextPages<Result>(
   options: TextPagesOptions & Required<Pick<TextPagesOptions, "onError">>,
   read: (page: CodedPage, options: TextOptions) => Result | Promise<Result>,
 ): AsyncGenerator<{ number: number; page?: CodedPage; result?: Result }> {
-  const { pages = pageNumbers(document.pageCount), signal, limits, onWarning, onError } = options;
-  for (const number of pages) checkPageNumber(number, document.pageCount, document.name);
+  const { signal, limits, onWarning, onError } = options;
+  const pages = selectPages(options.pages, document.pageCount, document.name);
   const load = async (number: number): Promise<{ number: number; page?: CodedPage; failure?: unknown }> => {
     try {
       return { number, page: await (await document.page(number, { signal })).codedText({ signal }) };

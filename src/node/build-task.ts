@@ -1,6 +1,5 @@
 import { at, type Place, type Warn } from "../../boxes/error.js";
 import type { Htx } from "../../htx/model.js";
-import { checkTextLimits } from "../../htx/storage.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
 import { hiddenTextOf, replaceText, withText } from "../document/page-text.js";
 import { withThumbnail } from "../render/make-thumbnail.js";
@@ -55,7 +54,7 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
       ? recognise(asPixels(picture.raster), dpiOf(page) as Dpi, languages)
       : recognisePage({ page, languages, limits }));
   }
-  return { page: withText(page, text, { onWarning: remark }), summary };
+  return { page: withText(page, text, { limits: settings.limits, onWarning: remark }), summary };
 }
 
 /** A PDF's own text is preferred to a file that merely lies beside it, which is often the same words without boxes. */
@@ -110,7 +109,6 @@ export function buildTask(job: PageJob): Promise<BuiltPage> {
       (remark) => remarks.add(remark),
       (line) => warnings.push(line),
     );
-    checkTextLimits(page.text, limits);
     return { page: thumbnails ? await withThumbnail(page, limits) : page, summary, remarks: [...remarks], warnings };
   });
 }

@@ -4,8 +4,8 @@ import type { CodedDocument } from "../document/coded-page.js";
 import { type Written, writeJpm } from "../document/writer.js";
 import type { ByteSink } from "../source/sink.js";
 import { writeAtomically } from "./output.js";
+import { checkOutputName } from "./output-name.js";
 import { scanDocument } from "./scans/document.js";
-import { isNamedAsScan } from "./scans/format.js";
 import type { ScanInput, ScanOptions } from "./scans/options.js";
 
 export { type ScannedDocument, scanDocument } from "./scans/document.js";
@@ -20,11 +20,8 @@ function isPdf(path: string): boolean {
   return /\.pdf$/i.test(path);
 }
 
-/** `build -o *.tif`, with the name forgotten, must not cost the first scan. */
 async function protectInputs(inputs: readonly ScanInput[], output: string): Promise<void> {
-  if (isNamedAsScan(output) && !isPdf(output)) {
-    throw new JpmError("usage", "the output must be a .jpm or .pdf file", { file: output });
-  }
+  checkOutputName(output, "jpm", "pdf");
   const target = await realpath(output).catch(() => {});
   for (const input of target ? inputs : []) {
     if (typeof input === "string" && (await realpath(input).catch(() => {})) === target) {

@@ -21,10 +21,16 @@ interface Reading {
   onWarning: Warn;
 }
 
+function naming(name: string, warn: Warn): Warn {
+  return (message) => warn(`${name}: ${message}`);
+}
+
 export function readOutlineFile(name: string, { onWarning }: Reading): Promise<OutlineItem[]> {
-  return at({ file: name }, async () =>
-    parseOutline(decodeText(await readInput({ name }), (message) => onWarning(`${name}: ${message}`))),
-  );
+  return at({ file: name }, async () => {
+    const text = decodeText(await readInput({ name }), naming(name, onWarning));
+    if (text.trim() === "") throw new JpmError("damaged", "the file is empty; --outline none removes the outline");
+    return parseOutline(text);
+  });
 }
 
 /** An XML file as a box of this type, byte for byte. */
@@ -46,9 +52,16 @@ export async function readAnnotationFile(
   pageCount: number,
   reading: Reading,
 ): Promise<Map<number, Annotation[]>> {
+  const chosen = new Set(numbers);
   const byPage = new Map<number, Annotation[]>();
-  for (const { page, ...annotation } of parseAnnotations(await readInput({ name }), { ...reading, name })) {
+  for (const { page, ...annotation } of parseAnnotations(await readInput({ name }), {
+    name,
+    onWarning: naming(name, reading.onWarning),
+  })) {
     if (page !== undefined) checkPageNumber(page, pageCount, name);
+    if (page !== undefined && !chosen.has(page)) {
+      throw new JpmError("usage", `an annotation is for page ${page}, which --pages leaves out`, { file: name });
+    }
     for (const number of page === undefined ? numbers : [page]) {
       if (!byPage.get(number)?.push(annotation)) byPage.set(number, [annotation]);
     }

@@ -10,6 +10,7 @@ import { onFile } from "./file-error.js";
 import { withLock } from "./lock.js";
 import { withReader } from "./open.js";
 import { writeAtomically } from "./output.js";
+import { checkOutputName } from "./output-name.js";
 
 export interface FetchOptions extends OpenOptions, CopyOptions {
   /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
@@ -22,6 +23,7 @@ export interface FetchOptions extends OpenOptions, CopyOptions {
  */
 export async function fetchJpm(url: string, output: string, options: FetchOptions = {}): Promise<CopyResult> {
   if (!isHttp(url)) throw new JpmError("usage", "this is not an HTTP URL", { file: url });
+  checkOutputName(output, "jpm");
   return withReader(url, options, async (origin) => {
     const numbers = selectPages(options.pages, origin.entries.length, origin.name);
     await onFile(output, mkdir(dirname(output), { recursive: true }));

@@ -2,7 +2,6 @@ import { JpmError } from "../../boxes/error.js";
 import type { Limits } from "../../boxes/limits.js";
 import { importText } from "../../htx/import/index.js";
 import type { Htx } from "../../htx/model.js";
-import { checkTextLimits } from "../../htx/storage.js";
 import { type CodedPage, type Dpi, dpiOf } from "../document/coded-page.js";
 import { replaceText } from "../document/page-text.js";
 import { ASSUMED_DPI, type Bitmap, type Pixels } from "../raster/raster.js";
@@ -21,7 +20,7 @@ function debianPackage(language: string): string {
 
 /** Fails, saying what to install, unless Tesseract can read `languages`, such as `eng+deu`. */
 export async function checkOcr(languages: string): Promise<void> {
-  const wanted = languages.split("+");
+  const wanted = typeof languages === "string" ? languages.split("+") : [""];
   if (!wanted.every((language) => /^\w[\w./-]*$/.test(language))) {
     throw new JpmError("usage", `OCR languages are written like eng or eng+deu, not "${languages}"`);
   }
@@ -30,8 +29,9 @@ export async function checkOcr(languages: string): Promise<void> {
   const missing = wanted.filter((language) => !installed.includes(language));
   if (missing.length === 0) return;
   const has = installed.filter((language) => language !== "osd").join(", ") || "none";
+  const codes = missing.some(({ length }) => length === 2) ? "; its codes have three letters, as in eng" : "";
   const remedy = `Debian and Ubuntu: apt install ${missing.map(debianPackage).join(" ")}; macOS: brew install tesseract-lang`;
-  throw new JpmError("io", `tesseract lacks the language ${missing.join(" and ")}; it has ${has} (${remedy})`);
+  throw new JpmError("io", `tesseract lacks the language ${missing.join(" and ")}; it has ${has}${codes} (${remedy})`);
 }
 
 /** Tesseract takes pixels to be square, so a fax's rows are repeated. */
@@ -80,6 +80,5 @@ interface OcrJob {
 export async function ocrTask(job: OcrJob): Promise<CodedPage> {
   const { limits } = job;
   const page = replaceText(job.page, await recognisePage(job), { limits });
-  checkTextLimits(page.text, limits);
   return page;
 }

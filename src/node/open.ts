@@ -61,7 +61,7 @@ export function openInput(input: DocumentInput, options: OpenOptions, openPath =
   return isPath ? openPath(pathOf(String(input))) : openSource(input, options);
 }
 
-export async function openReader(
+async function openReader(
   input: DocumentInput,
   options: OpenOptions = {},
   openPath = fileSource,

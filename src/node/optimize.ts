@@ -1,7 +1,7 @@
-import { mkdir, rm } from "node:fs/promises";
+import { mkdir, realpath, rm } from "node:fs/promises";
 import { join, parse } from "node:path";
-import { pathToFileURL } from "node:url";
-import { at } from "../../boxes/error.js";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { at, JpmError } from "../../boxes/error.js";
 import type { CodedDocument, CodedPage } from "../document/coded-page.js";
 import { commonHeaders } from "../document/common-headers.js";
 import { crc32 } from "../document/crc32.js";
@@ -52,6 +52,28 @@ async function withThumbnails(document: CodedDocument, file: JpmFile): Promise<C
   };
 }
 
+/** Stops a repair that saves nothing, or that would replace the only copy of what it cannot save. */
+async function* guarded(
+  pages: CodedDocument["pages"],
+  losses: string[],
+  file: JpmFile,
+  output: string,
+): AsyncGenerator<CodedPage | null> {
+  let saved = 0;
+  for await (const page of pages) {
+    if (page) saved++;
+    yield page;
+  }
+  const { url = "" } = file.source;
+  const [from, to] = await Promise.all(
+    [url.startsWith("file:") ? fileURLToPath(url) : "", output].map((path) => realpath(path).catch(() => {})),
+  );
+  if (saved > 0 && (losses.length === 0 || !to || from !== to)) return;
+  for (const loss of losses) file.files.options.onWarning?.(loss);
+  if (saved === 0) throw new JpmError("damaged", "no page can be saved");
+  throw new JpmError("usage", "the repair loses something, so it must not replace its input; give another output");
+}
+
 /** The index goes last, and a page's name holds its checksum, so an index that is already there stays whole till then. */
 async function savePageFiles(output: string, document: CodedDocument, options: WriteOptions): Promise<Written> {
   const folder = join(parse(output).dir, `${parse(output).name}-pages`);
@@ -93,6 +115,7 @@ export function optimizeJpm(input: DocumentInput, output: string, options: Optim
   async function optimize(file: JpmFile): Promise<Optimized> {
     const reader = options.repair ? undefined : await DocumentReader.ofFile(file, options.signal);
     const { losses, ...read } = reader ? { ...(await reader.coded()), losses: [] } : await salvage(file);
+    if (!reader) read.pages = guarded(read.pages, losses, file, output);
     const document = options.thumbnails ? await withThumbnails(read, file) : read;
     if (options.pageFiles) return { ...(await savePageFiles(output, document, options)), losses };
     const sharedHeaders = options.sharedHeaders ?? (reader && (await commonHeaders(reader)));

@@ -6,6 +6,7 @@ import type { OpenOptions } from "../document/references.js";
 import type { Written } from "../document/writer.js";
 import { withReader } from "./open.js";
 import { writeAtomically } from "./output.js";
+import { checkOutputName } from "./output-name.js";
 
 /** How the file `from` should refer to `url`: relatively if both are files, so that they can move together. */
 export function referenceTo(url: string, from: string): string {
@@ -20,12 +21,13 @@ export function referenceTo(url: string, from: string): string {
 }
 
 /** Saves a small JPM file that points at some pages of a document, such as the hits of a search. */
-export function savePointers(
+export async function savePointers(
   input: string,
   pages: readonly number[],
   output: string,
   options: OpenOptions & { title?: string } = {},
 ): Promise<Written> {
+  checkOutputName(output, "jpm");
   const locate = (url: string): string => referenceTo(url, output);
   return withReader(input, options, (reader) =>
     writeAtomically(output, (sink) => writePointerDocument(sink, reader, pages, { title: options.title, locate })),

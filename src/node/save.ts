@@ -8,16 +8,19 @@ import { type WriteOptions, type Written, writeJpm } from "../document/writer.js
 import { withLock } from "./lock.js";
 import { withReader, withReaders } from "./open.js";
 import { writeAtomically } from "./output.js";
+import { checkOutputName } from "./output-name.js";
 
 export type RewriteOptions = OpenOptions & WriteOptions;
 
 /** Writes a document to a file. One that is already there is replaced only on success. */
-export function saveJpm(output: string, document: CodedDocument, options?: WriteOptions): Promise<Written> {
+export async function saveJpm(output: string, document: CodedDocument, options?: WriteOptions): Promise<Written> {
+  checkOutputName(output, "jpm");
   return writeAtomically(output, (sink) => writeJpm(sink, document, options));
 }
 
 /** Runs work that replaces `output`. That may be one of its own inputs, and pages appended meanwhile would be lost. */
-export function replacing<T>(output: string, options: OpenOptions, work: () => Promise<T>): Promise<T> {
+export async function replacing<T>(output: string, options: OpenOptions, work: () => Promise<T>): Promise<T> {
+  checkOutputName(output, "jpm");
   return existsSync(output) ? withLock(output, options, work) : work();
 }
 

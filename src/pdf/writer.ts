@@ -14,7 +14,7 @@ import { PageTree } from "./write/page-tree.js";
 export interface WritePdfOptions {
   /** The document's name, for messages. */
   name?: string;
-  /** When the pages were picked from a longer document: their numbers there, which links and messages go by. */
+  /** When the pages were picked from a longer document: their numbers there, which messages go by. */
   pageNumbers?: readonly number[];
   limits?: Partial<Limits>;
   signal?: AbortSignal;
@@ -32,7 +32,7 @@ export async function writePdf(
   const file = new PdfFile(sink);
   const font = new HiddenFont(file);
   const tree = new PageTree(file);
-  const navigation = new Navigation(file, pageNumbers);
+  const navigation = new Navigation(file);
   let [done, pageCount] = [0, 0];
   for await (const page of document.pages) {
     checkAborted(signal);

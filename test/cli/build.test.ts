@@ -53,6 +53,15 @@ describe("jpmkit build", () => {
     expect(readFileSync(join(cwd, "out.PDF"), "latin1")).toMatch(/^%PDF-/);
   });
 
+  it("takes text files that a shell pattern names for their scans' text, and warns of a PDF among pictures", () => {
+    const cwd = folderWith(scratch, { "a.pbm": pbm(80, 80), "a.txt": "harbour" });
+    expect(jpmkit(["build", "a.pbm", "a.txt", "-o", "a.pdf"], { cwd }).stderr).toMatch(/a.pdf: 1 page,/);
+    expect(jpmkit(["build", ".", "-o", "a.jpm"], { cwd }).stderr).toContain(
+      "a.pdf: the pages of this PDF are taken too",
+    );
+    expect(jpmkit(["text", "a.jpm", "-p", "1"], { cwd }).stdout).toContain("harbour");
+  });
+
   it("stops at a damaged scan with one line, and leaves the old output", () => {
     const cwd = folderWith(scratch, { "1.pbm": pbm(8), "2.pbm": pbm(80).subarray(0, 20), "out.jpm": "old" });
     const { status, stderr } = jpmkit(["build", ".", "-o", "out.jpm", "-q"], { cwd });

@@ -146,6 +146,43 @@ test("edit adds, replaces and removes text and annotations, each without the oth
   expect((await written("text.jpm")).pages.map(({ text }) => text)).toEqual(Array(4).fill(undefined));
 });
 
+test("links follow their pages, and go with them", async () => {
+  const links = [
+    { page: 1, href: "?page=3" },
+    { page: 1, href: "#page=2&zoom=50", note: "Gone" },
+    { page: 1, href: "?page=p4" },
+  ];
+  writeFileSync(at("links.json"), JSON.stringify(links.map((link) => ({ ...link, box: [0, 0, 2, 2] }))));
+  run("edit", "book.jpm", "-o", "linked.jpm", "--annotations", "links.json");
+  run("merge", "book.jpm", "linked.jpm", "-o", "moved.jpm");
+  run("append", "moved.jpm", "linked.jpm");
+  run("edit", "linked.jpm", "-o", "fewer.jpm", "--remove", "2", "--remove", "4", "--order", "3");
+  const linksOn = async (name, number) =>
+    (await (await (await openJpmFile(at(name))).page(number)).hiddenText()).annotations.map(
+      ({ href, note }) => href ?? note,
+    );
+  expect(await linksOn("moved.jpm", 5)).toEqual(["?page=7", "#page=6&zoom=50", "?page=p4"]);
+  expect(await linksOn("moved.jpm", 9)).toEqual(["?page=11", "#page=10&zoom=50", "?page=p4"]);
+  expect(await linksOn("fewer.jpm", 2)).toEqual(["?page=1", "Gone", "?page=p4"]);
+  expect((await written("fewer.jpm")).pageCount).toBe(2);
+  expect(
+    jpmkit(["edit", "book.jpm", "-o", "x.jpm", "-p", "2", "--annotations", "links.json"], { cwd }).stderr,
+  ).toContain("page 1, which --pages leaves out");
+});
+
+test.for(["edit", "merge", "optimize", "export", "text"])("%s does not write over a scan", (command) => {
+  writeFileSync(at("master.TIF"), "scan");
+  expect(jpmkit([command, "book.jpm", "-o", "master.TIF"], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("must not end in .tif"),
+  });
+  expect(readFileSync(at("master.TIF"), "utf8")).toBe("scan");
+});
+
+test("a search of pages without text says so", () => {
+  expect(jpmkit(["search", conformance("mask-only.jpm"), "word"]).stderr).toContain("there is no hidden text");
+});
+
 test("edit refuses metadata that is not XML, by name", () => {
   writeFileSync(at("bad.xml"), "<a><b></a>");
   expect(jpmkit(["edit", "book.jpm", "-o", "x.jpm", "--metadata", "bad.xml"], { cwd }).stderr).toMatch(
@@ -185,8 +222,9 @@ test("optimize writes an index with one file a page", async () => {
 
 describe.skipIf(!hasPrograms("opj_decompress"))("with OpenJPEG", () => {
   test("a document with thumbnails opens as a JP2 file", async () => {
-    run("optimize", "book.jpm", "-o", "thumbs.jp2", "--thumbnails");
-    const { pages, thumbnail } = await written("thumbs.jp2");
+    run("optimize", "book.jpm", "-o", "thumbs.jpm", "--thumbnails");
+    const { pages, thumbnail } = await written("thumbs.jpm");
+    writeFileSync(at("thumbs.jp2"), readFileSync(at("thumbs.jpm")));
     expect(pages.every((page) => page.thumbnail)).toBe(true);
     runProgram("opj_decompress", ["-i", at("thumbs.jp2"), "-o", at("thumb.ppm")]);
     expect(readFileSync(at("thumb.ppm"), "latin1")).toContain(`\n${thumbnail.width} ${thumbnail.height}\n`);
@@ -197,6 +235,14 @@ describe("optimize --repair", () => {
   const bytes = readFileSync(at("book.jpm"));
   const pageAt = [...parseBoxes(bytes)].filter(({ type }) => type === "page").map(({ header }) => header.offset);
   const zeroed = (start, end) => Buffer.from(bytes).fill(0, start, end);
+
+  test("does not replace the only copy of what it loses", () => {
+    writeFileSync(at("only.jpm"), bytes.subarray(0, pageAt[3]));
+    expect(jpmkit(["optimize", "only.jpm", "-o", "only.jpm", "--repair"], { cwd }).stderr).toMatch(
+      /page 4: the page is lost.*\n.*must not replace/,
+    );
+    expect(statSync(at("only.jpm")).size).toBe(pageAt[3]);
+  });
 
   test.for([
     ["a cut file", bytes.subarray(0, pageAt[3] - 5), "p1 p2", /page 3: the page is lost.*\n.*page 4: the page is lost/],

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { importText } from "../../htx/import/index.js";
 import { layoutOf } from "../../htx/layout.js";
 import { plainText } from "../../htx/plain-text.js";
 import { parseHtx } from "../../htx/read.js";
@@ -61,4 +62,10 @@ describe("a page's text", () => {
     const page = { ...blank(600, 400), text: { type: "uuid", data: new Uint8Array(20) } };
     expect(plainText(hiddenTextOf(replaceText(page, ocr)))).toBe(TEXT);
   });
+});
+
+it("replacing damaged or pieced text keeps its label, and neither its checksum nor its cuts", () => {
+  const text = { type: "xml ", data: new Uint8Array(9), cuts: [3], wrongChecksum: 1, label: "OCR" };
+  const page = withText({ width: 9, height: 9, layoutObjects: [], text }, importText("new")[0]);
+  expect(page.text).toEqual({ type: "uuid", data: expect.any(Uint8Array), label: "OCR" });
 });

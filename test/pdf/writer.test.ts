@@ -4,10 +4,12 @@ import { PDFDocument } from "@cantoo/pdf-lib";
 import { describe, expect, test } from "vitest";
 import { layersOf } from "../../src/document/coded-page.js";
 import { contentsFromOutline, outlineOf } from "../../src/document/outline.js";
+import { encodeJpm } from "../../src/document/writer.js";
 import { readPdf } from "../../src/pdf/reader.js";
 import { srgbProfile } from "../../src/pdf/write/srgb-profile.js";
 import { writePdf } from "../../src/pdf/writer.js";
 import { profileToSrgb } from "../../src/raster/icc.js";
+import { openJpm } from "../../src/render/open.js";
 import { renderPage } from "../../src/render/render.js";
 import { hasPrograms, runProgram, scratchFolder } from "../support/environment.js";
 import { foreignPdf } from "./foreign.js";
@@ -132,7 +134,9 @@ describe("navigation", () => {
 
   test("a link follows its page into a selection, and may name it by its label", async () => {
     const links = ["?page=3", "#page=8", "?page=2"].map((href) => ({ box: [0, 0, 9, 9], href }));
-    const pdf = await roundTrip(documentOf(textPage([], links), pages[2]), { pageNumbers: [1, 3] });
+    const pdf = await roundTrip(
+      await (await openJpm(await encodeJpm([textPage([], links), blank, pages[2]]))).coded([1, 3]),
+    );
     expect(layoutOn(await pdf.page(1)).annotations.map(({ href }) => href)).toEqual(["?page=2", "?page=2"]);
   });
 

@@ -2,7 +2,15 @@ import { type Command, Option } from "commander";
 import { editJpm } from "../../node/edit.js";
 import { resolution } from "../build-options.js";
 import { type EditFlags, editFrom } from "../edit-flags.js";
-import { JOBS_OPTION, OUTPUT_OPTION, type ReadFlags, readOptionsFrom, repeated, withReadOptions } from "../options.js";
+import {
+  JOBS_OPTION,
+  OUTPUT_OPTION,
+  pageRange,
+  type ReadFlags,
+  readOptionsFrom,
+  repeated,
+  withReadOptions,
+} from "../options.js";
 import { noteWritten, progress } from "../report.js";
 
 const HELP = `
@@ -33,15 +41,15 @@ export function define(command: Command): void {
     .argument("<doc>", "a path or URL")
     .requiredOption(...OUTPUT_OPTION)
     .optionsGroup("The document:")
-    .option("--order <range>", "put these pages first, in this order; the others follow")
-    .option("--remove <range>", "leave these pages out")
+    .option("--order <range>", "put these pages first, in this order; the others follow", pageRange)
+    .option("--remove <range>", "leave these pages out", pageRange)
     .option("--title <text>", 'set the title; "" removes it')
     .option("--outline <file|none>", "replace the outline")
     .option("--metadata <file.xml>", "add an XML box", repeated)
     .option("--rights <file.xml>", "add an intellectual property box", repeated)
     .option("--remove-metadata", "first remove the file's and the pages' metadata; with --pages, only those pages'")
     .optionsGroup("Pages:")
-    .option("-p, --pages <range>", "the pages that the options below change (default: all)")
+    .option("-p, --pages <range>", "the pages that the options below change (default: all)", pageRange)
     .option("--rotate <[range=]degrees>", "turn clockwise by 90, 180 or 270", repeated)
     .option("--label <range=text>", "set a label; with no text, remove it", repeated)
     .option("--number <[range=]first>", 'label pages by counting from i, 1 or "Plate 1"', repeated)

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { JpmError } from "../../../boxes/error.js";
 import { selectPages } from "../../document/page-range.js";
 import { openJpmFile } from "../../node/open.js";
 import { writeAtomically } from "../../node/output.js";
+import { checkOutputName } from "../../node/output-name.js";
 import { writePdf } from "../../pdf/writer.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
 import { noteWritten, progress } from "../report.js";
@@ -21,9 +21,7 @@ Examples:
   jpmkit export https://example.org/book.jpm --pages 41-58 -o chapter.pdf`;
 
 async function run(input: string, flags: Flags): Promise<void> {
-  if (/\.jpm$/i.test(flags.output)) {
-    throw new JpmError("usage", "export writes PDF, so name the output .pdf; jpmkit split copies pages to a JPM file");
-  }
+  checkOutputName(flags.output, "pdf");
   const readOptions = readOptionsFrom(flags);
   const document = await openJpmFile(input, readOptions);
   try {

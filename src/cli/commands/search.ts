@@ -4,6 +4,7 @@ import { type SearchHit, searchDocument } from "../../document/search.js";
 import { openJpmFile } from "../../node/open.js";
 import { PAGES_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
 import { count, fail, note, print, printable, progress } from "../report.js";
+import { noteIfTextless } from "../textless.js";
 
 interface Flags extends ReadFlags {
   pages?: string;
@@ -64,6 +65,7 @@ async function run(input: string, words: string[], flags: Flags): Promise<void> 
       onProgress: progress,
     });
     found = await printHits(hits, flags);
+    if (found.length === 0) await noteIfTextless(document, pages);
   } finally {
     await document.close();
   }
@@ -79,7 +81,7 @@ async function run(input: string, words: string[], flags: Flags): Promise<void> 
 
 export function define(command: Command): void {
   command
-    .argument("<document>", "a path or a URL")
+    .argument("<doc>", "a path or a URL")
     .argument("<query...>", "a word or a phrase")
     .option(...PAGES_OPTION)
     .option("--json", "print a list of { page, text, context, boxes }, with boxes in the upright page's pixels")

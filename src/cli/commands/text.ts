@@ -1,12 +1,13 @@
 import { type Command, Option } from "commander";
-import { JpmError } from "../../../boxes/error.js";
 import { TEXT_FORMATS, type TextFormat } from "../../../htx/export/formats.js";
 import { extractText } from "../../document/export-text.js";
 import { selectPages } from "../../document/page-range.js";
 import { openJpmFile } from "../../node/open.js";
+import { checkOutputName } from "../../node/output-name.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, rectangle, withReadOptions } from "../options.js";
 import { fail, print } from "../report.js";
+import { noteIfTextless } from "../textless.js";
 
 interface Flags extends ReadFlags {
   pages?: string;
@@ -48,15 +49,14 @@ async function save(pieces: AsyncIterable<string>, path: string): Promise<void> 
 async function run(input: string, flags: Flags): Promise<void> {
   const options = readOptionsFrom(flags);
   const { output, region, format = formatOfName(output) } = flags;
-  if (/\.jpm$/i.test(output ?? "")) {
-    throw new JpmError("usage", "the output is text, so its name should not end in .jpm", { file: output });
-  }
+  if (output && output !== "-") checkOutputName(output, "text");
   const document = await openJpmFile(input, options);
   try {
     const pages = selectPages(flags.pages, document.pageCount, document.name);
     const pieces = extractText(document, { ...options, pages, format, region, onError: fail });
     if (output && output !== "-") await save(pieces, output);
     else for await (const piece of pieces) await print(process.stdout.isTTY ? forTerminal(piece) : piece);
+    await noteIfTextless(document, pages);
   } finally {
     await document.close();
   }
@@ -64,7 +64,7 @@ async function run(input: string, flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .argument("<document>", "a path or a URL")
+    .argument("<doc>", "a path or a URL")
     .option(...PAGES_OPTION)
     .addOption(new Option("-f, --format <name>", "default: by the output's extension, else txt").choices(TEXT_FORMATS))
     .option("--region <x,y,w,h>", "only the words whose centres lie in this rectangle", rectangle)

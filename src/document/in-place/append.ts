@@ -5,6 +5,7 @@ import * as kinds from "../../../boxes/kinds.js";
 import type { ByteSink } from "../../source/sink.js";
 import { checkKept } from "../annotations.js";
 import type { CodedDocument } from "../coded-page.js";
+import { pagesAfter } from "../links.js";
 import { asEntries } from "../merge.js";
 import { pageNumbers } from "../outline.js";
 import { originVersion, webOrder } from "../private-boxes.js";
@@ -87,8 +88,14 @@ export async function appendPages(
   const own = added.contents ?? { entries: pageNumbers(added.pageCount) };
   const contents = { entries: own.label === reader.title && !own.metadata?.length ? own.entries : asEntries(own) };
 
+  const pages = pagesAfter(reader.entries.length, added, reader.file.limits);
   const body = await file.add(async (sink: ByteSink, start: number) => {
-    const written = await writeBody(sink, { ...added, contents }, { start, afterIndex: metadata, inherited }, options);
+    const written = await writeBody(
+      sink,
+      { ...added, pages, contents },
+      { start, afterIndex: metadata, inherited },
+      options,
+    );
     let { end } = written;
     for (const { index, entry } of moved) {
       const copy = await withLocator(reader, entry, kinds.locator.make({ ...written.index.main, index }));

@@ -16,7 +16,7 @@ import type { JpmFile, ReadBox } from "./jpm-file.js";
 import type { StoredData, StoredPage } from "./parse-page.js";
 
 /** The codestreams in some `jp2c` or `ftbl` boxes of one file. */
-export async function codestreamsIn(file: JpmFile, boxes: ReadBox[], budget: Budget): Promise<Uint8Array[]> {
+async function codestreamsIn(file: JpmFile, boxes: ReadBox[], budget: Budget): Promise<Uint8Array[]> {
   spendBytes(budget, totalLength(boxes.map(({ contents }) => contents)));
   const lists: Pointer[][] = [];
   let count = 0;

@@ -4,6 +4,7 @@ import type { ByteSource } from "../../source/source.js";
 import { readAnnotations } from "../annotations.js";
 import { type CodedDocument, type CodedPage, type Collection, streamsOf } from "../coded-page.js";
 import { selectContents } from "../contents.js";
+import { relinkSelection } from "../links.js";
 import { pageNumbers } from "../outline.js";
 import { checkPageNumber } from "../page-range.js";
 import type { OpenOptions } from "../references.js";
@@ -153,11 +154,12 @@ export class DocumentReader {
   async coded(numbers?: readonly number[], signal?: AbortSignal): Promise<CodedDocument> {
     for (const number of numbers ?? []) this.entry(number);
     const selected = numbers ?? pageNumbers(this.entries.length);
+    const relink = relinkSelection(selected, this.entries.length, this.file.limits);
     const contents = await this.contents(signal);
     const { metadata, thumbnail } = await this.besidePages(signal);
     return {
       pageCount: selected.length,
-      pages: mapOrdered(selected, READ_AHEAD, (number) => this.codedPage(number, signal)),
+      pages: mapOrdered(selected, READ_AHEAD, async (number) => relink(await this.codedPage(number, signal))),
       contents: numbers ? selectContents(contents, numbers) : contents,
       metadata,
       thumbnail,

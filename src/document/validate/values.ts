@@ -1,7 +1,9 @@
 // The rules that one box can break by itself.
+
 import { hasBytes, viewOf } from "../../../boxes/bytes.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { CODERS } from "../../codecs/codec.js";
+import { hasIccHeader } from "../../raster/colour-space.js";
 import { safeLabel } from "../annotations.js";
 import { spaceOf } from "../colour-boxes.js";
 import { type BoxNode, child, childrenOf } from "../read/box-node.js";
@@ -35,7 +37,7 @@ function checkResolution(node: BoxNode, report: Report): void {
 
 /** Whether an ICC profile is of the monochrome or the three-component matrix kind. */
 function isRestricted(profile: Uint8Array): boolean {
-  if (profile.length < 132 || !hasBytes(profile, "acsp", 36)) return false;
+  if (!hasIccHeader(profile)) return false;
   const tagCount = Math.min(viewOf(profile).getUint32(128), Math.floor((profile.length - 132) / 12));
   const has = (tag: string): boolean =>
     Array.from({ length: tagCount }).some((_, nth) => hasBytes(profile, tag, 132 + 12 * nth));

@@ -85,7 +85,7 @@ function layoutObjectBox(layoutObject: LayoutObject, placement: PagePlacement): 
   });
 }
 
-export function hiddenTextBox({ type, data, label, metadata }: CodedText): Box {
+function hiddenTextBox({ type, data, label, metadata }: CodedText): Box {
   return kinds.hiddenText.make({ children: [...labelBoxes(label), { type, contents: data }, ...checkKept(metadata)] });
 }
 

@@ -1,8 +1,9 @@
 import { realpath, stat } from "node:fs/promises";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { checkAborted, JpmError, locate } from "../../../boxes/error.js";
 import type { Collection } from "../../document/coded-page.js";
 import { pageNumbers } from "../../document/outline.js";
+import { isHttp } from "../../document/references.js";
 import { mapOrdered } from "../../source/ordered.js";
 import { FORMAT_NAMES, formatOf, isJpm, isNamedAsScan, type ScanFormat, SIGNATURE_BYTES } from "./format.js";
 import { type InputFile, inputOfBytes, listFolder, pathOf, withInput } from "./input-file.js";
@@ -57,7 +58,8 @@ async function notAScan(file: InputFile): Promise<PlannedFile> {
   const head = await withInput(file, (source) => source.read(0, Math.min(source.size, SIGNATURE_BYTES)));
   let reason = `this is not a ${FORMAT_NAMES} file`;
   if (head.length === 0) reason = "the file is empty";
-  else if (isJpm(head)) reason = "this is already a JPM file; join documents with jpmkit merge";
+  else if (isJpm(head))
+    reason = "this is already a JPM file; jpmkit merge joins documents, and jpmkit export makes a PDF";
   else if (/\.(txt|lst|list)$/i.test(file.name)) reason += "; give a list of files with --list";
   return unreadable(file, new JpmError("damaged", reason));
 }
@@ -109,7 +111,14 @@ async function planTree(folder: string, options: ScanOptions, above: string[] = 
     else if (options.recursive) planned.push(await planTree(entry, options, [...above, real]));
     else options.onWarning?.(`${entry}: skipped, as it is a folder; --recursive takes it in`);
   }
-  return planned.flat();
+  const files = planned.flat();
+  const pdfs = files.filter((found) => "format" in found && found.format === "pdf");
+  // Among pictures, a PDF is often an earlier export of them.
+  if (above.length === 0 && pdfs.length < files.length) {
+    for (const { file } of pdfs)
+      options.onWarning?.(`${file.name}: the pages of this PDF are taken too, beside the folder's pictures`);
+  }
+  return files;
 }
 
 async function planInput(input: ScanInput, index: number, options: ScanOptions): Promise<PlannedFile[]> {
@@ -120,6 +129,8 @@ async function planInput(input: ScanInput, index: number, options: ScanOptions):
     return files;
   }
   let file: InputFile;
+  if (typeof input === "string" && isHttp(input))
+    throw new JpmError("usage", "scans must be local files; download it first", { file: input });
   if (typeof input === "string") file = { name: input };
   else if (input instanceof Uint8Array) file = inputOfBytes(input, `input ${index + 1}`);
   else if (input?.bytes instanceof Uint8Array) file = inputOfBytes(input.bytes, input.name);
@@ -131,7 +142,21 @@ async function planInput(input: ScanInput, index: number, options: ScanOptions):
 export async function planInputs(inputs: readonly ScanInput[], options: ScanOptions): Promise<PlannedFile[]> {
   if (inputs.length === 0) throw new JpmError("usage", "there is nothing to build from: give files or folders");
   const planned: PlannedFile[] = [];
+  // A shell pattern such as scans/* names the text files too. They are found again beside their scans.
+  const named = inputs.flatMap((name) => (typeof name === "string" ? { name } : []));
+  const sidecars = indexSidecars(named);
+  const texts = new Set<ScanInput>(
+    named
+      .filter(({ name }) => isNamedAsScan(name))
+      .flatMap((scan) =>
+        sidecars
+          .of(scan)
+          .map(({ name }) => name)
+          .filter((name) => dirname(name) === dirname(scan.name)),
+      ),
+  );
   for (const [index, input] of inputs.entries()) {
+    if (texts.has(input)) continue;
     for (const found of await planInput(input, index, options)) {
       const file = await withPdfPages(found, options);
       if ("error" in file && !options.skipDamaged) throw file.error;

@@ -14,11 +14,7 @@ export class Navigation {
   /** The number that would carry on the last range of page labels. */
   private nextNumber: number | undefined;
 
-  /** `sourceNumbers` are the numbers by which links know the pages, if those are not 1, 2, 3 and so on. */
-  constructor(
-    private readonly file: PdfFile,
-    private readonly sourceNumbers?: readonly number[],
-  ) {}
+  constructor(private readonly file: PdfFile) {}
 
   skipPage(): void {
     this.pages.push(undefined);
@@ -45,10 +41,8 @@ export class Navigation {
 
   /** Returns the catalog's entries. */
   finish(outline: OutlineItem[]): Dictionary {
-    const places = this.sourceNumbers && new Map(this.sourceNumbers.map((number, index) => [number, index]));
     for (const [page, id] of this.destinations) {
-      const index = places ? places.get(Number(page)) : Number(page) - 1;
-      const target = (/^\d+$/.test(page) ? this.pages[index ?? -1] : undefined) ?? this.byLabel.get(page);
+      const target = (/^\d+$/.test(page) ? this.pages[Number(page) - 1] : undefined) ?? this.byLabel.get(page);
       this.file.object(target ? [reference(target), "/Fit"] : "null", id);
     }
     const Outlines = outline.length > 0 ? this.writeOutline(outline) : undefined;
