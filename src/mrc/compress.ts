@@ -1,6 +1,7 @@
 import { JpmError } from "../../boxes/error.js";
 import type { CodedPage } from "../document/coded-page.js";
 import type { Bitmap, Pixels } from "../raster/raster.js";
+import { ASSUMED_DPI } from "../raster/raster.js";
 import { bitmapAsGrey, exactBitmap } from "./bilevel.js";
 import { binarise } from "./binarise.js";
 import { codeLayers, codeMask, type UnnumberedObject } from "./layers.js";
@@ -18,7 +19,7 @@ export interface CompressedPage {
   summary: string;
 }
 
-const DEFAULT_DPI = { x: 300, y: 300 };
+const DEFAULT_DPI = { x: ASSUMED_DPI, y: ASSUMED_DPI };
 
 function checkScan(scan: Bitmap | Pixels): void {
   const { width, height, data } = scan;

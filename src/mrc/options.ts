@@ -21,13 +21,20 @@ export const CHOICES = {
   maskCoder: ["jbig2", "mmr", "jpeg2000"],
 } as const;
 
-export function checkOptions(options: CompressOptions): void {
-  for (const [name, choices] of Object.entries<readonly string[]>(CHOICES)) {
+export function checkChoices(
+  options: { [Name in keyof typeof CHOICES]?: string },
+  table: Record<string, readonly string[]>,
+): void {
+  for (const [name, choices] of Object.entries(table)) {
     const value = options[name as keyof typeof CHOICES];
     if (value !== undefined && !choices.includes(value)) {
       throw new JpmError("usage", `${name} must be one of ${choices.join(", ")}, not "${value}"`);
     }
   }
+}
+
+export function checkOptions(options: CompressOptions): void {
+  checkChoices(options, CHOICES);
   const { dpi } = options;
   if (dpi && ![dpi.x, dpi.y].every((value) => value > 0 && Number.isFinite(value))) {
     throw new JpmError("usage", "dpi must have an x and a y above 0");

@@ -1,6 +1,6 @@
 import { JpmError } from "../../boxes/error.js";
 import type { Bitmap, Pixels, Rectangle } from "../raster/raster.js";
-import { kernelFactory } from "../raster/wasm.js";
+import { kernelFactory, WASM_PAGE } from "../raster/wasm.js";
 
 /** The exports of assembly/layering.ts. Planes and grids are passed by the address of their header. */
 type KernelName =
@@ -57,7 +57,6 @@ export interface Plane extends Grid {
 const MARGIN = 16;
 /** Kernels read and write whole vectors, so every allocation has this many bytes to spare. */
 const SLACK = 64;
-const WASM_PAGE = 65536;
 /** A workspace that has grown past this is dropped after its page, which is the only way to give the memory back. */
 const KEPT_BYTES = 256e6;
 const STRIP_ROWS = 64;

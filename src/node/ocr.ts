@@ -79,6 +79,5 @@ interface OcrJob {
 /** The page with newly recognised text in place of its own. Its annotations and pictures stay. */
 export async function ocrTask(job: OcrJob): Promise<CodedPage> {
   const { limits } = job;
-  const page = replaceText(job.page, await recognisePage(job), { limits });
-  return page;
+  return replaceText(job.page, await recognisePage(job), { limits });
 }

@@ -1,7 +1,7 @@
 import { JpmError, type Warn } from "../../../boxes/error.js";
 import type { Limits } from "../../../boxes/limits.js";
 import type { Dpi } from "../../document/coded-page.js";
-import type { CompressOptions } from "../../mrc/compress.js";
+import { CHOICES as COMPRESS_CHOICES, type CompressOptions, checkChoices } from "../../mrc/options.js";
 
 /** A file, a folder, or the bytes of a file. The format is told by the content. */
 export type ScanInput = string | Uint8Array | { name: string; bytes: Uint8Array };
@@ -58,12 +58,7 @@ export interface ScanOptions extends ScanSettings {
   signal?: AbortSignal;
 }
 
-export const CHOICES = {
-  mode: ["auto", "mrc", "bilevel", "photo", "lossless"],
-  quality: ["compact", "balanced", "high"],
-  imageCoder: ["jpeg2000", "jpeg", "jpegls"],
-  maskCoder: ["jbig2", "mmr", "jpeg2000"],
-} as const;
+export const CHOICES = { ...COMPRESS_CHOICES, mode: [...COMPRESS_CHOICES.mode, "lossless"] } as const;
 
 export function statedDpi({ dpi }: ScanSettings): Dpi | undefined {
   return typeof dpi === "number" ? { x: dpi, y: dpi } : dpi;
@@ -72,12 +67,7 @@ export function statedDpi({ dpi }: ScanSettings): Dpi | undefined {
 /** Checks the settings, and returns them without what cannot go to a worker. */
 export function settingsOf(options: ScanOptions): ScanSettings {
   const { title, recursive, exclude, jobs, onWarning, onPage, signal, ...settings } = options;
-  for (const [name, choices] of Object.entries<readonly string[]>(CHOICES)) {
-    const value = settings[name as keyof typeof CHOICES];
-    if (value !== undefined && !choices.includes(value)) {
-      throw new JpmError("usage", `${name} must be one of ${choices.join(", ")}, not "${value}"`);
-    }
-  }
+  checkChoices(settings, CHOICES);
   const dpi = statedDpi(settings);
   if (dpi && ![dpi.x, dpi.y].every((value) => value >= 1 && value <= 65_535)) {
     throw new JpmError("usage", "dpi must be from 1 to 65535");
