@@ -10,7 +10,7 @@ export class Skipped extends Error {}
 export const root: string = fileURLToPath(new URL("..", import.meta.url));
 
 /** The start of a command line that runs the built jpmkit. */
-export const JPMKIT: string[] = [process.execPath, join(root, "dist/cli.js")];
+export const JPMKIT: string[] = [process.execPath, join(root, "bin/jpmkit.cjs")];
 
 /** A path in the folder of other people's scans and results, which lies beside the project. */
 export function shared(...parts: string[]): string {

@@ -10,7 +10,7 @@ const DOCUMENT = `${OUTPUT}/samples.jpm`;
 
 function jpmkit(args: string[], lines = Infinity): void {
   console.log(`\n$ jpmkit ${args.map((word) => (word.includes(" ") ? `"${word}"` : word)).join(" ")}`);
-  const output = execFileSync(process.execPath, ["dist/cli.js", ...args], {
+  const output = execFileSync(process.execPath, ["bin/jpmkit.cjs", ...args], {
     encoding: "utf8",
     stdio: ["ignore", "pipe", "inherit"],
   });
@@ -34,4 +34,4 @@ const after = statSync(DOCUMENT).size;
 console.log(`\nBefore: ${formatBytes(before)} of JPEG and TIFF scans, without their text`);
 console.log(`After:  ${formatBytes(after)} of JPM, with the text (${(before / after).toFixed(1)} times smaller)`);
 console.log(`\nThe results are in ${join(process.cwd(), OUTPUT)}: ${readdirSync(OUTPUT).sort().join(", ")}`);
-console.log(`To read the document in a browser: node dist/cli.js serve ${OUTPUT}`);
+console.log(`To read the document in a browser: node bin/jpmkit.cjs serve ${OUTPUT}`);

@@ -19,8 +19,6 @@ export interface CompressedPage {
   summary: string;
 }
 
-const DEFAULT_DPI = { x: ASSUMED_DPI, y: ASSUMED_DPI };
-
 function checkScan(scan: Bitmap | Pixels): void {
   const { width, height, data } = scan;
   if (!("kind" in scan) && scan.channels !== 1 && scan.channels !== 3) {
@@ -40,7 +38,7 @@ function describe({ paper, pictures, ink }: Separation): string {
 }
 
 async function compress(scan: Bitmap | Pixels, options: CompressOptions): Promise<[string, UnnumberedObject[]]> {
-  const { mode = "auto", quality = "balanced", dpi = DEFAULT_DPI } = options;
+  const { mode = "auto", quality = "balanced", dpi = ASSUMED_DPI } = options;
   const exact = mode === "photo" ? undefined : exactBitmap(scan);
   if (exact) return ["bilevel", [await codeMask(exact, options)]];
 
@@ -64,5 +62,5 @@ export async function compressPage(scan: Bitmap | Pixels, options: CompressOptio
   checkOptions(options);
   const [summary, objects] = await compress(scan, options);
   const layoutObjects = objects.map((object, index) => ({ id: index + 1, ...object }));
-  return { page: { width, height, resolution: { capture: options.dpi ?? DEFAULT_DPI }, layoutObjects }, summary };
+  return { page: { width, height, resolution: { capture: options.dpi ?? ASSUMED_DPI }, layoutObjects }, summary };
 }

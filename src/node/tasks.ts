@@ -1,5 +1,3 @@
-import { collectPixels } from "./collect.js";
-
 /** The work that a pool's threads can do. Each takes one plain value and returns another. */
 export const TASKS = {
   build: async () => (await import("./build-task.js")).buildTask,
@@ -14,6 +12,5 @@ export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<Task<Name>>>;
 
 export async function runTask<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>> {
   const task = (await TASKS[name]()) as (input: unknown) => Promise<TaskOutput<Name>>;
-  collectPixels();
   return task(input);
 }

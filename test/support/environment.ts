@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
-export const cli = join(root, "dist/cli.js");
+export const cli = join(root, "bin/jpmkit.cjs");
 
 export const corpus = (...path) => join(root, "../shared/corpus", ...path);
 

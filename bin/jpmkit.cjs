@@ -1,0 +1,7 @@
+#!/usr/bin/env node
+// This is CommonJS because loading an ES module starts libuv's threads, whose number is then fixed.
+// Scans are decoded on those threads, and the allocator keeps a page's worth of memory for each. One job needs one.
+if (/^(build|append) (.* )?(-j ?|--jobs[ =])1( |$)/.test(process.argv.slice(2).join(" "))) {
+  process.env.UV_THREADPOOL_SIZE ??= "1";
+}
+import("../dist/cli.js");
