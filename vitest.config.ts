@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -5,5 +6,10 @@ export default defineConfig({
   resolve: {
     alias: { "#jpeg-backend": fileURLToPath(new URL("src/codecs/jpeg/backend-node.ts", import.meta.url)) },
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    include: ["test/**/*.test.ts"],
+    maxWorkers: Math.min(4, availableParallelism()),
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 });

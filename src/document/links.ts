@@ -1,4 +1,5 @@
 // Keeps links to a page's number, such as `?page=12`, on their pages while those move.
+// A number past the last page can only be a label, and is left alone.
 import { JpmError } from "../../boxes/error.js";
 import type { Limits } from "../../boxes/limits.js";
 import type { Area } from "../../htx/model.js";
@@ -45,14 +46,15 @@ async function relink(page: CodedPage, renumber: Renumber, limits: Partial<Limit
 export function relinkSelection(numbers: readonly number[], pageCount: number, limits?: Partial<Limits>): Relink {
   if (numbers.length === pageCount && numbers.every((number, index) => number === index + 1)) return (page) => page;
   const places = new Map(numbers.map((number, index) => [number, index + 1] as const).reverse());
-  return (page) => relink(page, (number) => places.get(number), limits);
+  return (page) => relink(page, (number) => (number > pageCount ? number : places.get(number)), limits);
 }
 
 /** The pages of a document that now has `count` others before it. */
 export async function* pagesAfter(
   count: number,
-  { pages }: CodedDocument,
+  { pages, pageCount }: CodedDocument,
   limits?: Partial<Limits>,
 ): AsyncGenerator<CodedPage | null> {
-  for await (const page of pages) yield page && count > 0 ? relink(page, (number) => number + count, limits) : page;
+  for await (const page of pages)
+    yield page && count > 0 ? relink(page, (number) => (number > pageCount ? number : number + count), limits) : page;
 }

@@ -5,7 +5,7 @@ import { runBatch } from "../../src/batch/batch.js";
 import { localRunner } from "../../src/batch/builders.js";
 import { runJob } from "../../src/batch/job.js";
 import { folderWith, pbm, tiff } from "../node/scans/support.js";
-import { cli, jpmkit, scratchFolder } from "../support/environment.js";
+import { root as checkout, jpmkit, scratchFolder } from "../support/environment.js";
 
 const scratch = scratchFolder();
 const book = tiff([{ width: 8 }, { width: 9 }, { width: 10 }]);
@@ -65,7 +65,7 @@ describe("a batch", () => {
           if (order.job.input.endsWith("fatal")) process.kill(process.pid, "SIGKILL");
           if (!existsSync(mark)) writeFileSync(mark, ""), process.kill(process.pid, "SIGKILL");
           if (process.listenerCount("message") > 1) return;
-          await import(pathToFileURL(${JSON.stringify(cli)}));
+          await import(pathToFileURL(${JSON.stringify(join(checkout, "dist/cli.js"))}));
           process.listeners("message").at(-1)(order);
         });`,
     });
