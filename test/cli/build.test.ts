@@ -77,7 +77,7 @@ describe("jpmkit build", () => {
 
   it.each([
     [["-o", "out.jpm"], /nothing to build from/],
-    [["-o", "1.pbm", "2.pbm"], /must be a .jpm or .pdf/],
+    [["-o", "1.pbm", "2.pbm"], /must not end in .pbm/],
     [["scan", "-o", "scan"], /would replace an input/],
   ])("takes %j for wrong usage", (args, message) => {
     const cwd = folderWith(scratch, { "1.pbm": pbm(8), "2.pbm": pbm(8), scan: pbm(8) });
