@@ -52,7 +52,7 @@ function install(cwd, source) {
 
 const command = (cwd, ...args) => String(runProgram(join(cwd, "node_modules/.bin/jpmkit"), args, { cwd }));
 
-describe.skipIf(!process.env.JPMKIT_TEST_ALL).for(["npm pack", "a git URL"])("installed from %s", (how) => {
+describe.skipIf(!process.env.JPMKIT_TEST_ALL).each(["npm pack", "a git URL"])("installed from %s", (how) => {
   const cwd = join(scratch, how);
   const isPacked = how === "npm pack";
   beforeAll(() => {
