@@ -16,10 +16,7 @@ export class BrowserHistory {
 
   /** Records the present place, and starts a new entry for the next. */
   push(): void {
-    if (!this.write()) return;
-    history.pushState(history.state, "");
-    // Until the new entry has an address of its own, Back would change nothing and so go unnoticed.
-    this.timer = window.setTimeout(() => this.write());
+    if (this.write()) history.pushState(history.state, "");
   }
 
   cancel(): void {

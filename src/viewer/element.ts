@@ -65,12 +65,13 @@ function elementClass(startWorker: StartWorker): CustomElementConstructor {
       // A script may have set the property before the element was defined, which hides the accessor.
       const early = Object.getOwnPropertyDescriptor(this, "src");
       if (early && Reflect.deleteProperty(this, "src")) this.src = early.value;
-      window.addEventListener("hashchange", this.#onAddress);
+      // Unlike hashchange, this fires at once, and also when Back comes before a jump has changed the address.
+      window.addEventListener("popstate", this.#onAddress);
       this.#schedule();
     }
 
     disconnectedCallback(): void {
-      window.removeEventListener("hashchange", this.#onAddress);
+      window.removeEventListener("popstate", this.#onAddress);
       const resume = this.#shell.suspend();
       this.#next ??= resume;
     }

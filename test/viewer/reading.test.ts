@@ -143,6 +143,7 @@ describe.skipIf(!hasPrograms("chromium"))("a document of 1,000 pages in the view
     await tab.getByLabel("Sections of Part 3").click();
     await tab.getByText("Appendix 3").click();
     await wordIn(await drawn(tab, 290), "leaf290").waitFor();
+    await eventually(() => tab.url()).toContain("page=290");
     await tab.goBack();
     await eventually(() => currentPage(tab)).toBe(701);
   });
