@@ -12,7 +12,7 @@ export default defineConfig({
   entry: {
     ...publicEntries,
     cli: "src/cli/main.ts",
-    worker: "src/node/worker.ts",
+    worker: "src/node/workers/worker.ts",
     "jpeg-node": "src/codecs/jpeg/backend-node.ts",
     "jpeg-browser": "src/codecs/jpeg/backend-browser.ts",
   },

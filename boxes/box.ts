@@ -1,5 +1,5 @@
-import { concatBytes, viewOf } from "./bytes.js";
-import { JpmError } from "./error.js";
+import { concatBytes, viewOf } from "../src/core/bytes.js";
+import { JpmError } from "../src/core/error.js";
 
 /** A box whose contents are not interpreted. */
 export interface Box {

@@ -1,8 +1,8 @@
+import { concatBytes } from "../src/core/bytes.js";
+import { locate } from "../src/core/error.js";
+import type { Limits } from "../src/core/limits.js";
 import { type Box, contentOffset, typeName } from "./box.js";
-import { concatBytes } from "./bytes.js";
-import { locate } from "./error.js";
 import { type Fields, record, type Values } from "./fields.js";
-import type { Limits } from "./limits.js";
 
 /** A kind of box. Its one table of fields gives its value's type, its parser, its writer and its dump. */
 export interface BoxKind<Value> {

@@ -1,7 +1,7 @@
+import { toHex } from "../src/core/bytes.js";
+import { JpmError } from "../src/core/error.js";
+import { checkLimit, type Limits } from "../src/core/limits.js";
 import { type Box, type BoxHeader, typeName } from "./box.js";
-import { toHex } from "./bytes.js";
-import { JpmError } from "./error.js";
-import { checkLimit, type Limits } from "./limits.js";
 import { kindOf } from "./registry.js";
 
 /** A box as JSON. */

@@ -1,6 +1,6 @@
+import { JpmError } from "../src/core/error.js";
+import { checkLimit, type Limits } from "../src/core/limits.js";
 import { type Box, encodeBoxes, encodeType, parseBox, readType } from "./box.js";
-import { JpmError } from "./error.js";
-import { checkLimit, type Limits } from "./limits.js";
 
 /** A position in the contents of one box. */
 export interface Cursor {

@@ -1,17 +1,17 @@
-import { hasBytes } from "../boxes/bytes.js";
-import { JpmError } from "../boxes/error.js";
+import { hasBytes } from "../src/core/bytes.js";
+import { JpmError } from "../src/core/error.js";
 import { HTX_UUID, type StoredText, storedXml } from "./compression.js";
 import type { Finding, Report } from "./grammar.js";
 import type { TextOptions } from "./model.js";
 import { parseAndReport } from "./read.js";
 
-const MOST_FINDINGS = 50;
+const MAX_FINDINGS = 50;
 
 /** Checks that stored text inflates, is well formed and keeps the rules of HTX. Each kind of fault is listed once. */
 export function checkHiddenText(stored: StoredText, { limits }: Pick<TextOptions, "limits"> = {}): Finding[] {
   const findings = new Map<string, Finding>();
   const report: Report = (severity, rule, message) => {
-    if (findings.size < MOST_FINDINGS) findings.set(message, { severity, rule, message });
+    if (findings.size < MAX_FINDINGS) findings.set(message, { severity, rule, message });
   };
   let rule = "htx-zlib";
   try {

@@ -1,7 +1,7 @@
 import { Z_BUF_ERROR, Z_FINISH, Z_STREAM_END, ZStream, zlibInflate, zlibInflateInit, zlibInflateReset } from "pako";
-import { concatBytes, fromHex } from "../boxes/bytes.js";
-import { JpmError } from "../boxes/error.js";
-import { checkLimit, type Limits } from "../boxes/limits.js";
+import { concatBytes, fromHex } from "../src/core/bytes.js";
+import { JpmError } from "../src/core/error.js";
+import { checkLimit, type Limits } from "../src/core/limits.js";
 import type { TextOptions } from "./model.js";
 import { decodeText } from "./xml/encoding.js";
 

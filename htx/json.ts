@@ -1,5 +1,5 @@
 // Reading the JSON that people write: annotations, and the pages that the JSON export gives.
-import { JpmError, locate } from "../boxes/error.js";
+import { JpmError, locate } from "../src/core/error.js";
 import { htxFromLayout, type LineInput, type WordInput } from "./from-layout.js";
 import { type Box, boundsOf } from "./geometry.js";
 import type { Annotation } from "./layout.js";

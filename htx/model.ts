@@ -1,5 +1,5 @@
-import type { Warn } from "../boxes/error.js";
-import type { Limits } from "../boxes/limits.js";
+import type { Warn } from "../src/core/error.js";
+import type { Limits } from "../src/core/limits.js";
 
 export const HTX_NAMESPACE = "http://www.jpeg.org/hiddentext/htx";
 export const XHTML_NAMESPACE = "http://www.w3.org/1999/xhtml";

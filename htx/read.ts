@@ -1,5 +1,5 @@
-import { JpmError } from "../boxes/error.js";
-import { checkLimit, type Limits, limitOf } from "../boxes/limits.js";
+import { JpmError } from "../src/core/error.js";
+import { checkLimit, type Limits, limitOf } from "../src/core/limits.js";
 import { readAttributes } from "./attributes.js";
 import { conformNesting, isBlank, isTextKind, type Report } from "./grammar.js";
 import {

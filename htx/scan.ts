@@ -1,7 +1,7 @@
 // A fast path for plain text. It reads the bytes of HTX in the form that we write, and builds no model. Anything else,
 // such as a tag out of place, is left to the XML parser.
-import { hasBytes } from "../boxes/bytes.js";
-import { DEFAULT_LIMITS, type Limits, limitOf } from "../boxes/limits.js";
+import { hasBytes } from "../src/core/bytes.js";
+import { DEFAULT_LIMITS, type Limits, limitOf } from "../src/core/limits.js";
 import { borrowXmlBytes, type StoredText } from "./compression.js";
 import { HTX_NAMESPACE, type TextOptions } from "./model.js";
 import { needsSpace } from "./writing-systems.js";

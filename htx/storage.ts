@@ -1,6 +1,6 @@
 import { deflate } from "pako";
-import { concatBytes } from "../boxes/bytes.js";
-import { checkLimit, type Limits } from "../boxes/limits.js";
+import { concatBytes } from "../src/core/bytes.js";
+import { checkLimit, type Limits } from "../src/core/limits.js";
 import { HTX_UUID, type StoredText, storedXml } from "./compression.js";
 import type { Htx, TextOptions } from "./model.js";
 import { checkBoxCount, parseHtx } from "./read.js";

@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import sharp, { type Sharp } from "sharp";
 import { formatBytes } from "../src/cli/report.js";
-import { encodeJpm } from "../src/document/writer.js";
+import { encodeJpm } from "../src/document/write/writer.js";
 import { compressPage } from "../src/mrc/compress.js";
 import { renderPage } from "../src/render/render.js";
 

@@ -1,9 +1,13 @@
 // The entry that runs anywhere. What is exported here is kept for good.
-export { JpmError, type JpmErrorCode } from "../boxes/error.js";
-export { DEFAULT_LIMITS, type Limits } from "../boxes/limits.js";
+
+export type { JpmDocument, JpmPage } from "./api/document.js";
+export { compressPage, renderPage, writePdf } from "./api/lazy.js";
+export { openJpm } from "./api/open.js";
 export type { Coder, Codestream, EncodeOptions } from "./codecs/codec.js";
 export { type JpegInfo, readJpegInfo } from "./codecs/jpeg/markers.js";
 export { decodeStream, encodeStream } from "./codecs/registry.js";
+export { JpmError, type JpmErrorCode } from "./core/error.js";
+export { DEFAULT_LIMITS, type Limits } from "./core/limits.js";
 export type {
   CodedDocument,
   CodedPage,
@@ -15,25 +19,22 @@ export type {
   LayoutObject,
   PageObject,
   Rotation,
-} from "./document/coded-page.js";
-export { editPage, type PageEdit } from "./document/edit.js";
-export { type ExtractTextOptions, extractText } from "./document/export-text.js";
-export { mergeDocuments } from "./document/merge.js";
-export { contentsFromOutline, type OutlineItem } from "./document/outline.js";
-export { withText } from "./document/page-text.js";
-export type { DocumentInput, OpenOptions } from "./document/references.js";
-export { type SearchHit, type SearchOptions, searchDocument } from "./document/search.js";
+} from "./document/model/coded-page.js";
+export { contentsFromOutline, type OutlineItem } from "./document/model/outline.js";
+export type { DocumentInput, OpenOptions } from "./document/read/references.js";
+export { type ExtractTextOptions, extractText } from "./document/text/export.js";
+export { withText } from "./document/text/page-text.js";
+export { type SearchHit, type SearchOptions, searchDocument } from "./document/text/search.js";
+export { editPage, type PageEdit } from "./document/transform/edit.js";
+export { mergeDocuments } from "./document/transform/merge.js";
 export type { Finding } from "./document/validate/findings.js";
 export { type ValidateOptions, type Validation, validateJpm } from "./document/validate/validate.js";
-export { encodeJpm, type WriteOptions, type Written, writeJpm } from "./document/writer.js";
+export { encodeJpm, type WriteOptions, type Written, writeJpm } from "./document/write/writer.js";
 export type { CompressedPage, CompressOptions } from "./mrc/compress.js";
-export { compressPage, renderPage, writePdf } from "./on-demand.js";
 export { type PdfDocument, type ReadPdfOptions, readPdf } from "./pdf/reader.js";
 export type { WritePdfOptions } from "./pdf/writer.js";
 export type { BaseColour, ColourSpace } from "./raster/colour-space.js";
 export type { Bitmap, Pixels, Raster, Rectangle, Samples } from "./raster/raster.js";
-export type { JpmDocument, JpmPage } from "./render/api.js";
-export { openJpm } from "./render/open.js";
 export type { LayerName, RenderOptions } from "./render/options.js";
 export { type ByteSink, writeToBytes } from "./source/sink.js";
 export type { ByteSource } from "./source/source.js";

@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { LIMITS } from "../boxes/limits.js";
+import { LIMITS } from "../src/core/limits.js";
 import { appendJpm, buildJpm, serve } from "../src/index-node.js";
 import { testPages } from "./support/documents.js";
 import { cli, hasPrograms, root, scratchFolder } from "./support/environment.js";

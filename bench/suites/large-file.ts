@@ -1,10 +1,10 @@
 // Writes one file of over 4 GB, reads its last page, appends to it and validates it. It needs 5 GB of scratch space.
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import type { CodedPage } from "../../src/document/coded-page.js";
-import { pageOfLayer } from "../../src/document/coded-page.js";
-import { openJpmFile } from "../../src/node/open.js";
-import { saveJpm } from "../../src/node/save.js";
+import type { CodedPage } from "../../src/document/model/coded-page.js";
+import { pageOfLayer } from "../../src/document/model/coded-page.js";
+import { openJpmFile } from "../../src/node/operations/open.js";
+import { saveJpm } from "../../src/node/operations/save.js";
 import { unsignedComponents } from "../../src/raster/colour-space.js";
 import { JPMKIT, measure, printTable, root } from "../measure.js";
 

@@ -5,9 +5,9 @@ import { join } from "node:path";
 import { PDFDocument, StandardFonts } from "@cantoo/pdf-lib";
 import { importText } from "../../htx/import/index.js";
 import { type Box, type Line, layoutOf } from "../../htx/layout.js";
-import type { CodedPage } from "../../src/document/coded-page.js";
-import { uprightTextOf, withText } from "../../src/document/page-text.js";
-import { encodeJpm } from "../../src/document/writer.js";
+import type { CodedPage } from "../../src/document/model/coded-page.js";
+import { uprightTextOf, withText } from "../../src/document/text/page-text.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { JPMKIT, type Measurement, measure, needPrograms, printTable, shared } from "../measure.js";
 
 const PAGES = 1000;

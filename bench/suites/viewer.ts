@@ -6,11 +6,11 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import type { Browser } from "playwright-core";
-import { concatBytes } from "../../boxes/bytes.js";
 import { launchChromium } from "../../scripts/chromium.js";
-import { type CodedPage, type Layer, mapLayers } from "../../src/document/coded-page.js";
-import { encodeJpm } from "../../src/document/writer.js";
-import { openJpm } from "../../src/render/open.js";
+import { openJpm } from "../../src/api/open.js";
+import { concatBytes } from "../../src/core/bytes.js";
+import { type CodedPage, type Layer, mapLayers } from "../../src/document/model/coded-page.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { createJpmHandler } from "../../src/server/handler.js";
 import { JPMKIT, needPrograms, printTable, root } from "../measure.js";
 

@@ -1,4 +1,4 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../../src/core/error.js";
 import { layoutOf } from "../layout.js";
 import { plainText } from "../plain-text.js";
 import { formatHtx } from "../write.js";

@@ -1,4 +1,4 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../../src/core/error.js";
 import { boxOf, normalAngle, unionOf } from "../geometry.js";
 import { spelling } from "../lines.js";
 import {

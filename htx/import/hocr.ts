@@ -1,6 +1,6 @@
 import { Parser } from "htmlparser2";
-import { JpmError } from "../../boxes/error.js";
-import { checkLimit, limitOf } from "../../boxes/limits.js";
+import { JpmError } from "../../src/core/error.js";
+import { checkLimit, limitOf } from "../../src/core/limits.js";
 import { boxOf, normalAngle } from "../geometry.js";
 import { elementsIn, type Htx, type TextElement, type TextKind, type TextNode, WHOLE_WORD_PARAM } from "../model.js";
 import { fitToPage } from "../transform.js";

@@ -1,5 +1,5 @@
-import { JpmError, locate, type Warn } from "../../boxes/error.js";
-import type { Limits } from "../../boxes/limits.js";
+import { JpmError, locate, type Warn } from "../../src/core/error.js";
+import type { Limits } from "../../src/core/limits.js";
 import { importJson } from "../json.js";
 import type { Htx, TextOptions } from "../model.js";
 import { readHtx } from "../read.js";
@@ -29,7 +29,7 @@ type ImportFormat = "hocr" | "alto" | "page" | "tsv" | "htx" | "json" | "txt";
 
 /** The longest string that JavaScript engines can all hold. */
 const LARGEST_FILE = 500e6;
-const MOST_WARNINGS = 10;
+const MAX_WARNINGS = 10;
 const ROOTS = new Map<string, ImportFormat>([
   ["alto", "alto"],
   ["pcgts", "page"],
@@ -77,7 +77,7 @@ export function importText(source: Uint8Array | string, options: ImportOptions =
   const { name, onWarning, limits, encoding } = options;
   const told = new Set<string>();
   const warn: Warn = (message) => {
-    if (told.has(message) || told.size >= MOST_WARNINGS) return;
+    if (told.has(message) || told.size >= MAX_WARNINGS) return;
     told.add(message);
     onWarning?.(name ? `${name}: ${message}` : message);
   };

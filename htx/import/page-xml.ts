@@ -1,4 +1,4 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../../src/core/error.js";
 import { boundsOf, normalAngle } from "../geometry.js";
 import { spelling } from "../lines.js";
 import type { Htx, Shape, TextElement, TextNode, XmlElement } from "../model.js";

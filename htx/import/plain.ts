@@ -1,5 +1,5 @@
-import { JpmError } from "../../boxes/error.js";
-import { checkLimit } from "../../boxes/limits.js";
+import { JpmError } from "../../src/core/error.js";
+import { checkLimit } from "../../src/core/limits.js";
 import type { Htx, TextElement } from "../model.js";
 import type { ImportContext } from "./index.js";
 

@@ -3,7 +3,7 @@ import { boundsOf } from "../geometry.js";
 import type { Shape } from "../model.js";
 
 /** A traced outline has a corner at every pixel, which would outweigh the text many times over. */
-const MOST_EXACT_CORNERS = 16;
+const MAX_EXACT_CORNERS = 16;
 const TOLERANCE_PIXELS = 2;
 
 /** Drops each corner that lies close to the line from the last corner kept to a later one. */
@@ -38,7 +38,7 @@ export function shapeOfPoints(points: string | undefined, isWord = false): Shape
   const box = boundsOf(coords);
   const isRectangle =
     coords.length !== 6 && coords.every((value, i) => value === box[i % 2] || value === box[2 + (i % 2)]);
-  const isTraced = coords.length > 2 * MOST_EXACT_CORNERS;
+  const isTraced = coords.length > 2 * MAX_EXACT_CORNERS;
   if (isRectangle || (isWord && isTraced)) return { coords: box };
   const polygon = isTraced ? simplify(coords) : coords;
   return polygon.length >= 6 ? { shape: "poly", coords: polygon } : { coords: box };

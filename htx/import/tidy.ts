@@ -1,4 +1,4 @@
-import type { Warn } from "../../boxes/error.js";
+import type { Warn } from "../../src/core/error.js";
 import { type Box, boundsOf, boxOf, normalAngle } from "../geometry.js";
 import { type LineRuns, lineRunsOf, textOfRuns } from "../lines.js";
 import { type Area, defined, type Htx, isTextElement, type TextElement, type TextNode } from "../model.js";

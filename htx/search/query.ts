@@ -1,4 +1,4 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../../src/core/error.js";
 import { fold, hasUnspacedScript, tokensOf } from "./tokens.js";
 
 export interface QueryOptions {

@@ -26,20 +26,20 @@ export interface Unit {
 }
 
 /** Alternatives for several characters multiply, so only the likeliest spellings are tried. */
-const MOST_SPELLINGS = 256;
-const MOST_DOUBTFUL_CHARACTERS = 64;
+const MAX_SPELLINGS = 256;
+const MAX_DOUBTFUL_CHARACTERS = 64;
 
 function candidateOf({ text, conf }: Reading, isAlternative: boolean): Candidate {
   return { text, conf, tokens: tokensOf(text), isAlternative };
 }
 
 function alternativesOf(readings: Reading[] | undefined): Candidate[] {
-  return readings?.slice(0, MOST_SPELLINGS).map((reading) => candidateOf(reading, true)) ?? [];
+  return readings?.slice(0, MAX_SPELLINGS).map((reading) => candidateOf(reading, true)) ?? [];
 }
 
 /** The spellings with other characters. Each has the product of those characters' confidences. */
 function respellings(characters: Character[] = []): Reading[] {
-  if (characters.length > MOST_DOUBTFUL_CHARACTERS || !characters.some(({ alternatives }) => alternatives)) return [];
+  if (characters.length > MAX_DOUBTFUL_CHARACTERS || !characters.some(({ alternatives }) => alternatives)) return [];
   let spellings = [{ text: "", conf: 100, changes: 0 }];
   for (const { text, alternatives = [] } of characters) {
     spellings = spellings.flatMap((start) => [
@@ -50,7 +50,7 @@ function respellings(characters: Character[] = []): Reading[] {
         changes: start.changes + 1,
       })),
     ]);
-    spellings = spellings.sort((a, b) => a.changes - b.changes || b.conf - a.conf).slice(0, MOST_SPELLINGS);
+    spellings = spellings.sort((a, b) => a.changes - b.changes || b.conf - a.conf).slice(0, MAX_SPELLINGS);
   }
   return spellings.slice(1);
 }

@@ -1,5 +1,5 @@
-import { hasBytes, viewOf } from "../../boxes/bytes.js";
-import { JpmError, type Warn } from "../../boxes/error.js";
+import { hasBytes, viewOf } from "../../src/core/bytes.js";
+import { JpmError, type Warn } from "../../src/core/error.js";
 
 /** The encoding that a byte-order mark shows or, without one, the zero bytes of wide characters. */
 function wideEncoding(bytes: Uint8Array): string | undefined {
@@ -46,7 +46,7 @@ function decodeAs(bytes: Uint8Array, encoding: string): string {
   }
 }
 
-const MOST_STRAY_BYTES = 100_000;
+const MAX_STRAY_BYTES = 100_000;
 const STRICT_UTF8 = new TextDecoder("utf-8", { fatal: true });
 
 export function asUtf8(bytes: Uint8Array): string | undefined {
@@ -66,7 +66,7 @@ function decodeMixed(bytes: Uint8Array): string {
   const decoder = new TextDecoder();
   const parts: string[] = [];
   let start = 0;
-  for (let at = 0; at < bytes.length && parts.length < MOST_STRAY_BYTES; at++) {
+  for (let at = 0; at < bytes.length && parts.length < MAX_STRAY_BYTES; at++) {
     if (bytes[at] < 0x80 || bytes[at - 1] >= 0x80 || bytes[at + 1] >= 0x80) continue;
     parts.push(decoder.decode(bytes.subarray(start, at)) + western[bytes[at] - 0x80]);
     start = at + 1;

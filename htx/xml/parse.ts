@@ -1,6 +1,6 @@
 import { XMLParser, XMLValidator } from "fast-xml-parser";
-import { JpmError, type Warn } from "../../boxes/error.js";
-import { checkLimit, type Limits, limitOf } from "../../boxes/limits.js";
+import { JpmError, type Warn } from "../../src/core/error.js";
+import { checkLimit, type Limits, limitOf } from "../../src/core/limits.js";
 import type { XmlElement } from "../model.js";
 import { resolveReferences, withoutForbidden } from "./escape.js";
 

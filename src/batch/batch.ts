@@ -1,5 +1,5 @@
-import { checkOcr } from "../node/ocr.js";
-import { settingsOf } from "../node/scans/options.js";
+import { checkOcr } from "../node/ingest/ocr.js";
+import { settingsOf } from "../node/ingest/options.js";
 import { type BatchJob, findFinished, type Outcome, type Runner } from "./job.js";
 import { type BatchPlan, planBatch } from "./plan.js";
 

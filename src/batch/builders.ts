@@ -1,5 +1,5 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../core/error.js";
 import { ATTEMPTS, type BatchJob, failure, type Outcome, type Runner, runJob } from "./job.js";
 
 /** A script and its arguments, which calls `serveParent`. */

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join, relative } from "node:path";
-import { type JpmErrorCode, locate } from "../../boxes/error.js";
-import { buildJpm } from "../node/build.js";
-import { removeOnExit } from "../node/cleanup.js";
-import { onFile } from "../node/file-error.js";
-import { writeWholeFile } from "../node/output.js";
-import type { ScanSettings } from "../node/scans/options.js";
+import { type JpmErrorCode, locate } from "../core/error.js";
+import type { ScanSettings } from "../node/ingest/options.js";
+import { buildJpm } from "../node/operations/build.js";
+import { writeWholeFile } from "../node/system/atomic-write.js";
+import { removeOnExit } from "../node/system/cleanup.js";
+import { onFile } from "../node/system/file-error.js";
 
 /** One document to build. It is JSON, and its paths are absolute, so any machine that shares the storage can take it. */
 export interface BatchJob {
@@ -48,7 +48,7 @@ export type Runner = (jobs: BatchJob[], onOutcome: (job: BatchJob, outcome: Outc
 export const ATTEMPTS = 3;
 
 const STATE_FOLDER = ".jpmkit-batch";
-const MOST_WARNINGS = 100;
+const MAX_WARNINGS = 100;
 
 export function digest(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 32);
@@ -94,7 +94,7 @@ async function withWorkFolder<T>(job: BatchJob, work: (folder: string) => Promis
 async function build(job: BatchJob, threads: number, folder: string): Promise<Built> {
   const { input, exclude, output, fingerprint, settings } = job;
   const warnings: string[] = [];
-  const onWarning = (message: string): unknown => warnings.length < MOST_WARNINGS && warnings.push(message);
+  const onWarning = (message: string): unknown => warnings.length < MAX_WARNINGS && warnings.push(message);
   const draft = join(folder, basename(output));
   const { pageCount, bytes, leftOut } = await buildJpm(input, draft, {
     ...settings,

@@ -1,11 +1,11 @@
 import { realpath, stat } from "node:fs/promises";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { JpmError, type Warn } from "../../boxes/error.js";
-import { onFile } from "../node/file-error.js";
-import { type InputFile, listFolder, pathOf, withoutExtension } from "../node/scans/input-file.js";
-import type { ScanSettings } from "../node/scans/options.js";
-import { notAScanWarning, type PlannedFile, planFolder } from "../node/scans/plan.js";
-import { indexSidecars } from "../node/scans/sidecars.js";
+import { JpmError, type Warn } from "../core/error.js";
+import { type InputFile, listFolder, pathOf, withoutExtension } from "../node/ingest/input-file.js";
+import type { ScanSettings } from "../node/ingest/options.js";
+import { notAScanWarning, type PlannedFile, planFolder } from "../node/ingest/plan.js";
+import { indexSidecars } from "../node/ingest/sidecars.js";
+import { onFile } from "../node/system/file-error.js";
 import { type BatchJob, digest } from "./job.js";
 
 export interface BatchPlan {

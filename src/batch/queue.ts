@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
-import type { Warn } from "../../boxes/error.js";
+import type { Warn } from "../core/error.js";
 import { ATTEMPTS, type BatchJob, digest, failure, type Outcome, type Runner } from "./job.js";
 import { connect, QUEUE_NAME } from "./redis.js";
 

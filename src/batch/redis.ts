@@ -1,5 +1,5 @@
 import type { Redis } from "ioredis";
-import { JpmError, type Warn } from "../../boxes/error.js";
+import { JpmError, type Warn } from "../core/error.js";
 
 export const QUEUE_NAME = "jpmkit";
 

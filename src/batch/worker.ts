@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Job } from "bullmq";
-import type { Warn } from "../../boxes/error.js";
+import type { Warn } from "../core/error.js";
 import { type BuilderCommand, Builders } from "./builders.js";
 import { ATTEMPTS, type BatchJob, type Outcome } from "./job.js";
 import { connect, QUEUE_NAME } from "./redis.js";

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Dpi } from "../document/coded-page.js";
-import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/scans/options.js";
+import type { Dpi } from "../document/model/coded-page.js";
+import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/ingest/options.js";
 import { JOBS_OPTION, limitsFrom, positiveNumber, withLimits } from "./options.js";
 import { note, progress, warn } from "./report.js";
 

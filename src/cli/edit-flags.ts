@@ -1,11 +1,11 @@
 // Turns the flags of `jpmkit edit` into the library's description of an edit.
-import { JpmError, type Warn } from "../../boxes/error.js";
-import type { Limits } from "../../boxes/limits.js";
-import type { Dpi, KeptBox } from "../document/coded-page.js";
-import type { DocumentEdit, PageEdit } from "../document/edit.js";
-import { countingLabels } from "../document/page-labels.js";
-import { selectPages } from "../document/page-range.js";
-import { readAnnotationFile, readMetadataFile, readOutlineFile, readTextSource } from "../node/edit-files.js";
+import { JpmError, type Warn } from "../core/error.js";
+import type { Limits } from "../core/limits.js";
+import type { Dpi, KeptBox } from "../document/model/coded-page.js";
+import { countingLabels } from "../document/model/page-labels.js";
+import { selectPages } from "../document/model/page-range.js";
+import type { DocumentEdit, PageEdit } from "../document/transform/edit.js";
+import { readAnnotationFile, readMetadataFile, readOutlineFile, readTextSource } from "../node/ingest/edit-files.js";
 
 export interface EditFlags {
   order?: string;

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { locate } from "../../boxes/error.js";
-import { LIMITS } from "../../boxes/limits.js";
+import { locate } from "../core/error.js";
+import { LIMITS } from "../core/limits.js";
 import { fail } from "./report.js";
 
 /** Only the command that runs is loaded, which keeps the start quick. */

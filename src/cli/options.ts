@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Warn } from "../../boxes/error.js";
-import { LIMITS, type Limits } from "../../boxes/limits.js";
+import type { Warn } from "../core/error.js";
+import { LIMITS, type Limits } from "../core/limits.js";
 import { warn } from "./report.js";
 
 /** What commander collects for the options that `withReadOptions` adds. */

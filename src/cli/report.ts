@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { plural } from "../core/plural.js";
 
 let barIsShown = false;
 
@@ -53,12 +54,7 @@ export function formatBytes(bytes: number): string {
   return `${(bytes / 1000 ** power).toFixed(1)} ${"kMGT"[power - 1]}B`;
 }
 
-/** `1 page`, `3 pages`. */
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
-}
-
 /** Says what a command has made. */
 export function noteWritten(path: string, { pageCount, bytes }: { pageCount: number; bytes: number }): void {
-  note(`${path}: ${count(pageCount, "page")}, ${formatBytes(bytes)}`);
+  note(`${path}: ${plural(pageCount, "page")}, ${formatBytes(bytes)}`);
 }

@@ -1,4 +1,4 @@
-import type { JpmDocument } from "../render/api.js";
+import type { JpmDocument } from "../api/document.js";
 import { note } from "./report.js";
 
 /** Pages to look at, spread over those chosen, so that the hint costs a remote document few requests. */

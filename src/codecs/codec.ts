@@ -1,4 +1,4 @@
-import type { Limits } from "../../boxes/limits.js";
+import type { Limits } from "../core/limits.js";
 import type { SampleFormat } from "../raster/colour-space.js";
 import type { Raster, Rectangle } from "../raster/raster.js";
 

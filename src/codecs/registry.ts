@@ -1,5 +1,5 @@
-import { JpmError, locate } from "../../boxes/error.js";
-import { checkLimit } from "../../boxes/limits.js";
+import { JpmError, locate } from "../core/error.js";
+import { checkLimit } from "../core/limits.js";
 import { unsignedComponents } from "../raster/colour-space.js";
 import type { Raster } from "../raster/raster.js";
 import type { Codec, Coder, Codestream, Decoded, DecodeOptions, EncodeOptions, StreamShape } from "./codec.js";

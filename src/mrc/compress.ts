@@ -1,5 +1,6 @@
-import { JpmError } from "../../boxes/error.js";
-import type { CodedPage } from "../document/coded-page.js";
+import { JpmError } from "../core/error.js";
+import { plural } from "../core/plural.js";
+import type { CodedPage } from "../document/model/coded-page.js";
 import type { Bitmap, Pixels } from "../raster/raster.js";
 import { ASSUMED_DPI } from "../raster/raster.js";
 import { bitmapAsGrey, exactBitmap } from "./bilevel.js";
@@ -34,7 +35,7 @@ function describe({ paper, pictures, ink }: Separation): string {
   const { length } = pictures;
   if (!ink && !paper) return "one picture";
   if (!ink && length === 0) return "paper only";
-  return length === 0 ? "layered" : `layered, ${length} ${length === 1 ? "picture" : "pictures"}`;
+  return length === 0 ? "layered" : `layered, ${plural(length, "picture")}`;
 }
 
 async function compress(scan: Bitmap | Pixels, options: CompressOptions): Promise<[string, UnnumberedObject[]]> {

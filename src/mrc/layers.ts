@@ -1,5 +1,5 @@
 import { encodeStream } from "../codecs/registry.js";
-import type { LayoutObject, PageObject } from "../document/coded-page.js";
+import type { LayoutObject, PageObject } from "../document/model/coded-page.js";
 import { type BaseColour, unsignedComponents } from "../raster/colour-space.js";
 import { type Bitmap, type Pixels, samplesOf } from "../raster/raster.js";
 import type { Sheet } from "./fit.js";

@@ -1,5 +1,5 @@
-import { JpmError } from "../../boxes/error.js";
-import type { Dpi } from "../document/coded-page.js";
+import { JpmError } from "../core/error.js";
+import type { Dpi } from "../document/model/coded-page.js";
 
 export interface CompressOptions {
   /** Default `auto`: a bilevel scan stays exact, a photograph stays one picture, and the rest is layered. */

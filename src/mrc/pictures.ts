@@ -11,8 +11,8 @@ import type { Plane, Size, Workspace } from "./workspace.js";
 /** In cells. With all that is thinner than this square removed, print is gone and a picture's shapes are not. */
 const SHAPE_RADIUS = 4;
 /** Levels over two cells. Less is the paper's own unevenness, and more is the edge of something flat. */
-const LEAST_SLOPE = 6;
-const MOST_SLOPE = 90;
+const MIN_SLOPE = 6;
+const MAX_SLOPE = 90;
 /** The same, in what is neither ground nor ink. */
 const TONE_SLOPE = 20;
 /** A blur, in cells, that turns a mask into its density over about a centimetre. */
@@ -69,7 +69,7 @@ export function findPictures(space: Workspace, channel: Plane, ink: Ink, scale: 
     const densities = [1, shapes.stride].map((offset) => {
       const slopes = cleared(space, space.plane(shapes));
       space.kernels.findSlopes(tones.header, slopes.header, offset, TONE_SLOPE, 255);
-      space.kernels.findSlopes(shapes.header, slopes.header, offset, LEAST_SLOPE, MOST_SLOPE);
+      space.kernels.findSlopes(shapes.header, slopes.header, offset, MIN_SLOPE, MAX_SLOPE);
       space.kernels.clearWhere(print.header, blur(space, slopes, DENSITY, slopes).header);
       return slopes;
     });

@@ -1,4 +1,4 @@
-import type { Dpi } from "../document/coded-page.js";
+import type { Dpi } from "../document/model/coded-page.js";
 import type { Size } from "./workspace.js";
 
 /** Turns a length at 300 dpi into whole pixels of a scan, and at least `least`. */

@@ -13,7 +13,7 @@ const PERIODIC = 0.05;
 /** Out of 255: how many of the blocks round a screened one are dotted. */
 const PATCH = 80;
 /** Enough for a newspaper's screen. */
-const MOST_PASSES = 4;
+const MAX_PASSES = 4;
 
 /** The blocks that lie in a patch of regular dots, or border on one. */
 function findScreenedBlocks(space: Workspace, channel: Plane, reach: number): Rectangle[] {
@@ -67,7 +67,7 @@ function blurBlocks(space: Workspace, channels: Plane[], blocks: Rectangle[], re
 export function removeScreens(space: Workspace, channels: Plane[], scale: Scale): Rectangle[] {
   const find = (): Rectangle[] => findScreenedBlocks(space, channels[channels.length >> 1], scale(1));
   const screened = find();
-  for (let pass = 0, blocks = screened; pass < MOST_PASSES && blocks.length > 0; pass++, blocks = find()) {
+  for (let pass = 0, blocks = screened; pass < MAX_PASSES && blocks.length > 0; pass++, blocks = find()) {
     blurBlocks(space, channels, blocks, scale(1));
   }
   return screened;

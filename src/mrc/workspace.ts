@@ -1,6 +1,6 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../core/error.js";
+import { kernelFactory, WASM_PAGE } from "../core/wasm.js";
 import type { Bitmap, Pixels, Rectangle } from "../raster/raster.js";
-import { kernelFactory, WASM_PAGE } from "../raster/wasm.js";
 
 /** The exports of assembly/layering.ts. Planes and grids are passed by the address of their header. */
 type KernelName =

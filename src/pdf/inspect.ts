@@ -1,6 +1,6 @@
-import { hasBytes, viewOf } from "../../boxes/bytes.js";
 import { inspectStream } from "../codecs/registry.js";
-import type { Layer } from "../document/coded-page.js";
+import { hasBytes, viewOf } from "../core/bytes.js";
+import type { Layer } from "../document/model/coded-page.js";
 import { hasIccHeader } from "../raster/colour-space.js";
 
 /** The layer with the size and components that its stream states, which overrule its header. */

@@ -1,4 +1,4 @@
-import { at } from "../../boxes/error.js";
+import { at } from "../core/error.js";
 import type { LabelledPdf, PdfDocument, ReadPdfOptions } from "./read/document.js";
 
 export type { LabelledPdf, PdfDocument, ReadPdfOptions };

@@ -1,8 +1,8 @@
-import { at, checkAborted, describeAt, JpmError, type Warn } from "../../boxes/error.js";
-import type { Limits } from "../../boxes/limits.js";
-import type { CodedDocument } from "../document/coded-page.js";
-import { outlineOf } from "../document/outline.js";
-import type { Written } from "../document/writer.js";
+import { at, checkAborted, describeAt, JpmError, type Warn } from "../core/error.js";
+import type { Limits } from "../core/limits.js";
+import type { CodedDocument } from "../document/model/coded-page.js";
+import { outlineOf } from "../document/model/outline.js";
+import type { Written } from "../document/write/writer.js";
 import type { ByteSink } from "../source/sink.js";
 import { PdfFile } from "./write/file.js";
 import { HiddenFont } from "./write/font.js";

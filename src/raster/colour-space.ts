@@ -1,4 +1,4 @@
-import { hasBytes } from "../../boxes/bytes.js";
+import { hasBytes } from "../core/bytes.js";
 
 /** How one component is stored. */
 export interface SampleFormat {

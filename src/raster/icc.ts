@@ -1,5 +1,5 @@
+import { decodeBase64, WASM_PAGE } from "../core/wasm.js";
 import { createSamples, type Samples } from "./raster.js";
-import { decodeBase64, WASM_PAGE } from "./wasm.js";
 
 /** The part of Little CMS's C interface that we use. A handle of 0 is a failure. */
 interface Lcms {
@@ -23,7 +23,7 @@ const FLAG_NO_OPTIMIZE = 0x100;
 /** Little CMS's codes for grey, RGB and CMYK, by their number of components. */
 const PIXEL_TYPES: Record<number, number> = { 1: 3, 3: 4, 4: 6 };
 /** Far more than any real profile needs. */
-const MOST_MEMORY = 2 ** 27;
+const MAX_MEMORY = 2 ** 27;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 /** A document's layers mostly share one profile. */
@@ -35,7 +35,7 @@ async function startLcms(): Promise<Lcms> {
   const provided: Record<string, (...values: number[]) => unknown> = {
     emscripten_memcpy_js: (to, from, size) => new Uint8Array(lcms.memory.buffer).copyWithin(to, from, from + size),
     emscripten_resize_heap: (size) =>
-      size >>> 0 <= MOST_MEMORY && lcms.memory.grow(Math.ceil((size - lcms.memory.buffer.byteLength) / WASM_PAGE)) > 0,
+      size >>> 0 <= MAX_MEMORY && lcms.memory.grow(Math.ceil((size - lcms.memory.buffer.byteLength) / WASM_PAGE)) > 0,
     // The clock only dates the built-in sRGB profile.
     emscripten_date_now: () => 0,
     _tzset_js: () => {},

@@ -1,7 +1,7 @@
 import { type Bitmap, createBitmap, type Pixels, type Raster, type Samples } from "./raster.js";
 
 /** The EXIF orientation whose cure is a turn of so many degrees clockwise. */
-export const ORIENTATION_OF_TURN = { 0: 1, 90: 6, 180: 3, 270: 8 } as const;
+export const ORIENTATION_OF_ROTATION = { 0: 1, 90: 6, 180: 3, 270: 8 } as const;
 
 /** Pixel (x, y) of the upright picture is stored at index `start + x × across + y × down`. */
 interface Walk {

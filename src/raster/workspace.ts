@@ -1,6 +1,6 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../core/error.js";
+import { kernelFactory, WASM_PAGE } from "../core/wasm.js";
 import { wasm } from "./generated/rows.js";
-import { kernelFactory, WASM_PAGE } from "./wasm.js";
 
 /** The functions of `assembly/rows.ts`. A row is an address in their memory. */
 interface RowKernels {
@@ -23,8 +23,8 @@ interface RowKernels {
 /** How far the kernels may run past the end of a row. */
 const SLACK = 64;
 /** Enough to average a row of sixteen million pixels into one. */
-const MOST_BYTES = 2 ** 28;
-const MOST_BYTES_KEPT = 2 ** 23;
+const MAX_BYTES = 2 ** 28;
+const MAX_BYTES_KEPT = 2 ** 23;
 
 const createKernels = kernelFactory<RowKernels>(wasm);
 let spare: Workspace | undefined;
@@ -48,7 +48,7 @@ export class Workspace {
   allocate(size: number): number {
     const address = Math.ceil(this.top / 16) * 16;
     this.top = address + size + SLACK;
-    if (this.top > MOST_BYTES) throw new JpmError("unsupported", "a layer is too wide to be drawn this small");
+    if (this.top > MAX_BYTES) throw new JpmError("unsupported", "a layer is too wide to be drawn this small");
     if (this.top > this.bytes.length) {
       this.kernels.memory.grow(Math.ceil((this.top - this.bytes.length) / WASM_PAGE));
       this.bytes = new Uint8Array(this.kernels.memory.buffer);
@@ -65,6 +65,6 @@ export async function withWorkspace<T>(work: (workspace: Workspace) => T | Promi
   try {
     return await work(workspace);
   } finally {
-    if (workspace.bytes.length <= MOST_BYTES_KEPT) spare = workspace;
+    if (workspace.bytes.length <= MAX_BYTES_KEPT) spare = workspace;
   }
 }

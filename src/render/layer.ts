@@ -1,7 +1,7 @@
-import { JpmError } from "../../boxes/error.js";
 import type { Decoded, DecodeOptions } from "../codecs/codec.js";
 import { decodeStream, inspectStream } from "../codecs/registry.js";
-import type { Layer, PageObject, Ratio } from "../document/coded-page.js";
+import { JpmError } from "../core/error.js";
+import type { Layer, PageObject, Ratio } from "../document/model/coded-page.js";
 import { toOpacity, toPlanes } from "../raster/colour.js";
 import { cropSamples, intersect, type Raster, type Rectangle } from "../raster/raster.js";
 import type { Axis, Plane } from "../raster/resample.js";
@@ -27,7 +27,7 @@ interface Placing extends Pick<DecodeOptions, "limits" | "mask"> {
 type Role = "mask" | "image" | "combined";
 
 const UNSCALED: { x: Ratio; y: Ratio } = { x: [1, 1], y: [1, 1] };
-const MOST_SHARPNESS = 32;
+const MAX_SHARPNESS = 32;
 /** The width, in pixels of the canvas, of the ramp across an enlarged bilevel edge. */
 const EDGE_WIDTH = 1.25;
 
@@ -79,7 +79,7 @@ function trimmed(plane: Plane, pixels: Rectangle): Plane {
 function sharpnessOf(raster: Raster, { area, width, height }: View): number {
   if (raster.kind !== "bitmap") return 1;
   const zoom = Math.min(width / area.width, height / area.height);
-  return Math.max(1, Math.min(MOST_SHARPNESS, zoom / EDGE_WIDTH));
+  return Math.max(1, Math.min(MAX_SHARPNESS, zoom / EDGE_WIDTH));
 }
 
 async function planesOf(

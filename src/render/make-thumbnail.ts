@@ -1,6 +1,6 @@
-import type { Limits } from "../../boxes/limits.js";
 import { encodeStream } from "../codecs/registry.js";
-import type { CodedPage, Layer, Ratio } from "../document/coded-page.js";
+import type { Limits } from "../core/limits.js";
+import type { CodedPage, Layer, Ratio } from "../document/model/coded-page.js";
 import { samplesOf } from "../raster/raster.js";
 import { renderPage } from "./render.js";
 

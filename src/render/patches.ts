@@ -1,5 +1,5 @@
-import type { Limits } from "../../boxes/limits.js";
-import type { LayoutObject } from "../document/coded-page.js";
+import type { Limits } from "../core/limits.js";
+import type { LayoutObject } from "../document/model/coded-page.js";
 import { baseColourToRgb } from "../raster/colour.js";
 import type { Patch } from "../raster/composite.js";
 import { intersect, type Rectangle, type Rgb } from "../raster/raster.js";

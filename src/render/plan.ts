@@ -1,7 +1,7 @@
-import { checkAborted } from "../../boxes/error.js";
-import { checkLimit } from "../../boxes/limits.js";
 import { inspectStream } from "../codecs/registry.js";
-import { type CodedPage, type LayoutObject, objectsOf, type PageObject } from "../document/coded-page.js";
+import { checkAborted } from "../core/error.js";
+import { checkLimit } from "../core/limits.js";
+import { type CodedPage, type LayoutObject, objectsOf, type PageObject } from "../document/model/coded-page.js";
 import { baseColourToRgb } from "../raster/colour.js";
 import type { Rgb } from "../raster/raster.js";
 import type { RenderOptions } from "./options.js";

@@ -1,7 +1,7 @@
-import { at, checkAborted, JpmError } from "../../boxes/error.js";
-import type { CodedPage } from "../document/coded-page.js";
+import { at, checkAborted, JpmError } from "../core/error.js";
+import type { CodedPage } from "../document/model/coded-page.js";
 import { type Canvas, type Patch, paint } from "../raster/composite.js";
-import { ORIENTATION_OF_TURN, orientInto } from "../raster/orient.js";
+import { ORIENTATION_OF_ROTATION, orientInto } from "../raster/orient.js";
 import type { Pixels } from "../raster/raster.js";
 import { withWorkspace } from "../raster/workspace.js";
 import type { RenderOptions } from "./options.js";
@@ -59,7 +59,7 @@ export async function drawPage(plan: Plan, target: Pixels): Promise<void> {
     }
   });
   checkAborted(signal);
-  if (rotation) orientInto(canvas, ORIENTATION_OF_TURN[rotation], target.data);
+  if (rotation) orientInto(canvas, ORIENTATION_OF_ROTATION[rotation], target.data);
 }
 
 /** Draws a page, upright. */

@@ -1,5 +1,5 @@
-import { JpmError } from "../../boxes/error.js";
-import { allLayoutObjects, type CodedPage, type LayoutObject } from "../document/coded-page.js";
+import { JpmError } from "../core/error.js";
+import { allLayoutObjects, type CodedPage, type LayoutObject } from "../document/model/coded-page.js";
 import { intersect } from "../raster/raster.js";
 import type { LayerName, RenderOptions } from "./options.js";
 import { viewOf } from "./view.js";

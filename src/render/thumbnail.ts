@@ -1,4 +1,4 @@
-import { type CodedPage, isSideways, objectsOf, uprightSize } from "../document/coded-page.js";
+import { type CodedPage, isSideways, objectsOf, uprightSize } from "../document/model/coded-page.js";
 import type { RenderOptions } from "./options.js";
 
 const LONGEST_SIDE = 256;

@@ -1,6 +1,6 @@
-import { JpmError } from "../../boxes/error.js";
 import type { Size } from "../../htx/geometry.js";
-import { type CodedPage, type Dpi, isSideways, uprightDpi, uprightSize } from "../document/coded-page.js";
+import { JpmError } from "../core/error.js";
+import { type CodedPage, type Dpi, isSideways, uprightDpi, uprightSize } from "../document/model/coded-page.js";
 import { ASSUMED_DPI, intersect, type Rectangle } from "../raster/raster.js";
 import type { RenderOptions } from "./options.js";
 

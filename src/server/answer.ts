@@ -1,5 +1,5 @@
 // Answers the standard's URLs into a document.
-import { isMetadata } from "../document/annotations.js";
+import { isMetadata } from "../document/format/label-boxes.js";
 import {
   type CodedPage,
   type Collection,
@@ -7,14 +7,14 @@ import {
   type KeptBox,
   objectsOf,
   pageOfLayer,
-} from "../document/coded-page.js";
-import { pageNumbers } from "../document/outline.js";
-import { selectPages } from "../document/page-range.js";
-import { linksTo } from "../document/pointers.js";
+} from "../document/model/coded-page.js";
+import { pageNumbers } from "../document/model/outline.js";
+import { selectPages } from "../document/model/page-range.js";
 import type { StoredPage } from "../document/read/parse-page.js";
 import type { DocumentReader, PageRecord } from "../document/read/reader.js";
-import { encodeJpm, writeLinked } from "../document/writer.js";
-import type { RenderJob } from "../node/render-task.js";
+import { linksTo } from "../document/transform/pointer-document.js";
+import { encodeJpm, writeLinked } from "../document/write/writer.js";
+import type { RenderJob } from "../node/workers/render-task.js";
 import { selectLayers } from "../render/select.js";
 import { writeToBytes } from "../source/sink.js";
 import { relativeUrl } from "./documents.js";

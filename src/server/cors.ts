@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { JpmError } from "../../boxes/error.js";
-import { parseUrl } from "../document/references.js";
+import { JpmError } from "../core/error.js";
+import { parseUrl } from "../document/read/references.js";
 
 /** `true` lets pages of any origin read the replies, and a list lets those origins. */
 export type Cors = boolean | readonly string[];

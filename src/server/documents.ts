@@ -1,9 +1,9 @@
 import { posix } from "node:path";
-import { JpmError } from "../../boxes/error.js";
-import type { Limits } from "../../boxes/limits.js";
+import { JpmError } from "../core/error.js";
+import type { Limits } from "../core/limits.js";
 import { FileSet } from "../document/read/file-set.js";
 import { DocumentReader } from "../document/read/reader.js";
-import { type OpenOptions, parseUrl } from "../document/references.js";
+import { type OpenOptions, parseUrl } from "../document/read/references.js";
 import type { ByteSource } from "../source/source.js";
 import { decodeName, encodeName, type Folder } from "./folder.js";
 import { Recent } from "./recent.js";
@@ -17,7 +17,7 @@ const ROOT = "file:///served/";
 const CACHED_PAGES = 500_000;
 const LIGHTEST = 5000;
 /** Past this many files, opening a document again is quicker than asking whether any has changed. */
-const MOST_CHECKED_FILES = 32;
+const MAX_CHECKED_FILES = 32;
 
 /** The entity tag of each file that has been read, by name. */
 type Versions = Map<string, string>;
@@ -90,7 +90,7 @@ export class Documents {
   }
 
   private async areCurrent(versions: Versions): Promise<boolean> {
-    if (versions.size > MOST_CHECKED_FILES) return false;
+    if (versions.size > MAX_CHECKED_FILES) return false;
     const checks = [...versions].map(([name, etag]) => this.folder.use(name, (file) => file.etag === etag));
     return (await Promise.all(checks).catch(() => [false])).every(Boolean);
   }

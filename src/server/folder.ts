@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { fileError } from "../node/file-error.js";
+import { fileError } from "../node/system/file-error.js";
 import { Recent } from "./recent.js";
 import { HttpError, NotServed } from "./reply.js";
 import { ServedFile } from "./served-file.js";

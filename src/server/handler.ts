@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { availableParallelism } from "node:os";
-import { JpmError, locate } from "../../boxes/error.js";
-import { DEFAULT_LIMITS, type Limits } from "../../boxes/limits.js";
-import type { RenderJob } from "../node/render-task.js";
+import { JpmError, locate } from "../core/error.js";
+import { DEFAULT_LIMITS, type Limits } from "../core/limits.js";
+import type { RenderJob } from "../node/workers/render-task.js";
 import { type Answer, answer } from "./answer.js";
 import { allowedOrigins, type Cors, setCorsHeaders } from "./cors.js";
 import { Documents } from "./documents.js";

@@ -1,6 +1,6 @@
 import { serialize } from "node:v8";
-import { openThreadPool, type Pool } from "../node/pool.js";
-import type { RenderJob } from "../node/render-task.js";
+import { openThreadPool, type Pool } from "../node/workers/pool.js";
+import type { RenderJob } from "../node/workers/render-task.js";
 import { SharedWork } from "../source/shared-work.js";
 import { Queue } from "./queue.js";
 import { Recent } from "./recent.js";

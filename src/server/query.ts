@@ -43,7 +43,7 @@ const FORMATS = new Map([
 
 const LONGEST_SEARCH = 500;
 const USUAL_HITS = 1000;
-const MOST_HITS = 100_000;
+const MAX_HITS = 100_000;
 
 /** Without one of these, a URL names the file itself. */
 const SELECTORS = ["page", "coll", "obj", "type", "index", "mtype", "format", "text", "search"];
@@ -87,7 +87,7 @@ function parseSearch(parameters: URLSearchParams): Search | undefined {
   if (words === null) return undefined;
   if (words.length > LONGEST_SEARCH) throw badValue("search", `at most ${LONGEST_SEARCH} characters`);
   const limit = wholeNumber(parameters, "limit", 1) ?? USUAL_HITS;
-  if (limit > MOST_HITS) throw badValue("limit", `at most ${MOST_HITS}`);
+  if (limit > MAX_HITS) throw badValue("limit", `at most ${MAX_HITS}`);
   const flag = (name: string): boolean => ["", "1", "true"].includes(parameters.get(name) ?? "0");
   return { words, limit, fuzzy: flag("fuzzy"), partial: flag("partial") };
 }

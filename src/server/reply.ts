@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
-import { JpmError, type JpmErrorCode } from "../../boxes/error.js";
+import { JpmError, type JpmErrorCode } from "../core/error.js";
 
 /** A reply that is whole in memory. */
 export interface Reply {

@@ -1,7 +1,7 @@
 // Finds what `coll`, `page` and `obj` name.
-import { checkAborted } from "../../boxes/error.js";
-import { safeLabel } from "../document/annotations.js";
-import { type Annotated, allLayoutObjects, type Collection } from "../document/coded-page.js";
+import { checkAborted } from "../core/error.js";
+import { safeLabel } from "../document/format/label-boxes.js";
+import { type Annotated, allLayoutObjects, type Collection } from "../document/model/coded-page.js";
 import { findLabel } from "../document/read/find-label.js";
 import type { DocumentReader, PageRecord } from "../document/read/reader.js";
 import type { Query } from "./query.js";

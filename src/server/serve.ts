@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../core/error.js";
 import { createJpmHandler, type HandlerOptions } from "./handler.js";
 
 export interface ServeOptions extends Omit<HandlerOptions, "prefix"> {

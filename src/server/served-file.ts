@@ -1,7 +1,7 @@
 import { type BigIntStats, constants, fstatSync, readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
-import { JpmError } from "../../boxes/error.js";
-import { onFile } from "../node/file-error.js";
+import { JpmError } from "../core/error.js";
+import { onFile } from "../node/system/file-error.js";
 import { entityTag } from "./reply.js";
 
 /** One version of an open file. It gives that version's bytes or fails, and closes when its last holder lets go. */

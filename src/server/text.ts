@@ -1,13 +1,13 @@
-import { at } from "../../boxes/error.js";
-import { checkLimit } from "../../boxes/limits.js";
 import { layoutOf } from "../../htx/layout.js";
 import { plainText } from "../../htx/plain-text.js";
-import { uprightSize } from "../document/coded-page.js";
-import { hiddenTextOf, uprightTextOf } from "../document/page-text.js";
+import { documentOf } from "../api/open.js";
+import { at } from "../core/error.js";
+import { checkLimit } from "../core/limits.js";
+import { uprightSize } from "../document/model/coded-page.js";
 import type { DocumentReader } from "../document/read/reader.js";
-import { type SearchHit, searchDocument } from "../document/search.js";
-import { mapTextPages } from "../document/text-pages.js";
-import { documentOf } from "../render/open.js";
+import { hiddenTextOf, uprightTextOf } from "../document/text/page-text.js";
+import { type SearchHit, searchDocument } from "../document/text/search.js";
+import { mapTextPages } from "../document/text/text-pages.js";
 import type { Search } from "./query.js";
 
 /** One page's text, with the boxes of its lines and words on the upright page. */

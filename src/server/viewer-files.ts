@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, extname, join } from "node:path";
-import { LIMITS, type Limits } from "../../boxes/limits.js";
+import { LIMITS, type Limits } from "../core/limits.js";
 import { notFound } from "./folder.js";
 import type { Reply } from "./reply.js";
 

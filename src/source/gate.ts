@@ -1,4 +1,4 @@
-import { checkAborted } from "../../boxes/error.js";
+import { checkAborted } from "../core/error.js";
 import { unlessAborted } from "./shared-work.js";
 
 /** Lets a fixed number of tasks run at once. The others wait their turn. */

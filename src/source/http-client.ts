@@ -1,5 +1,5 @@
-import { checkAborted, JpmError } from "../../boxes/error.js";
-import type { Limits } from "../../boxes/limits.js";
+import { checkAborted, JpmError } from "../core/error.js";
+import type { Limits } from "../core/limits.js";
 import type { Endpoint } from "./http-endpoint.js";
 import { PassingFailure, type Reply, readReply } from "./http-reply.js";
 import { unlessAborted } from "./shared-work.js";

@@ -1,7 +1,7 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../core/error.js";
 
 const REDIRECTS = [301, 302, 303, 307, 308];
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 /** How a signed address answers once it has expired. */
 const EXPIRED = [400, 401, 403, 404, 410];
 
@@ -51,7 +51,7 @@ export class Endpoint {
 
   private async follow(start: URL, range: string | undefined, signal: AbortSignal): Promise<Response> {
     let url = start;
-    for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const own = url.origin === this.home.origin ? this.headers : undefined;
       const response = await send(url, own, range, signal);
       const location = response.headers.get("location");

@@ -1,6 +1,6 @@
-import { concatBytes } from "../../boxes/bytes.js";
-import { JpmError } from "../../boxes/error.js";
-import { checkLimit, type Limits } from "../../boxes/limits.js";
+import { concatBytes } from "../core/bytes.js";
+import { JpmError } from "../core/error.js";
+import { checkLimit, type Limits } from "../core/limits.js";
 
 /** What tells one version of a file from another. A server, or CORS, may withhold either validator. */
 export interface Version {

@@ -1,6 +1,6 @@
-import { concatBytes } from "../../boxes/bytes.js";
-import { checkAborted, JpmError, locate } from "../../boxes/error.js";
-import { checkLimit, limitOf } from "../../boxes/limits.js";
+import { concatBytes } from "../core/bytes.js";
+import { checkAborted, JpmError, locate } from "../core/error.js";
+import { checkLimit, limitOf } from "../core/limits.js";
 import { Gate } from "./gate.js";
 import { type RequestOptions, request } from "./http-client.js";
 import { Endpoint } from "./http-endpoint.js";

@@ -1,5 +1,5 @@
-import { concatBytes } from "../../boxes/bytes.js";
-import { checkAborted } from "../../boxes/error.js";
+import { concatBytes } from "../core/bytes.js";
+import { checkAborted } from "../core/error.js";
 import { SharedWork } from "./shared-work.js";
 
 interface Span {

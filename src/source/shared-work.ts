@@ -1,4 +1,4 @@
-import { checkAborted } from "../../boxes/error.js";
+import { checkAborted } from "../core/error.js";
 
 /** Waits for `work`, but gives up as soon as the signal fires. */
 export async function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {

@@ -1,4 +1,4 @@
-import { checkAborted, JpmError } from "../../boxes/error.js";
+import { checkAborted, JpmError } from "../core/error.js";
 
 /** Bytes that can be read in any order: memory, a Blob, a file, a URL, or something of the caller's. */
 export interface ByteSource {

@@ -1,4 +1,4 @@
-import type { DocumentInput, OpenOptions } from "../document/references.js";
+import type { DocumentInput, OpenOptions } from "../document/read/references.js";
 import { Shell } from "./shell.js";
 import { CONTROL_STYLES } from "./styles/controls.js";
 import { PAGE_STYLES } from "./styles/pages.js";

@@ -1,5 +1,5 @@
-import { JpmError } from "../../boxes/error.js";
-import { parseUrl } from "../document/references.js";
+import { JpmError } from "../core/error.js";
+import { parseUrl } from "../document/read/references.js";
 import { formatAddress } from "./address.js";
 import { button, icon, make } from "./dom.js";
 import { appendInBatches } from "./panels/long-list.js";

@@ -1,5 +1,5 @@
 // The entry `jpmkit/viewer`, for bundlers. The worker is embedded as text, so no bundler has to be told about it.
-import { decodeBase64 } from "../raster/wasm.js";
+import { decodeBase64 } from "../core/wasm.js";
 import { defineViewer } from "./element.js";
 
 export type { JpmViewerElement } from "./element.js";

@@ -1,5 +1,5 @@
-import { JpmError } from "../../boxes/error.js";
-import { LIMITS, type Limits } from "../../boxes/limits.js";
+import { JpmError } from "../core/error.js";
+import { LIMITS, type Limits } from "../core/limits.js";
 
 /** Reads an attribute such as `limits="pixels=1e9 textBytes=1e6"`. */
 export function limitsOf(host: Element): Partial<Limits> {

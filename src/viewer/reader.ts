@@ -1,4 +1,5 @@
-import type { JpmDocument } from "../render/api.js";
+import type { JpmDocument } from "../api/document.js";
+import { plural } from "../core/plural.js";
 import type { Address } from "./address.js";
 import { type Commands, handleKey } from "./commands.js";
 import { make } from "./dom.js";
@@ -11,7 +12,7 @@ import { Outline } from "./panels/outline.js";
 import { Sidebar } from "./panels/sidebar.js";
 import { Thumbnails } from "./panels/thumbnails.js";
 import { Toolbar, type ToolbarOptions } from "./panels/toolbar.js";
-import { counted, sentenceOf, shortened } from "./wording.js";
+import { sentenceOf, shortened } from "./wording.js";
 
 interface ReaderOptions extends Omit<PageContext, "onJump">, Pick<ToolbarOptions, "title" | "onPick" | "onBack"> {
   /** The address may have changed. */
@@ -105,7 +106,7 @@ export class Reader {
   private existing(number: number): number | undefined {
     const { pageCount } = this.document;
     if (number >= 1 && number <= pageCount) return number;
-    this.say(`There is no page ${number}; the document has ${counted(pageCount, "page")}.`);
+    this.say(`There is no page ${number}; the document has ${plural(pageCount, "page", { grouped: true })}.`);
     return undefined;
   }
 

@@ -1,10 +1,10 @@
 import type { QueryOptions } from "../../htx/search/query.js";
-import { pageNumbers } from "../document/outline.js";
-import type { SearchHit } from "../document/search.js";
-import { mapTextPages } from "../document/text-pages.js";
+import { pageNumbers } from "../document/model/outline.js";
+import type { SearchHit } from "../document/text/search.js";
+import { mapTextPages } from "../document/text/text-pages.js";
 import type { PageContext } from "./pages/page-view.js";
 
-export const MOST_HITS = 5000;
+export const MAX_HITS = 5000;
 
 interface SearchEvents {
   /** A page's hits have been put into `hits` at `index`. */
@@ -35,7 +35,7 @@ export class Search {
     const results = mapTextPages(document, { pages, signal, onError: () => this.pagesUnread++ }, (page) => {
       if (!page.text) return [];
       this.hasText = true;
-      const options = { ...this.options, query: this.query, most: MOST_HITS - this.hits.length };
+      const options = { ...this.options, query: this.query, most: MAX_HITS - this.hits.length };
       return workers.run("search", page, options, signal);
     });
     try {
@@ -43,7 +43,7 @@ export class Search {
         if (signal.aborted) return;
         this.add(result.map((hit) => ({ ...hit, page: number })));
         this.pagesDone++;
-        if (this.hits.length >= MOST_HITS) break;
+        if (this.hits.length >= MAX_HITS) break;
         this.events.onProgress();
       }
     } catch (error) {

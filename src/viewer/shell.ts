@@ -1,6 +1,6 @@
-import { checkAborted, locate } from "../../boxes/error.js";
-import { type DocumentInput, type OpenOptions, parseUrl } from "../document/references.js";
-import { openJpm } from "../render/open.js";
+import { openJpm } from "../api/open.js";
+import { checkAborted, locate } from "../core/error.js";
+import { type DocumentInput, type OpenOptions, parseUrl } from "../document/read/references.js";
 import { type Address, parseAddress } from "./address.js";
 import { BrowserHistory } from "./browser-history.js";
 import { make } from "./dom.js";

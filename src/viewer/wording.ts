@@ -1,4 +1,4 @@
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../core/error.js";
 
 /** A document may hold a label or a note of any length. */
 const LONGEST_TEXT = 2000;
@@ -11,10 +11,6 @@ export function sizeInWords(bytes: number): string {
   const units = ["bytes", "kB", "MB", "GB", "TB"];
   const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
   return `${Number((bytes / 1000 ** power).toPrecision(3))}\u00a0${units[power]}`;
-}
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
 }
 
 /** What went wrong, as a sentence, for a place that already names the file or the page. */

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { runBatch } from "../../src/batch/batch.js";
 import { localRunner } from "../../src/batch/builders.js";
 import { runJob } from "../../src/batch/job.js";
-import { folderWith, pbm, tiff } from "../node/scans/support.js";
+import { folderWith, pbm, tiff } from "../node/support.js";
 import { root as checkout, jpmkit, scratchFolder } from "../support/environment.js";
 
 const scratch = scratchFolder();

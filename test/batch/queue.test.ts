@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
-import { buildJpm } from "../../src/node/build.js";
-import { folderWith, pbm } from "../node/scans/support.js";
+import { buildJpm } from "../../src/node/operations/build.js";
+import { folderWith, pbm } from "../node/support.js";
 import { cli, hasPrograms, jpmkitAsync, scratchFolder } from "../support/environment.js";
 
 const scratch = scratchFolder();

@@ -2,9 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { fromHex, toHex } from "../../boxes/bytes.js";
 import { dumpBox, encodeBoxes, encodeBoxHeader, kinds, parseBoxes, parseBoxHeader } from "../../boxes/index.js";
 import { kindOf } from "../../boxes/registry.js";
+import { fromHex, toHex } from "../../src/core/bytes.js";
 import { root } from "../support/environment.js";
 
 const { tree } = fc.letrec((tie) => ({

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { openJpm } from "../../src/render/open.js";
-import { folderWith, pbm, sample } from "../node/scans/support.js";
+import { openJpm } from "../../src/api/open.js";
+import { folderWith, pbm, sample } from "../node/support.js";
 import { jpmkit, scratchFolder } from "../support/environment.js";
 
 const scratch = scratchFolder();

@@ -2,9 +2,9 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parseBoxes } from "../../boxes/box.js";
-import { encodeJpm } from "../../src/document/writer.js";
-import { openJpmFile } from "../../src/node/open.js";
-import { validateJpmFile } from "../../src/node/validate.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
+import { openJpmFile } from "../../src/node/operations/open.js";
+import { validateJpmFile } from "../../src/node/operations/validate.js";
 import { readAll, testDocument, testPage, testPages, utf8, xmlBox } from "../support/documents.js";
 import { hasPrograms, jpmkit, root, runProgram, scratchFolder } from "../support/environment.js";
 

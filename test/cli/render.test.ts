@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { beforeAll, describe, expect, test } from "vitest";
-import { encodeJpm } from "../../src/document/writer.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { bitmapFrom, flat, layerOf, pageOf, samplesFrom, scaledBy } from "../render/pages.js";
 import { jpmkit, scratchFolder } from "../support/environment.js";
 

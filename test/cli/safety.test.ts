@@ -4,8 +4,8 @@ import { mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from 
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { encodeJpm } from "../../src/document/writer.js";
-import { appendJpm } from "../../src/node/append.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
+import { appendJpm } from "../../src/node/operations/append.js";
 import { expectFlawless, labelsOf, testDocument, testPages } from "../support/documents.js";
 import { cli, hasPrograms, jpmkit, jpmkitAsync, root, scratchFolder } from "../support/environment.js";
 

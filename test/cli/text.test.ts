@@ -2,8 +2,8 @@ import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseHtx } from "../../htx/read.js";
-import { withText } from "../../src/document/page-text.js";
-import { encodeJpm } from "../../src/document/writer.js";
+import { withText } from "../../src/document/text/page-text.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { BOXES, inRegion, SAMPLES, TEXT } from "../htx/samples.js";
 import { jpmkit, scratchFolder } from "../support/environment.js";
 

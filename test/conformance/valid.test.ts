@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { openJpmFile } from "../../src/node/open.js";
+import { openJpmFile } from "../../src/node/operations/open.js";
 import { corpus, hasCorpus, root } from "../support/environment.js";
 
 const folder = join(root, "test/conformance/cases");

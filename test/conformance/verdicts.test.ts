@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { encodeJpm } from "../../src/document/writer.js";
-import { openJpmFile } from "../../src/node/open.js";
-import { validateJpmFile } from "../../src/node/validate.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
+import { openJpmFile } from "../../src/node/operations/open.js";
+import { validateJpmFile } from "../../src/node/operations/validate.js";
 import { expectFlawless, readAll } from "../support/documents.js";
 import { corpus, hasCorpus, root } from "../support/environment.js";
 

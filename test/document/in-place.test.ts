@@ -2,12 +2,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { encodeBoxHeader } from "../../boxes/box.js";
-import { concatBytes } from "../../boxes/bytes.js";
+import { openJpm } from "../../src/api/open.js";
+import { concatBytes } from "../../src/core/bytes.js";
 import { appendPages } from "../../src/document/in-place/append.js";
 import { fillCopy, startCopy } from "../../src/document/in-place/client-copy.js";
 import { DocumentReader } from "../../src/document/read/reader.js";
 import { validateJpm } from "../../src/document/validate/validate.js";
-import { openJpm } from "../../src/render/open.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { memorySource } from "../../src/source/source.js";
 import {

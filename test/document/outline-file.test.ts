@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { formatOutline, parseOutline } from "../../src/document/outline-file.js";
-import { countingLabels } from "../../src/document/page-labels.js";
-import { formatPages, selectPages } from "../../src/document/page-range.js";
+import { formatOutline, parseOutline } from "../../src/document/model/outline-file.js";
+import { countingLabels } from "../../src/document/model/page-labels.js";
+import { formatPages, selectPages } from "../../src/document/model/page-range.js";
 
 const outline = [
   { title: "Part 1: Why?", page: 3, children: [{ title: 'The "Harbour"', page: 4, children: [] }] },

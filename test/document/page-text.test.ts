@@ -11,7 +11,7 @@ import {
   replaceText,
   uprightTextOf,
   withText,
-} from "../../src/document/page-text.js";
+} from "../../src/document/text/page-text.js";
 import { BOXES, inRegion, SAMPLES, TEXT } from "../htx/samples.js";
 
 const ocr = parseHtx(SAMPLES.htx);

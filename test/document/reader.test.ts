@@ -2,10 +2,10 @@ import { crc32 as zlibCrc32 } from "node:zlib";
 import { expect, test } from "vitest";
 import { encodeBoxes, parseBoxes } from "../../boxes/box.js";
 import * as kinds from "../../boxes/kinds.js";
-import { crc32 } from "../../src/document/crc32.js";
+import { openJpm } from "../../src/api/open.js";
+import { crc32 } from "../../src/core/crc32.js";
 import { validateJpm } from "../../src/document/validate/validate.js";
-import { encodeJpm } from "../../src/document/writer.js";
-import { openJpm } from "../../src/render/open.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { readAll, testDocument, testPage, testPages, xmlBox } from "../support/documents.js";
 
 function counting(bytes) {

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseBoxes } from "../../boxes/box.js";
-import { layersOf } from "../../src/document/coded-page.js";
-import { readingOrder, selectContents } from "../../src/document/contents.js";
-import { contentsFromOutline, outlineOf } from "../../src/document/outline.js";
-import { encodeJpm } from "../../src/document/writer.js";
-import { openJpm } from "../../src/render/open.js";
+import { openJpm } from "../../src/api/open.js";
+import { layersOf } from "../../src/document/model/coded-page.js";
+import { readingOrder, selectContents } from "../../src/document/model/contents.js";
+import { contentsFromOutline, outlineOf } from "../../src/document/model/outline.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { memorySource } from "../../src/source/source.js";
 import {

@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { checkHiddenText } from "../../htx/check.js";
-import { extractText } from "../../src/document/export-text.js";
-import { withText } from "../../src/document/page-text.js";
-import { searchDocument } from "../../src/document/search.js";
-import { openJpm } from "../../src/render/open.js";
+import { openJpm } from "../../src/api/open.js";
+import { extractText } from "../../src/document/text/export.js";
+import { withText } from "../../src/document/text/page-text.js";
+import { searchDocument } from "../../src/document/text/search.js";
 import { inRegion } from "../htx/samples.js";
 import { root } from "../support/environment.js";
 

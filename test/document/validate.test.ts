@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { validateJpm } from "../../src/document/validate/validate.js";
-import { encodeJpm } from "../../src/document/writer.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { greyLayer, testPage, xmlBox } from "../support/documents.js";
 
 const window = { x: 0, y: 0, width: 8, height: 4 };

@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { JpmError } from "../../boxes/error.js";
+import { JpmError } from "../../src/core/error.js";
 
 /** Far below the defaults, so that an input that merely asks for a lot is refused at once. */
 export const FUZZ_LIMITS = {

@@ -11,7 +11,7 @@ import { mutation } from "./mutate.js";
 
 const HANG_SECONDS = 20;
 const SLOW_CPU_SECONDS = 2;
-const MOST_MEGABYTES = 1500;
+const MAX_MEGABYTES = 1500;
 
 const text = { type: "string" };
 const { values } = parseArgs({ options: { target: text, inputs: text, seed: text, from: text, folder: text } });
@@ -51,8 +51,8 @@ async function fuzz(target, folder) {
     if (process.cpuUsage(start).user > SLOW_CPU_SECONDS * 1e6)
       report(`over ${SLOW_CPU_SECONDS} s of CPU`, index, bytes);
     if (index % 64 === 0) await new Promise(setImmediate);
-    if (index % 64 === 0 && process.memoryUsage.rss() > MOST_MEGABYTES * 1e6)
-      report(`over ${MOST_MEGABYTES} MB`, index, bytes);
+    if (index % 64 === 0 && process.memoryUsage.rss() > MAX_MEGABYTES * 1e6)
+      report(`over ${MAX_MEGABYTES} MB`, index, bytes);
   }
   for (const [index, bytes] of seeds.entries()) {
     if ((await tryInput(target, bytes)).refused && !before[index].refused)

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { layersOf, objectsOf } from "../../src/document/coded-page.js";
+import { layersOf, objectsOf } from "../../src/document/model/coded-page.js";
 import { compressPage } from "../../src/mrc/compress.js";
 import { BLACK, box, layered, meanColour, paintPhotograph, rootMeanSquareError, Sheet, seeded } from "./scans.js";
 

@@ -1,6 +1,6 @@
 // Small made-up scans, and ways to look at what became of them.
 import { decodeStream } from "../../src/codecs/registry.js";
-import { layersOf } from "../../src/document/coded-page.js";
+import { layersOf } from "../../src/document/model/coded-page.js";
 import { compressPage } from "../../src/mrc/compress.js";
 import { unpackBitmap } from "../../src/raster/raster.js";
 import { renderPage } from "../../src/render/render.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { openJpmFile } from "../../src/node/open.js";
+import { openJpmFile } from "../../src/node/operations/open.js";
 import { readPdf } from "../../src/pdf/reader.js";
 import { renderPage } from "../../src/render/render.js";
 import { hasPrograms, runProgram, scratchFolder } from "../support/environment.js";

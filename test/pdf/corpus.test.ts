@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { layersOf } from "../../src/document/coded-page.js";
-import { openJpmFile } from "../../src/node/open.js";
+import { layersOf } from "../../src/document/model/coded-page.js";
+import { openJpmFile } from "../../src/node/operations/open.js";
 import { readPdf } from "../../src/pdf/reader.js";
 import { renderPage } from "../../src/render/render.js";
 import { corpus, hasCorpus, hasPrograms, jpmkit, runProgram, scratchFolder } from "../support/environment.js";

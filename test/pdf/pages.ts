@@ -1,7 +1,7 @@
 import { htxFromLayout, layoutOf } from "../../htx/layout.js";
 import { encodeHiddenText } from "../../htx/storage.js";
 import { encodeStream } from "../../src/codecs/registry.js";
-import { hiddenTextOf } from "../../src/document/page-text.js";
+import { hiddenTextOf } from "../../src/document/text/page-text.js";
 import { createSamples, packBitmap } from "../../src/raster/raster.js";
 
 /** A smooth picture that differs under every turn and mirroring. */

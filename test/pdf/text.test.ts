@@ -2,7 +2,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { encodeHiddenText } from "../../htx/storage.js";
-import { encodeJpm } from "../../src/document/writer.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { readPdf } from "../../src/pdf/reader.js";
 import { hasPrograms, runProgram, scratchFolder } from "../support/environment.js";
 import { layoutOn, lineAt, linesOn, pageOf, textPage } from "./pages.js";

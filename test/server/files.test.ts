@@ -13,7 +13,7 @@ import {
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { encodeJpm, writeLinked } from "../../src/document/writer.js";
+import { encodeJpm, writeLinked } from "../../src/document/write/writer.js";
 import { createJpmHandler } from "../../src/server/handler.js";
 import { serve } from "../../src/server/serve.js";
 import { openHttpSource } from "../../src/source/http.js";

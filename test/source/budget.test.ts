@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { encodeJpm } from "../../src/document/writer.js";
-import { openJpm } from "../../src/render/open.js";
+import { openJpm } from "../../src/api/open.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { bookPage } from "../server/book.js";
 import { staticHost } from "./host.js";
 

@@ -1,7 +1,7 @@
 import { expect } from "vitest";
+import { openJpm } from "../../src/api/open.js";
 import { validateJpm } from "../../src/document/validate/validate.js";
-import { encodeJpm } from "../../src/document/writer.js";
-import { openJpm } from "../../src/render/open.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 
 export const utf8 = (text) => new TextEncoder().encode(text);
 

@@ -2,7 +2,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { extname, join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { launchChromium } from "../../scripts/chromium.js";
-import { encodeJpm } from "../../src/document/writer.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { serve } from "../../src/server/serve.js";
 import { listen } from "../source/host.js";
 import { root, scratchFolder } from "../support/environment.js";

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { contentsFromOutline } from "../../src/document/outline.js";
-import { encodeJpm } from "../../src/document/writer.js";
+import { contentsFromOutline } from "../../src/document/model/outline.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { serve } from "../../src/server/serve.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { targetOf } from "../../src/viewer/pages/annotations.js";

@@ -2,7 +2,7 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "nod
 import { dirname, join } from "node:path";
 import { build, createLogger, createServer, preview } from "vite";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { encodeJpm } from "../../src/document/writer.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { createJpmHandler } from "../../src/server/handler.js";
 import { layerOf, pageOf, pixelAt, samplesFrom } from "../render/pages.js";
 import { listen } from "../source/host.js";

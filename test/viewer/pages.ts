@@ -1,5 +1,5 @@
 import { htxFromLayout } from "../../htx/from-layout.js";
-import { withText } from "../../src/document/page-text.js";
+import { withText } from "../../src/document/text/page-text.js";
 import { bitmapFrom, flat, layerOf, pageOf, samplesFrom, scaledBy } from "../render/pages.js";
 
 export const [WIDTH, HEIGHT] = [400, 560];

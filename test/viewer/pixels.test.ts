@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, it } from "vitest";
-import { openJpmFile } from "../../src/node/open.js";
+import { openJpmFile } from "../../src/node/operations/open.js";
 import { renderPage } from "../../src/render/render.js";
 import { bitmapFrom, largestDifference, layerOf, pageOf, pixelAt, samplesFrom, scaledBy } from "../render/pages.js";
 import { readAll } from "../support/documents.js";

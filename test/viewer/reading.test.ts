@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { contentsFromOutline } from "../../src/document/outline.js";
-import { encodeJpm } from "../../src/document/writer.js";
+import { contentsFromOutline } from "../../src/document/model/outline.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
 import { hasPrograms } from "../support/environment.js";
 import { boxOn, currentPage, drawn, eventually, pageIn, viewerSite, wordIn } from "./browser.js";
 import { blankPage, HEIGHT, layeredPage, lineAt, WIDTH, withLines } from "./pages.js";

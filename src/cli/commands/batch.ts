@@ -3,10 +3,11 @@ import { type Command, Option } from "commander";
 import { type DocumentReport, runBatch } from "../../batch/batch.js";
 import { localRunner } from "../../batch/builders.js";
 import { queueRunner } from "../../batch/queue.js";
+import { plural } from "../../core/plural.js";
 import { BUILDER_COMMAND, describeOutcome } from "../batch-output.js";
 import { type BuildFlags, scanSettingsFrom, withScanSettings } from "../build-options.js";
 import { positiveInteger } from "../options.js";
-import { count, formatBytes, note, print, printable, printJson, progress, warn } from "../report.js";
+import { formatBytes, note, print, printable, printJson, progress, warn } from "../report.js";
 
 interface Flags extends BuildFlags {
   output: string;
@@ -36,7 +37,7 @@ async function report(documents: DocumentReport[], json: boolean | undefined): P
     document.status === "failed" ? `failed: ${document.error}` : document.leftOut.map((line) => `left out: ${line}`),
   );
   const totals = `${built} built, ${skipped} skipped as already finished, ${failed} failed`;
-  const summary = `${count(documents.length, "document")}: ${totals}; ${count(pageCount, "page")} in ${formatBytes(bytes)}`;
+  const summary = `${plural(documents.length, "document")}: ${totals}; ${plural(pageCount, "page")} in ${formatBytes(bytes)}`;
   await print(`${[...troubles, summary].map(printable).join("\n")}\n`);
 }
 

@@ -1,9 +1,10 @@
 import type { Command } from "commander";
-import { buildJpm } from "../../node/build.js";
-import { readListFile } from "../../node/scans/list-file.js";
+import { plural } from "../../core/plural.js";
+import { readListFile } from "../../node/ingest/list-file.js";
+import { buildJpm } from "../../node/operations/build.js";
 import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-options.js";
 import { repeated } from "../options.js";
-import { count, formatBytes, note } from "../report.js";
+import { formatBytes, note } from "../report.js";
 
 interface Flags extends BuildFlags {
   output: string;
@@ -37,7 +38,7 @@ async function build(named: string[], flags: Flags): Promise<void> {
     exclude: list,
   });
   const lost = leftOut.length > 0 ? `; ${leftOut.length} left out` : "";
-  if (!flags.quiet || lost) note(`${output}: ${count(pageCount, "page")}, ${formatBytes(bytes)}${lost}`);
+  if (!flags.quiet || lost) note(`${output}: ${plural(pageCount, "page")}, ${formatBytes(bytes)}${lost}`);
 }
 
 export function define(command: Command): void {

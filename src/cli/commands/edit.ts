@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { editJpm } from "../../node/edit.js";
+import { editJpm } from "../../node/operations/edit.js";
 import { resolution } from "../build-options.js";
 import { type EditFlags, editFrom } from "../edit-flags.js";
 import {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { selectPages } from "../../document/page-range.js";
-import { openJpmFile } from "../../node/open.js";
-import { writeAtomically } from "../../node/output.js";
-import { checkOutputName } from "../../node/output-name.js";
+import { selectPages } from "../../document/model/page-range.js";
+import { openJpmFile } from "../../node/operations/open.js";
+import { checkOutputName } from "../../node/operations/output-name.js";
+import { writeAtomically } from "../../node/system/atomic-write.js";
 import { writePdf } from "../../pdf/writer.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
 import { noteWritten, progress } from "../report.js";

@@ -1,7 +1,8 @@
 import type { Command } from "commander";
-import { extractJpm } from "../../node/extract.js";
+import { plural } from "../../core/plural.js";
+import { extractJpm } from "../../node/operations/extract.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
-import { count, fail, note, progress } from "../report.js";
+import { fail, note, progress } from "../report.js";
 
 const HELP = `
 Layers keep their coded data, as .jpg, .jp2, .jb2, .tif (fax), .jbg or .jls files; uncompressed ones become Netpbm
@@ -18,7 +19,7 @@ async function run(input: string, flags: ReadFlags & { output: string; pages?: s
     onError: fail,
     onProgress: progress,
   });
-  note(`${output}: ${count(paths.length, "file")}`);
+  note(`${output}: ${plural(paths.length, "file")}`);
 }
 
 export function define(command: Command): void {

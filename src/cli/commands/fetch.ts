@@ -1,8 +1,9 @@
 import type { Command } from "commander";
-import { formatPages } from "../../document/page-range.js";
-import { fetchJpm } from "../../node/fetch.js";
+import { plural } from "../../core/plural.js";
+import { formatPages } from "../../document/model/page-range.js";
+import { fetchJpm } from "../../node/operations/fetch.js";
 import { OUTPUT_OPTION, PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
-import { count, note, progress } from "../report.js";
+import { note, progress } from "../report.js";
 
 const HELP = `
 The copy is a valid JPM file at every moment, and its fetched pages open offline. Run the command again to add pages or
@@ -15,7 +16,7 @@ async function run(url: string, flags: ReadFlags & { output: string; pages?: str
   const { output, pages } = flags;
   const { fetched, remote } = await fetchJpm(url, output, { ...readOptionsFrom(flags), pages, onProgress: progress });
   const state = remote.length === 0 ? "the copy is complete" : `still remote: ${formatPages(remote)}`;
-  note(`${output}: fetched ${count(fetched.length, "page")}; ${state}`);
+  note(`${output}: fetched ${plural(fetched.length, "page")}; ${state}`);
 }
 
 export function define(command: Command): void {

@@ -1,13 +1,14 @@
 import type { Command } from "commander";
 import { type BoxDump, formatDump } from "../../../boxes/dump.js";
-import type { DocumentInfo, PageInfo } from "../../document/describe.js";
-import { formatOutline } from "../../document/outline-file.js";
-import { formatPages } from "../../document/page-range.js";
+import { plural } from "../../core/plural.js";
+import { formatOutline } from "../../document/model/outline-file.js";
+import { formatPages } from "../../document/model/page-range.js";
+import type { DocumentInfo, PageInfo } from "../../document/read/describe.js";
 import { dumpFile } from "../../document/read/dump-file.js";
-import { describeJpm } from "../../node/info.js";
-import { withFile } from "../../node/open.js";
+import { describeJpm } from "../../node/operations/info.js";
+import { withFile } from "../../node/system/open-document.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
-import { count, fail, formatBytes, print, printable, printJson } from "../report.js";
+import { fail, formatBytes, print, printable, printJson } from "../report.js";
 
 interface Flags extends ReadFlags {
   json?: boolean;
@@ -45,12 +46,12 @@ function describe({ file, bytes, title, pageCount, profile, metadata, outline, p
   const remote = pages.filter((page) => page.remote);
   const places = [...new Set(remote.map((page) => page.remote))];
   return [
-    `${file}: ${count(pageCount, "page")}, ${formatBytes(bytes)}${profile ? ", web profile" : ""}`,
+    `${file}: ${plural(pageCount, "page")}, ${formatBytes(bytes)}${profile ? ", web profile" : ""}`,
     title !== null && `Title: ${title}`,
     metadata.length > 0 &&
       `Metadata: ${metadata.map((box) => `${box.type.trim()} ${formatBytes(box.bytes)}`).join(", ")}`,
     remote.length > 0 &&
-      `Remote pages: ${formatPages(remote.map(({ number }) => number))}, in ${places.length === 1 ? places[0] : count(places.length, "file")}`,
+      `Remote pages: ${formatPages(remote.map(({ number }) => number))}, in ${places.length === 1 ? places[0] : plural(places.length, "file")}`,
     ...(outline.length > 0 ? ["Outline:", ...formatOutline(outline, "  ")] : []),
     "Pages:",
     ...pages.map(pageLine),

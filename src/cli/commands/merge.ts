@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { mergeJpm } from "../../node/save.js";
+import { mergeJpm } from "../../node/operations/merge.js";
 import { OUTPUT_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
 import { noteWritten, progress } from "../report.js";
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type OptimizeOptions, optimizeJpm } from "../../node/optimize.js";
+import { type OptimizeOptions, optimizeJpm } from "../../node/operations/optimize.js";
 import { OUTPUT_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
 import { noteWritten, progress, warn } from "../report.js";
 

@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { JpmError } from "../../../boxes/error.js";
-import { openJpmFile } from "../../node/open.js";
-import { type RenderFilesOptions, renderToFiles } from "../../node/render-files.js";
+import type { JpmError } from "../../core/error.js";
+import { plural } from "../../core/plural.js";
+import { openJpmFile } from "../../node/operations/open.js";
+import { type RenderFilesOptions, renderToFiles } from "../../node/operations/render.js";
 import type { LayerName } from "../../render/options.js";
 import { LAYER_NAMES } from "../../render/select.js";
 import {
@@ -14,7 +15,7 @@ import {
   rectangle,
   withReadOptions,
 } from "../options.js";
-import { count, fail, note, progress } from "../report.js";
+import { fail, note, progress } from "../report.js";
 
 interface Flags extends ReadFlags, RenderFilesOptions {
   output: string;
@@ -55,7 +56,7 @@ async function run(input: string, flags: Flags): Promise<void> {
     const { limits } = readOptions;
     const paths = await renderToFiles(document, output, { ...options, limits, onError, onProgress: progress });
     if (paths.length === 1) note(`Wrote ${paths[0]}`);
-    else if (paths.length > 1) note(`Wrote ${count(paths.length, "page")}, ${paths[0]} to ${paths.at(-1)}`);
+    else if (paths.length > 1) note(`Wrote ${plural(paths.length, "page")}, ${paths[0]} to ${paths.at(-1)}`);
     else if (onlyMisuse && process.exitCode) process.exitCode = 2;
   } finally {
     await document.close();

@@ -1,9 +1,10 @@
 import type { Command } from "commander";
-import { selectPages } from "../../document/page-range.js";
-import { type SearchHit, searchDocument } from "../../document/search.js";
-import { openJpmFile } from "../../node/open.js";
+import { plural } from "../../core/plural.js";
+import { selectPages } from "../../document/model/page-range.js";
+import { type SearchHit, searchDocument } from "../../document/text/search.js";
+import { openJpmFile } from "../../node/operations/open.js";
 import { PAGES_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
-import { count, fail, note, print, printable, progress } from "../report.js";
+import { fail, note, print, printable, progress } from "../report.js";
 import { noteIfTextless } from "../textless.js";
 
 interface Flags extends ReadFlags {
@@ -73,9 +74,9 @@ async function run(input: string, words: string[], flags: Flags): Promise<void> 
     if (!flags.json) note(`jpmkit: ${input}: "${query}" was not found`);
     process.exitCode = 1;
   } else if (flags.save) {
-    const { savePointers } = await import("../../node/pointers.js");
+    const { savePointers } = await import("../../node/operations/pointers.js");
     await savePointers(input, found, flags.save, { ...options, title: `Search for "${query}"` });
-    note(`${flags.save} points at ${count(found.length, "page")}`);
+    note(`${flags.save} points at ${plural(found.length, "page")}`);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { splitJpm } from "../../node/save.js";
+import { splitJpm } from "../../node/operations/split.js";
 import { OUTPUT_OPTION, PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
 import { noteWritten, progress } from "../report.js";
 

@@ -1,9 +1,9 @@
 import { type Command, Option } from "commander";
 import { TEXT_FORMATS, type TextFormat } from "../../../htx/export/formats.js";
-import { extractText } from "../../document/export-text.js";
-import { selectPages } from "../../document/page-range.js";
-import { openJpmFile } from "../../node/open.js";
-import { checkOutputName } from "../../node/output-name.js";
+import { selectPages } from "../../document/model/page-range.js";
+import { extractText } from "../../document/text/export.js";
+import { openJpmFile } from "../../node/operations/open.js";
+import { checkOutputName } from "../../node/operations/output-name.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, rectangle, withReadOptions } from "../options.js";
 import { fail, print } from "../report.js";
@@ -35,7 +35,7 @@ function forTerminal(text: string): string {
 }
 
 async function save(pieces: AsyncIterable<string>, path: string): Promise<void> {
-  const { writeAtomically } = await import("../../node/output.js");
+  const { writeAtomically } = await import("../../node/system/atomic-write.js");
   await writeAtomically(path, async (sink) => {
     let offset = 0;
     for await (const piece of pieces) {

@@ -1,10 +1,11 @@
 import type { Command } from "commander";
-import { describeAt, locate } from "../../../boxes/error.js";
-import { formatPages } from "../../document/page-range.js";
+import { describeAt, locate } from "../../core/error.js";
+import { plural } from "../../core/plural.js";
+import { formatPages } from "../../document/model/page-range.js";
 import type { Validation } from "../../document/validate/validate.js";
-import { validateJpmFile } from "../../node/validate.js";
+import { validateJpmFile } from "../../node/operations/validate.js";
 import { type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
-import { count, fail, print, printable, printJson, progress } from "../report.js";
+import { fail, print, printable, printJson, progress } from "../report.js";
 
 interface Flags extends ReadFlags {
   json?: boolean;
@@ -18,7 +19,7 @@ function describe(file: string, { valid, pageCount, remotePages, findings }: Val
   const tally = (severity: string): number => findings.filter((finding) => finding.severity === severity).length;
   if (remotePages.length > 0)
     lines.push(`${file}: remote pages, which lie in other files: ${formatPages(remotePages)}`);
-  const counts = [count(pageCount, "page"), count(tally("error"), "error"), count(tally("warning"), "warning")];
+  const counts = [plural(pageCount, "page"), plural(tally("error"), "error"), plural(tally("warning"), "warning")];
   lines.push(`${file}: ${valid ? "valid" : "not valid"} (${counts.join(", ")})`);
   return lines.map((line) => `${printable(line)}\n`).join("");
 }

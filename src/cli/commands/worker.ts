@@ -1,11 +1,12 @@
 import { availableParallelism } from "node:os";
 import { type Command, Option } from "commander";
-import { JpmError } from "../../../boxes/error.js";
 import { serveParent } from "../../batch/builders.js";
 import { runWorker } from "../../batch/worker.js";
+import { JpmError } from "../../core/error.js";
+import { plural } from "../../core/plural.js";
 import { BUILDER_COMMAND, describeOutcome } from "../batch-output.js";
 import { positiveInteger, positiveNumber } from "../options.js";
-import { count, note, warn } from "../report.js";
+import { note, warn } from "../report.js";
 
 interface Flags {
   queue?: string;
@@ -30,7 +31,7 @@ async function work({ queue, jobs = availableParallelism(), deadAfter, builder }
     command: BUILDER_COMMAND,
     jobs,
     deadAfter,
-    onReady: () => note(`waiting for jobs, to build ${count(jobs, "document")} at once`),
+    onReady: () => note(`waiting for jobs, to build ${plural(jobs, "document")} at once`),
     onStart: ({ input }) => note(`started ${input}`),
     onOutcome: ({ output }, outcome) => note(describeOutcome(output, outcome)),
     onWarning: warn,

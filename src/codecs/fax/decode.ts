@@ -1,4 +1,4 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import {
   EOL_ZEROS,

@@ -1,5 +1,5 @@
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
 import type { Codec } from "../codec.js";
 import { decodeFax } from "./decode.js";
 import { encodeMmr } from "./encode.js";

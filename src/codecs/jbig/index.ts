@@ -1,12 +1,12 @@
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
 import { type Bitmap, createSamples, type Samples } from "../../raster/raster.js";
 import type { Codec, StreamShape } from "../codec.js";
 import { decodeLayer } from "./layer.js";
 import { type Header, parseHeader, parseStripes, type Stripe } from "./stream.js";
 
-const MOST_DEPTH = 16;
+const MAX_DEPTH = 16;
 
 /** JBIG (ITU-T T.82), of one plane or several. */
 export const jbig: Codec = {
@@ -21,7 +21,7 @@ export const jbig: Codec = {
     if (planes === 1) return { raster: decodePlane(header, stripes[0]) };
     // The stream does not say how its planes divide into components (T.43), so the image header is believed if it can be.
     const fits =
-      stated.length > 0 && stated.every(({ depth }) => depth <= MOST_DEPTH && depth * stated.length === planes);
+      stated.length > 0 && stated.every(({ depth }) => depth <= MAX_DEPTH && depth * stated.length === planes);
     const components = fits ? stated : shapeOf(header).components;
     const { depth } = components[0];
     const raster = createSamples(width, height, components.length, depth);
@@ -33,8 +33,8 @@ export const jbig: Codec = {
 };
 
 function shapeOf({ width, height, planes }: Header): StreamShape {
-  const count = [1, 3, 4].find((count) => planes % count === 0 && planes / count <= MOST_DEPTH);
-  if (!count) throw new JpmError("unsupported", `JBIG data of ${planes} planes is deeper than ${MOST_DEPTH} bits`);
+  const count = [1, 3, 4].find((count) => planes % count === 0 && planes / count <= MAX_DEPTH);
+  if (!count) throw new JpmError("unsupported", `JBIG data of ${planes} planes is deeper than ${MAX_DEPTH} bits`);
   return { width, height, components: unsignedComponents(count, planes / count) };
 }
 

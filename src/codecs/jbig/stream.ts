@@ -1,5 +1,5 @@
-import { viewOf } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
+import { viewOf } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
 import { DEFAULT_PREDICTION } from "./tables.js";
 
 /** A move of the adaptive template pixel. With both distances 0 it is back in its default place. */

@@ -1,4 +1,4 @@
-import { checkLimit, type Limits, limitOf } from "../../../boxes/limits.js";
+import { checkLimit, type Limits, limitOf } from "../../core/limits.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 
 /** The fixed cost of handling a bitmap, in pixels. */

@@ -1,5 +1,5 @@
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import { decodeMmr } from "../fax/decode.js";
 import { ArithmeticDecoder } from "./arithmetic.js";

@@ -1,5 +1,5 @@
-import { concatBytes } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
+import { concatBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
 import type { Bitmap } from "../../raster/raster.js";
 import { OPERATORS } from "./bitmap.js";
 import { type Kernel, withKernel } from "./kernel.js";
@@ -9,7 +9,7 @@ import { IMMEDIATE_LOSSLESS, SEGMENT, type Segment, writeFields, writeSegments }
 type Part = Pick<Segment, "type" | "data">;
 
 /** With its margins. The kernel holds four copies of the page, and its addresses have 32 bits. */
-const MOST_PIXELS = 2 ** 31;
+const MAX_PIXELS = 2 ** 31;
 
 /** Above this many generic bits a pixel, a page is noise or a halftone, and no place to look for symbols. */
 const BUSIEST_TEXT = 0.25;
@@ -88,7 +88,7 @@ function codePage(kernel: Kernel, page: number, bitmap: Bitmap, trySymbols: bool
 export async function encodeJbig2(bitmap: Bitmap, trySymbols: boolean): Promise<Uint8Array> {
   const { width, height, data } = bitmap;
   if (width === 0 || height === 0) throw new JpmError("usage", "JBIG2 cannot code a picture of no size");
-  if ((width + 64) * (height + 64) > MOST_PIXELS) {
+  if ((width + 64) * (height + 64) > MAX_PIXELS) {
     throw new JpmError(
       "unsupported",
       `${width} × ${height} pixels is too large for the JBIG2 encoder; use --mask-coder mmr`,

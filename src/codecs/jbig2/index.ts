@@ -1,4 +1,4 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
 import type { Codec } from "../codec.js";
 import { decodeJbig2 } from "./decode.js";

@@ -1,4 +1,4 @@
-import { kernelFactory, WASM_PAGE } from "../../raster/wasm.js";
+import { kernelFactory, WASM_PAGE } from "../../core/wasm.js";
 import { wasm } from "./generated/encoder.js";
 import { STATES } from "./states.js";
 
@@ -24,7 +24,7 @@ interface Instance {
 }
 
 /** An instance that has grown past this is dropped, which is the only way to give its memory back. */
-const MOST_KEPT_BYTES = 2 ** 25;
+const MAX_KEPT_BYTES = 2 ** 25;
 
 const instantiate = kernelFactory<Kernel>(wasm);
 let kept: Instance | undefined;
@@ -52,7 +52,7 @@ export async function withKernel<Result>(bitmapBytes: number, work: (kernel: Ker
   const wanted = Math.min(2 ** 28, 2 ** 23 + 16 * bitmapBytes);
   if (wanted > memory.buffer.byteLength) memory.grow(Math.ceil((wanted - memory.buffer.byteLength) / WASM_PAGE));
   const result = work(instance.kernel);
-  if (memory.buffer.byteLength <= MOST_KEPT_BYTES) {
+  if (memory.buffer.byteLength <= MAX_KEPT_BYTES) {
     restore(instance);
     kept = instance;
   }

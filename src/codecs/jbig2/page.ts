@@ -1,5 +1,5 @@
-import { JpmError } from "../../../boxes/error.js";
-import type { Limits } from "../../../boxes/limits.js";
+import { JpmError } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { OPERATORS } from "./bitmap.js";
 import { cutShort, damaged, Reader } from "./reader.js";

@@ -1,4 +1,4 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 
 export function damaged(reason: string): JpmError {
   return new JpmError("damaged", `the JBIG2 stream ${reason}`);

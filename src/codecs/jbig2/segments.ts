@@ -1,5 +1,5 @@
-import { concatBytes, hasBytes, viewOf } from "../../../boxes/bytes.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import { SEGMENT_COST } from "./budget.js";
 import { cutShort, damaged, Reader } from "./reader.js";
 

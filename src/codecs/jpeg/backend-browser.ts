@@ -1,4 +1,4 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import type { Pixels, Rectangle } from "../../raster/raster.js";
 import type { JpegBackend, View } from "./backend.js";
 import type { JpegInfo } from "./markers.js";

@@ -1,4 +1,4 @@
-import { hasBytes, viewOf } from "../../../boxes/bytes.js";
+import { hasBytes, viewOf } from "../../core/bytes.js";
 
 export interface Exif {
   /** 1 to 8. Absent if missing or invalid. */

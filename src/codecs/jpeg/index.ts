@@ -1,6 +1,6 @@
 import { backend } from "#jpeg-backend";
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
 import {
   createSamples,
   intersect,
@@ -20,7 +20,7 @@ import { MARKER, readSegments, type Segment } from "./segments.js";
 /** libjpeg's own limit, a little under the format's. */
 const LONGEST_SIDE = 65_500;
 /** libjpeg's inverse DCT can give an eighth of the size. */
-const MOST_HALVINGS = 3;
+const MAX_HALVINGS = 3;
 
 /** Whether every platform reads this kind of stream, and to the same pixels. */
 function isOrdinary({ width, height, precision, process, arithmetic, colour }: JpegInfo, segments: Segment[]): boolean {
@@ -68,7 +68,7 @@ async function decode({ data }: Codestream, options: DecodeOptions): Promise<Dec
     const { decodePortably } = await import("./portable/decode.js");
     return { raster: decodePortably(segments, info), isRgb: info.colour !== "unknown" };
   }
-  const reduction = Math.min(options.reduction ?? 0, MOST_HALVINGS);
+  const reduction = Math.min(options.reduction ?? 0, MAX_HALVINGS);
   const view = viewFor(info, 2 ** reduction, options.region);
   const pixels = await backend.decode(withTransformOnly(data, info.colour === "ycbcr"), info, view);
   return { raster: inPlace(pixels, view), reduction, isRgb: true };

@@ -1,4 +1,4 @@
-import { concatBytes, hasBytes, viewOf } from "../../../boxes/bytes.js";
+import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
 import type { Pixels } from "../../raster/raster.js";
 import { headerSegments, MARKER, segmentOf, u16 } from "./segments.js";
 

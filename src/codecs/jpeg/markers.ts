@@ -1,4 +1,4 @@
-import { concatBytes, hasBytes, viewOf } from "../../../boxes/bytes.js";
+import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
 import { type Exif, readExif } from "./exif.js";
 import { type JpegFrame, readFrame } from "./frame.js";
 import { type Density, type JpegThumbnail, readDensity, readThumbnail } from "./jfif.js";

@@ -1,5 +1,5 @@
 // The marker syntax that JPEG and JPEG-LS share (T.81 annex B).
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 
 /** The second bytes of the markers that we look at. */
 export const MARKER = {

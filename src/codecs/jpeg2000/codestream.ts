@@ -1,5 +1,5 @@
 // Splits a codestream into its headers and its tiles' data (T.800 annex A).
-import { concatBytes } from "../../../boxes/bytes.js";
+import { concatBytes } from "../../core/bytes.js";
 import { type Bounds, heightOf, overlap, widthOf } from "./bounds.js";
 import {
   type ComponentCoding,
@@ -44,7 +44,7 @@ export interface ParsedStream {
   isClosed: boolean;
 }
 
-const MOST_TILES = 65_535;
+const MAX_TILES = 65_535;
 const TILE_PART_HEADER_BYTES = 12;
 
 function emptyHeader(): Header {
@@ -100,7 +100,7 @@ function tileGrid({ bounds, firstTile }: Picture): { count: number; boundsOf(ind
   const [width, height] = [widthOf(firstTile), heightOf(firstTile)];
   const columns = Math.ceil((bounds.x1 - firstTile.x0) / width);
   const count = columns * Math.ceil((bounds.y1 - firstTile.y0) / height);
-  if (count > MOST_TILES) throw damaged(`has ${count} tiles`);
+  if (count > MAX_TILES) throw damaged(`has ${count} tiles`);
   const boundsOf = (index: number): Bounds => {
     const [x0, y0] = [firstTile.x0 + (index % columns) * width, firstTile.y0 + Math.floor(index / columns) * height];
     return overlap({ x0, y0, x1: x0 + width, y1: y0 + height }, bounds);

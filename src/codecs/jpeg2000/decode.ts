@@ -1,4 +1,4 @@
-import { checkLimit } from "../../../boxes/limits.js";
+import { checkLimit } from "../../core/limits.js";
 import { createSamples, packBitmap, type Rectangle } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
 import { type Bounds, divide, heightOf, isEmpty, overlap, widen, widthOf } from "./bounds.js";

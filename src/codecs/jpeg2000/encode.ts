@@ -1,4 +1,4 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import { type Raster, type Samples, unpackBitmap } from "../../raster/raster.js";
 import type { EncodeOptions } from "../codec.js";
 import { analyse, blocksOf, type CodedBlock } from "./analysis.js";
@@ -19,7 +19,7 @@ const BLOCK_HEADER_BYTES = 2;
 /** The squared error in RGB, averaged over the three, that a unit error in Y, Cb or Cr makes. */
 const COLOUR_WEIGHTS = [1, 1.086, 0.825];
 const FIRST_GUESS = 16;
-const MOST_GUESSES = 6;
+const MAX_GUESSES = 6;
 
 function truncate(block: CodedBlock, slope: number): void {
   const { passTable } = block;
@@ -75,7 +75,7 @@ function encodeLossy(code: (step: number) => Write, wanted: number | undefined, 
     const bytes = stream.length;
     if (bytes <= maxBytes && (step === finest || bytes >= 0.985 * maxBytes)) return stream;
     if (bytes > maxBytes && bytes < (tooLarge?.bytes ?? Infinity)) tooLarge = { write, bytes };
-    if (guess === MOST_GUESSES || (bytes > maxBytes && (bytes <= 1.05 * maxBytes || step === COARSEST_STEP))) {
+    if (guess === MAX_GUESSES || (bytes > maxBytes && (bytes <= 1.05 * maxBytes || step === COARSEST_STEP))) {
       return tooLarge ? truncateToFit(tooLarge.write, maxBytes) : stream;
     }
     // The size goes roughly as a power of the step.

@@ -1,5 +1,5 @@
-import { JpmError } from "../../../boxes/error.js";
-import { kernelFactory, WASM_PAGE } from "../../raster/wasm.js";
+import { JpmError } from "../../core/error.js";
+import { kernelFactory, WASM_PAGE } from "../../core/wasm.js";
 
 /** A place in a kernel's memory. */
 export type Address = number;
@@ -62,9 +62,9 @@ export interface EncoderKernel extends Kernel {
 }
 
 const SPARE_BYTES = 2 ** 24;
-const MOST_BYTES = 2 ** 30;
+const MAX_BYTES = 2 ** 30;
 /** An instance whose memory has grown past this is dropped after use. An A4 page at 600 dpi stays under it. */
-const MOST_KEPT_BYTES = 48 * 2 ** 20;
+const MAX_KEPT_BYTES = 48 * 2 ** 20;
 
 /** Bytes from one row of `count` 32-bit samples to the next, with the slack that the kernels read and write. */
 export function rowBytesFor(count: number): number {
@@ -97,7 +97,7 @@ export class Workspace<Exports extends Kernel> {
   allocateRows(width: number, rows = 1): Address {
     const start = this.top;
     this.top += 16 + rows * rowBytesFor(width);
-    if (this.top > MOST_BYTES)
+    if (this.top > MAX_BYTES)
       throw new JpmError("unsupported", "the JPEG 2000 picture's rows need over 1 GB of memory");
     if (this.top > this.bytes.length) {
       const { memory } = this.kernel;
@@ -124,7 +124,7 @@ export function workspaceLender<Exports extends Kernel>(
       space.reset();
       return work(space);
     } finally {
-      kept = space.bytes.length <= MOST_KEPT_BYTES ? space : undefined;
+      kept = space.bytes.length <= MAX_KEPT_BYTES ? space : undefined;
     }
   };
 }

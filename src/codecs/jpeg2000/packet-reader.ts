@@ -1,5 +1,5 @@
 // Shares a tile's packets out among its code-blocks (T.800 B.9 and B.10).
-import { concatBytes } from "../../../boxes/bytes.js";
+import { concatBytes } from "../../core/bytes.js";
 import { type Bounds, heightOf, widthOf } from "./bounds.js";
 import type { ParsedStream, Tile } from "./codestream.js";
 import { addBlock, type Band, precinctBlocks, type Resolution } from "./layout.js";
@@ -50,7 +50,7 @@ interface Precinct extends PrecinctPlace {
 /** The passes before the arithmetic coder may be bypassed (D.6). */
 const ARITHMETIC_PASSES = 10;
 /** 31 from the exponent, 7 guard bits and 255 of region shift. */
-const MOST_MISSING_PLANES = 293;
+const MAX_MISSING_PLANES = 293;
 
 /** The bits of one packet header, where a byte after FF holds seven. */
 class HeaderBits {
@@ -107,7 +107,7 @@ function startsSegment(pass: number, style: number): boolean {
 function readContribution(bits: HeaderBits, block: ReceivedBlock, style: number, lengths: [Segment, number][]): void {
   const end = block.passes + bits.passCount();
   while (bits.flag()) block.lengthBits++;
-  if (block.lengthBits > 32 || end > 3 * MOST_MISSING_PLANES) throw damaged("has a damaged packet header");
+  if (block.lengthBits > 32 || end > 3 * MAX_MISSING_PLANES) throw damaged("has a damaged packet header");
   while (block.passes < end) {
     const first = block.passes++;
     if (startsSegment(first, style)) block.segments.push({ passes: 0, isRaw: isRawPass(first, style), pieces: [] });
@@ -130,7 +130,7 @@ function includedBlock(
   const known = part.band.blocks.get(row)?.get(column);
   if (known) return bits.flag() ? known : undefined;
   if (part.inclusion.code(x, y, layer + 1, bits.flag) > layer) return undefined;
-  const missingPlanes = part.missingPlanes.code(x, y, MOST_MISSING_PLANES, bits.flag);
+  const missingPlanes = part.missingPlanes.code(x, y, MAX_MISSING_PLANES, bits.flag);
   const block = { missingPlanes, passes: 0, lengthBits: 3, segments: [] };
   addBlock(part.band, column, row, block);
   return block;

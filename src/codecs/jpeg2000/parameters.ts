@@ -1,5 +1,5 @@
 // The marker segments that say how a codestream was coded (T.800 A.5 and A.6).
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import type { SampleFormat } from "../../raster/colour-space.js";
 import { type Bounds, isEmpty } from "./bounds.js";
 

@@ -15,7 +15,7 @@ export const COARSEST_STEP = 512;
 
 /** Even for the smallest picture: the mean colour is then kept to a 64th of the step. */
 const LOSSY_LEVELS = 6;
-const MOST_LOSSLESS_LEVELS = 5;
+const MAX_LOSSLESS_LEVELS = 5;
 
 function planFor({ components }: Samples, levels: number, reversible: boolean, quantisation: Quantisation): Plan {
   return {
@@ -29,7 +29,7 @@ export function losslessPlan(samples: Samples): Plan {
   const { width, height, depth } = samples;
   const levelsToEight = Math.max(0, Math.floor(Math.log2(Math.max(width, height) / 8)));
   // A wavelet only spreads the edges of a one-bit picture, which the block coder's contexts model well as they are.
-  const levels = depth === 1 ? 0 : Math.min(levelsToEight, MOST_LOSSLESS_LEVELS);
+  const levels = depth === 1 ? 0 : Math.min(levelsToEight, MAX_LOSSLESS_LEVELS);
   const orientations = [0, ...Array.from({ length: levels }, () => [1, 2, 3]).flat()];
   const steps = orientations.map((orientation) => ({ exponent: depth + gainBits(orientation), mantissa: 0 }));
   return planFor(samples, levels, true, { guardBits: 2, isDerived: false, steps });

@@ -16,7 +16,7 @@ export interface TileComponent extends LaidOutComponent {
 export type RowSource = () => Address;
 
 /** The kernel keeps a sign and half a bit beside them in 32. */
-const MOST_PLANES = 30;
+const MAX_PLANES = 30;
 
 export class Synthesis {
   private readonly space: Workspace<DecoderKernel>;
@@ -120,13 +120,13 @@ export class Synthesis {
   ): void {
     const { kernel } = this.space;
     const planes = bandPlanes + regionShift - block.missingPlanes;
-    if (planes > MOST_PLANES) throw unsupported(`coefficients of ${planes} bits`);
+    if (planes > MAX_PLANES) throw unsupported(`coefficients of ${planes} bits`);
     kernel.startBlock(widthOf(bounds), heightOf(bounds), orientation, coding.blockStyle, planes);
     for (const { pieces, passes, isRaw } of block.segments) {
       const length = this.loadSegment(pieces);
       kernel.decodeSegment(this.segment, length, passes, isRaw);
     }
-    if (regionShift > 0 && regionShift < MOST_PLANES) kernel.undoRegionShift(regionShift);
+    if (regionShift > 0 && regionShift < MAX_PLANES) kernel.undoRegionShift(regionShift);
   }
 
   private loadSegment(pieces: Uint8Array[]): number {

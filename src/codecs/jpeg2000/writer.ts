@@ -1,5 +1,5 @@
 // Writes coded code-blocks as a codestream of one tile and one layer, with no marker that can be left out.
-import { concatBytes } from "../../../boxes/bytes.js";
+import { concatBytes } from "../../core/bytes.js";
 import type { Samples } from "../../raster/raster.js";
 import { blocksOf, type CodedBlock } from "./analysis.js";
 import { heightOf, widthOf } from "./bounds.js";

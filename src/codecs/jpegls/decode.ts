@@ -1,6 +1,6 @@
-import { hasBytes } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
+import { hasBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
 import { createSamples, type Samples } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
 import { type JpegFrame, readWholeFrame } from "../jpeg/frame.js";

@@ -1,5 +1,5 @@
-import { concatBytes } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
+import { concatBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
 import type { Raster, Samples } from "../../raster/raster.js";
 import type { EncodeOptions } from "../codec.js";
 import { frameSegment } from "../jpeg/frame.js";

@@ -1,5 +1,5 @@
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
 import { type Bitmap, createBitmap, createSamples, packBitmap, type Samples } from "../../raster/raster.js";
 import type { Codec, Codestream, Decoded, DecodeOptions } from "../codec.js";
 import { draw, OPERATORS, pixelAt } from "../jbig2/bitmap.js";

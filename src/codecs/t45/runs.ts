@@ -1,5 +1,5 @@
-import { viewOf } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
+import { viewOf } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
 
 const HEADER_BYTES = 6;
 

@@ -1,4 +1,4 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import {
   type Bitmap,
   clearPadding,

@@ -1,21 +1,21 @@
 import { type Box, contentOffset, encodeBoxes } from "../../../boxes/box.js";
-import { sameBytes } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
 import * as kinds from "../../../boxes/kinds.js";
+import { sameBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
-import { checkKept } from "../annotations.js";
-import type { CodedDocument } from "../coded-page.js";
-import { pagesAfter } from "../links.js";
-import { asEntries } from "../merge.js";
-import { pageNumbers } from "../outline.js";
-import { originVersion, webOrder } from "../private-boxes.js";
-import { child, parseTree, requiredChild } from "../read/box-node.js";
+import { child, parseTree, requiredChild } from "../format/box-node.js";
+import { checkKept } from "../format/label-boxes.js";
+import { originVersion, webOrder } from "../format/private-boxes.js";
+import type { CodedDocument } from "../model/coded-page.js";
+import { pageNumbers } from "../model/outline.js";
 import { addressKey, type Entry, isPage } from "../read/collections.js";
 import { expandBox, newBudget } from "../read/expand.js";
 import type { DocumentReader } from "../read/reader.js";
+import { pagesAfter } from "../transform/links.js";
+import { asEntries } from "../transform/merge.js";
 import { type BodyOptions, writeBody } from "../write/body.js";
 import type { Inherited } from "../write/index-layout.js";
-import type { Written } from "../writer.js";
+import type { Written } from "../write/writer.js";
 import { type EditableFile, GrowingFile } from "./growing-file.js";
 
 /** An entry of the main collection whose locator has to name the new one. */

@@ -1,26 +1,20 @@
 // The standard's client copy of a remote document: its collections, with each page either here or at the origin.
 import { contentOffset } from "../../../boxes/box.js";
-import { checkAborted, JpmError } from "../../../boxes/error.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { mapOrdered } from "../../source/ordered.js";
+import { checkAborted, JpmError } from "../../core/error.js";
+import { mapOrdered } from "../../core/map-ordered.js";
 import type { ByteSink } from "../../source/sink.js";
-import type { CodedPage } from "../coded-page.js";
-import { pageNumbers } from "../outline.js";
-import { lastingEntry, linksTo } from "../pointers.js";
-import { originVersion } from "../private-boxes.js";
-import { requiredChild } from "../read/box-node.js";
-import {
-  addressKey,
-  type Entry,
-  isAuxiliary,
-  isPage,
-  type Locator,
-  type StoredCollection,
-} from "../read/collections.js";
+import { requiredChild } from "../format/box-node.js";
+import type { Locator } from "../format/field-values.js";
+import { originVersion } from "../format/private-boxes.js";
+import type { CodedPage } from "../model/coded-page.js";
+import { pageNumbers } from "../model/outline.js";
+import { addressKey, type Entry, isAuxiliary, isPage, type StoredCollection } from "../read/collections.js";
 import type { DocumentReader } from "../read/reader.js";
+import { lastingEntry, linksTo } from "../transform/pointer-document.js";
 import { ENTRY_BYTES, type TableEntry } from "../write/index-layout.js";
 import { PageWriter } from "../write/page-writer.js";
-import { writeLinked } from "../writer.js";
+import { writeLinked } from "../write/writer.js";
 import { type EditableFile, GrowingFile } from "./growing-file.js";
 
 export interface CopyOptions {

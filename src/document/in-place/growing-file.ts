@@ -1,7 +1,7 @@
 // The steps by which a file grows in place. After each single write it is a valid JPM file.
 import { type BoxHeader, contentOffset, encodeBoxHeader, encodeType } from "../../../boxes/box.js";
-import { JpmError } from "../../../boxes/error.js";
 import * as kinds from "../../../boxes/kinds.js";
+import { JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
 import { type CompoundHeader, readFileHeader } from "../read/file-header.js";
 import type { JpmFile, ReadBox } from "../read/jpm-file.js";

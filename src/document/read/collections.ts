@@ -1,17 +1,14 @@
-import type { ValueOf } from "../../../boxes/define.js";
-import { at, JpmError } from "../../../boxes/error.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { checkLimit } from "../../../boxes/limits.js";
-import { mapOrdered } from "../../source/ordered.js";
+import { at, JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
+import { mapOrdered } from "../../core/map-ordered.js";
 import type { ByteRange } from "../../source/source.js";
-import { type BoxNode, child, placeOf, requiredChild } from "./box-node.js";
+import { type BoxNode, child, placeOf, requiredChild } from "../format/box-node.js";
+import { ENTRY, type Locator } from "../format/field-values.js";
 import { expandBox, newBudget } from "./expand.js";
 import type { FileSet } from "./file-set.js";
 import type { JpmFile } from "./jpm-file.js";
-
-/** The bits of a page table entry's flags. */
-export const ENTRY = { page: 1, thumbnail: 2, auxiliary: 4, metadata: 8 } as const;
 
 /** Where a box is, among all the files of a document. */
 export interface Address extends ByteRange {
@@ -28,8 +25,6 @@ export interface StoredCollection {
   node: BoxNode;
   entries: Entry[];
 }
-
-export type Locator = ValueOf<typeof kinds.locator>;
 
 export function isPage({ flags }: Entry): boolean {
   return (flags & ENTRY.page) !== 0;

@@ -1,6 +1,6 @@
 import { type BoxDump, dumpBox, dumpHeader } from "../../../boxes/dump.js";
-import { locate } from "../../../boxes/error.js";
 import { kindOf } from "../../../boxes/registry.js";
+import { locate } from "../../core/error.js";
 import { checkSignature } from "./file-header.js";
 import type { JpmFile } from "./jpm-file.js";
 

@@ -1,11 +1,11 @@
 // Follows what stands in for data: fragment lists, shared data references and cross-references.
 import type { Box } from "../../../boxes/box.js";
-import { concatBytes } from "../../../boxes/bytes.js";
-import { at, JpmError } from "../../../boxes/error.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { checkLimit } from "../../../boxes/limits.js";
-import { type BoxNode, damagedAt, parseTree, placeOf, type TreeBudget } from "./box-node.js";
+import { concatBytes } from "../../core/bytes.js";
+import { at, JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
+import { type BoxNode, damagedAt, parseTree, placeOf, type TreeBudget } from "../format/box-node.js";
 import type { JpmFile } from "./jpm-file.js";
 
 /** What the reading of one page or collection has used up. */

@@ -1,12 +1,11 @@
-import { hasBytes } from "../../../boxes/bytes.js";
 import type { ValueOf } from "../../../boxes/define.js";
-import { JpmError } from "../../../boxes/error.js";
 import * as kinds from "../../../boxes/kinds.js";
+import { hasBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
+import { SIGNATURE } from "../format/signature.js";
 import type { JpmFile, ReadBox } from "./jpm-file.js";
 
 export type CompoundHeader = ValueOf<typeof kinds.compoundHeader>;
-
-export const SIGNATURE = "\0\0\0\x0cjP  \r\n\x87\n";
 
 const OTHER_FORMATS: [start: string, name: string][] = [
   ["%PDF", "a PDF file"],

@@ -1,8 +1,8 @@
 import type { BoxHeader } from "../../../boxes/box.js";
-import { type JpmError, locate } from "../../../boxes/error.js";
-import { isKept, keptBoxes } from "../annotations.js";
-import type { KeptBox, Layer } from "../coded-page.js";
-import { readLayerHeader } from "../layer-header.js";
+import { type JpmError, locate } from "../../core/error.js";
+import { isKept, keptBoxes } from "../format/label-boxes.js";
+import { readLayerHeader } from "../format/layer-header.js";
+import type { KeptBox, Layer } from "../model/coded-page.js";
 import type { Entry } from "./collections.js";
 import { expandBox, isReference, newBudget, spendBytes } from "./expand.js";
 import type { JpmFile, ReadBox } from "./jpm-file.js";

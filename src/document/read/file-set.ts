@@ -1,7 +1,7 @@
-import { JpmError, locate } from "../../../boxes/error.js";
+import { JpmError, locate } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
-import { type OpenOptions, openHttpReference } from "../references.js";
 import { JpmFile } from "./jpm-file.js";
+import { type OpenOptions, openHttpReference } from "./references.js";
 
 /** A document may keep each page in a file of its own, so only the most recently used are remembered. */
 const REMEMBERED_FILES = 64;

@@ -1,7 +1,7 @@
-import { JpmError } from "../../../boxes/error.js";
-import { mapOrdered } from "../../source/ordered.js";
-import { safeLabel } from "../annotations.js";
-import { pageNumbers } from "../outline.js";
+import { JpmError } from "../../core/error.js";
+import { mapOrdered } from "../../core/map-ordered.js";
+import { safeLabel } from "../format/label-boxes.js";
+import { pageNumbers } from "../model/outline.js";
 import type { DocumentReader } from "./reader.js";
 
 /** Up to this many pages are simply all read, which also finds the first of two pages with one label. */

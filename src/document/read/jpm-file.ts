@@ -1,12 +1,12 @@
 import { type Box, type BoxHeader, LONGEST_HEADER, parseBoxHeader, typeName } from "../../../boxes/box.js";
-import { concatBytes } from "../../../boxes/bytes.js";
-import { at, JpmError } from "../../../boxes/error.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { concatBytes } from "../../core/bytes.js";
+import { at, JpmError } from "../../core/error.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import { type ByteRange, type ByteSource, HEAD_BYTES, readRanges } from "../../source/source.js";
-import { webOrder } from "../private-boxes.js";
-import { parseUrl } from "../references.js";
+import { webOrder } from "../format/private-boxes.js";
 import type { FileSet } from "./file-set.js";
+import { parseUrl } from "./references.js";
 
 export type ReadBox = Box & { header: BoxHeader };
 

@@ -1,7 +1,7 @@
 import type { Pointer } from "../../../boxes/kinds.js";
-import { checkLimit } from "../../../boxes/limits.js";
-import { type Checked, type CodedPage, mapLayers, streamsOf } from "../coded-page.js";
-import { crc32 } from "../crc32.js";
+import { crc32 } from "../../core/crc32.js";
+import { checkLimit } from "../../core/limits.js";
+import { type Checked, type CodedPage, mapLayers, streamsOf } from "../model/coded-page.js";
 import {
   type Budget,
   expandBox,

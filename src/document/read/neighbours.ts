@@ -1,5 +1,5 @@
-import { at } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
+import { at } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
 import { type Address, addressOf, isAuxiliary, isPage, readLocator } from "./collections.js";
 import { DocumentReader, type PageRecord } from "./reader.js";
 

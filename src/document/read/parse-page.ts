@@ -1,6 +1,12 @@
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { keptBoxes, readAnnotations, withMetadata } from "../annotations.js";
+import { type BoxNode, child, childrenOf, damagedAt, requiredChild } from "../format/box-node.js";
+import { readBaseColour } from "../format/colour-boxes.js";
+import { CUSTOM, PAGE_COLOURS, ROLES } from "../format/field-values.js";
+import { keptBoxes, readLabelAndMetadata, withMetadata } from "../format/label-boxes.js";
+import { readLayerHeader } from "../format/layer-header.js";
+import { checksums } from "../format/private-boxes.js";
+import { readResolution } from "../format/resolution.js";
 import {
   type Annotated,
   type CodedPage,
@@ -9,12 +15,7 @@ import {
   type PageObject,
   type Rotation,
   streamsOf,
-} from "../coded-page.js";
-import { readBaseColour } from "../colour-boxes.js";
-import { readLayerHeader } from "../layer-header.js";
-import { checksums } from "../private-boxes.js";
-import { readResolution } from "../resolution.js";
-import { type BoxNode, child, childrenOf, damagedAt, requiredChild } from "./box-node.js";
+} from "../model/coded-page.js";
 import { fragmentsIn, totalLength } from "./expand.js";
 
 /** Where a codestream or a hidden text is to be found: at one of `pointer`, `fragments` and `bytes`. */
@@ -31,14 +32,9 @@ export interface StoredData {
 
 export type StoredPage = CodedPage<StoredData>;
 
-export const ROLES = ["mask", "image", "combined"] as const;
-export const PAGE_COLOURS = ["transparent", "white", "black"] as const;
-/** The page colour that refers to the base colour box, and the layout style that is the user's. */
-export const CUSTOM = 255;
-
 /** A box's label and metadata, with the unknown boxes of those children that have no place of their own for them. */
 function annotationsOf(node: BoxNode): Annotated {
-  const { label, metadata = [] } = readAnnotations(node.children);
+  const { label, metadata = [] } = readLabelAndMetadata(node.children);
   const inner = node.children.filter(({ type }) => type === "res " || type === "bclr");
   return {
     ...(label !== undefined && { label }),
@@ -95,7 +91,7 @@ function parseText(page: BoxNode): CodedText<StoredData> | undefined {
   const box = inline?.children.find(({ type }) => type === "xml " || type === "uuid");
   if (inline && box) {
     const data = { length: box.contents.length, bytes: box.contents, node: box };
-    const annotations = readAnnotations(inline.children.filter((other) => other !== box));
+    const annotations = readLabelAndMetadata(inline.children.filter((other) => other !== box));
     return { type: box.type as CodedText["type"], data, ...annotations };
   }
   const node = child(page, kinds.hiddenTextReference);
@@ -103,7 +99,7 @@ function parseText(page: BoxNode): CodedText<StoredData> | undefined {
   const { type, children } = kinds.hiddenTextReference.read(node);
   if (type !== "xml " && type !== "uuid") throw damagedAt(node, "hidden text must be in an XML or a UUID box");
   const fragments = fragmentsIn(children);
-  return { type, data: { length: totalLength(fragments), fragments, node }, ...readAnnotations(children) };
+  return { type, data: { length: totalLength(fragments), fragments, node }, ...readLabelAndMetadata(children) };
 }
 
 function parseColour(node: BoxNode, colour: number): CodedPage["colour"] {

@@ -1,14 +1,9 @@
-import { at, describeAt, JpmError, type Place } from "../../../boxes/error.js";
-import { mapOrdered } from "../../source/ordered.js";
+import { at, describeAt, JpmError, type Place } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
-import { readAnnotations } from "../annotations.js";
-import { type CodedDocument, type CodedPage, type Collection, streamsOf } from "../coded-page.js";
-import { selectContents } from "../contents.js";
-import { relinkSelection } from "../links.js";
-import { pageNumbers } from "../outline.js";
-import { checkPageNumber } from "../page-range.js";
-import type { OpenOptions } from "../references.js";
-import type { BoxNode } from "./box-node.js";
+import type { BoxNode } from "../format/box-node.js";
+import { readLabelAndMetadata } from "../format/label-boxes.js";
+import { type CodedPage, type Collection, streamsOf } from "../model/coded-page.js";
+import { checkPageNumber } from "../model/page-range.js";
 import {
   type Address,
   addressKey,
@@ -25,6 +20,7 @@ import { FileSet } from "./file-set.js";
 import type { JpmFile } from "./jpm-file.js";
 import { loadPage } from "./load-page.js";
 import { parsePage, type StoredPage } from "./parse-page.js";
+import type { OpenOptions } from "./references.js";
 
 /** A page whose box has been read, and none of its data. */
 export interface PageRecord {
@@ -33,9 +29,6 @@ export interface PageRecord {
   node: BoxNode;
   layout: StoredPage;
 }
-
-/** How many pages a stream reads before they are asked for, which hides a server's delay. */
-const READ_AHEAD = 4;
 
 /** Reads a document lazily: opening it reads the header and the collections that give the reading order. */
 export class DocumentReader {
@@ -78,7 +71,7 @@ export class DocumentReader {
   }
 
   get title(): string | undefined {
-    return readAnnotations(this.main.node.children).label;
+    return readLabelAndMetadata(this.main.node.children).label;
   }
 
   private placeOf(page?: number): Place {
@@ -129,7 +122,7 @@ export class DocumentReader {
     await at(this.placeOf(), () => this.collections.loadBelow(this.main.address, () => true, signal));
     let count = 0;
     const convert = ({ node, entries }: StoredCollection, auxiliary: boolean): Collection => ({
-      ...readAnnotations(node.children),
+      ...readLabelAndMetadata(node.children),
       ...(auxiliary && { auxiliary }),
       entries: entries.flatMap((entry): Collection["entries"] => {
         if (isPage(entry)) {
@@ -149,21 +142,6 @@ export class DocumentReader {
       this.file.files.options.onWarning?.(`${message}; no metadata after that can be read`);
     this.fileLevel ??= await readFileLevel(this.file, this.entries, { signal, onDamage });
     return this.fileLevel;
-  }
-
-  async coded(numbers?: readonly number[], signal?: AbortSignal): Promise<CodedDocument> {
-    for (const number of numbers ?? []) this.entry(number);
-    const selected = numbers ?? pageNumbers(this.entries.length);
-    const relink = relinkSelection(selected, this.entries.length, this.file.limits);
-    const contents = await this.contents(signal);
-    const { metadata, thumbnail } = await this.besidePages(signal);
-    return {
-      pageCount: selected.length,
-      pages: mapOrdered(selected, READ_AHEAD, async (number) => relink(await this.codedPage(number, signal))),
-      contents: numbers ? selectContents(contents, numbers) : contents,
-      metadata,
-      thumbnail,
-    };
   }
 
   close(): Promise<void> {

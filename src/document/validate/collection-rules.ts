@@ -1,12 +1,12 @@
 import * as kinds from "../../../boxes/kinds.js";
-import { isMetadata } from "../annotations.js";
-import { type BoxNode, child, parseTree, requiredChild } from "../read/box-node.js";
+import { type BoxNode, child, parseTree, requiredChild } from "../format/box-node.js";
+import { ENTRY } from "../format/field-values.js";
+import { isMetadata } from "../format/label-boxes.js";
 import {
   type Address,
   addressKey,
   addressOf,
   type Collections,
-  ENTRY,
   type Entry,
   isAuxiliary,
   isPage,

@@ -1,10 +1,11 @@
 // The checks that read a page's data: checksums, codestreams and hidden text.
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+
 import { checkHiddenText } from "../../../htx/check.js";
 import { decodeStream, inspectStream } from "../../codecs/registry.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import type { SampleFormat } from "../../raster/colour-space.js";
-import { allLayoutObjects, type CodedPage, type Layer, layersOf, streamsOf } from "../coded-page.js";
-import type { BoxNode } from "../read/box-node.js";
+import type { BoxNode } from "../format/box-node.js";
+import { allLayoutObjects, type CodedPage, type Layer, layersOf, streamsOf } from "../model/coded-page.js";
 import type { StoredPage } from "../read/parse-page.js";
 import type { Report } from "./findings.js";
 

@@ -1,5 +1,5 @@
-import { locate, type Place } from "../../../boxes/error.js";
-import { type BoxNode, placeOf } from "../read/box-node.js";
+import { locate, type Place } from "../../core/error.js";
+import { type BoxNode, placeOf } from "../format/box-node.js";
 
 /** An `error` makes a file invalid, a `warning` is a fault whose meaning is still clear, and `info` is no fault. */
 export type Severity = "error" | "warning" | "info";

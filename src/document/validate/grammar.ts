@@ -1,7 +1,7 @@
 // Which boxes may stand where, how often, and in what order.
 import { typeName } from "../../../boxes/box.js";
 import { kindOf } from "../../../boxes/registry.js";
-import { type BoxNode, parseTree } from "../read/box-node.js";
+import { type BoxNode, parseTree } from "../format/box-node.js";
 import type { Report } from "./findings.js";
 import { checkValues } from "./values.js";
 

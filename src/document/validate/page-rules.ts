@@ -1,11 +1,12 @@
 // The rules that tie the boxes of one page together.
 import * as kinds from "../../../boxes/kinds.js";
 import type { BaseColour, ColourModel } from "../../raster/colour-space.js";
-import { allLayoutObjects, type Layer, type LayoutObject, objectsOf, type PageObject } from "../coded-page.js";
-import { channelCount } from "../layer-header.js";
-import { type BoxNode, child, childrenOf, requiredChild } from "../read/box-node.js";
-import { ENTRY, type Entry } from "../read/collections.js";
-import { CUSTOM, type StoredData, type StoredPage } from "../read/parse-page.js";
+import { type BoxNode, child, childrenOf, requiredChild } from "../format/box-node.js";
+import { CUSTOM, ENTRY } from "../format/field-values.js";
+import { channelCount } from "../format/layer-header.js";
+import { allLayoutObjects, type Layer, type LayoutObject, objectsOf, type PageObject } from "../model/coded-page.js";
+import type { Entry } from "../read/collections.js";
+import type { StoredData, StoredPage } from "../read/parse-page.js";
 import { styleOf } from "../write/page-box.js";
 import type { Report } from "./findings.js";
 

@@ -3,7 +3,7 @@ import { type BoxHeader, typeName } from "../../../boxes/box.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { kindOf } from "../../../boxes/registry.js";
-import { type BoxNode, parseTree } from "../read/box-node.js";
+import { type BoxNode, parseTree } from "../format/box-node.js";
 import { expandBox, fragmentsIn, isReference, newBudget } from "../read/expand.js";
 import type { JpmFile } from "../read/jpm-file.js";
 import type { Report } from "./findings.js";

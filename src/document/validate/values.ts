@@ -1,13 +1,13 @@
 // The rules that one box can break by itself.
 
-import { hasBytes, viewOf } from "../../../boxes/bytes.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { CODERS } from "../../codecs/codec.js";
+import { hasBytes, viewOf } from "../../core/bytes.js";
 import { hasIccHeader } from "../../raster/colour-space.js";
-import { safeLabel } from "../annotations.js";
-import { spaceOf } from "../colour-boxes.js";
-import { type BoxNode, child, childrenOf } from "../read/box-node.js";
-import { CUSTOM } from "../read/parse-page.js";
+import { type BoxNode, child, childrenOf } from "../format/box-node.js";
+import { spaceOf } from "../format/colour-boxes.js";
+import { CUSTOM } from "../format/field-values.js";
+import { safeLabel } from "../format/label-boxes.js";
 import type { Report } from "./findings.js";
 
 type Check = (node: BoxNode, report: Report) => void;

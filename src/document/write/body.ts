@@ -1,12 +1,12 @@
 // An index followed by its pages: most of a new file, and all that is appended to an old one.
 import { type Box, encodeBoxes } from "../../../boxes/box.js";
-import { at, checkAborted, JpmError } from "../../../boxes/error.js";
 import * as kinds from "../../../boxes/kinds.js";
+import { at, checkAborted, JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
-import type { CodedDocument, CodedPage, Collection } from "../coded-page.js";
-import { mapPages, readsInOrder } from "../contents.js";
-import { pageNumbers } from "../outline.js";
-import { webProfileDoubt } from "../web-profile.js";
+import { webProfileDoubt } from "../format/web-profile.js";
+import type { CodedDocument, CodedPage, Collection } from "../model/coded-page.js";
+import { mapPages, readsInOrder } from "../model/contents.js";
+import { pageNumbers } from "../model/outline.js";
 import type { CoderFlags } from "./coder-flags.js";
 import { type IndexLayout, type Inherited, layOutIndex, type TableEntry } from "./index-layout.js";
 import { LOCATOR_OFFSET } from "./page-box.js";

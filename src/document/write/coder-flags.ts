@@ -1,5 +1,5 @@
 import type { Coder } from "../../codecs/codec.js";
-import { allLayoutObjects, type CodedPage } from "../coded-page.js";
+import { allLayoutObjects, type CodedPage } from "../model/coded-page.js";
 
 /** MC and IC of the compound image header: the coders that may occur. */
 export interface CoderFlags {

@@ -1,12 +1,14 @@
 // The top-level boxes that are neither pages nor collections.
+
 import type { Box } from "../../../boxes/box.js";
-import { JpmError } from "../../../boxes/error.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { checkKept } from "../annotations.js";
-import type { KeptBox, Layer } from "../coded-page.js";
-import { layerHeaderBox } from "../layer-header.js";
-import { webOrder } from "../private-boxes.js";
+import { JpmError } from "../../core/error.js";
+import { checkKept } from "../format/label-boxes.js";
+import { layerHeaderBox } from "../format/layer-header.js";
+import { webOrder } from "../format/private-boxes.js";
+import { signatureBoxes } from "../format/signature.js";
+import type { KeptBox, Layer } from "../model/coded-page.js";
 import type { CoderFlags } from "./coder-flags.js";
 import { NOWHERE } from "./index-layout.js";
 
@@ -28,25 +30,18 @@ export interface FileFacts extends CoderFlags {
 
 export const UNKNOWN_FACTS: FileFacts = { pageCount: 0, main: NOWHERE, indexEnd: 0, maskCoders: 0, imageCoders: 0 };
 
-const MOST_URLS = 0xffff;
+const MAX_URLS = 0xffff;
 
 /** Whether a JP2 reader can show this layer. */
 export function isJp2({ coder, colourSpace }: Pick<Layer, "coder" | "colourSpace">): boolean {
   return coder === "jpeg2000" && ["srgb", "grey", "sycc", "icc"].includes(colourSpace.kind);
 }
 
-export function signatureBoxes(brand: string, compatibleBrands: string[]): Box[] {
-  return [
-    kinds.signature.make({ signature: 0x0d0a870a }),
-    kinds.fileType.make({ brand, minorVersion: 0, compatibleBrands }),
-  ];
-}
-
 export function headBoxes(
   { urls, metadata, thumbnail, webProfile, statesWebOrder }: FilePlan,
   facts: FileFacts,
 ): Box[] {
-  if (urls.length > MOST_URLS) throw new JpmError("unsupported", `a JPM file can refer to at most ${MOST_URLS} others`);
+  if (urls.length > MAX_URLS) throw new JpmError("unsupported", `a JPM file can refer to at most ${MAX_URLS} others`);
   const children = urls.map((location) => kinds.url.make({ version: 0, flags: 0, location }));
   return [
     ...signatureBoxes("jpm ", thumbnail && isJp2(thumbnail) ? ["jpm ", "jp2 "] : ["jpm "]),

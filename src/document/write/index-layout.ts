@@ -2,9 +2,9 @@
 import { type Box, encodedLength } from "../../../boxes/box.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { isMetadata, labelBoxes, metadataBoxes } from "../annotations.js";
-import type { Collection } from "../coded-page.js";
-import { ENTRY, type Locator } from "../read/collections.js";
+import { ENTRY, type Locator } from "../format/field-values.js";
+import { isMetadata, labelBoxes, metadataBoxes } from "../format/label-boxes.js";
+import type { Collection } from "../model/coded-page.js";
 
 export interface TableEntry extends Pointer {
   flags: number;

@@ -1,8 +1,14 @@
 import type { Box } from "../../../boxes/box.js";
-import { JpmError } from "../../../boxes/error.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { checkKept, labelBoxes, metadataBoxes } from "../annotations.js";
+import { JpmError } from "../../core/error.js";
+import { baseColourBox } from "../format/colour-boxes.js";
+import type { Locator } from "../format/field-values.js";
+import { CUSTOM, PAGE_COLOURS, ROLES } from "../format/field-values.js";
+import { checkKept, labelBoxes, metadataBoxes } from "../format/label-boxes.js";
+import { layerHeaderBox } from "../format/layer-header.js";
+import { checksums } from "../format/private-boxes.js";
+import { resolutionBoxes } from "../format/resolution.js";
 import {
   allLayoutObjects,
   type CodedPage,
@@ -11,13 +17,7 @@ import {
   type LayoutObject,
   objectsOf,
   type PageObject,
-} from "../coded-page.js";
-import { baseColourBox } from "../colour-boxes.js";
-import { layerHeaderBox } from "../layer-header.js";
-import { checksums } from "../private-boxes.js";
-import type { Locator } from "../read/collections.js";
-import { CUSTOM, PAGE_COLOURS, ROLES } from "../read/parse-page.js";
-import { resolutionBoxes } from "../resolution.js";
+} from "../model/coded-page.js";
 import { NOWHERE } from "./index-layout.js";
 
 /** Where a page's data lies, and the other things that its box cannot know by itself. */

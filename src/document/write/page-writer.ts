@@ -1,12 +1,12 @@
 import { type Box, encodeBoxes, encodeBoxHeader, encodedLength } from "../../../boxes/box.js";
-import { concatBytes, toHex } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
+import { concatBytes, toHex } from "../../core/bytes.js";
+import { crc32 } from "../../core/crc32.js";
+import { JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
-import { type CodedPage, type CodedText, layersOf, streamsOf } from "../coded-page.js";
-import { crc32 } from "../crc32.js";
-import { ENTRY, type Locator } from "../read/collections.js";
+import { ENTRY, type Locator } from "../format/field-values.js";
+import { type CodedPage, type CodedText, layersOf, streamsOf } from "../model/coded-page.js";
 import { addCoderFlags, type CoderFlags } from "./coder-flags.js";
 import { metadataFlag, NOWHERE, type TableEntry } from "./index-layout.js";
 import { type PagePlacement, pageChildren } from "./page-box.js";
@@ -28,7 +28,7 @@ export interface StorageOptions {
 
 /** Text up to this size arrives with the page box and so costs no request of its own. */
 const INLINE_TEXT_BYTES = 32_000;
-const MOST_FRAGMENTS = 0xffff;
+const MAX_FRAGMENTS = 0xffff;
 
 async function digest(bytes: Uint8Array): Promise<string> {
   return toHex(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)));
@@ -133,7 +133,7 @@ export class PageWriter {
   private async placeFragments(run: Run, streams: Uint8Array[]): Promise<Pointer[]> {
     const { interleave, dataFile } = this.options;
     const pieces = streams.map((stream) => {
-      const size = Math.max(1, Math.floor(interleave ?? stream.length), Math.ceil(stream.length / MOST_FRAGMENTS));
+      const size = Math.max(1, Math.floor(interleave ?? stream.length), Math.ceil(stream.length / MAX_FRAGMENTS));
       return Array.from({ length: Math.max(1, Math.ceil(stream.length / size)) }, (_, nth) =>
         stream.subarray(nth * size, (nth + 1) * size),
       );

@@ -1,7 +1,7 @@
 import { type Box, encodedLength } from "../../../boxes/box.js";
-import { sameBytes } from "../../../boxes/bytes.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { type LayerHeader, layerHeaderBox } from "../layer-header.js";
+import { sameBytes } from "../../core/bytes.js";
+import { type LayerHeader, layerHeaderBox } from "../format/layer-header.js";
 import { NOWHERE } from "./index-layout.js";
 
 /** JP2 header boxes that are stored once, near the start of the file, and referred to from the pages. */

@@ -1,6 +1,6 @@
 // Mends what the reader tolerates and the writer must not repeat.
 import { inspectStream } from "../../codecs/registry.js";
-import { type CodedPage, type Layer, layersOf, mapLayers } from "../coded-page.js";
+import { type CodedPage, type Layer, layersOf, mapLayers } from "../model/coded-page.js";
 
 /** The layer with its JPEG 2000 codestream's depths, which are the true ones where the header disagrees. */
 export async function withTrueDepths(layer: Layer): Promise<Layer> {

@@ -1,4 +1,4 @@
-import type { Limits } from "../../../boxes/limits.js";
+import type { Limits } from "../../core/limits.js";
 import { streamBytes } from "./filters.js";
 import { Lexer } from "./lexer.js";
 import type { Dict, PdfValue } from "./objects.js";

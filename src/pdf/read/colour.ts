@@ -1,4 +1,4 @@
-import type { Limits } from "../../../boxes/limits.js";
+import type { Limits } from "../../core/limits.js";
 import type { ColourSpace } from "../../raster/colour-space.js";
 import { profileComponents } from "../inspect.js";
 import { streamBytes } from "./filters.js";

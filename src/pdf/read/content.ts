@@ -1,6 +1,6 @@
-import { concatBytes } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { concatBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import { type BaseColour, unsignedComponents } from "../../raster/colour-space.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { boundsOf, cornersOf, IDENTITY, type Matrix, multiply, transformBounds, UNIT_SQUARE } from "../geometry.js";

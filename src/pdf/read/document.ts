@@ -1,8 +1,8 @@
-import { at, describeAt, JpmError, type Warn } from "../../../boxes/error.js";
-import type { Limits } from "../../../boxes/limits.js";
-import type { CodedPage, Collection } from "../../document/coded-page.js";
-import { contentsFromOutline } from "../../document/outline.js";
-import { checkPageNumber } from "../../document/page-range.js";
+import { at, describeAt, JpmError, type Warn } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
+import type { CodedPage, Collection } from "../../document/model/coded-page.js";
+import { contentsFromOutline } from "../../document/model/outline.js";
+import { checkPageNumber } from "../../document/model/page-range.js";
 import { PAGE_KEY } from "../conventions.js";
 import type { PdfFont } from "./fonts.js";
 import { loadPdf, textOf } from "./load.js";

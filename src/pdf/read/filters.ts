@@ -1,8 +1,8 @@
 import { decodePDFRawStream, PDFContext, PDFRawStream } from "@cantoo/pdf-lib";
 import { Inflate } from "pako";
-import { concatBytes } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { concatBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import { Dict } from "./objects.js";
 import { undoPredictor } from "./predictors.js";
 

@@ -1,4 +1,4 @@
-import type { Limits } from "../../../boxes/limits.js";
+import type { Limits } from "../../core/limits.js";
 import { CMap, codeOf, utf16Of } from "./cmap.js";
 import { encodingOf, standardWidth } from "./encodings.js";
 import { Dict, numbersIn } from "./objects.js";

@@ -1,5 +1,5 @@
-import { JpmError } from "../../../boxes/error.js";
-import type { Dpi, Rotation } from "../../document/coded-page.js";
+import { JpmError } from "../../core/error.js";
+import type { Dpi, Rotation } from "../../document/model/coded-page.js";
 import { ASSUMED_DPI, type Rectangle } from "../../raster/raster.js";
 import { PAGE_KEY } from "../conventions.js";
 import { type Matrix, multiply, POINTS_PER_INCH, quarterTurns, transformBounds } from "../geometry.js";
@@ -17,7 +17,7 @@ export interface Grid {
 }
 
 /** A picture that covers less of all the pictures' area than this, such as a logo, does not set the resolution. */
-const LEAST_SHARE = 0.02;
+const MIN_SHARE = 0.02;
 
 const FLIP: Matrix = [1, 0, 0, -1, 0, 0];
 
@@ -60,7 +60,7 @@ function finestDpi(pictures: Sized[], toInches: Matrix): Dpi {
     const dpi = Math.abs(a) >= Math.abs(b) ? { x: across, y: down } : { x: down, y: across };
     return { dpi, area: mark.bounds.width * mark.bounds.height };
   });
-  let wanted = LEAST_SHARE * measured.reduce((sum, { area }) => sum + area, 0);
+  let wanted = MIN_SHARE * measured.reduce((sum, { area }) => sum + area, 0);
   for (const { dpi, area } of measured.sort((a, b) => b.dpi.x * b.dpi.y - a.dpi.x * a.dpi.y)) {
     wanted -= area;
     if (wanted <= 0) return dpi;

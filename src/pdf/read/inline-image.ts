@@ -1,4 +1,4 @@
-import type { Limits } from "../../../boxes/limits.js";
+import type { Limits } from "../../core/limits.js";
 import { readColourSpace } from "./colour.js";
 import { entriesOf, type Lexer } from "./lexer.js";
 import { Dict, type PdfValue } from "./objects.js";

@@ -1,8 +1,8 @@
-import { JpmError } from "../../../boxes/error.js";
-import type { Limits } from "../../../boxes/limits.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { decodeStream, encodeStream } from "../../codecs/registry.js";
-import type { Layer } from "../../document/coded-page.js";
+import { JpmError } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
+import type { Layer } from "../../document/model/coded-page.js";
 import { type ColourModel, unsignedComponents } from "../../raster/colour-space.js";
 import { orient } from "../../raster/orient.js";
 import { createSamples, negate, packBitmap, type Raster, type Samples, unpackBitmap } from "../../raster/raster.js";

@@ -1,5 +1,5 @@
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
-import type { Layer, LayoutObject, PageObject, Ratio } from "../../document/coded-page.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
+import type { Layer, LayoutObject, PageObject, Ratio } from "../../document/model/coded-page.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { INSET } from "../conventions.js";
 import { multiply, transformBounds, UNIT_SQUARE } from "../geometry.js";

@@ -1,5 +1,5 @@
-import { fromHex, hasBytes } from "../../../boxes/bytes.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { fromHex, hasBytes } from "../../core/bytes.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";
 
 const [REGULAR, SPACE, DELIMITER] = [0, 1, 2];

@@ -18,9 +18,9 @@ import {
   pdfDocEncodingDecode,
   typedArrayFor,
 } from "@cantoo/pdf-lib";
-import { concatBytes, hasBytes } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
+import { concatBytes, hasBytes } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
 import { streamBytes } from "./filters.js";
 import { Lexer } from "./lexer.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";

@@ -1,9 +1,9 @@
-import { JpmError, type Warn } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
 import { htxFromLayout } from "../../../htx/layout.js";
 import { defined } from "../../../htx/model.js";
 import { checkTextLimits, encodeHiddenText } from "../../../htx/storage.js";
-import type { CodedPage } from "../../document/coded-page.js";
+import { JpmError, type Warn } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
+import type { CodedPage } from "../../document/model/coded-page.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { PAGE_KEY } from "../conventions.js";
 import { readAnnotations } from "./annotations.js";

@@ -1,4 +1,4 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import type { Dict } from "./objects.js";
 
 function paeth(left: number, up: number, corner: number): number {

@@ -1,12 +1,12 @@
-import { concatBytes, fromHex } from "../../../boxes/bytes.js";
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
 import type { Coder } from "../../codecs/codec.js";
 import { decodeFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { unpackRows } from "../../codecs/uncompressed/index.js";
-import type { Layer } from "../../document/coded-page.js";
-import { parseJp2 } from "../../document/jp2.js";
+import { concatBytes, fromHex } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
+import { parseJp2 } from "../../document/format/jp2.js";
+import type { Layer } from "../../document/model/coded-page.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
 import { clearPadding, createBitmap, type Raster } from "../../raster/raster.js";
 import { withOwnShape } from "../inspect.js";

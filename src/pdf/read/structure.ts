@@ -1,7 +1,7 @@
-import { JpmError } from "../../../boxes/error.js";
-import { checkLimit, type Limits } from "../../../boxes/limits.js";
-import type { OutlineItem } from "../../document/outline.js";
-import { romanNumeral } from "../../document/page-labels.js";
+import { JpmError } from "../../core/error.js";
+import { checkLimit, type Limits } from "../../core/limits.js";
+import type { OutlineItem } from "../../document/model/outline.js";
+import { romanNumeral } from "../../document/model/page-labels.js";
 import { PAGE_KEY } from "../conventions.js";
 import { textOf } from "./load.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";

@@ -1,10 +1,10 @@
-import { JpmError } from "../../../boxes/error.js";
+import { JpmError } from "../../core/error.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { contains } from "../geometry.js";
 import { type FillMark, isWhite, type Mark, type PictureMark } from "./marks.js";
 
 /** More rectangles than this beside the pictures are a drawing. */
-const MOST_FILLS = 1000;
+const MAX_FILLS = 1000;
 
 /** Where a mark is probed, as shares of its sides. */
 const PROBES = [0.05, 0.5, 0.95];
@@ -34,7 +34,7 @@ function withoutBlanks(marks: Mark[]): Mark[] {
     if (isBlank && !inked.some((area) => intersect(area, mark.bounds))) continue;
     kept.push(mark);
     // Past so many, looking at each would take longer than it is worth.
-    if (inked.length < MOST_FILLS) inked.push(mark.bounds);
+    if (inked.length < MAX_FILLS) inked.push(mark.bounds);
     else inked = [{ x: -1e9, y: -1e9, width: 2e9, height: 2e9 }];
   }
   return kept;
@@ -52,7 +52,7 @@ export function visibleMarks(marks: Mark[], isOurs: boolean): (PictureMark | Fil
     if (mark.kind === "other") {
       if (!isCovered(mark.bounds, covers)) throw notAScan(mark.what);
     } else if (isOurs || mark.kind === "picture" || !isCovered(mark.bounds, covers)) {
-      if (!isOurs && mark.kind === "fill" && ++fills > MOST_FILLS) throw notAScan("vector art");
+      if (!isOurs && mark.kind === "fill" && ++fills > MAX_FILLS) throw notAScan("vector art");
       kept.push(mark);
       if (isOpaque(mark)) covers.push(mark.bounds);
     }

@@ -1,5 +1,5 @@
-import type { Warn } from "../../../boxes/error.js";
 import { type Annotation, isSafeLink } from "../../../htx/layout.js";
+import type { Warn } from "../../core/error.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { ALT_KEY } from "../conventions.js";
 import { boundsOf, type Matrix, type Point, transform } from "../geometry.js";

@@ -1,4 +1,4 @@
-import type { CodedPage, LayoutObject, PageObject } from "../../document/coded-page.js";
+import type { CodedPage, LayoutObject, PageObject } from "../../document/model/coded-page.js";
 import { baseColourToRgb } from "../../raster/colour.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { INSET } from "../conventions.js";

@@ -1,5 +1,5 @@
 import { deflate } from "pako";
-import { concatBytes, sameBytes, viewOf } from "../../../boxes/bytes.js";
+import { concatBytes, sameBytes, viewOf } from "../../core/bytes.js";
 import type { ByteSink } from "../../source/sink.js";
 import { Fingerprint } from "./fingerprint.js";
 import { type Dictionary, latin1, reference, serialise, type Value } from "./syntax.js";

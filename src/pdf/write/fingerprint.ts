@@ -1,4 +1,4 @@
-import { viewOf } from "../../../boxes/bytes.js";
+import { viewOf } from "../../core/bytes.js";
 
 /** 128 bits, as hexadecimal, for a file's ID. It need only tell documents apart (ISO 32000-1, 14.4). */
 export class Fingerprint {

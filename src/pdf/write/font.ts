@@ -3,7 +3,7 @@ import type { PdfFile } from "./file.js";
 import { integers, latin1, literal, reference, utf16Hex } from "./syntax.js";
 import { glyphlessFont, METRICS } from "./truetype.js";
 
-const MOST_CODES = 65535;
+const MAX_CODES = 65535;
 
 function toUnicode(characters: string[]): string {
   const pairs = characters.map((text, index) => `<${(index + 1).toString(16).padStart(4, "0")}> <${utf16Hex(text)}>`);
@@ -29,7 +29,7 @@ export class HiddenFont {
 
   /** The font for the next page. A new one starts when half of the codes are taken. */
   forPage(): string {
-    if (this.codes.size > MOST_CODES / 2) this.finish();
+    if (this.codes.size > MAX_CODES / 2) this.finish();
     this.id ??= this.file.reserve();
     return reference(this.id);
   }
@@ -82,7 +82,7 @@ export class HiddenFont {
 
   private codeOf(character: string): number {
     const { codes } = this;
-    const kept = codes.has(character) || codes.size < MOST_CODES - 1 ? character : "\ufffd";
+    const kept = codes.has(character) || codes.size < MAX_CODES - 1 ? character : "\ufffd";
     if (!codes.has(kept)) codes.set(kept, codes.size + 1);
     return codes.get(kept) as number;
   }

@@ -4,7 +4,7 @@ import { toEmbedded } from "../../codecs/jbig2/embedded.js";
 import { firstPageSegments, IMMEDIATE_LOSSLESS, REGION_FIELD_BYTES, SEGMENT } from "../../codecs/jbig2/segments.js";
 import { isPlainDct, readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { encodeStream } from "../../codecs/registry.js";
-import { wrapJp2 } from "../../document/jp2.js";
+import { wrapJp2 } from "../../document/format/jp2.js";
 import type { Raster, Samples } from "../../raster/raster.js";
 import type { Dictionary } from "./syntax.js";
 

@@ -1,4 +1,4 @@
-import type { OutlineItem } from "../../document/outline.js";
+import type { OutlineItem } from "../../document/model/outline.js";
 import type { PdfFile } from "./file.js";
 import { type Dictionary, reference, textString, type Value } from "./syntax.js";
 

@@ -1,7 +1,7 @@
 import { layoutOf } from "../../../htx/layout.js";
 import { fitToPage } from "../../../htx/transform.js";
-import { type CodedPage, dpiOf } from "../../document/coded-page.js";
-import { hiddenTextOf } from "../../document/page-text.js";
+import { type CodedPage, dpiOf } from "../../document/model/coded-page.js";
+import { hiddenTextOf } from "../../document/text/page-text.js";
 import { ASSUMED_DPI } from "../../raster/raster.js";
 import { PAGE_KEY } from "../conventions.js";
 import { type Matrix, POINTS_PER_INCH } from "../geometry.js";

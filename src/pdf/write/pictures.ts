@@ -1,7 +1,7 @@
-import { hasBytes, toHex } from "../../../boxes/bytes.js";
-import type { Limits } from "../../../boxes/limits.js";
 import { decodeStream } from "../../codecs/registry.js";
-import type { Layer } from "../../document/coded-page.js";
+import { hasBytes, toHex } from "../../core/bytes.js";
+import type { Limits } from "../../core/limits.js";
+import type { Layer } from "../../document/model/coded-page.js";
 import { toOpacity, toPixels, toPlanes } from "../../raster/colour.js";
 import type { ColourSpace } from "../../raster/colour-space.js";
 import { createSamples, type Raster } from "../../raster/raster.js";

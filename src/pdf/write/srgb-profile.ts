@@ -1,4 +1,4 @@
-import { concatBytes } from "../../../boxes/bytes.js";
+import { concatBytes } from "../../core/bytes.js";
 import { integers, latin1, padded } from "./syntax.js";
 
 function fixed(...values: number[]): Uint8Array {

@@ -1,4 +1,4 @@
-import { toHex, viewOf } from "../../../boxes/bytes.js";
+import { toHex, viewOf } from "../../core/bytes.js";
 
 /** PDF syntax, ready to be written. A dictionary leaves out the keys whose value is `undefined`. */
 export type Value = string | number | boolean | readonly Value[] | Dictionary;

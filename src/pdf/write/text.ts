@@ -7,8 +7,8 @@ import { operation, real } from "./syntax.js";
 import { METRICS } from "./truetype.js";
 
 /** In font sizes. Extractors run words together across a narrower gap, and drop narrower letters as overprinting. */
-const LEAST_GAP = 0.12;
-const LEAST_ADVANCE = 0.12;
+const MIN_GAP = 0.12;
+const MIN_ADVANCE = 0.12;
 
 const ADVANCE = METRICS.advance / 1000;
 const DESCENT = METRICS.descent / 1000;
@@ -65,7 +65,7 @@ function sizeOf(cells: Cell[]): number {
 
 /** Opens a gap where a space belongs, and closes it where none does, whatever the boxes do. */
 function settleGaps(cells: Cell[], size: number): void {
-  const gap = Math.ceil(LEAST_GAP * size);
+  const gap = Math.ceil(MIN_GAP * size);
   for (const [index, next] of cells.slice(1).entries()) {
     const cell = cells[index];
     const middle = Math.round((cell.start + cell.end) / 2);
@@ -102,7 +102,7 @@ function showLine({ line, cells, size: lineSize }: Row, font: HiddenFont): strin
     const [low, high] = [bottom, bottom + height - lineSize].sort((a, b) => a - b);
     floor = Math.max(low, Math.min(high, floor));
     const advance = (end - start) / characters.length;
-    const size = characters.length > 1 ? Math.min(lineSize, Math.ceil(advance / LEAST_ADVANCE)) : lineSize;
+    const size = characters.length > 1 ? Math.min(lineSize, Math.ceil(advance / MIN_ADVANCE)) : lineSize;
     const rtl = characters.some(isRightToLeft) && (line.rtl || isRightToLeft(characters.join("")));
     const isAlong = rtl === line.rtl;
     const [x, y] = [isAlong ? start : end, Math.round(floor + DESCENT * lineSize)];

@@ -1,4 +1,4 @@
-import { concatBytes, viewOf } from "../../../boxes/bytes.js";
+import { concatBytes, viewOf } from "../../core/bytes.js";
 import { FONT_NAME } from "../conventions.js";
 import { integers, latin1, padded } from "./syntax.js";
 

@@ -1,6 +1,6 @@
 import type { Size } from "../../../htx/geometry.js";
 import { type Annotation, isSafeLink } from "../../../htx/layout.js";
-import { isHttp, parseUrl } from "../../document/references.js";
+import { isHttp, parseUrl } from "../../document/read/references.js";
 import { make, setPixels } from "../dom.js";
 import { shortened } from "../wording.js";
 import { clamp, cover, partOf } from "./geometry.js";

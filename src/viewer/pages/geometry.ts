@@ -1,7 +1,7 @@
 import type { Box, Size } from "../../../htx/geometry.js";
-import type { Rotation } from "../../document/coded-page.js";
+import type { JpmPage } from "../../api/document.js";
+import type { Rotation } from "../../document/model/coded-page.js";
 import { ASSUMED_DPI, type Rectangle } from "../../raster/raster.js";
-import type { JpmPage } from "../../render/api.js";
 
 /** A scale, where 1 is the paper's size, or a way of fitting each page to the view. */
 export type Zoom = number | "auto" | "width" | "page";

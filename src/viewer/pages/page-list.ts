@@ -1,7 +1,7 @@
 import type { Box } from "../../../htx/geometry.js";
-import type { Rotation } from "../../document/coded-page.js";
+import type { JpmPage } from "../../api/document.js";
+import type { Rotation } from "../../document/model/coded-page.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
-import type { JpmPage } from "../../render/api.js";
 import type { LayerName } from "../../render/options.js";
 import { LAYER_NAMES } from "../../render/select.js";
 import { insertPage, make, remove } from "../dom.js";
@@ -26,7 +26,7 @@ interface ListEvents {
 /** Drawing waits this long after a step of zooming, or after the view has moved by more than its height. */
 const REST_MILLISECONDS = 90;
 /** Pages that have scrolled away keep their text while it is selected, up to this many. */
-const MOST_HELD = 100;
+const MAX_HELD = 100;
 
 /** The scrolling column of pages. It holds only those in view and their neighbours. */
 export class PageList {
@@ -196,7 +196,7 @@ export class PageList {
     for (const [number, view] of this.views) {
       if (near.some(({ index }) => index + 1 === number)) continue;
       view.release();
-      if (this.views.size - near.length < MOST_HELD && isSelected(view.element)) view.element.style.top = "-1000000px";
+      if (this.views.size - near.length < MAX_HELD && isSelected(view.element)) view.element.style.top = "-1000000px";
       else {
         remove(view.element);
         this.views.delete(number);

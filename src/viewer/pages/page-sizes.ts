@@ -1,5 +1,5 @@
 import type { Size } from "../../../htx/geometry.js";
-import type { Rotation } from "../../document/coded-page.js";
+import type { Rotation } from "../../document/model/coded-page.js";
 import { scaleFor, turned, USUAL_SIZE, type Zoom } from "./geometry.js";
 
 /** CSS pixels above and below each page, and at least at its sides. */

@@ -1,9 +1,9 @@
-import { checkAborted, JpmError } from "../../../boxes/error.js";
-import { checkLimit } from "../../../boxes/limits.js";
 import type { Box, Size } from "../../../htx/geometry.js";
-import { type CodedPage, type Rotation, streamsOf } from "../../document/coded-page.js";
+import type { JpmDocument, JpmPage } from "../../api/document.js";
+import { checkAborted, JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
+import { type CodedPage, type Rotation, streamsOf } from "../../document/model/coded-page.js";
 import type { Rectangle } from "../../raster/raster.js";
-import type { JpmDocument, JpmPage } from "../../render/api.js";
 import { button, make, remove, setPixels } from "../dom.js";
 import { sentenceOf, shortened } from "../wording.js";
 import type { Workers } from "../work/workers.js";

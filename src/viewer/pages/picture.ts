@@ -1,5 +1,5 @@
 import type { Size } from "../../../htx/geometry.js";
-import { type CodedPage, uprightSize } from "../../document/coded-page.js";
+import { type CodedPage, uprightSize } from "../../document/model/coded-page.js";
 import { intersect, type Pixels, type Rectangle } from "../../raster/raster.js";
 import type { LayerName, RenderOptions } from "../../render/options.js";
 import { selectLayers } from "../../render/select.js";
@@ -29,7 +29,7 @@ interface Job {
 }
 
 /** A page that would take more than this is drawn as an overview, with the part in view sharp on top. */
-const [MOST_PIXELS, LONGEST_SIDE] = [9e6, 8192];
+const [MAX_PIXELS, LONGEST_SIDE] = [9e6, 8192];
 const OVERVIEW: Size = { width: 1600, height: 1600 };
 /** How much is drawn beyond each side of the view, as a share of the view. */
 const DETAIL_MARGIN = 0.25;
@@ -87,7 +87,7 @@ export class Picture {
   /** Starts what is needed and not yet under way, and cancels what is stale. */
   update(wanted: Wanted): void {
     const { width, height } = wanted.size;
-    const isLarge = width * height > MOST_PIXELS || Math.max(width, height) > LONGEST_SIDE;
+    const isLarge = width * height > MAX_PIXELS || Math.max(width, height) > LONGEST_SIDE;
     if (this.layers !== String(wanted.layers)) this.dropDetail();
     this.layers = String(wanted.layers);
     const key = `${isLarge ? "overview" : [width, height]} ${this.layers}`;

@@ -1,22 +1,23 @@
 import { unionOf } from "../../../htx/geometry.js";
-import type { SearchHit } from "../../document/search.js";
+import { plural } from "../../core/plural.js";
+import type { SearchHit } from "../../document/text/search.js";
 import { button, checkbox, iconButton, make } from "../dom.js";
 import type { PageList } from "../pages/page-list.js";
 import type { Mark, PageContext } from "../pages/page-view.js";
-import { MOST_HITS, Search } from "../search.js";
-import { counted, sentenceOf, shortened } from "../wording.js";
+import { MAX_HITS, Search } from "../search.js";
+import { sentenceOf, shortened } from "../wording.js";
 
 const TYPING_MILLISECONDS = 350;
 
 function summaryOf(search: Search, current: SearchHit | undefined, pageCount: number): string {
   const { hits, isDone, error, pagesDone, pagesUnread, hasText } = search;
-  const total = counted(hits.length, "match", "matches");
+  const total = plural(hits.length, "match", { many: "matches", grouped: true });
   const parts = hits.length > 0 ? [current ? `${hits.indexOf(current) + 1} of ${total}` : total] : [];
   if (error) parts.push(sentenceOf(error));
   else if (!isDone) parts.push(`Searching… ${Math.floor((100 * pagesDone) / pageCount)}%`);
-  else if (hits.length >= MOST_HITS) parts.push("Stopped there");
+  else if (hits.length >= MAX_HITS) parts.push("Stopped there");
   else if (hits.length === 0) parts.push(hasText || pagesUnread > 0 ? "No matches" : "This document has no text");
-  if (pagesUnread > 0) parts.push(`${counted(pagesUnread, "page")} could not be read`);
+  if (pagesUnread > 0) parts.push(`${plural(pagesUnread, "page", { grouped: true })} could not be read`);
   return parts.join(" · ");
 }
 

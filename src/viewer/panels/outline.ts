@@ -1,4 +1,4 @@
-import type { OutlineItem } from "../../document/outline.js";
+import type { OutlineItem } from "../../document/model/outline.js";
 import { button, iconButton, make } from "../dom.js";
 import type { PageContext } from "../pages/page-view.js";
 import { sentenceOf, shortened } from "../wording.js";

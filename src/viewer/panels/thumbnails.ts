@@ -1,4 +1,4 @@
-import { checkLimit } from "../../../boxes/limits.js";
+import { checkLimit } from "../../core/limits.js";
 import { thumbnailOptions } from "../../render/thumbnail.js";
 import { button, insertPage, make, remove, setPixels } from "../dom.js";
 import type { PageContext } from "../pages/page-view.js";

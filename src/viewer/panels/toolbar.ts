@@ -1,8 +1,9 @@
+import { plural } from "../../core/plural.js";
 import type { Commands } from "../commands.js";
 import { iconButton, make } from "../dom.js";
 import { isZoom } from "../pages/geometry.js";
 import type { PageList } from "../pages/page-list.js";
-import { counted, shortened, sizeInWords } from "../wording.js";
+import { shortened, sizeInWords } from "../wording.js";
 import { layerMenu } from "./layer-menu.js";
 
 export interface ToolbarOptions {
@@ -97,7 +98,7 @@ export class Toolbar {
   showFetched(bytes: number, requests: number): void {
     if (requests === 0) return;
     this.fetched.textContent = `${sizeInWords(bytes)} fetched`;
-    this.fetched.title = `${counted(bytes, "byte")} in ${counted(requests, "request")}`;
+    this.fetched.title = `${plural(bytes, "byte", { grouped: true })} in ${plural(requests, "request", { grouped: true })}`;
   }
 
   private listenToPageField(): void {

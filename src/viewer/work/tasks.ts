@@ -1,8 +1,8 @@
 // What a worker does. All decoding is here, so that no document can freeze the page that shows it.
 import { type Annotation, type Box, layoutOf } from "../../../htx/layout.js";
 import type { TextOptions } from "../../../htx/model.js";
-import type { CodedPage } from "../../document/coded-page.js";
-import type { SearchHit, SearchOptions } from "../../document/search.js";
+import type { CodedPage } from "../../document/model/coded-page.js";
+import type { SearchHit, SearchOptions } from "../../document/text/search.js";
 import { renderPage } from "../../render/render.js";
 
 export interface TextLine {
@@ -24,29 +24,29 @@ interface PageText {
 }
 
 /** A broadsheet newspaper page has about 15,000. */
-const MOST_WORDS = 40_000;
-const MOST_CHARACTERS = 1e6;
-const MOST_ANNOTATIONS = 2000;
+const MAX_WORDS = 40_000;
+const MAX_CHARACTERS = 1e6;
+const MAX_ANNOTATIONS = 2000;
 
 async function read(page: CodedPage, options: TextOptions): Promise<PageText> {
-  const { uprightTextOf } = await import("../../document/page-text.js");
+  const { uprightTextOf } = await import("../../document/text/page-text.js");
   const { lines, annotations } = layoutOf(uprightTextOf(page, options) ?? {});
   const kept: TextLine[] = [];
   let [wordCount, characterCount] = [0, 0];
   for (const [index, { box, angle, rtl, lang, paragraph, text, words }] of lines.entries()) {
     wordCount += words.length;
     characterCount += text.length;
-    if (wordCount > MOST_WORDS || characterCount > MOST_CHARACTERS) break;
+    if (wordCount > MAX_WORDS || characterCount > MAX_CHARACTERS) break;
     const endsParagraph = lines[index + 1]?.paragraph !== paragraph;
     const plain = words.map(({ text, box, spaceAfter }) => ({ text, box, spaceAfter }));
     kept.push({ box, angle, rtl, lang, endsParagraph, words: plain });
   }
-  const isCut = kept.length < lines.length || annotations.length > MOST_ANNOTATIONS;
-  return { lines: kept, annotations: annotations.slice(0, MOST_ANNOTATIONS), isCut };
+  const isCut = kept.length < lines.length || annotations.length > MAX_ANNOTATIONS;
+  return { lines: kept, annotations: annotations.slice(0, MAX_ANNOTATIONS), isCut };
 }
 
 async function search(page: CodedPage, options: SearchOptions & { query: string; most: number }): Promise<SearchHit[]> {
-  const { searchDocument } = await import("../../document/search.js");
+  const { searchDocument } = await import("../../document/text/search.js");
   const alone = { pageCount: 1, page: async () => ({ codedText: async () => page }) };
   const hits: SearchHit[] = [];
   for await (const hit of searchDocument(alone, options.query, { ...options, order: "page" })) {

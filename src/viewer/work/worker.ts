@@ -1,5 +1,5 @@
 // The entry of a worker, which does one task at a time.
-import { locate } from "../../../boxes/error.js";
+import { locate } from "../../core/error.js";
 import { TASKS } from "./tasks.js";
 import type { Answer, Order } from "./workers.js";
 

@@ -1,6 +1,6 @@
-import { checkAborted, JpmError, type JpmErrorData } from "../../../boxes/error.js";
-import type { Limits } from "../../../boxes/limits.js";
-import type { CodedPage } from "../../document/coded-page.js";
+import { checkAborted, JpmError, type JpmErrorData } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
+import type { CodedPage } from "../../document/model/coded-page.js";
 import { Gate } from "../../source/gate.js";
 import type { TASKS } from "./tasks.js";
 

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { parseBoxes } from "../../../boxes/box.js";
 import { dumpBox } from "../../../boxes/dump.js";
+import { openJpm } from "../../../src/api/open.js";
 import { validateJpm } from "../../../src/document/validate/validate.js";
-import { encodeJpm } from "../../../src/document/writer.js";
-import { openJpm } from "../../../src/render/open.js";
+import { encodeJpm } from "../../../src/document/write/writer.js";
 
 const folder = new URL("../../conformance/cases/", import.meta.url);
 

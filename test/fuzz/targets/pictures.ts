@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { checkLimit } from "../../../boxes/limits.js";
 import { jpeg } from "../../../src/codecs/jpeg/index.js";
 import { readJpegInfo } from "../../../src/codecs/jpeg/markers.js";
 import { decodePortably } from "../../../src/codecs/jpeg/portable/decode.js";
 import { readSegments } from "../../../src/codecs/jpeg/segments.js";
 import { jpeg2000 } from "../../../src/codecs/jpeg2000/index.js";
 import { jpegls } from "../../../src/codecs/jpegls/index.js";
+import { checkLimit } from "../../../src/core/limits.js";
 import { adobe, codes, exif, libjpegStream, losslessRow, withSegments } from "../../codecs/jpeg/streams.js";
 import { streamOf, testPicture } from "../../codecs/pictures.js";
 

@@ -1,10 +1,10 @@
 import sharp from "sharp";
-import { readBmp } from "../../../src/node/scans/bmp.js";
-import { readJpeg } from "../../../src/node/scans/jpeg.js";
-import { findPnmPages, readPnm } from "../../../src/node/scans/pnm.js";
-import { isStorable, profileToHonour } from "../../../src/node/scans/profile.js";
-import { readTiff } from "../../../src/node/scans/tiff.js";
-import { findTiffPages } from "../../../src/node/scans/tiff-directory.js";
+import { readBmp } from "../../../src/node/image-formats/bmp.js";
+import { readJpeg } from "../../../src/node/image-formats/jpeg.js";
+import { findPnmPages, readPnm } from "../../../src/node/image-formats/pnm.js";
+import { isStorable, profileToHonour } from "../../../src/node/image-formats/profile.js";
+import { readTiff } from "../../../src/node/image-formats/tiff.js";
+import { findTiffPages } from "../../../src/node/image-formats/tiff-directory.js";
 import { memorySource } from "../../../src/source/source.js";
 
 const optionsWith = (limits) => ({ lossless: true, limits, warn() {} });

@@ -1,5 +1,5 @@
 // A decoder for the kinds of JPEG that the platforms refuse, or do not agree on. It is several times slower than theirs.
-import { JpmError } from "../../../../boxes/error.js";
+import { JpmError } from "../../../core/error.js";
 import type { Samples } from "../../../raster/raster.js";
 import type { JpegInfo } from "../markers.js";
 import { damagedJpeg, MARKER, restartIntervals, type Segment, uintOf } from "../segments.js";

@@ -1,5 +1,5 @@
 // A baseline encoder for browsers, whose canvases cannot write grey and choose their own subsampling.
-import { concatBytes } from "../../../../boxes/bytes.js";
+import { concatBytes } from "../../../core/bytes.js";
 import type { Pixels } from "../../../raster/raster.js";
 import { frameSegment } from "../frame.js";
 import { MARKER, markerOf, segmentOf } from "../segments.js";

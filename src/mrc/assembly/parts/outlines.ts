@@ -41,7 +41,7 @@ function saving(costs: usize, index: i32, bit: i32): f32 {
 
 const LONGEST_RUN: i32 = 8;
 /** The shape of a faint letter matters no less, so its errors are reckoned as if it had this contrast. */
-const LEAST_CONTRAST: i32 = 100;
+const MIN_CONTRAST: i32 = 100;
 /** A margin that keeps a pixel as it is. */
 const SETTLED: u8 = 255;
 
@@ -62,7 +62,7 @@ function gainAt(at: usize): f32 {
   const margin = <i32>load<u8>(at + toMargin);
   const peak = <i32>load<u8>(at + toPeak);
   if (2 * margin >= peak) return -Infinity;
-  const contrast = max(peak, LEAST_CONTRAST);
+  const contrast = max(peak, MIN_CONTRAST);
   const error = <f32>(margin * contrast * contrast * 2) / <f32>peak;
   if (error > mostLoss) return -Infinity;
   const second = bitsAt(at - 6 - 2 * rowBytes);

@@ -8,7 +8,7 @@ const CODED: i32 = 7 * 16 + 8;
 const CANDIDATES: i32 = 7 * 16;
 /** The pixel above the coded one. The template has it already, so choosing it leaves an adaptive pixel idle. */
 const IDLE: i32 = CODED - 16;
-const MOST_SAMPLES: i32 = 1 << 15;
+const MAX_SAMPLES: i32 = 1 << 15;
 /** About how many pixels of outline come with each black run. */
 const SAMPLES_PER_RUN: i32 = 6;
 /** What the MQ coder spends on learning a context, in bits. */
@@ -16,13 +16,13 @@ const LEARNING: f32 = 5;
 /** The bits that splitting a sample's context seems to save by chance alone. */
 const CHANCE: f32 = 1.1;
 
-const patches = heap.alloc(PATCH_BYTES * MOST_SAMPLES);
+const patches = heap.alloc(PATCH_BYTES * MAX_SAMPLES);
 /** For each value of the coded pixel and each candidate, how many samples of one context have that candidate black. */
 const tallies = heap.alloc(2 * 2 * CANDIDATES);
 const gains = new StaticArray<f32>(CANDIDATES);
 /** n log₂ n. */
-const weights = new StaticArray<f32>(MOST_SAMPLES + 1);
-for (let n = 1; n <= MOST_SAMPLES; n++) weights[n] = <f32>n * Mathf.log2(<f32>n);
+const weights = new StaticArray<f32>(MAX_SAMPLES + 1);
+for (let n = 1; n <= MAX_SAMPLES; n++) weights[n] = <f32>n * Mathf.log2(<f32>n);
 
 function entropy(white: i32, black: i32): f32 {
   return unchecked(weights[white + black] - weights[white] - weights[black]);
@@ -48,11 +48,11 @@ export class AdaptiveChooser {
   private wait: i32 = 0;
   /** For each context its first sample, and for each sample the next of its context, all counted from 1. */
   private readonly firsts: StaticArray<u16> = new StaticArray<u16>(1 << 15);
-  private readonly nexts: StaticArray<u16> = new StaticArray<u16>(MOST_SAMPLES + 1);
+  private readonly nexts: StaticArray<u16> = new StaticArray<u16>(MAX_SAMPLES + 1);
 
   /** `runs` is how many black runs there are in all. */
   constructor(runs: i32) {
-    this.spacing = 1 + runs / (MOST_SAMPLES / SAMPLES_PER_RUN);
+    this.spacing = 1 + runs / (MAX_SAMPLES / SAMPLES_PER_RUN);
   }
 
   add(plane: Plane): void {
@@ -67,7 +67,7 @@ export class AdaptiveChooser {
       let edges =
         ((pixel ^ own) | (pixel ^ above) | (pixel ^ (above >> 1)) | (pixel ^ (above >> 2))) &
         lowBits(min(STEP, plane.width - x));
-      while (this.wait < <i32>popcnt(edges) && this.count < MOST_SAMPLES) {
+      while (this.wait < <i32>popcnt(edges) && this.count < MAX_SAMPLES) {
         for (; this.wait > 0; this.wait--) edges &= edges - 1;
         const patch = patches + PATCH_BYTES * this.count++;
         for (let row = 0; row < 8; row++)

@@ -7,18 +7,18 @@ import { Shape, sheet } from "./shape";
 
 /** Cells round the family's extent, so that no neighbour of a pixel is out of bounds. */
 const BORDER: i32 = 4;
-const MOST_CELLS: i32 = 1 << 14;
+const MAX_CELLS: i32 = 1 << 14;
 const PATTERNS: i32 = 1 << OWN_BITS;
 /** The bytes of a cell's histogram, and of the costs for one neighbourhood of the reference. */
 const ROW: i32 = 2 * PATTERNS;
 /** More members than this tell nothing new. */
-const MOST_MEMBERS: i32 = 64;
+const MAX_MEMBERS: i32 = 64;
 
 /** For each cell, how many members have each pattern of their own pixels there. */
-const histograms = heap.alloc(ROW * MOST_CELLS);
+const histograms = heap.alloc(ROW * MAX_CELLS);
 /** For each cell, the prototype's part of the refinement event, and the plain event. */
-const neighbourhoods = heap.alloc(2 * MOST_CELLS);
-const plainEvents = heap.alloc(2 * MOST_CELLS);
+const neighbourhoods = heap.alloc(2 * MAX_CELLS);
+const plainEvents = heap.alloc(2 * MAX_CELLS);
 /** For each bit of those, how far on the cell is in which a pixel is that bit. */
 const neighbours = new StaticArray<i32>(9);
 const followers = new StaticArray<i32>(13);
@@ -103,8 +103,8 @@ export function polish(family: Family): void {
   const box = family.extent();
   const stride = box.width + 2 * BORDER;
   const cells = stride * (box.height + 2 * BORDER);
-  const members = min(family.members.length, MOST_MEMBERS);
-  if (members < 2 || cells > MOST_CELLS) return;
+  const members = min(family.members.length, MAX_MEMBERS);
+  if (members < 2 || cells > MAX_CELLS) return;
   setStride(stride);
   memory.fill(histograms, 0, ROW * cells);
   memory.fill(neighbourhoods, 0, 2 * cells);

@@ -4,9 +4,9 @@ import { distance, LARGEST, Shape, SKETCH_BYTES, unlikeness } from "./shape";
 
 /** How many families, the likeliest by their sketches, are compared with a glyph pixel by pixel. */
 const SHORTLIST: i32 = 6;
-const MOST_UNLIKE: i32 = 80;
+const MAX_UNLIKE: i32 = 80;
 /** Keeps the time in proportion on a page with very many families. */
-const MOST_VISITS: i32 = 600;
+const MAX_VISITS: i32 = 600;
 
 const SIZES: i32 = LARGEST + 1;
 
@@ -64,7 +64,7 @@ export class FamilyIndex {
     const reachX = 1 + min((glyph.width + 4) >> 4, 4);
     const reachY = 1 + min((glyph.height + 4) >> 4, 4);
     let count = 0;
-    let worst = MOST_UNLIKE;
+    let worst = MAX_UNLIKE;
     const sketch = glyph.sketch;
     for (let i = 0, visits = 0; i <= 2 * reachY; i++) {
       // The glyph's own height first, and then those on either side.
@@ -72,7 +72,7 @@ export class FamilyIndex {
       if (height < 1 || height > LARGEST) continue;
       for (let width = max(1, glyph.width - reachX); width <= min(LARGEST, glyph.width + reachX); width++) {
         let node = load<usize>(this.firsts + 4 * (height * SIZES + width));
-        for (; node !== 0 && visits++ < MOST_VISITS; node = load<usize>(node, NEXT)) {
+        for (; node !== 0 && visits++ < MAX_VISITS; node = load<usize>(node, NEXT)) {
           const score = inline.always(unlikeness(sketch, node));
           if (score >= worst || abs(load<i32>(node, AREA) - glyph.area) >= limit) continue;
           const family = changetype<Family>(load<usize>(node, FAMILY));

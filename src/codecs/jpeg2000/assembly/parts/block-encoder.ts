@@ -4,13 +4,13 @@ import { LATER_REFINEMENT_CONTEXT, RUN_CONTEXT, resetContexts, UNIFORM_CONTEXT }
 import { cleanupPass, refinementPass, shapeBlock, significancePass, startPasses, stride } from "./passes";
 import { EXACT, MAGNITUDES, quantise } from "./quantiser";
 
-const MOST_PASSES = 3 * 31;
+const MAX_PASSES = 3 * 31;
 const CODER_BYTES = i32(offsetof<ArithmeticEncoder>());
 const CODER = memory.data(CODER_BYTES, 8);
-const SAVED_CODERS = memory.data(CODER_BYTES * MOST_PASSES, 8);
+const SAVED_CODERS = memory.data(CODER_BYTES * MAX_PASSES, 8);
 const OUTPUT = memory.data(1 << 16);
 /** Two f64 for each pass: the bytes up to its end, and the squared error that is gone by then, in steps. */
-const PASS_TABLE = memory.data(16 * MOST_PASSES, 8);
+const PASS_TABLE = memory.data(16 * MAX_PASSES, 8);
 
 let plane = 0;
 let planeWeight: f32 = 0;

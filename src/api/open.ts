@@ -1,0 +1,94 @@
+import { at, checkAborted } from "../core/error.js";
+import { type CodedPage, pageOfLayer, uprightDpi, uprightSize } from "../document/model/coded-page.js";
+import { outlineOf } from "../document/model/outline.js";
+import { findLabel } from "../document/read/find-label.js";
+import { neighbourOf } from "../document/read/neighbours.js";
+import { DocumentReader, type PageRecord } from "../document/read/reader.js";
+import { type DocumentInput, type OpenOptions, openSource } from "../document/read/references.js";
+import { selectDocument } from "../document/transform/select.js";
+import type { Pixels } from "../raster/raster.js";
+import type { RenderOptions } from "../render/options.js";
+import { selectLayers } from "../render/select.js";
+import { thumbnailOptions } from "../render/thumbnail.js";
+import type { Cancellable, JpmDocument, JpmPage } from "./document.js";
+
+function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
+  const { number, layout } = record;
+  const { limits, onWarning } = reader.file.files.options;
+  const place = { file: reader.name, page: number };
+
+  function coded({ forRender, signal }: Cancellable & { forRender?: RenderOptions } = {}): Promise<CodedPage> {
+    return at(place, () => reader.load(record, forRender ? selectLayers(layout, forRender) : layout, signal));
+  }
+  function codedText({ signal }: Cancellable = {}): Promise<CodedPage> {
+    return reader.load(record, { ...layout, thumbnail: undefined, layoutObjects: [] }, signal);
+  }
+  async function render(options: RenderOptions = {}): Promise<Pixels> {
+    const [page, { renderPage }] = await Promise.all([
+      coded({ forRender: options, signal: options.signal }),
+      import("../render/render.js"),
+    ]);
+    return at(place, () => renderPage(page, { ...options, limits: { ...limits, ...options.limits } }));
+  }
+  async function neighbour(step: 1 | -1): Promise<JpmPage | undefined> {
+    const found = await neighbourOf(reader, record, step);
+    return found && pageOf(found.reader, await found.reader.page(found.number));
+  }
+
+  return {
+    number,
+    ...uprightSize(layout),
+    dpi: uprightDpi(layout),
+    rotation: layout.rotation ?? 0,
+    label: layout.label,
+    layout,
+    coded,
+    codedText,
+    render,
+    thumbnail: async (options = {}) => layout.thumbnail && render({ ...options, ...thumbnailOptions(layout, options) }),
+    async text(options) {
+      const { text } = await codedText(options);
+      if (!text) return "";
+      const { storedPlainText } = await import("../../htx/scan.js");
+      return at(place, () => storedPlainText(text, { limits, onWarning }));
+    },
+    async hiddenText(options) {
+      const [page, { uprightTextOf }] = await Promise.all([
+        codedText(options),
+        import("../document/text/page-text.js"),
+      ]);
+      return at(place, () => uprightTextOf(page, { limits }));
+    },
+    next: () => neighbour(1),
+    previous: () => neighbour(-1),
+  };
+}
+
+export function documentOf(reader: DocumentReader): JpmDocument {
+  return {
+    name: reader.name,
+    pageCount: reader.entries.length,
+    title: reader.title,
+    limits: { ...reader.file.limits },
+    async page(number, { signal } = {}) {
+      checkAborted(signal);
+      return pageOf(reader, await reader.page(number, signal));
+    },
+    findPage: (label, { signal } = {}) => findLabel(reader, label, signal),
+    pageLocation: (number) => reader.location(number),
+    contents: () => reader.contents(),
+    outline: async () => outlineOf(await reader.contents()),
+    metadata: async () => (await reader.besidePages()).metadata,
+    async thumbnail() {
+      const { thumbnail } = await reader.besidePages();
+      return thumbnail && pageOfLayer(thumbnail);
+    },
+    coded: (pages, { signal } = {}) => selectDocument(reader, pages, signal),
+    close: () => reader.close(),
+  };
+}
+
+/** Opens a document from a URL, bytes, a Blob or a byte source. It reads the header and the index, and no page. */
+export async function openJpm(input: DocumentInput, options: OpenOptions = {}): Promise<JpmDocument> {
+  return documentOf(await DocumentReader.open(await openSource(input, options), options));
+}

@@ -1,0 +1,63 @@
+// Labels and metadata, between the model and boxes.
+import type { Box } from "../../../boxes/box.js";
+import * as kinds from "../../../boxes/kinds.js";
+import { kindOf } from "../../../boxes/registry.js";
+import { JpmError } from "../../core/error.js";
+import type { Annotated, KeptBox } from "../model/coded-page.js";
+import { exactLabel, isPrivate } from "./private-boxes.js";
+
+const METADATA = ["xml ", "uuid"];
+const FILE_METADATA = [...METADATA, "jp2i", "uinf"];
+
+export function isMetadata({ type }: { type: string }): boolean {
+  return FILE_METADATA.includes(type);
+}
+
+/** Whether an editor carries a box along unread. */
+export function isKept(box: { type: string }): boolean {
+  return isMetadata(box) || !kindOf(box.type);
+}
+
+/** The nearest text that a label box may hold: controls become spaces, and `/ ; ? : #` their full-width forms. */
+export function safeLabel(text: string): string {
+  return text.replace(/\p{Cc}/gu, " ").replace(/[/;?:#]/g, (mark) => String.fromCharCode(mark.charCodeAt(0) + 0xfee0));
+}
+
+export function keptBoxes(boxes: readonly Box[]): KeptBox[] {
+  return boxes.filter((box) => isKept(box) && !isPrivate(box)).map(({ type, contents }) => ({ type, contents }));
+}
+
+/** `{ metadata }`, or nothing when there is none. */
+export function withMetadata(metadata: KeptBox[]): { metadata?: KeptBox[] } {
+  return metadata.length > 0 ? { metadata } : {};
+}
+
+export function readLabelAndMetadata(boxes: readonly Box[]): Annotated {
+  const annotations: Annotated = withMetadata(keptBoxes(boxes));
+  const box = boxes.find(({ type }) => type === "lbl ");
+  if (box) {
+    const { text } = kinds.label.read(box);
+    const exact = exactLabel.find(boxes)?.text;
+    // Another editor may have changed the label and kept our box, which is then stale.
+    annotations.label = exact !== undefined && safeLabel(exact) === text ? exact : text;
+  }
+  return annotations;
+}
+
+export function labelBoxes(text: string | undefined): Box[] {
+  return text === undefined ? [] : [kinds.label.make({ text: safeLabel(text) })];
+}
+
+/** Refuses boxes that would pass for a part of the document's structure. */
+export function checkKept(boxes: readonly KeptBox[] = []): readonly KeptBox[] {
+  for (const box of boxes) {
+    if (!isKept(box)) throw new JpmError("usage", `a "${box.type}" box cannot be given as metadata`);
+  }
+  return boxes;
+}
+
+/** The metadata boxes of an item, among them the exact form of a label that needs one. */
+export function metadataBoxes({ label, metadata }: Annotated): Box[] {
+  const needsExact = label !== undefined && safeLabel(label) !== label;
+  return [...checkKept(metadata), ...(needsExact ? [exactLabel.make({ text: label })] : [])];
+}

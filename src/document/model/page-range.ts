@@ -1,0 +1,41 @@
+import { JpmError } from "../../core/error.js";
+import { pageNumbers } from "./outline.js";
+
+/** The pages of a list, or of a range such as `1,4-6,9-`, in the order given; `6-4` counts down. No range means all. */
+export function selectPages(range: string | readonly number[] | undefined, pageCount: number, file?: string): number[] {
+  if (range === undefined) return pageNumbers(pageCount);
+  if (typeof range !== "string") {
+    for (const number of range) checkPageNumber(number, pageCount, file);
+    return [...range];
+  }
+  return range.split(",").flatMap((part) => {
+    const match = /^\s*(\d*)\s*(-?)\s*(\d*)\s*$/.exec(part);
+    if (!match || !(match[1] || match[3]) || (match[3] && !match[2])) {
+      throw new JpmError("usage", `"${range}" is not a page range; write it like 1,4-6,9-`);
+    }
+    const first = Number(match[1] || 1);
+    const last = match[2] ? Number(match[3] || pageCount) : first;
+    for (const number of [first, last]) checkPageNumber(number, pageCount, file);
+    const step = last < first ? -1 : 1;
+    return Array.from({ length: Math.abs(last - first) + 1 }, (_, index) => first + index * step);
+  });
+}
+
+export function checkPageNumber(number: number, pageCount: number, file?: string): void {
+  if (Number.isInteger(number) && number >= 1 && number <= pageCount) return;
+  if (typeof number !== "number")
+    throw new JpmError("usage", `a page number must be a number, not a ${typeof number}`, { file });
+  const pages = pageCount === 1 ? "only page 1" : `pages 1 to ${pageCount}`;
+  throw new JpmError("usage", `there is no page ${number}; the document has ${pages}`, { file });
+}
+
+/** Rising page numbers as a range: `1,4-6`. */
+export function formatPages(numbers: readonly number[]): string {
+  return numbers
+    .map((number, index) => {
+      if (numbers[index - 1] !== number - 1) return `,${number}`;
+      return numbers[index + 1] === number + 1 ? "" : `-${number}`;
+    })
+    .join("")
+    .slice(1);
+}

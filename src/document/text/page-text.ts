@@ -1,0 +1,149 @@
+import { areaOf } from "../../../htx/from-layout.js";
+import { type Annotation, layoutOf } from "../../../htx/layout.js";
+import { type Area, defined, type Htx, type TextOptions } from "../../../htx/model.js";
+import { checkTextLimits, decodeHiddenText, encodeHiddenText } from "../../../htx/storage.js";
+import { extentOf, fitToPage, orient, orientationOfTurn, type PageGeometry } from "../../../htx/transform.js";
+import { JpmError, type Warn } from "../../core/error.js";
+import { type CodedPage, type CodedText, dpiOf, isSideways } from "../model/coded-page.js";
+
+/** How far two pictures' proportions may differ, as a logarithm, and still be taken for the same picture. */
+const SHAPE_TOLERANCE = 0.03;
+
+function storedGeometry(page: CodedPage): PageGeometry {
+  return { width: page.width, height: page.height, dpi: dpiOf(page) };
+}
+
+function sideways({ width, height, dpi }: PageGeometry): PageGeometry {
+  return { width: height, height: width, dpi: dpi && { x: dpi.y, y: dpi.x } };
+}
+
+/** The upright page's size and resolution. */
+export function uprightGeometry(page: CodedPage): PageGeometry {
+  return isSideways(page) ? sideways(storedGeometry(page)) : storedGeometry(page);
+}
+
+/** The page's text and annotations as stored: in units of their own, on the page before rotation. */
+export function hiddenTextOf(page: CodedPage, options?: TextOptions): Htx | undefined {
+  return page.text && decodeHiddenText(page.text, options);
+}
+
+/** The page's text and annotations in the pixels of the upright page, with its `width`, `height` and `dpi`. */
+export function uprightTextOf(page: CodedPage, options?: TextOptions): Htx | undefined {
+  const htx = hiddenTextOf(page, options);
+  return htx && orient(fitToPage(htx, storedGeometry(page)), orientationOfTurn(page.rotation ?? 0));
+}
+
+/** The clockwise turn that would set most of the characters upright. */
+function turnToRead(htx: Htx): number {
+  const lengths = [0, 0, 0, 0];
+  for (const { angle, vertical, text } of layoutOf(htx).lines) {
+    lengths[(Math.round(angle / 90) + (vertical ? 5 : 4)) % 4] += text.length;
+  }
+  return 90 * lengths.indexOf(Math.max(...lengths));
+}
+
+/** How far the OCR is from having been made on a picture of this shape: 0 for a perfect fit. */
+function misfit(htx: Htx, { width, height, dpi }: PageGeometry): number {
+  if (!htx.width || !htx.height) {
+    const [, , right, bottom] = extentOf(htx) ?? [0, 0, 0, 0];
+    const [x, y] = htx.dpi && dpi ? [dpi.x / htx.dpi.x, dpi.y / htx.dpi.y] : [1, 1];
+    return Math.log(Math.max(1, (right * x) / width, (bottom * y) / height));
+  }
+  const inPixels = Math.log((htx.width * height) / (htx.height * width));
+  // OCR of a fax, whose pixels are not square, may have been made in millimetres or on a picture with square ones.
+  return Math.min(Math.abs(inPixels), Math.abs(inPixels + (dpi ? Math.log(dpi.x / dpi.y) : 0)));
+}
+
+/** The clockwise turn from the stored page to the picture that the OCR was made on. */
+function turnOfOcr(page: CodedPage, htx: Htx, warn: Warn | undefined): number {
+  const rotation = page.rotation ?? 0;
+  const asUpright = misfit(htx, uprightGeometry(page));
+  const asTurned = misfit(htx, sideways(uprightGeometry(page)));
+  if (asTurned + SHAPE_TOLERANCE < asUpright && asTurned < 3 * SHAPE_TOLERANCE) {
+    if (isSideways(page)) return 0;
+    const turn = turnToRead(htx);
+    if (turn % 180 !== 0) return rotation - turn;
+    warn?.(
+      "the OCR was made on a picture turned sideways from this page, so its boxes will not fit; rotate the page first",
+    );
+  } else if (asUpright > SHAPE_TOLERANCE) {
+    warn?.("the OCR was made on a picture of another shape than this page, so its boxes may not fit");
+  } else if (
+    rotation !== 0 &&
+    asTurned <= asUpright + (isSideways(page) ? SHAPE_TOLERANCE : Number.POSITIVE_INFINITY)
+  ) {
+    // The size cannot tell for a square page or a half turn, but the direction of the lines can.
+    if (turnToRead(htx) === rotation) return 0;
+  }
+  return rotation;
+}
+
+/** From the picture that the OCR was made on to the stored page's pixels. */
+function toStored(page: CodedPage, htx: Htx, turn: number): Htx {
+  const geometry = storedGeometry(page);
+  return orient(fitToPage(htx, turn % 180 === 0 ? geometry : sideways(geometry)), orientationOfTurn(-turn));
+}
+
+function store(page: CodedPage, htx: Htx | undefined, { limits }: TextOptions): CodedPage {
+  const { text, ...rest } = page;
+  if (!htx || !(htx.text || htx.annotations?.length)) return rest;
+  const stored = encodeHiddenText(htx);
+  checkTextLimits(stored, limits);
+  // The old text's label and metadata stay; its cuts and checksum say nothing of the new bytes.
+  const { cuts: _cuts, wrongChecksum: _checksum, ...kept } = text ?? (stored as CodedText);
+  return { ...rest, text: { ...kept, ...stored } };
+}
+
+/**
+ * The page with `htx` in place of all its text and annotations. `htx` is at any scale, and describes the upright page,
+ * unless its size or the direction of its lines shows that it was made on the page before rotation.
+ */
+export function withText(page: CodedPage, htx: Htx | undefined, options: TextOptions = {}): CodedPage {
+  return store(page, htx && toStored(page, htx, turnOfOcr(page, htx, options.onWarning)), options);
+}
+
+/** What the page holds now, in its own pixels. */
+function present(page: CodedPage, options: TextOptions): Htx {
+  return fitToPage(hiddenTextOf(page, options) ?? {}, storedGeometry(page));
+}
+
+/** Like `withText`, but the page keeps its annotations, and gains any new ones in `htx`. `undefined` removes the text. */
+export function replaceText(page: CodedPage, htx: Htx | undefined, options: TextOptions = {}): CodedPage {
+  let old: Htx = fitToPage({}, storedGeometry(page));
+  try {
+    old = present(page, options);
+  } catch (error) {
+    // Replacing it is the way to mend damaged text.
+    if (!(error instanceof JpmError && error.code === "damaged")) throw error;
+    options.onWarning?.(`any annotations were lost with the old text: ${error.reason}`);
+  }
+  const added = htx && toStored(page, htx, turnOfOcr(page, htx, options.onWarning));
+  const areas = [...(old.annotations ?? []), ...(added?.annotations ?? [])];
+  const annotations = [
+    ...new Map(areas.map((area) => [JSON.stringify(area, Object.keys(area).sort()), area])).values(),
+  ];
+  return store(page, defined({ ...old, ...added, annotations, text: added?.text }), options);
+}
+
+function storedAreas(page: CodedPage, annotations: readonly Annotation[]): Area[] {
+  return toStored(page, { annotations: annotations.map(areaOf) }, page.rotation ?? 0).annotations ?? [];
+}
+
+/** The page with these annotations, in the upright page's pixels, in place of its own. The text stays. */
+export function replaceAnnotations(
+  page: CodedPage,
+  annotations: readonly Annotation[],
+  options: TextOptions = {},
+): CodedPage {
+  return store(page, { ...present(page, options), annotations: storedAreas(page, annotations) }, options);
+}
+
+/** The page with these annotations, in the upright page's pixels, after its own. */
+export function addAnnotations(
+  page: CodedPage,
+  annotations: readonly Annotation[],
+  options: TextOptions = {},
+): CodedPage {
+  const old = present(page, options);
+  return store(page, { ...old, annotations: [...(old.annotations ?? []), ...storedAreas(page, annotations)] }, options);
+}

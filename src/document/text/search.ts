@@ -1,0 +1,59 @@
+import type { TextOptions } from "../../../htx/model.js";
+import { scanText } from "../../../htx/scan.js";
+import { compareHits, matchTerms, type TextHit } from "../../../htx/search/match.js";
+import { mayMatch, parseQuery, type QueryOptions, type Term } from "../../../htx/search/query.js";
+import type { CodedPage } from "../model/coded-page.js";
+import { uprightTextOf } from "./page-text.js";
+import { deferErrors, mapTextPages, type TextDocument, type TextPagesOptions } from "./text-pages.js";
+
+export interface SearchHit extends TextHit {
+  /** From 1. The boxes are in the pixels of the upright page. */
+  page: number;
+}
+
+export interface SearchOptions extends QueryOptions, TextPagesOptions {
+  /**
+   * `rank`, the default, gives exact hits as they are found, and the others at the end, best first. `page` gives
+   * every hit as it is found.
+   */
+  order?: "rank" | "page";
+  /** Called after each page, with or without hits. */
+  onProgress?: (pagesDone: number, pageCount: number) => void;
+}
+
+/** Milliseconds of work after which timers and input get a turn, without which a signal could never fire. */
+const TIME_SLICE = 50;
+
+function hitsOn(page: CodedPage, terms: readonly Term[], options: TextOptions): TextHit[] {
+  if (!page.text) return [];
+  const scanned = scanText(page.text, options.limits);
+  if (scanned && !scanned.hasMore && !mayMatch(terms, scanned.text)) return [];
+  return matchTerms(uprightTextOf(page, options) ?? {}, terms);
+}
+
+/** Finds a word or phrase, whatever its case, accents or ligatures, across lines and hyphens. Reads no pictures. */
+export async function* searchDocument(
+  document: TextDocument,
+  query: string,
+  options: SearchOptions = {},
+): AsyncGenerator<SearchHit> {
+  const terms = parseQuery(query, options);
+  const { onError, throwFirst } = deferErrors(options);
+  const doubtful: SearchHit[] = [];
+  const pages = mapTextPages(document, { ...options, onError }, (page, reading) => hitsOn(page, terms, reading));
+  let done = 0;
+  let rested = Date.now();
+  for await (const { number, result = [] } of pages) {
+    for (const hit of result) {
+      if (hit.match === "exact" || options.order === "page") yield { page: number, ...hit };
+      else doubtful.push({ page: number, ...hit });
+    }
+    done++;
+    options.onProgress?.(done, options.pages?.length ?? document.pageCount);
+    if (Date.now() - rested < TIME_SLICE) continue;
+    await new Promise((resolve) => setTimeout(resolve));
+    rested = Date.now();
+  }
+  yield* doubtful.sort(compareHits);
+  throwFirst();
+}

@@ -1,0 +1,61 @@
+// Keeps links to a page's number, such as `?page=12`, on their pages while those move.
+// A number past the last page can only be a label, and is left alone.
+
+import type { Area } from "../../../htx/model.js";
+import { JpmError } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
+import type { CodedDocument, CodedPage } from "../model/coded-page.js";
+
+/** Gives a page's new number, or `undefined` if it is gone. */
+type Renumber = (number: number) => number | undefined;
+
+export type Relink = (page: CodedPage) => CodedPage | Promise<CodedPage>;
+
+const NUMBERED = /^([?#](?:.*&)?page=)(\d+)(?=&|$)/;
+
+/** A link whose page is gone leaves only its note. */
+function relinkArea(area: Area, renumber: Renumber): Area[] {
+  const { href = "", alt: _alt, target: _target, ...rest } = area;
+  const [, before, digits] = NUMBERED.exec(href) ?? [];
+  if (!digits) return [area];
+  const number = renumber(Number(digits));
+  if (number !== undefined) return [{ ...area, href: href.replace(NUMBERED, () => `${before}${number}`) }];
+  return rest.note ? [rest] : [];
+}
+
+async function relink(page: CodedPage, renumber: Renumber, limits: Partial<Limits> | undefined): Promise<CodedPage> {
+  const { text, ...rest } = page;
+  if (!text || text.wrongChecksum !== undefined) return page;
+  try {
+    if (!(await import("../../../htx/compression.js")).storedXml(text, { limits }).includes("page=")) return page;
+    const { decodeHiddenText, encodeHiddenText } = await import("../../../htx/storage.js");
+    const htx = decodeHiddenText(text, { limits });
+    const { annotations: old = [] } = htx;
+    const annotations = old.flatMap((area) => relinkArea(area, renumber));
+    if (annotations.length === old.length && annotations.every(({ href }, index) => href === old[index].href))
+      return page;
+    if (!htx.text && annotations.length === 0) return rest;
+    return { ...page, text: { ...text, cuts: undefined, ...encodeHiddenText({ ...htx, annotations }) } };
+  } catch (error) {
+    // Text that cannot be read has no links to follow, and is copied as it is.
+    if (error instanceof JpmError && error.code !== "limit") return page;
+    throw error;
+  }
+}
+
+/** For a document made of these pages, in this order, of one that has `pageCount`. */
+export function relinkSelection(numbers: readonly number[], pageCount: number, limits?: Partial<Limits>): Relink {
+  if (numbers.length === pageCount && numbers.every((number, index) => number === index + 1)) return (page) => page;
+  const places = new Map(numbers.map((number, index) => [number, index + 1] as const).reverse());
+  return (page) => relink(page, (number) => (number > pageCount ? number : places.get(number)), limits);
+}
+
+/** The pages of a document that now has `count` others before it. */
+export async function* pagesAfter(
+  count: number,
+  { pages, pageCount }: CodedDocument,
+  limits?: Partial<Limits>,
+): AsyncGenerator<CodedPage | null> {
+  for await (const page of pages)
+    yield page && count > 0 ? relink(page, (number) => (number > pageCount ? number : number + count), limits) : page;
+}

@@ -1,0 +1,57 @@
+import { sameBytes } from "../../core/bytes.js";
+import { crc32 } from "../../core/crc32.js";
+import type { CodedDocument, CodedPage, Collection, KeptBox } from "../model/coded-page.js";
+import { mapPages } from "../model/contents.js";
+import { pageNumbers } from "../model/outline.js";
+import { pagesAfter } from "./links.js";
+
+function distinct(boxes: KeptBox[]): KeptBox[] {
+  const seen = new Map<number, KeptBox>();
+  return boxes.filter((box) => {
+    const sum = crc32(box.contents);
+    const earlier = seen.get(sum);
+    seen.set(sum, box);
+    return earlier?.type !== box.type || !sameBytes(earlier.contents, box.contents);
+  });
+}
+
+/** A main collection as entries of another. It stays a collection only if it has a title or metadata to keep. */
+export function asEntries(main: Collection): Collection["entries"] {
+  return main.label === undefined && !main.metadata?.length ? main.entries : [main];
+}
+
+/**
+ * The pages of several documents in turn. Each title becomes an entry of the outline, unless all have the same one, as
+ * the parts of a split document do.
+ */
+export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocument {
+  let pageCount = 0;
+  const mains = documents.map((document) => {
+    const before = pageCount;
+    pageCount += document.pageCount;
+    return mapPages(document.contents ?? { entries: pageNumbers(document.pageCount) }, (number) => [before + number]);
+  });
+  const hasOneTitle =
+    mains.every(({ label }) => label === mains[0].label) && (mains[0]?.label !== undefined || mains.length === 1);
+  const contents: Collection = hasOneTitle
+    ? {
+        label: mains[0].label,
+        metadata: distinct(mains.flatMap(({ metadata = [] }) => metadata)),
+        entries: mains.flatMap(({ entries }) => entries),
+      }
+    : { entries: mains.flatMap(asEntries) };
+  async function* pages(): AsyncGenerator<CodedPage | null> {
+    let before = 0;
+    for (const document of documents) {
+      yield* pagesAfter(before, document);
+      before += document.pageCount;
+    }
+  }
+  return {
+    pageCount,
+    pages: pages(),
+    contents,
+    metadata: distinct(documents.flatMap(({ metadata = [] }) => metadata)),
+    thumbnail: documents.find(({ thumbnail }) => thumbnail)?.thumbnail,
+  };
+}

@@ -1,0 +1,61 @@
+import { encodeBoxes, encodedLength } from "../../../boxes/box.js";
+import { type ByteSink, writeToBytes } from "../../source/sink.js";
+import type { LayerHeader } from "../format/layer-header.js";
+import type { CodedDocument, CodedPage } from "../model/coded-page.js";
+import { type BodyOptions, type LinkedDocument, writeBody } from "./body.js";
+import { besidePagesBoxes, headBoxes, UNKNOWN_FACTS } from "./file-boxes.js";
+import type { TableEntry } from "./index-layout.js";
+import { layOutSharedHeaders, type Sharing } from "./shared-headers.js";
+import { withTrueDepths } from "./tidy.js";
+
+export interface WriteOptions extends BodyOptions {
+  /** Layer headers to store once, at the front of the file. Every layer with an equal header refers to it. */
+  sharedHeaders?: readonly LayerHeader[];
+  /** How layers refer to `sharedHeaders`. Default `shared-data`, which is the smaller. */
+  sharing?: Sharing;
+}
+
+export interface Written {
+  pageCount: number;
+  bytes: number;
+}
+
+/** Below this many pages, walking the whole file is as quick as anything that the web order box could save. */
+const WEB_ORDER_PAGES = 8;
+
+/** Writes a document, and also returns where each page that was not left out now is. */
+export async function writeLinked(
+  sink: ByteSink,
+  document: LinkedDocument,
+  options: WriteOptions = {},
+): Promise<Written & { entries: TableEntry[] }> {
+  const urls = [...(options.dataFile ? [options.dataFile.url] : []), ...(document.urls ?? [])];
+  const plan = {
+    urls,
+    metadata: document.metadata ?? [],
+    thumbnail: document.thumbnail && (await withTrueDepths(document.thumbnail)),
+    webProfile: options.webProfile,
+    statesWebOrder: document.pageCount > WEB_ORDER_PAGES,
+  };
+  const headLength = encodedLength(headBoxes(plan, UNKNOWN_FACTS));
+  const shared = layOutSharedHeaders(options.sharedHeaders ?? [], options.sharing ?? "shared-data", headLength);
+  const start = headLength + encodedLength(shared.boxes);
+  const frame = { start, afterIndex: besidePagesBoxes(plan), share: shared.share };
+  const { index, entries, end, coderFlags, collections } = await writeBody(sink, { ...document, urls }, frame, options);
+  const pageCount = entries.filter(({ reference }) => reference === 0).length;
+  const head = headBoxes(plan, { ...coderFlags, pageCount, main: index.main, indexEnd: index.readingEnd });
+  await sink.write(0, encodeBoxes([...head, ...shared.boxes, ...collections()]));
+  return { pageCount: entries.length, bytes: end, entries };
+}
+
+/** Writes a document as a stream: the index at the front, and each page's bytes together. It holds one page at a time. */
+export async function writeJpm(sink: ByteSink, document: CodedDocument, options?: WriteOptions): Promise<Written> {
+  const { pageCount, bytes } = await writeLinked(sink, document, options);
+  return { pageCount, bytes };
+}
+
+/** The bytes of a JPM file, from a document or just its pages. */
+export function encodeJpm(document: CodedDocument | readonly CodedPage[], options?: WriteOptions): Promise<Uint8Array> {
+  const whole = "pages" in document ? document : { pageCount: document.length, pages: document };
+  return writeToBytes((sink) => writeJpm(sink, whole, options));
+}

@@ -1,0 +1,110 @@
+import type { Metadata, Sharp, SharpOptions } from "sharp";
+import { JpmError } from "../../core/error.js";
+import type { Samples } from "../../raster/raster.js";
+import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "./profile.js";
+import { checkSize, type Picture, type ReadOptions } from "./scan.js";
+import { cmykToRgb, flatten } from "./tones.js";
+
+/** What libjpeg remarks on in files that have lost nothing. Any other warning is taken for damage. */
+const HARMLESS =
+  /extraneous bytes before marker|Invalid SOS parameters|unknown JFIF revision|Unknown Adobe color|bad ICC marker/i;
+
+async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
+  const { default: sharp } = await import("sharp");
+  // No picture is read twice, so a cache would only hold memory; and the pool already has a page on each core.
+  sharp.cache(false);
+  sharp.concurrency(1);
+  return sharp(bytes, { limitInputPixels: false, unlimited: true, ...options });
+}
+
+function undecodable(error: unknown): JpmError {
+  const [line] = (error as Error).message
+    .replace(/^Input buffer has corrupt header: /, "")
+    .trim()
+    .split("\n");
+  const reason = line.replace(/^(\w+: )+/, "");
+  if (/failOn/.test(reason)) return new JpmError("damaged", "the picture is damaged or cut short");
+  if (/not configured|not implemented|unsupported|not supported/i.test(reason)) {
+    return new JpmError("unsupported", `this kind of picture cannot be read (${reason}); save it as PNG or LZW TIFF`);
+  }
+  return new JpmError("damaged", `the picture is damaged or cut short (${reason})`);
+}
+
+/** Reads the header only. */
+export async function readMetadata(bytes: Uint8Array, page?: number): Promise<Metadata> {
+  return (await open(bytes, { page, failOn: "none" })).metadata().catch((error) => {
+    throw undecodable(error);
+  });
+}
+
+/** Decodes to raw samples, through whatever `steps` adds. */
+export async function decodeRaw(
+  bytes: Uint8Array,
+  input: SharpOptions,
+  depth: 8 | 16,
+  steps: (image: Sharp) => Sharp,
+): Promise<Samples> {
+  const attempt = async (failOn: SharpOptions["failOn"]): Promise<Samples> => {
+    const { data, info } = await steps(await open(bytes, { ...input, failOn }))
+      .raw({ depth: depth === 16 ? "ushort" : "uchar" })
+      .toBuffer({ resolveWithObject: true });
+    const View = depth === 16 ? Uint16Array : Uint8Array;
+    const samples = new View(data.buffer as ArrayBuffer, data.byteOffset, data.length / View.BYTES_PER_ELEMENT);
+    return { kind: "samples", width: info.width, height: info.height, components: info.channels, depth, data: samples };
+  };
+  try {
+    return await attempt(input.failOn ?? "warning").catch((error) => {
+      if (!HARMLESS.test(error.message)) throw error;
+      return attempt("error");
+    });
+  } catch (error) {
+    throw undecodable(error);
+  }
+}
+
+function colourCount({ space }: Metadata): number {
+  if (space === "b-w" || space === "grey16") return 1;
+  return space === "cmyk" ? 4 : 3;
+}
+
+async function decodeInks(bytes: Uint8Array, metadata: Metadata, input: SharpOptions): Promise<Samples> {
+  const depth = metadata.depth === "ushort" ? 16 : 8;
+  return cmykToRgb(
+    await decodeRaw(bytes, input, depth, (image) => image.pipelineColourspace("cmyk").toColourspace("cmyk")),
+  );
+}
+
+function decodeLight(bytes: Uint8Array, metadata: Metadata, input: SharpOptions, depth: 8 | 16): Promise<Samples> {
+  const isGrey = colourCount(metadata) === 1;
+  // Asked for grey, sharp drops the alpha; so that is flattened in colour, and found to be grey afterwards.
+  const spaces = isGrey && !metadata.hasAlpha ? (["b-w", "grey16"] as const) : (["srgb", "rgb16"] as const);
+  return decodeRaw(bytes, input, depth, (image) => image.toColourspace(spaces[depth / 8 - 1]));
+}
+
+/** Decodes any picture that sharp reads, as it is stored: its orientation is not applied. */
+export async function decodePicture(
+  bytes: Uint8Array,
+  options: ReadOptions,
+  input: SharpOptions = {},
+): Promise<Picture> {
+  const metadata = await readMetadata(bytes, input.page);
+  checkSize(metadata.width, metadata.height, options);
+  const colours = colourCount(metadata);
+  const profile = profileToHonour(metadata.icc, colours, options);
+  // A grey profile is a mere table, far quicker to apply afterwards than by way of sharp's colour pipeline.
+  const kept = profile && (colours === 1 || (options.lossless && isStorable(profile))) ? profile : undefined;
+  const converts = profile !== kept;
+  const isPlain = ["b-w", "grey16", "srgb", "rgb16"].includes(metadata.space) && /^u(char|short)$/.test(metadata.depth);
+  if (options.lossless) {
+    if (colours === 4) options.warn(CONVERTED_CMYK);
+    else if (converts) options.warn(CONVERTED_PROFILE);
+    else if (!isPlain) options.warn(`the samples (${metadata.space}, ${metadata.depth}) were converted to 8-bit sRGB`);
+  }
+  const settings = { ...input, ignoreIcc: !converts };
+  const isDeep = options.lossless && isPlain && metadata.depth === "ushort";
+  const samples =
+    colours === 4 && !converts
+      ? await decodeInks(bytes, metadata, settings)
+      : await decodeLight(bytes, metadata, settings, isDeep && !converts ? 16 : 8);
+  return { raster: samples.components === 4 ? flatten(samples) : samples, profile: kept };
+}

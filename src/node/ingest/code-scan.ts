@@ -1,0 +1,65 @@
+import { decodeStream, encodeStream } from "../../codecs/registry.js";
+import type { Warn } from "../../core/error.js";
+import { type Dpi, layersOf, pageOfLayer } from "../../document/model/coded-page.js";
+import { type CompressedPage, compressPage } from "../../mrc/compress.js";
+import { profileToSrgb } from "../../raster/icc.js";
+import { orient } from "../../raster/orient.js";
+import { asPixels, flattenLayer } from "../image-formats/flatten.js";
+import { CONVERTED_PROFILE, DAMAGED_PROFILE, isForColour, isStorable } from "../image-formats/profile.js";
+import { type CodedScan, isMirrored, type Picture, rotationOf, type Scan } from "../image-formats/scan.js";
+import { simplify, toEightBits } from "../image-formats/tones.js";
+import type { ScanSettings } from "./options.js";
+
+interface CodedResult extends CompressedPage {
+  /** The upright pixels that were coded, unless coded data was copied. */
+  picture?: Picture;
+}
+
+async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings): Promise<CodedResult> {
+  const layers = layersOf(scan.coded);
+  if (scan.isUnchecked) for (const layer of layers) await decodeStream(layer, { limits, reduction: 3 });
+  const rotation = rotationOf(scan);
+  const page = { ...scan.coded, resolution: { capture: dpi }, ...(rotation && { rotation }) };
+  return { page, summary: "copied" };
+}
+
+/** The plainest raster that shows the scan, with a profile only if the page is to keep it. */
+async function pictureOf(scan: Scan, { mode, limits }: ScanSettings, warn: Warn): Promise<Picture> {
+  if ("coded" in scan) return { raster: await flattenLayer(layersOf(scan.coded)[0], limits) };
+  const { raster, profile } = scan;
+  const plain = simplify(raster);
+  if (!profile || plain.kind === "bitmap" || raster.kind === "bitmap") return { raster: plain };
+  const samples = isForColour(profile) ? raster : plain;
+  if (mode === "lossless" && isStorable(profile)) return { raster: samples, profile };
+  const converted = await profileToSrgb(samples.depth === 16 ? samples : toEightBits(samples), profile);
+  if (!converted) warn(DAMAGED_PROFILE);
+  else if (mode === "lossless") warn(CONVERTED_PROFILE);
+  return { raster: converted ?? plain };
+}
+
+async function codeExactly({ raster, profile }: Picture, dpi: Dpi, settings: ScanSettings): Promise<CompressedPage> {
+  const { imageCoder = "jpeg2000", maskCoder } = settings;
+  if (raster.kind === "bitmap") return compressPage(raster, { mode: "bilevel", maskCoder, dpi });
+  const stream = await encodeStream(imageCoder, raster);
+  const kind = raster.components === 1 ? "grey" : "srgb";
+  const page = pageOfLayer({ ...stream, colourSpace: profile ? { kind: "icc", profile } : { kind } });
+  return { page: { ...page, resolution: { capture: dpi } }, summary: `one picture, ${raster.depth} bits, lossless` };
+}
+
+/**
+ * Codes a scan whose stored axes have `dpi`. Pixels are turned upright, since that is how text is best layered and
+ * recognised. Data that is copied gets a page rotation instead.
+ */
+export async function codeScan(scan: Scan, dpi: Dpi, settings: ScanSettings, warn: Warn): Promise<CodedResult> {
+  const { mode, quality, imageCoder, maskCoder } = settings;
+  if ("coded" in scan && !isMirrored(scan) && mode === "lossless") return copy(scan, dpi, settings);
+  const { raster, profile } = await pictureOf(scan, settings, warn);
+  const { orientation = 1 } = scan;
+  const picture = { raster: orient(raster, orientation), profile };
+  const upright = orientation >= 5 && orientation <= 8 ? { x: dpi.y, y: dpi.x } : dpi;
+  const coded =
+    mode === "lossless"
+      ? await codeExactly(picture, upright, settings)
+      : await compressPage(asPixels(picture.raster), { mode, quality, imageCoder, maskCoder, dpi: upright });
+  return { ...coded, picture };
+}

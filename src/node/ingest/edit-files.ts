@@ -1,0 +1,99 @@
+// Reads the files that an edit takes its text, annotations, outline and metadata from.
+
+import { stat } from "node:fs/promises";
+import { parseAnnotations } from "../../../htx/json.js";
+import type { Annotation } from "../../../htx/layout.js";
+import type { Htx } from "../../../htx/model.js";
+import { decodeText } from "../../../htx/xml/encoding.js";
+import { parseXml } from "../../../htx/xml/parse.js";
+import { at, JpmError, type Warn } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
+import { plural } from "../../core/plural.js";
+import type { KeptBox } from "../../document/model/coded-page.js";
+import type { OutlineItem } from "../../document/model/outline.js";
+import { parseOutline } from "../../document/model/outline-file.js";
+import { checkPageNumber } from "../../document/model/page-range.js";
+import { onFile } from "../system/file-error.js";
+import { listFolder, readInput } from "./input-file.js";
+import { indexSidecars } from "./sidecars.js";
+import { readSidecars, readTextFile } from "./text-input.js";
+
+interface Reading {
+  limits?: Partial<Limits>;
+  onWarning: Warn;
+}
+
+function naming(name: string, warn: Warn): Warn {
+  return (message) => warn(`${name}: ${message}`);
+}
+
+export function readOutlineFile(name: string, { onWarning }: Reading): Promise<OutlineItem[]> {
+  return at({ file: name }, async () => {
+    const text = decodeText(await readInput({ name }), naming(name, onWarning));
+    if (text.trim() === "") throw new JpmError("damaged", "the file is empty; --outline none removes the outline");
+    return parseOutline(text);
+  });
+}
+
+/** An XML file as a box of this type, byte for byte. */
+export function readMetadataFile(name: string, type: "xml " | "jp2i", { limits }: Reading): Promise<KeptBox> {
+  return at({ file: name }, async () => {
+    const contents = await readInput({ name });
+    const onMended = (reason: string): never => {
+      throw new JpmError("damaged", `the XML is not well formed: ${reason}`);
+    };
+    parseXml(decodeText(contents), { limits, onMended, onEntity: () => {} });
+    return { type, contents };
+  });
+}
+
+/** The annotations of each page. One that names no page goes on all of `numbers`. */
+export async function readAnnotationFile(
+  name: string,
+  numbers: readonly number[],
+  pageCount: number,
+  reading: Reading,
+): Promise<Map<number, Annotation[]>> {
+  const chosen = new Set(numbers);
+  const byPage = new Map<number, Annotation[]>();
+  for (const { page, ...annotation } of parseAnnotations(await readInput({ name }), {
+    name,
+    onWarning: naming(name, reading.onWarning),
+  })) {
+    if (page !== undefined) checkPageNumber(page, pageCount, name);
+    if (page !== undefined && !chosen.has(page)) {
+      throw new JpmError("usage", `an annotation is for page ${page}, which --pages leaves out`, { file: name });
+    }
+    for (const number of page === undefined ? numbers : [page]) {
+      if (!byPage.get(number)?.push(annotation)) byPage.set(number, [annotation]);
+    }
+  }
+  return byPage;
+}
+
+/**
+ * Gives the text of each of `numbers`, from one file or from a folder of a file a page, in natural order. There must be
+ * text for just those pages, or for the whole document.
+ */
+export async function readTextSource(
+  name: string,
+  numbers: readonly number[],
+  pageCount: number,
+  reading: Reading,
+): Promise<(number: number) => Promise<Htx | undefined>> {
+  const groups = (await onFile(name, stat(name))).isDirectory()
+    ? indexSidecars(await listFolder(name)).groups
+    : undefined;
+  const pages = groups ? [] : await readTextFile({ name }, reading, reading.onWarning);
+  const { length } = groups ?? pages;
+  if (length !== numbers.length && length !== pageCount) {
+    const reason = `there is text for ${plural(length, "page")}, not for ${numbers.length}; say which with --pages`;
+    throw new JpmError("usage", reason, { file: name });
+  }
+  const places = new Map(numbers.map((number, index) => [number, length === numbers.length ? index : number - 1]));
+  return async (number) => {
+    const index = places.get(number);
+    if (index === undefined) return undefined;
+    return groups ? (await readSidecars(groups[index], 1, reading, reading.onWarning))[0] : pages[index];
+  };
+}

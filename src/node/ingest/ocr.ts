@@ -1,0 +1,83 @@
+import { importText } from "../../../htx/import/index.js";
+import type { Htx } from "../../../htx/model.js";
+import { JpmError } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
+import { type CodedPage, type Dpi, dpiOf } from "../../document/model/coded-page.js";
+import { replaceText } from "../../document/text/page-text.js";
+import { ASSUMED_DPI, type Bitmap, type Pixels } from "../../raster/raster.js";
+import { asPixels, flattenPage } from "../image-formats/flatten.js";
+import { runProgram } from "../system/program.js";
+
+const NOT_INSTALLED =
+  "OCR needs the tesseract program, which is not installed (Debian and Ubuntu: apt install tesseract-ocr; macOS: brew install tesseract; Windows: winget install tesseract-ocr.tesseract)";
+
+/** Pages already run in parallel, and Tesseract's own threads would only contend with each other. */
+const ONE_THREAD = { OMP_THREAD_LIMIT: "1" };
+
+function debianPackage(language: string): string {
+  return `tesseract-ocr-${language.toLowerCase().replace(/[_/]/g, "-")}`;
+}
+
+/** Fails, saying what to install, unless Tesseract can read `languages`, such as `eng+deu`. */
+export async function checkOcr(languages: string): Promise<void> {
+  const wanted = typeof languages === "string" ? languages.split("+") : [""];
+  if (!wanted.every((language) => /^\w[\w./-]*$/.test(language))) {
+    throw new JpmError("usage", `OCR languages are written like eng or eng+deu, not "${languages}"`);
+  }
+  const listing = await runProgram("tesseract", ["--list-langs"], { whenMissing: NOT_INSTALLED });
+  const installed = String(listing).trim().split(/\r?\n/).slice(1);
+  const missing = wanted.filter((language) => !installed.includes(language));
+  if (missing.length === 0) return;
+  const has = installed.filter((language) => language !== "osd").join(", ") || "none";
+  const codes = missing.some(({ length }) => length === 2) ? "; its codes have three letters, as in eng" : "";
+  const remedy = `Debian and Ubuntu: apt install ${missing.map(debianPackage).join(" ")}; macOS: brew install tesseract-lang`;
+  throw new JpmError("io", `tesseract lacks the language ${missing.join(" and ")}; it has ${has}${codes} (${remedy})`);
+}
+
+/** Tesseract takes pixels to be square, so a fax's rows are repeated. */
+function stretchRows(picture: Bitmap | Pixels, factor: number): Bitmap | Pixels {
+  const height = Math.max(1, Math.round(picture.height * factor));
+  if (height === picture.height) return picture;
+  const stride = picture.data.length / picture.height;
+  const data = new Uint8Array(stride * height);
+  for (let y = 0; y < height; y++) {
+    const from = Math.floor((y * picture.height) / height) * stride;
+    data.set(picture.data.subarray(from, from + stride), y * stride);
+  }
+  return { ...picture, height, data };
+}
+
+function asPnm(picture: Bitmap | Pixels): Uint8Array[] {
+  const size = `${picture.width} ${picture.height}`;
+  const header = "stride" in picture ? `P4\n${size}\n` : `P${picture.channels === 1 ? 5 : 6}\n${size}\n255\n`;
+  return [Buffer.from(header), picture.data];
+}
+
+/** The text of an upright picture, at a scale of its own. */
+export async function recognise(picture: Bitmap | Pixels, dpi: Dpi, languages: string): Promise<Htx | undefined> {
+  // Outside this range Tesseract complains and uses the nearest end.
+  const stated = Math.min(2400, Math.max(70, Math.round(dpi.x)));
+  const args = ["stdin", "stdout", "-l", languages, "--dpi", String(stated), "-c", "tessedit_create_hocr=1"];
+  const input = asPnm(stretchRows(picture, dpi.x / dpi.y));
+  const hocr = await runProgram("tesseract", args, { input, env: ONE_THREAD, whenMissing: NOT_INSTALLED });
+  return importText(hocr)[0];
+}
+
+/** The text of a page as it is drawn. */
+export async function recognisePage({ page, languages, limits }: OcrJob): Promise<Htx | undefined> {
+  const { x, y } = dpiOf(page) ?? ASSUMED_DPI;
+  const finer = Math.max(x, y);
+  return recognise(asPixels(await flattenPage(page, limits)), { x: finer, y: finer }, languages);
+}
+
+interface OcrJob {
+  page: CodedPage;
+  languages: string;
+  limits?: Partial<Limits>;
+}
+
+/** The page with newly recognised text in place of its own. Its annotations and pictures stay. */
+export async function ocrTask(job: OcrJob): Promise<CodedPage> {
+  const { limits } = job;
+  return replaceText(job.page, await recognisePage(job), { limits });
+}

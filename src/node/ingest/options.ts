@@ -1,0 +1,85 @@
+import { JpmError, type Warn } from "../../core/error.js";
+import type { Limits } from "../../core/limits.js";
+import type { Dpi } from "../../document/model/coded-page.js";
+import { CHOICES as COMPRESS_CHOICES, type CompressOptions, checkChoices } from "../../mrc/options.js";
+
+/** A file, a folder, or the bytes of a file. The format is told by the content. */
+export type ScanInput = string | Uint8Array | { name: string; bytes: Uint8Array };
+
+/** How pages are made. It is plain data, which can go to a worker or a queue. */
+export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
+  /**
+   * Default `auto`: a bilevel scan stays bilevel and exact, a photograph stays one picture, and the rest is layered.
+   * `lossless` keeps every pixel.
+   */
+  mode?: CompressOptions["mode"] | "lossless";
+  /** The scans' resolution, whatever they state. Default: what each states if that is believable, else 300. */
+  dpi?: number | Dpi;
+  /**
+   * One OCR file for the whole document, a folder of files named after the scans, or `none`. Default: the file of the
+   * same name beside each scan, and a PDF's own text.
+   */
+  text?: string;
+  /** Tesseract's languages, such as `eng+deu`, to recognise the pages that have no text. */
+  ocr?: string;
+  /** Give each page a thumbnail. Default false. */
+  thumbnails?: boolean;
+  /** Take samples as sRGB, whatever colour profile they have. Default false. */
+  ignoreProfiles?: boolean;
+  /** Leave out pages that cannot be read, and list them, instead of failing. Default false. */
+  skipDamaged?: boolean;
+  /** For encrypted PDFs. */
+  password?: string;
+  limits?: Partial<Limits>;
+}
+
+export interface PageReport {
+  /** The page's place among all pages of the inputs, from 1. */
+  number: number;
+  pageCount: number;
+  /** The input's name, and the page in it if it has several. */
+  source: string;
+  /** What was chosen, for a person. */
+  summary: string;
+}
+
+export interface ScanOptions extends ScanSettings {
+  /** Default: that of the input, if it is one PDF. */
+  title?: string;
+  /** Also take the folders inside a folder. Default false. */
+  recursive?: boolean;
+  /** Files to pass over silently if a folder holds them. */
+  exclude?: string[];
+  /** Pages to work on at once. Default: one for each core. The output does not depend on it. */
+  jobs?: number;
+  onWarning?: Warn;
+  /** Called for each page, in order. */
+  onPage?: (report: PageReport) => void;
+  signal?: AbortSignal;
+}
+
+export const CHOICES = { ...COMPRESS_CHOICES, mode: [...COMPRESS_CHOICES.mode, "lossless"] } as const;
+
+export function statedDpi({ dpi }: ScanSettings): Dpi | undefined {
+  return typeof dpi === "number" ? { x: dpi, y: dpi } : dpi;
+}
+
+/** Checks the settings, and returns them without what cannot go to a worker. */
+export function settingsOf(options: ScanOptions): ScanSettings {
+  const { title, recursive, exclude, jobs, onWarning, onPage, signal, ...settings } = options;
+  checkChoices(settings, CHOICES);
+  const dpi = statedDpi(settings);
+  if (dpi && ![dpi.x, dpi.y].every((value) => value >= 1 && value <= 65_535)) {
+    throw new JpmError("usage", "dpi must be from 1 to 65535");
+  }
+  if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) {
+    throw new JpmError("usage", "jobs must be a whole number from 1");
+  }
+  if (settings.mode === "lossless" && settings.imageCoder === "jpeg") {
+    throw new JpmError(
+      "usage",
+      "the JPEG coder is not lossless; without it, lossless mode still copies JPEG scans as they are",
+    );
+  }
+  return settings;
+}

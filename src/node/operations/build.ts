@@ -1,0 +1,50 @@
+import { realpath } from "node:fs/promises";
+import { JpmError } from "../../core/error.js";
+import type { CodedDocument } from "../../document/model/coded-page.js";
+import { type Written, writeJpm } from "../../document/write/writer.js";
+import type { ByteSink } from "../../source/sink.js";
+import type { ScanInput, ScanOptions } from "../ingest/options.js";
+import { writeAtomically } from "../system/atomic-write.js";
+import { checkOutputName } from "./output-name.js";
+import { scanDocument } from "./scan-document.js";
+
+export interface BuildResult extends Written {
+  /** Why each page that `skipDamaged` left out could not be read. */
+  leftOut: JpmError[];
+}
+
+function isPdf(path: string): boolean {
+  return /\.pdf$/i.test(path);
+}
+
+async function protectInputs(inputs: readonly ScanInput[], output: string): Promise<void> {
+  checkOutputName(output, "jpm", "pdf");
+  const target = await realpath(output).catch(() => {});
+  for (const input of target ? inputs : []) {
+    if (typeof input === "string" && (await realpath(input).catch(() => {})) === target) {
+      throw new JpmError("usage", "the output would replace an input; give it another name", { file: output });
+    }
+  }
+}
+
+async function writeAsPdf(sink: ByteSink, document: CodedDocument, options: ScanOptions): Promise<Written> {
+  const { writePdf } = await import("../../pdf/writer.js");
+  return writePdf(sink, document, { limits: options.limits, onWarning: options.onWarning });
+}
+
+/**
+ * Makes a JPM file of scans, or a PDF if `output` ends in `.pdf`. A file that is already there is replaced only on
+ * success.
+ */
+export async function buildJpm(
+  inputs: ScanInput | readonly ScanInput[],
+  output: string,
+  options: ScanOptions = {},
+): Promise<BuildResult> {
+  await protectInputs([inputs].flat(), output);
+  const document = await scanDocument(inputs, { ...options, exclude: [output, ...(options.exclude ?? [])] });
+  const written = await writeAtomically(output, (sink) =>
+    isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document),
+  );
+  return { ...written, leftOut: document.leftOut };
+}

@@ -1,0 +1,55 @@
+import type { CodedPage } from "../../document/model/coded-page.js";
+import { selectPages } from "../../document/model/page-range.js";
+import type { DocumentReader } from "../../document/read/reader.js";
+import type { DocumentInput } from "../../document/read/references.js";
+import { type DocumentEdit, editDocument } from "../../document/transform/edit.js";
+import type { Written } from "../../document/write/writer.js";
+import { withReader } from "../system/open-document.js";
+import { openPool } from "../workers/pool.js";
+import { type RewriteOptions, replacing, saveJpm } from "./save.js";
+
+export interface EditOptions extends RewriteOptions {
+  /** Tesseract's languages, such as `eng+deu`. The text that it finds, after any turn, replaces a page's own. */
+  ocr?: string;
+  /** The pages to run OCR on, as numbers or a range. Default: all. */
+  ocrPages?: string | readonly number[];
+  /** Pages to run OCR on at once. Default: one for each core. */
+  jobs?: number;
+}
+
+async function saveEdited(
+  reader: DocumentReader,
+  edit: DocumentEdit,
+  output: string,
+  options: EditOptions,
+): Promise<Written> {
+  const { ocr: languages, limits, signal } = options;
+  if (languages === undefined) return saveJpm(output, await editDocument(reader, edit), options);
+  const wanted = new Set(selectPages(options.ocrPages, reader.entries.length, reader.name));
+  await (await import("../ingest/ocr.js")).checkOcr(languages);
+  const pool = await openPool(options.jobs, wanted.size);
+  const finish = (page: CodedPage, number: number): Promise<CodedPage> | CodedPage =>
+    wanted.has(number) ? pool.run("ocr", { page, languages, limits }, signal) : page;
+  try {
+    return await saveJpm(output, await editDocument(reader, edit, { ahead: 2 * pool.size, finish }), options);
+  } finally {
+    await pool.close();
+  }
+}
+
+/**
+ * Writes an edited document, which may replace its own input. No picture is touched. `edit` may be a function, which
+ * is given the page count.
+ */
+export function editJpm(
+  input: DocumentInput,
+  output: string,
+  edit: DocumentEdit | ((pageCount: number) => DocumentEdit | Promise<DocumentEdit>),
+  options: EditOptions = {},
+): Promise<Written> {
+  return replacing(output, options, () =>
+    withReader(input, options, async (reader) =>
+      saveEdited(reader, typeof edit === "function" ? await edit(reader.entries.length) : edit, output, options),
+    ),
+  );
+}

@@ -1,0 +1,98 @@
+import { join } from "node:path";
+import { encodeBoxes } from "../../../boxes/box.js";
+import { storedXmlBytes } from "../../../htx/compression.js";
+import { toHex } from "../../core/bytes.js";
+import { checkAborted, type JpmError, locate } from "../../core/error.js";
+import { ROLES } from "../../document/format/field-values.js";
+import { layerFile } from "../../document/format/layer-file.js";
+import {
+  type Annotated,
+  allLayoutObjects,
+  type CodedPage,
+  type Collection,
+  type Layer,
+} from "../../document/model/coded-page.js";
+import { selectPages } from "../../document/model/page-range.js";
+import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
+import { writeWholeFile } from "../system/atomic-write.js";
+import { withReader } from "../system/open-document.js";
+
+export interface ExtractOptions extends OpenOptions {
+  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
+  pages?: string | readonly number[];
+  /** Is told of each page that cannot be read, while the others carry on. Without it the first such page throws. */
+  onError?: (error: JpmError) => void;
+  onProgress?: (done: number, total: number) => void;
+}
+
+/** No name holds anything that the document chose, so none can lead out of the folder. */
+type NamedFile = [name: string, bytes: Uint8Array];
+
+function metadataFiles(stem: string, { metadata = [] }: Annotated): NamedFile[] {
+  return metadata.map((box, index): NamedFile => {
+    const { type, contents } = box;
+    const name = `${stem}-${type === "jp2i" ? "rights" : "metadata"}-${index + 1}`;
+    if (type === "xml " || type === "jp2i") return [`${name}.xml`, contents];
+    if (type === "uuid" && contents.length >= 16)
+      return [`${name}-${toHex(contents.subarray(0, 16))}.bin`, contents.subarray(16)];
+    return [`${name}.box`, encodeBoxes([box])];
+  });
+}
+
+async function layerFiles(stem: string, layer: Layer | undefined): Promise<NamedFile[]> {
+  if (!layer) return [];
+  const { extension, bytes } = await layerFile(layer);
+  return [[`${stem}.${extension}`, bytes]];
+}
+
+async function* pageFiles(stem: string, page: CodedPage, { limits }: OpenOptions): AsyncGenerator<NamedFile> {
+  yield* metadataFiles(stem, page);
+  for (const layoutObject of allLayoutObjects(page)) {
+    const name = `${stem}-${layoutObject === page.thumbnail ? "thumbnail" : `object-${layoutObject.id}`}`;
+    yield* metadataFiles(name, layoutObject);
+    for (const role of ROLES) {
+      yield* metadataFiles(`${name}-${role}`, layoutObject[role] ?? {});
+      yield* await layerFiles(`${name}-${role}`, layoutObject[role]?.layer);
+    }
+  }
+  if (page.text) yield [`${stem}.htx`, storedXmlBytes(page.text, limits)];
+}
+
+function collectionFiles(stem: string, collection: Collection): NamedFile[] {
+  const nested = collection.entries.filter((entry) => typeof entry !== "number");
+  return [
+    ...metadataFiles(stem, collection),
+    ...nested.flatMap((inner, index) => collectionFiles(`${stem}-${index + 1}`, inner)),
+  ];
+}
+
+/** Saves each layer, hidden text and metadata box as an ordinary file, and returns their paths. Nothing is coded again. */
+export function extractJpm(input: DocumentInput, folder: string, options: ExtractOptions = {}): Promise<string[]> {
+  const paths: string[] = [];
+  async function save(files: Iterable<NamedFile> | AsyncIterable<NamedFile>): Promise<void> {
+    for await (const [name, bytes] of files) {
+      await writeWholeFile(join(folder, name), bytes);
+      paths.push(join(folder, name));
+    }
+  }
+  return withReader(input, options, async (reader) => {
+    const numbers = selectPages(options.pages, reader.entries.length, reader.name);
+    const document = await reader.besidePages();
+    await save(metadataFiles("document", document));
+    await save(await layerFiles("document-thumbnail", document.thumbnail));
+    await save(collectionFiles("collection", await reader.contents()));
+    const digits = Math.max(4, String(reader.entries.length).length);
+    for (const [index, number] of numbers.entries()) {
+      checkAborted(options.signal);
+      try {
+        await save(pageFiles(`page-${String(number).padStart(digits, "0")}`, await reader.codedPage(number), options));
+      } catch (error) {
+        const failure = locate(error, { file: reader.name, page: number });
+        if (!options.onError || failure.code === "io" || failure.code === "changed") throw failure;
+        options.onError(failure);
+      }
+      options.onProgress?.(index + 1, numbers.length);
+    }
+    return paths;
+  });
+}

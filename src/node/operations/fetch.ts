@@ -1,0 +1,35 @@
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { dirname } from "node:path";
+import { JpmError } from "../../core/error.js";
+import { type CopyOptions, type CopyResult, fillCopy, startCopy } from "../../document/in-place/client-copy.js";
+import { selectPages } from "../../document/model/page-range.js";
+import { isHttp, type OpenOptions } from "../../document/read/references.js";
+import { writeAtomically } from "../system/atomic-write.js";
+import { withEditableFile } from "../system/editable-file.js";
+import { onFile } from "../system/file-error.js";
+import { withLock } from "../system/lock.js";
+import { withReader } from "../system/open-document.js";
+import { checkOutputName } from "./output-name.js";
+
+export interface FetchOptions extends OpenOptions, CopyOptions {
+  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
+  pages?: string | readonly number[];
+}
+
+/**
+ * Makes or extends a local copy of a remote document. The copy is a valid JPM file at every moment: the pages that it
+ * lacks point at the origin.
+ */
+export async function fetchJpm(url: string, output: string, options: FetchOptions = {}): Promise<CopyResult> {
+  if (!isHttp(url)) throw new JpmError("usage", "this is not an HTTP URL", { file: url });
+  checkOutputName(output, "jpm");
+  return withReader(url, options, async (origin) => {
+    const numbers = selectPages(options.pages, origin.entries.length, origin.name);
+    await onFile(output, mkdir(dirname(output), { recursive: true }));
+    return withLock(output, options, async () => {
+      if (!existsSync(output)) await writeAtomically(output, (sink) => startCopy(sink, origin));
+      return withEditableFile(output, options, (target, copy) => fillCopy(target, copy, origin, numbers, options));
+    });
+  });
+}

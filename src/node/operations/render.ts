@@ -1,0 +1,90 @@
+import type { JpmDocument } from "../../api/document.js";
+import { at, checkAborted, JpmError } from "../../core/error.js";
+import { mapOrdered } from "../../core/map-ordered.js";
+import { selectPages } from "../../document/model/page-range.js";
+import type { RenderOptions } from "../../render/options.js";
+import { thumbnailOptions } from "../../render/thumbnail.js";
+import { pictureFormatOf } from "../image-formats/write-picture.js";
+import { writeWholeFile } from "../system/atomic-write.js";
+import { openPool, type Pool } from "../workers/pool.js";
+
+export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
+  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
+  pages?: string | readonly number[];
+  /** Draw each page's stored thumbnail, or a small view of a page that has none. */
+  thumbnail?: boolean;
+  /** Pages to draw at once. Default: one for each core. */
+  jobs?: number;
+  /** Is told of each page that cannot be drawn, while the others carry on. Without it the first such page throws. */
+  onError?: (error: JpmError) => void;
+  onProgress?: (done: number, total: number) => void;
+}
+
+/** `%d`, `%03d`, or `%%` for a per cent sign. */
+const PLACEHOLDER = /%%|%(\d{0,2})d/g;
+
+/** Holds an A4 page at 600 dpi. Only the part that is drawn in takes up memory. */
+const ROOM_BYTES = 2 ** 27;
+
+/** Touching fresh memory costs more than drawing a page does, so one page's is kept for the next. */
+function createRoom(pool: Pool): Uint8Array {
+  return new Uint8Array(pool.size > 1 ? new SharedArrayBuffer(ROOM_BYTES) : new ArrayBuffer(ROOM_BYTES));
+}
+
+function pathOf(pattern: string, page: number): string {
+  return pattern.replace(PLACEHOLDER, (match, digits) =>
+    match === "%%" ? "%" : String(page).padStart(Number(digits), "0"),
+  );
+}
+
+/**
+ * Draws pages as PNG, JPEG, TIFF or PPM files, as the pattern's extension says, and returns their paths.
+ * `%d` or `%03d` in the pattern stands for the page number; a single page needs none.
+ * It keeps to the limits that the document was opened with; `limits` given here overrule them for drawing.
+ */
+export async function renderToFiles(
+  document: JpmDocument,
+  pattern: string,
+  { pages, thumbnail, jobs, onError, onProgress, signal, ...drawing }: RenderFilesOptions = {},
+): Promise<string[]> {
+  const format = pictureFormatOf(pattern);
+  const numbers = [...new Set(selectPages(pages, document.pageCount, document.name))];
+  const wanted = { ...drawing, limits: { ...document.limits, ...drawing.limits } };
+  if (numbers.length > 1 && pathOf(pattern, 1) === pathOf(pattern, 2)) {
+    const reason = `${numbers.length} pages need a name each; put %d where the page number goes, as in page-%d.png`;
+    throw new JpmError("usage", reason, { file: pattern });
+  }
+  const pool = await openPool(jobs, numbers.length);
+  const spareRooms: Uint8Array[] = [];
+
+  /** Gives the path of the file, or the reason that the page has none. A failure to write is thrown. */
+  async function renderOne(number: number): Promise<string | JpmError> {
+    const room = format === "ppm" ? (spareRooms.pop() ?? createRoom(pool)) : undefined;
+    const file = await at({ file: document.name, page: number }, async () => {
+      const page = await document.page(number, { signal });
+      const options = thumbnail ? { ...wanted, ...thumbnailOptions(page.layout, wanted) } : wanted;
+      const coded = await page.coded({ forRender: options, signal });
+      return pool.run("render", { page: coded, options, format, room }, signal);
+    }).catch((error: JpmError) => error);
+    checkAborted(signal);
+    const path = pathOf(pattern, number);
+    if (!(file instanceof JpmError)) await writeWholeFile(path, file);
+    if (room) spareRooms.push(room);
+    return file instanceof JpmError ? file : path;
+  }
+
+  const paths: string[] = [];
+  let done = 0;
+  try {
+    // More pages are under way than there are workers, so that none waits for the disk or for a slower page.
+    for await (const result of mapOrdered(numbers, 2 * pool.size, renderOne)) {
+      if (typeof result === "string") paths.push(result);
+      else if (onError && result.code !== "changed") onError(result);
+      else throw result;
+      onProgress?.(++done, numbers.length);
+    }
+  } finally {
+    await pool.close();
+  }
+  return paths;
+}

@@ -1,9 +1,0 @@
-import type { DocumentInput } from "../document/references.js";
-import { type ValidateOptions, type Validation, validateSource } from "../document/validate/validate.js";
-import { openInput, withFileReferences } from "./open.js";
-
-/** Like `validateJpm` of the main entry, and it also takes a path. */
-export async function validateJpmFile(input: DocumentInput, options: ValidateOptions = {}): Promise<Validation> {
-  const source = await openInput(input, options);
-  return validateSource(source, withFileReferences(source, options));
-}
