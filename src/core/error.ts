@@ -1,3 +1,5 @@
+import { isFromCaller } from "./callbacks.js";
+
 /** What kind of failure a `JpmError` is. */
 export type JpmErrorCode =
   /** The input breaks its format's rules, or is not of that format. */
@@ -15,10 +17,13 @@ export type JpmErrorCode =
   /** The file was replaced while it was being read. */
   | "changed"
   /** The caller's signal fired. */
-  | "aborted";
+  | "aborted"
+  /** A fault of jpmkit's own. The input may be sound. The error has the stack of the exception, which is its `cause`. */
+  | "internal";
 
 /** Where something went wrong, as far as is known. */
 export interface Place {
+  /** A path or a URL. */
   file?: string;
   /** From 1. */
   page?: number;
@@ -28,7 +33,7 @@ export interface Place {
   offset?: number;
 }
 
-/** A `JpmError` as plain data, to cross a thread boundary. */
+/** A `JpmError` as plain data. */
 export interface JpmErrorData extends Place {
   code: JpmErrorCode;
   reason: string;
@@ -71,19 +76,54 @@ export class JpmError extends Error implements JpmErrorData {
   }
 }
 
-/** Adds the parts of `place` that an error lacks. Anything that is not yet a `JpmError` becomes one with `code`. */
-export function locate(error: unknown, place: Place, code: JpmErrorCode = "damaged"): JpmError {
+/** Gives `error` the stack frames of `origin`, under its own first line. */
+function withStackOf(origin: unknown, error: JpmError): JpmError {
+  const stack = (origin as { stack?: unknown } | null | undefined)?.stack;
+  if (typeof stack !== "string") return error;
+  const frames = stack.search(/^\s+at /m);
+  error.stack = `${error.name}: ${error.message}\n${stack.slice(Math.max(frames, 0))}`;
+  return error;
+}
+
+/**
+ * Adds the parts of `place` that an error lacks, and keeps its stack. Any other exception is a fault of ours, unless
+ * `code` says what it means: pass one only round a call into the system or another library.
+ * An exception from a caller's callback is thrown again as it is, so no code that handles failures ever sees it.
+ */
+export function locate(error: unknown, place: Place, code: JpmErrorCode = "internal"): JpmError {
+  if (isFromCaller(error)) throw error;
   if (error instanceof JpmError) {
-    return new JpmError(error.code, error.reason, {
+    const located = new JpmError(error.code, error.reason, {
       file: error.file ?? place.file,
       page: error.page ?? place.page,
       boxPath: error.boxPath ?? place.boxPath,
       offset: error.offset ?? place.offset,
       cause: error.cause,
     });
+    return withStackOf(error, located);
   }
-  const reason = (error instanceof Error ? error.message : String(error)).split("\n")[0];
-  return new JpmError(code, reason, { ...place, cause: error });
+  const line = (error instanceof Error ? error.message : String(error)).split("\n")[0];
+  const reason = code === "internal" ? `jpmkit failed through a fault of its own; please report it: ${line}` : line;
+  return withStackOf(error, new JpmError(code, reason, { ...place, cause: error }));
+}
+
+/** Whether this is jpmkit's own verdict, with one of these codes. Only such an error may be passed over or mended. */
+export function hasCode(error: unknown, ...codes: JpmErrorCode[]): error is JpmError {
+  return error instanceof JpmError && codes.includes(error.code) && !isFromCaller(error);
+}
+
+/** An error loses its class and fields between threads, so it travels in this form. */
+export interface PostedError extends JpmErrorData {
+  stack?: string;
+}
+
+export function toPostedError(error: unknown): PostedError {
+  const located = locate(error, {});
+  return { ...located.toJSON(), stack: located.stack };
+}
+
+export function fromPostedError(posted: PostedError): JpmError {
+  return withStackOf(posted, new JpmError(posted.code, posted.reason, posted));
 }
 
 /** Runs `work`, and gives whatever it throws the `place`. */

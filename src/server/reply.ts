@@ -32,6 +32,7 @@ const STATUSES: Record<JpmErrorCode, number> = {
   io: 500,
   changed: 503,
   aborted: 503,
+  internal: 500,
 };
 
 /** With these, nothing that comes from a document can run as script, whatever a browser takes it for. */

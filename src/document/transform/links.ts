@@ -5,21 +5,20 @@ import type { Area } from "../../../htx/model.js";
 import { JpmError } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import type { CodedDocument, CodedPage } from "../model/coded-page.js";
+import { linkedPage, withLinkedPage } from "../model/page-link.js";
 
 /** Gives a page's new number, or `undefined` if it is gone. */
 type Renumber = (number: number) => number | undefined;
 
 export type Relink = (page: CodedPage) => CodedPage | Promise<CodedPage>;
 
-const NUMBERED = /^([?#](?:.*&)?page=)(\d+)(?=&|$)/;
-
 /** A link whose page is gone leaves only its note. */
 function relinkArea(area: Area, renumber: Renumber): Area[] {
   const { href = "", alt: _alt, target: _target, ...rest } = area;
-  const [, before, digits] = NUMBERED.exec(href) ?? [];
-  if (!digits) return [area];
-  const number = renumber(Number(digits));
-  if (number !== undefined) return [{ ...area, href: href.replace(NUMBERED, () => `${before}${number}`) }];
+  const page = linkedPage(href) ?? "";
+  if (!/^\d+$/.test(page)) return [area];
+  const number = renumber(Number(page));
+  if (number !== undefined) return [{ ...area, href: withLinkedPage(href, number) }];
   return rest.note ? [rest] : [];
 }
 

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { checkAborted, JpmError, locate } from "../../core/error.js";
+import { checkAborted, fromPostedError, locate } from "../../core/error.js";
 import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
 import type { Outcome } from "./worker.js";
 
@@ -43,7 +43,7 @@ export async function openThreadPool(size: number): Promise<Pool> {
         checkAborted(signal);
         throw locate(error, {}, "io");
       });
-      if ("error" in outcome) throw new JpmError(outcome.error.code, outcome.error.reason, outcome.error);
+      if ("error" in outcome) throw fromPostedError(outcome.error);
       return outcome.result as TaskOutput<Name>;
     },
     close: () => threads.destroy(),

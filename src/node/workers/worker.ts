@@ -1,13 +1,12 @@
-import { type JpmErrorData, locate } from "../../core/error.js";
+import { type PostedError, toPostedError } from "../../core/error.js";
 import { runTask, type TaskInput, type TaskName } from "./tasks.js";
 
-/** An error loses its class and fields between threads, so it travels as data. */
-export type Outcome = { result: unknown } | { error: JpmErrorData };
+export type Outcome = { result: unknown } | { error: PostedError };
 
 export default async function work({ name, input }: { name: TaskName; input: TaskInput<TaskName> }): Promise<Outcome> {
   try {
     return { result: await runTask(name, input) };
   } catch (error) {
-    return { error: locate(error, {}).toJSON() };
+    return { error: toPostedError(error) };
   }
 }

@@ -1,5 +1,6 @@
 import { type Annotation, isSafeLink } from "../../../htx/layout.js";
 import type { Warn } from "../../core/error.js";
+import { linkedPage } from "../../document/model/page-link.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { ALT_KEY } from "../conventions.js";
 import { boundsOf, type Matrix, type Point, transform } from "../geometry.js";
@@ -34,7 +35,7 @@ function asciiUri(href: string): string {
 }
 
 function link(href: string, { alt, note }: Annotation, navigation: Navigation): Dictionary {
-  const page = /^[?#]/.test(href) ? new URLSearchParams(href.slice(1)).get("page") : null;
+  const page = linkedPage(href);
   const contents = note ?? alt;
   return {
     Subtype: "/Link",

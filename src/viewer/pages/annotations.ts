@@ -1,5 +1,6 @@
 import type { Size } from "../../../htx/geometry.js";
 import { type Annotation, isSafeLink } from "../../../htx/layout.js";
+import { linkedPage } from "../../document/model/page-link.js";
 import { isHttp, parseUrl } from "../../document/read/references.js";
 import { make, setPixels } from "../dom.js";
 import { shortened } from "../wording.js";
@@ -21,7 +22,7 @@ export function targetOf(href: string, documentUrl: string | undefined): { page?
   const url = isSafeLink(href) ? parseUrl(href, base.href) : undefined;
   if (!url) return {};
   if (url.origin === base.origin && url.pathname === base.pathname) {
-    const page = new URLSearchParams(url.hash.slice(1)).get("page") ?? url.searchParams.get("page");
+    const page = linkedPage(url.hash) ?? linkedPage(url.search);
     if (page) return { page };
   }
   return isSafeLink(url.href) ? { url: url.href } : {};
