@@ -1,4 +1,5 @@
-import { type Bitmap, createBitmap, createSamples, type Raster, type Samples } from "../../raster/raster.js";
+import { exactBitmap } from "../../raster/bilevel.js";
+import { createSamples, type Raster, type Samples } from "../../raster/raster.js";
 
 /** The same picture in one component, if it has no colour. */
 function asGrey(samples: Samples): Samples {
@@ -11,28 +12,11 @@ function asGrey(samples: Samples): Samples {
   return grey;
 }
 
-/** The same picture as a bitmap, if it is only black and white. */
-function asBitmap({ width, height, components, depth, data }: Samples): Bitmap | undefined {
-  const white = 2 ** depth - 1;
-  if (components !== 1) return undefined;
-  const bitmap = createBitmap(width, height);
-  const out = bitmap.data;
-  for (let y = 0, from = 0; y < height; y++) {
-    for (let x = 0, row = y * bitmap.stride; x < width; x++) {
-      const value = data[from++];
-      if (value === white) continue;
-      if (value !== 0) return undefined;
-      out[row + (x >> 3)] |= 0x80 >> (x & 7);
-    }
-  }
-  return bitmap;
-}
-
 /** The plainest form that holds every pixel: a page is bilevel or grey however it was saved. */
 export function simplify(raster: Raster): Raster {
   if (raster.kind === "bitmap") return raster;
   const grey = asGrey(raster);
-  return asBitmap(grey) ?? grey;
+  return (grey.components === 1 && exactBitmap(grey)) || grey;
 }
 
 export function toEightBits(samples: Samples): Samples {
