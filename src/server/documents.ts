@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { LRUCache } from "lru-cache";
 import { JpmError } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
 import { FileSet } from "../document/read/file-set.js";
@@ -6,16 +7,16 @@ import { DocumentReader } from "../document/read/reader.js";
 import { type OpenOptions, parseUrl } from "../document/read/references.js";
 import type { ByteSource } from "../source/source.js";
 import { decodeName, encodeName, type Folder } from "./folder.js";
-import { Recent } from "./recent.js";
 import { HttpError } from "./reply.js";
 import { changedError } from "./served-file.js";
 
 /** Documents take the served folder to be here, so that no real path is known to them or shows in their errors. */
 const ROOT = "file:///served/";
 
-/** The open documents are weighed in pages, each as at least `LIGHTEST`. */
+/** The cache of open documents holds this many pages in all. */
 const CACHED_PAGES = 500_000;
-const LIGHTEST = 5000;
+/** A short document counts as this many pages, which bounds the number of open documents. */
+const MIN_WEIGHT_PAGES = 5000;
 /** Past this many files, opening a document again is quicker than asking whether any has changed. */
 const MAX_CHECKED_FILES = 32;
 
@@ -35,7 +36,10 @@ export function relativeUrl(reader: DocumentReader, url: string): string {
 
 /** Keeps documents open between requests. They hold no file open, and read nothing but the folder. */
 export class Documents {
-  private readonly open = new Recent<{ reader: DocumentReader; versions: Versions }>(CACHED_PAGES);
+  private readonly open = new LRUCache<string, { reader: DocumentReader; versions: Versions }>({
+    maxSize: CACHED_PAGES,
+    sizeCalculation: ({ reader }) => Math.min(Math.max(reader.entries.length, MIN_WEIGHT_PAGES), CACHED_PAGES),
+  });
   private referred: { etag: string; names: Promise<Set<string>> } | undefined;
 
   constructor(
@@ -85,7 +89,7 @@ export class Documents {
     const versions: Versions = new Map();
     const options: OpenOptions = { limits: this.limits, openReference: (url) => this.follow(url, versions) };
     const reader = await DocumentReader.open(await this.source(name, versions), options);
-    this.open.set(name, { reader, versions }, Math.min(Math.max(reader.entries.length, LIGHTEST), CACHED_PAGES));
+    this.open.set(name, { reader, versions });
     return reader;
   }
 

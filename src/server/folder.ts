@@ -1,8 +1,8 @@
 import { realpathSync, statSync } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { LRUCache } from "lru-cache";
 import { fileError } from "../node/system/file-error.js";
-import { Recent } from "./recent.js";
 import { HttpError, NotServed } from "./reply.js";
 import { ServedFile } from "./served-file.js";
 
@@ -42,7 +42,7 @@ export class Folder {
   /** When a single file is served, its name. */
   readonly only: string | undefined;
   private readonly root: string;
-  private readonly files = new Recent<ServedFile>(OPEN_FILES, (file) => file.release());
+  private readonly files = new LRUCache<string, ServedFile>({ max: OPEN_FILES, dispose: (file) => file.release() });
   private isClosed = false;
 
   constructor(path: string) {

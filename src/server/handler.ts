@@ -9,8 +9,8 @@ import { Documents } from "./documents.js";
 import { decodeName, Folder, notFound } from "./folder.js";
 import { Pictures } from "./pictures.js";
 import { parseQuery, parseSlice, type Query } from "./query.js";
-import { Queue } from "./queue.js";
 import { HttpError, jsonReply, NotServed, type Reply, sendError, sendReply, statusOf } from "./reply.js";
+import { RequestQueue } from "./request-queue.js";
 import { clipRange, sendFile } from "./send-file.js";
 import { viewerFile, viewerPage } from "./viewer-files.js";
 
@@ -70,9 +70,9 @@ class Site {
   private readonly documents: Documents;
   private readonly pictures: Pictures;
   /** Requests that read one page. */
-  private readonly quick = new Queue(8, 512);
+  private readonly quick = new RequestQueue(8, 512);
   /** Those that may read every page wait apart, so that they cannot hold the others up. */
-  private readonly slow = new Queue(2, 64);
+  private readonly slow = new RequestQueue(2, 64);
 
   constructor(root: string, options: HandlerOptions) {
     const { prefix = "", jobs = availableParallelism(), queue = 64, cacheBytes = 64e6 } = options;

@@ -1,10 +1,10 @@
 import { serialize } from "node:v8";
+import { LRUCache } from "lru-cache";
 import { openThreadPool, type Pool } from "../node/workers/pool.js";
 import type { RenderJob } from "../node/workers/render-task.js";
 import { SharedWork } from "../source/shared-work.js";
-import { Queue } from "./queue.js";
-import { Recent } from "./recent.js";
 import { entityTag, HttpError } from "./reply.js";
+import { RequestQueue } from "./request-queue.js";
 
 interface PictureSettings {
   jobs: number;
@@ -19,13 +19,17 @@ const ENTRY_BYTES = 1000;
 export class Pictures {
   private pool: Promise<Pool> | undefined;
   private isClosed = false;
-  private readonly queue: Queue;
-  private readonly drawn: Recent<Uint8Array>;
+  private readonly queue: RequestQueue;
+  private readonly drawn: LRUCache<string, Uint8Array>;
   private readonly pending = new Map<string, SharedWork<Uint8Array>>();
 
   constructor(private readonly settings: PictureSettings) {
-    this.queue = new Queue(settings.jobs, settings.queue);
-    this.drawn = new Recent(settings.cacheBytes);
+    this.queue = new RequestQueue(settings.jobs, settings.queue);
+    // The cache refuses a size of 0. No picture fits in 1 byte, so that turns it off as well.
+    this.drawn = new LRUCache({
+      maxSize: Math.max(1, settings.cacheBytes),
+      sizeCalculation: ({ length }) => length + ENTRY_BYTES,
+    });
   }
 
   async draw(job: RenderJob, signal: AbortSignal): Promise<Uint8Array> {
@@ -56,7 +60,7 @@ export class Pictures {
     if (this.isClosed) throw new HttpError(503, "the server is stopping");
     this.pool ??= openThreadPool(this.settings.jobs);
     const picture = await (await this.pool).run("render", job);
-    this.drawn.set(key, picture, picture.length + ENTRY_BYTES);
+    this.drawn.set(key, picture);
     return picture;
   }
 }
