@@ -20,6 +20,7 @@ export default defineConfig({
   target: "es2022",
   splitting: true,
   clean: true,
+  sourcemap: true,
   removeNodeProtocol: false,
   // Left for the user's runtime or bundler to resolve, by the conditions in package.json.
   external: ["#jpeg-backend"],
