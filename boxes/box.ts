@@ -22,7 +22,7 @@ export interface BoxHeader {
   isOpenEnded: boolean;
 }
 
-export const LONGEST_HEADER = 16;
+export const MAX_HEADER_BYTES = 16;
 
 export function readType(bytes: Uint8Array, at: number): string {
   return String.fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);

@@ -2,7 +2,7 @@ import { concatBytes } from "../src/core/bytes.js";
 import { locate } from "../src/core/error.js";
 import type { Limits } from "../src/core/limits.js";
 import { type Box, contentOffset, typeName } from "./box.js";
-import { type Fields, record, type Values } from "./fields.js";
+import { type FieldTable, type FieldValues, record } from "./fields.js";
 
 /** A kind of box. Its one table of fields gives its value's type, its parser, its writer and its dump. */
 export interface BoxKind<Value> {
@@ -18,9 +18,13 @@ export interface BoxKind<Value> {
 
 export type ValueOf<Kind> = Kind extends BoxKind<infer Value> ? Value : never;
 
-export function defineBox<Table extends Fields>(type: string, name: string, table: Table): BoxKind<Values<Table>> {
+export function defineBox<Table extends FieldTable>(
+  type: string,
+  name: string,
+  table: Table,
+): BoxKind<FieldValues<Table>> {
   const fields = record(table);
-  function inspect(box: Box, limits?: Partial<Limits>): { value: Values<Table>; spareBytes: number } {
+  function inspect(box: Box, limits?: Partial<Limits>): { value: FieldValues<Table>; spareBytes: number } {
     const cursor = { bytes: box.contents, at: 0, offset: contentOffset(box), limits };
     try {
       return { value: fields.read(cursor, {}), spareBytes: box.contents.length - cursor.at };

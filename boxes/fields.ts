@@ -3,7 +3,7 @@ import { checkLimit, type Limits } from "../src/core/limits.js";
 import { type Box, encodeBoxes, encodeType, parseBox, readType } from "./box.js";
 
 /** A position in the contents of one box. */
-export interface Cursor {
+export interface FieldCursor {
   bytes: Uint8Array;
   at: number;
   /** Of `bytes` in the file. */
@@ -12,29 +12,29 @@ export interface Cursor {
 }
 
 /** The fields of a box that come before the one being read or written. */
-type Earlier = Readonly<Record<string, unknown>>;
+type EarlierFields = Readonly<Record<string, unknown>>;
 
 /** How one value is laid out, in both directions. */
-export interface Field<Value> {
-  read(cursor: Cursor, earlier: Earlier): Value;
-  write(value: Value, parts: Uint8Array[], earlier: Earlier): void;
+export interface BoxField<Value> {
+  read(cursor: FieldCursor, earlier: EarlierFields): Value;
+  write(value: Value, parts: Uint8Array[], earlier: EarlierFields): void;
 }
 
-export type Fields = Record<string, Field<unknown>>;
-export type Values<Table extends Fields> = { [Name in keyof Table]: ReturnType<Table[Name]["read"]> };
+export type FieldTable = Record<string, BoxField<unknown>>;
+export type FieldValues<Table extends FieldTable> = { [Name in keyof Table]: ReturnType<Table[Name]["read"]> };
 
-function advance(cursor: Cursor, length: number): number {
+function advance(cursor: FieldCursor, length: number): number {
   if (cursor.at + length > cursor.bytes.length) throw new JpmError("damaged", "the box is too short for its fields");
   cursor.at += length;
   return cursor.at - length;
 }
 
-function take(cursor: Cursor, length: number): Uint8Array {
+function take(cursor: FieldCursor, length: number): Uint8Array {
   return cursor.bytes.subarray(advance(cursor, length), cursor.at);
 }
 
 /** A big-endian integer. Past 2⁵³ a 64-bit one is read inexactly, but it is then beyond any file. */
-export function unsigned(size: number): Field<number> {
+export function unsigned(size: number): BoxField<number> {
   return {
     read(cursor) {
       let value = 0;
@@ -52,56 +52,56 @@ export function unsigned(size: number): Field<number> {
   };
 }
 
-export const u8: Field<number> = unsigned(1);
-export const u16: Field<number> = unsigned(2);
-export const u24: Field<number> = unsigned(3);
-export const u32: Field<number> = unsigned(4);
-export const u64: Field<number> = unsigned(8);
+export const u8: BoxField<number> = unsigned(1);
+export const u16: BoxField<number> = unsigned(2);
+export const u24: BoxField<number> = unsigned(3);
+export const u32: BoxField<number> = unsigned(4);
+export const u64: BoxField<number> = unsigned(8);
 
 /** A field stored as another. */
 function mapped<Stored, Value>(
-  field: Field<Stored>,
+  field: BoxField<Stored>,
   from: (stored: Stored) => Value,
   to: (value: Value) => Stored,
-): Field<Value> {
+): BoxField<Value> {
   return {
     read: (cursor, earlier) => from(field.read(cursor, earlier)),
     write: (value, parts, earlier) => field.write(to(value), parts, earlier),
   };
 }
 
-export const i8: Field<number> = mapped(
+export const i8: BoxField<number> = mapped(
   u8,
   (byte) => (byte << 24) >> 24,
   (value) => value & 255,
 );
 
-export function fixedBytes(length: number): Field<Uint8Array> {
+export function fixedBytes(length: number): BoxField<Uint8Array> {
   return { read: (cursor) => take(cursor, length), write: (value, parts) => parts.push(value) };
 }
 
-export const fourCharacters: Field<string> = mapped(fixedBytes(4), (bytes) => readType(bytes, 0), encodeType);
+export const fourCharacters: BoxField<string> = mapped(fixedBytes(4), (bytes) => readType(bytes, 0), encodeType);
 
 /** All the bytes that are left. */
-export const rest: Field<Uint8Array> = {
+export const rest: BoxField<Uint8Array> = {
   read: (cursor) => take(cursor, cursor.bytes.length - cursor.at),
   write: (value, parts) => parts.push(value),
 };
 
-export const utf8: Field<string> = mapped(
+export const utf8: BoxField<string> = mapped(
   rest,
   (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes),
   (text) => new TextEncoder().encode(text),
 );
 
-export const terminatedUtf8: Field<string> = mapped(
+export const terminatedUtf8: BoxField<string> = mapped(
   utf8,
   (text) => text.split("\0")[0],
   (text) => `${text}\0`,
 );
 
 /** Seven flags a byte, lowest first; the top bit says that another byte follows. */
-export const extensibleFlags: Field<number> = {
+export const extensibleFlags: BoxField<number> = {
   read(cursor) {
     let flags = 0;
     for (let shift = 0, byte = 0x80; byte & 0x80; shift += 7) {
@@ -118,7 +118,7 @@ export const extensibleFlags: Field<number> = {
 };
 
 /** One whole box. */
-export const box: Field<Box> = {
+export const box: BoxField<Box> = {
   read(cursor) {
     const child = parseBox(cursor.bytes.subarray(cursor.at), cursor.offset + cursor.at, "the parent box");
     cursor.at += child.header.length;
@@ -127,13 +127,13 @@ export const box: Field<Box> = {
   write: (child, parts) => parts.push(encodeBoxes([child])),
 };
 
-export function record<Table extends Fields>(table: Table): Field<Values<Table>> {
+export function record<Table extends FieldTable>(table: Table): BoxField<FieldValues<Table>> {
   const entries = Object.entries(table);
   return {
     read(cursor) {
       const values: Record<string, unknown> = {};
       for (const [name, field] of entries) values[name] = field.read(cursor, values);
-      return values as Values<Table>;
+      return values as FieldValues<Table>;
     },
     write(values, parts) {
       for (const [name, field] of entries) field.write(values[name], parts, values);
@@ -142,7 +142,7 @@ export function record<Table extends Fields>(table: Table): Field<Values<Table>>
 }
 
 /** Items up to the end of the box. */
-export function repeated<Item>(item: Field<Item>): Field<Item[]> {
+export function repeated<Item>(item: BoxField<Item>): BoxField<Item[]> {
   return {
     read(cursor, earlier) {
       const items: Item[] = [];
@@ -158,7 +158,7 @@ export function repeated<Item>(item: Field<Item>): Field<Item[]> {
 }
 
 /** Exactly `count` items. */
-export function times<Item>(count: number, item: Field<Item>): Field<Item[]> {
+export function times<Item>(count: number, item: BoxField<Item>): BoxField<Item[]> {
   return {
     read(cursor, earlier) {
       if (count > cursor.bytes.length - cursor.at) {
@@ -172,7 +172,7 @@ export function times<Item>(count: number, item: Field<Item>): Field<Item[]> {
 }
 
 /** A count, then that many items. */
-export function counted<Item>(count: Field<number>, item: Field<Item>): Field<Item[]> {
+export function counted<Item>(count: BoxField<number>, item: BoxField<Item>): BoxField<Item[]> {
   return {
     read: (cursor, earlier) => times(count.read(cursor, earlier), item).read(cursor, earlier),
     write(items, parts, earlier) {
@@ -183,7 +183,7 @@ export function counted<Item>(count: Field<number>, item: Field<Item>): Field<It
 }
 
 /** One value for each of `fields`, in turn. */
-export function tuple<Item>(fields: Field<Item>[]): Field<Item[]> {
+export function tuple<Item>(fields: BoxField<Item>[]): BoxField<Item[]> {
   return {
     read: (cursor, earlier) => fields.map((field) => field.read(cursor, earlier)),
     write(items, parts, earlier) {
@@ -193,17 +193,17 @@ export function tuple<Item>(fields: Field<Item>[]): Field<Item[]> {
 }
 
 /** A field whose layout follows from the earlier ones. */
-export function depending<Known, Value>(choose: (earlier: Known) => Field<Value>): Field<Value> {
+export function depending<Known, Value>(choose: (earlier: Known) => BoxField<Value>): BoxField<Value> {
   return {
     read: (cursor, earlier) => choose(earlier as Known).read(cursor, earlier),
     write: (value, parts, earlier) => choose(earlier as Known).write(value, parts, earlier),
   };
 }
 
-export const absent: Field<undefined> = { read: () => undefined, write: () => {} };
+export const absent: BoxField<undefined> = { read: () => undefined, write: () => {} };
 
 /** A field that the box may end before. */
-export function optional<Value>(field: Field<Value>): Field<Value | undefined> {
+export function optional<Value>(field: BoxField<Value>): BoxField<Value | undefined> {
   return {
     read: (cursor, earlier) => (cursor.at < cursor.bytes.length ? field.read(cursor, earlier) : undefined),
     write(value, parts, earlier) {

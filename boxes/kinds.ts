@@ -3,11 +3,11 @@ import type { Box } from "./box.js";
 import { type BoxKind, defineBox } from "./define.js";
 import {
   absent,
+  type BoxField,
   box,
   counted,
   depending,
   extensibleFlags,
-  type Field,
   fixedBytes,
   fourCharacters,
   i8,
@@ -36,7 +36,7 @@ export interface Pointer {
 }
 
 const pointerFields = { offset: u64, length: u32, reference: u16 };
-const pointer: Field<Pointer> = record(pointerFields);
+const pointer: BoxField<Pointer> = record(pointerFields);
 
 function superbox(type: string, name: string): BoxKind<{ children: Box[] }> {
   return defineBox(type, name, { children: repeated(box) });
@@ -140,10 +140,12 @@ export const colourSpecification = defineBox("colr", "colour specification", {
   method: u8,
   precedence: i8,
   approximation: u8,
-  enumerated: depending(({ method }: { method: number }): Field<number | undefined> => (method === 1 ? u32 : absent)),
+  enumerated: depending(
+    ({ method }: { method: number }): BoxField<number | undefined> => (method === 1 ? u32 : absent),
+  ),
   /** CIELab's RL, OL, RA, OA, RB, OB and IL. */
   parameters: depending(
-    ({ enumerated }: { enumerated?: number }): Field<number[] | undefined> =>
+    ({ enumerated }: { enumerated?: number }): BoxField<number[] | undefined> =>
       enumerated === 14 ? optional(times(7, u32)) : absent,
   ),
   profile: optional(rest),

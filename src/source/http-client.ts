@@ -1,7 +1,7 @@
 import { checkAborted, JpmError } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
 import type { Endpoint } from "./http-endpoint.js";
-import { PassingFailure, type Reply, readReply } from "./http-reply.js";
+import { type RangeReply, readReply, TransientFailure } from "./http-reply.js";
 import { unlessAborted } from "./shared-work.js";
 import type { ByteRange } from "./source.js";
 
@@ -16,7 +16,7 @@ export interface RequestOptions {
 }
 
 const ATTEMPTS = 4;
-const LONGEST_WAIT = 30_000;
+const MAX_WAIT_MS = 30_000;
 
 /** Asks for a range or for the whole file, and tries again after failures that may pass. */
 export async function request(
@@ -24,7 +24,7 @@ export async function request(
   range: ByteRange | undefined,
   options: RequestOptions,
   signal: AbortSignal | undefined,
-): Promise<Reply> {
+): Promise<RangeReply> {
   for (let attempts = 1; ; attempts++) {
     checkAborted(signal);
     try {
@@ -32,8 +32,8 @@ export async function request(
     } catch (cause) {
       checkAborted(signal);
       if (cause instanceof JpmError) throw cause;
-      const asked = cause instanceof PassingFailure ? cause.wait : 0;
-      if (asked > LONGEST_WAIT) {
+      const asked = cause instanceof TransientFailure ? cause.wait : 0;
+      if (asked > MAX_WAIT_MS) {
         throw new JpmError("io", `${describe(cause)}, and asks for a wait of ${Math.ceil(asked / 1000)} seconds`);
       }
       if (attempts === ATTEMPTS) throw new JpmError("io", `${describe(cause)} (tried ${ATTEMPTS} times)`, { cause });
@@ -47,9 +47,9 @@ async function attempt(
   range: ByteRange | undefined,
   { limits, onFetch, stallTime = 15_000 }: RequestOptions,
   signal: AbortSignal | undefined,
-): Promise<Reply> {
+): Promise<RangeReply> {
   const controller = new AbortController();
-  const stall = (): void => controller.abort(new PassingFailure(`the server sent nothing for ${stallTime / 1000} s`));
+  const stall = (): void => controller.abort(new TransientFailure(`the server sent nothing for ${stallTime / 1000} s`));
   let timer = setTimeout(stall, stallTime);
   let received: number | undefined;
   const onChunk = (bytes: number): void => {
@@ -57,7 +57,7 @@ async function attempt(
     clearTimeout(timer);
     timer = setTimeout(stall, stallTime);
   };
-  const exchange = async (): Promise<Reply> => {
+  const exchange = async (): Promise<RangeReply> => {
     const header = range && `bytes=${range.offset}-${range.offset + range.length - 1}`;
     const response = await endpoint.get(header, controller.signal);
     onChunk(0);
@@ -82,7 +82,7 @@ async function pause(time: number, signal: AbortSignal | undefined): Promise<voi
 }
 
 function describe(failure: unknown): string {
-  if (failure instanceof PassingFailure) return failure.message;
+  if (failure instanceof TransientFailure) return failure.message;
   // Node gives the cause of a failed fetch. Browsers give none, and CORS is a likely one.
   const cause = (failure as Error).cause as { message?: string; code?: string } | undefined;
   const detail = cause?.message || cause?.code;

@@ -3,29 +3,29 @@ import { JpmError } from "../core/error.js";
 import { checkLimit, type Limits } from "../core/limits.js";
 
 /** What tells one version of a file from another. A server, or CORS, may withhold either validator. */
-export interface Version {
+export interface FileVersion {
   size: number;
   etag?: string;
   modified?: string;
 }
 
 /** Some bytes of a file. */
-export interface Part {
+export interface FilePart {
   kind: "part";
   offset: number;
   bytes: Uint8Array;
-  version: Version;
+  version: FileVersion;
 }
 
-export type Reply =
-  | Part
+export type RangeReply =
+  | FilePart
   /** The range is not in the file. */
   | { kind: "outside" }
   /** The range is one of a compressed copy, and useless alone. */
   | { kind: "compressed" };
 
 /** A failure that another attempt may get past. */
-export class PassingFailure extends Error {
+export class TransientFailure extends Error {
   constructor(
     message: string,
     /** What Retry-After asks for, in milliseconds. */
@@ -42,33 +42,33 @@ interface ReplyOptions {
 }
 
 /** A reply that breaks off after this much is kept, and only the rest is asked for again. */
-const WORTH_KEEPING = 16_384;
+const MIN_PARTIAL_BYTES = 16_384;
 
-export async function readReply(response: Response, options: ReplyOptions): Promise<Reply> {
+export async function readReply(response: Response, options: ReplyOptions): Promise<RangeReply> {
   const { status, statusText, headers } = response;
   if (status === 206) return readRange(response, options);
   if (status === 200 || status === 203) return readWhole(response, options);
   if (status === 416) return { kind: "outside" };
   const reason = `the server answered ${status} ${statusText.replace(/[^ -~]/g, "").slice(0, 60)}`.trim();
   if (status === 408 || status === 429 || (status >= 500 && status !== 501)) {
-    throw new PassingFailure(reason, retryAfter(headers));
+    throw new TransientFailure(reason, retryAfter(headers));
   }
   throw new JpmError("io", reason);
 }
 
-async function readRange(response: Response, options: ReplyOptions): Promise<Reply> {
+async function readRange(response: Response, options: ReplyOptions): Promise<RangeReply> {
   const { offset, length, size } = parseContentRange(response.headers.get("content-range"));
   checkLimit("fetchBytes", length, options.limits);
   const { bytes, failure } = await readBody(response, options, (received) => received <= length);
-  const part: Reply = { kind: "part", offset, bytes, version: versionOf(response, size) };
+  const part: RangeReply = { kind: "part", offset, bytes, version: versionOf(response, size) };
   // This also holds when the server cut the range first and compressed it after.
   if (bytes.length === length && !failure) return part;
   if (bytes.length > length || isCompressed(response)) return { kind: "compressed" };
-  if (bytes.length >= WORTH_KEEPING) return part;
-  throw failure ?? new PassingFailure("the reply was cut short");
+  if (bytes.length >= MIN_PARTIAL_BYTES) return part;
+  throw failure ?? new TransientFailure("the reply was cut short");
 }
 
-async function readWhole(response: Response, options: ReplyOptions): Promise<Reply> {
+async function readWhole(response: Response, options: ReplyOptions): Promise<RangeReply> {
   const check = (size: number): boolean => {
     checkWholeSize(size, options.limits);
     return true;
@@ -126,7 +126,7 @@ function isCompressed({ headers }: Response): boolean {
   return (headers.get("content-encoding") ?? "identity").toLowerCase() !== "identity";
 }
 
-function versionOf({ headers }: Response, size: number): Version {
+function versionOf({ headers }: Response, size: number): FileVersion {
   // Servers weaken the tag of a reply that they compress, or add the coding to it.
   const etag = headers.get("etag")?.replace(/^W\/|-(gzip|br|zstd)(?="$)/g, "");
   return { size, etag, modified: headers.get("last-modified") ?? undefined };

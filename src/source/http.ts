@@ -1,11 +1,12 @@
+import pLimit from "p-limit";
 import { concatBytes } from "../core/bytes.js";
 import { checkAborted, JpmError, locate } from "../core/error.js";
 import { checkLimit, limitOf } from "../core/limits.js";
-import { Gate } from "./gate.js";
 import { type RequestOptions, request } from "./http-client.js";
 import { Endpoint } from "./http-endpoint.js";
-import type { Part, Version } from "./http-reply.js";
+import type { FilePart, FileVersion } from "./http-reply.js";
 import { RangeCache } from "./range-cache.js";
+import { runLimited } from "./shared-work.js";
 import { type ByteRange, type ByteSource, HEAD_BYTES } from "./source.js";
 
 export interface HttpOptions extends RequestOptions {
@@ -17,7 +18,7 @@ export interface HttpOptions extends RequestOptions {
 
 const CACHE_BYTES = 32e6;
 /** As many as a browser opens to one host. */
-const CONNECTIONS = 6;
+const MAX_CONNECTIONS = 6;
 
 /** Opens a URL with one request, which also fetches and caches the first `HEAD_BYTES`. */
 export async function openHttpSource(url: string, options: HttpOptions = {}): Promise<ByteSource> {
@@ -29,7 +30,7 @@ export async function openHttpSource(url: string, options: HttpOptions = {}): Pr
   }
 }
 
-async function fetchHead(endpoint: Endpoint, options: HttpOptions): Promise<Part> {
+async function fetchHead(endpoint: Endpoint, options: HttpOptions): Promise<FilePart> {
   const length = Math.max(1, Math.min(HEAD_BYTES, limitOf("fetchBytes", options.limits)));
   const reply = await request(endpoint, { offset: 0, length }, options, options.signal);
   if (reply.kind === "part") return reply;
@@ -37,7 +38,11 @@ async function fetchHead(endpoint: Endpoint, options: HttpOptions): Promise<Part
   return fetchWhole(endpoint, options, options.signal);
 }
 
-async function fetchWhole(endpoint: Endpoint, options: HttpOptions, signal: AbortSignal | undefined): Promise<Part> {
+async function fetchWhole(
+  endpoint: Endpoint,
+  options: HttpOptions,
+  signal: AbortSignal | undefined,
+): Promise<FilePart> {
   const reply = await request(endpoint, undefined, options, signal);
   if (reply.kind === "part" && reply.bytes.length === reply.version.size) return reply;
   throw new JpmError("io", "the server gives neither a range of the file nor the whole of it");
@@ -48,10 +53,10 @@ class HttpSource implements ByteSource {
   readonly url: string;
   readonly size: number;
   readonly version: string;
-  private readonly opened: Version;
-  private readonly gate = new Gate(CONNECTIONS);
+  private readonly opened: FileVersion;
+  private readonly connections = pLimit(MAX_CONNECTIONS);
   private readonly cache = new RangeCache(
-    (offset, length, signal) => this.gate.run(() => this.load({ offset, length }, signal), signal),
+    (offset, length, signal) => runLimited(this.connections, () => this.load({ offset, length }, signal), signal),
     CACHE_BYTES,
   );
   /** The whole file, once a server has sent that. */
@@ -60,7 +65,7 @@ class HttpSource implements ByteSource {
   constructor(
     private readonly endpoint: Endpoint,
     private readonly options: HttpOptions,
-    head: Part,
+    head: FilePart,
   ) {
     const { size, etag, modified } = head.version;
     this.name = endpoint.home.href;
@@ -104,7 +109,7 @@ class HttpSource implements ByteSource {
     return parts.length === 1 ? parts[0] : concatBytes(parts);
   }
 
-  private async fetchPart(range: ByteRange, signal: AbortSignal): Promise<Part> {
+  private async fetchPart(range: ByteRange, signal: AbortSignal): Promise<FilePart> {
     const { endpoint, options, opened, whole } = this;
     if (whole) return { kind: "part", offset: 0, bytes: whole, version: opened };
     const reply = await request(endpoint, range, options, signal);
@@ -117,7 +122,7 @@ class HttpSource implements ByteSource {
   }
 }
 
-function isSameVersion(a: Version, b: Version): boolean {
+function isSameVersion(a: FileVersion, b: FileVersion): boolean {
   const agree = (x: string | undefined, y: string | undefined): boolean => !x || !y || x === y;
   return a.size === b.size && agree(a.etag, b.etag) && agree(a.modified, b.modified);
 }

@@ -2,17 +2,17 @@ import { concatBytes } from "../core/bytes.js";
 import { checkAborted } from "../core/error.js";
 import { SharedWork } from "./shared-work.js";
 
-interface Span {
+interface ByteSpan {
   offset: number;
   end: number;
 }
 
 /** A span that has arrived or is on its way. */
-interface Piece extends Span {
+interface CachedRange extends ByteSpan {
   bytes: SharedWork<Uint8Array>;
 }
 
-type Load = (offset: number, length: number, signal: AbortSignal) => Promise<Uint8Array>;
+type RangeLoader = (offset: number, length: number, signal: AbortSignal) => Promise<Uint8Array>;
 
 /** Fetching this much a second time costs less than another request. */
 const REFETCH_BYTES = 16_384;
@@ -22,13 +22,13 @@ const PIECE_BYTES = 2048;
 /** Remembers the ranges used most recently, loads only what it lacks, and shares the loads under way. */
 export class RangeCache {
   /** By offset. None overlap. */
-  private pieces: Piece[] = [];
+  private pieces: CachedRange[] = [];
   /** Those that have arrived, from the least recently used. */
-  private readonly held = new Set<Piece>();
+  private readonly held = new Set<CachedRange>();
   private heldBytes = 0;
 
   constructor(
-    private readonly load: Load,
+    private readonly load: RangeLoader,
     private readonly capacity: number,
   ) {}
 
@@ -54,8 +54,8 @@ export class RangeCache {
     return parts.length === 1 ? parts[0] : concatBytes(parts);
   }
 
-  private gapsIn(span: Span): Span[] {
-    const gaps: Span[] = [];
+  private gapsIn(span: ByteSpan): ByteSpan[] {
+    const gaps: ByteSpan[] = [];
     let offset = span.offset;
     const usable = this.overlapping(span).filter((piece) => !piece.bytes.isLost);
     for (const next of [...usable, { offset: span.end, end: span.end }]) {
@@ -69,7 +69,7 @@ export class RangeCache {
     return gaps;
   }
 
-  private insert(span: Span, work: (signal: AbortSignal) => Promise<Uint8Array>): void {
+  private insert(span: ByteSpan, work: (signal: AbortSignal) => Promise<Uint8Array>): void {
     for (const replaced of this.overlapping(span)) this.remove(replaced);
     const piece = { ...span, bytes: new SharedWork(work) };
     this.pieces.splice(this.firstEndingAfter(span.offset), 0, piece);
@@ -79,7 +79,7 @@ export class RangeCache {
     );
   }
 
-  private hold(piece: Piece): void {
+  private hold(piece: CachedRange): void {
     if (this.pieces[this.firstEndingAfter(piece.offset)] !== piece) return;
     this.held.add(piece);
     this.heldBytes += costOf(piece);
@@ -90,7 +90,7 @@ export class RangeCache {
     }
   }
 
-  private remove(piece: Piece): void {
+  private remove(piece: CachedRange): void {
     const index = this.firstEndingAfter(piece.offset);
     if (this.pieces[index] === piece) this.pieces.splice(index, 1);
     if (this.held.delete(piece)) this.heldBytes -= costOf(piece);
@@ -104,7 +104,7 @@ export class RangeCache {
     this.heldBytes = 0;
   }
 
-  private overlapping({ offset, end }: Span): Piece[] {
+  private overlapping({ offset, end }: ByteSpan): CachedRange[] {
     const first = this.firstEndingAfter(offset);
     let last = first;
     while (last < this.pieces.length && this.pieces[last].offset < end) last++;
@@ -122,6 +122,6 @@ export class RangeCache {
   }
 }
 
-function costOf({ offset, end }: Span): number {
+function costOf({ offset, end }: ByteSpan): number {
   return end - offset + PIECE_BYTES;
 }

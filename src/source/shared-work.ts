@@ -1,3 +1,4 @@
+import type { LimitFunction } from "p-limit";
 import { checkAborted } from "../core/error.js";
 
 /** Waits for `work`, but gives up as soon as the signal fires. */
@@ -16,6 +17,15 @@ export async function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | u
   }
   checkAborted(signal);
   return work;
+}
+
+/** Runs a task when `limit` has room for it. If the signal fires first, the call fails at once and the task never starts. */
+export function runLimited<T>(limit: LimitFunction, task: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+  const queued = limit(() => {
+    checkAborted(signal);
+    return task();
+  });
+  return unlessAborted(queued, signal);
 }
 
 /** Work that several callers wait for. It is cancelled only when the last of them gives up. */

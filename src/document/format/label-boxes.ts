@@ -3,7 +3,7 @@ import type { Box } from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { kindOf } from "../../../boxes/registry.js";
 import { JpmError } from "../../core/error.js";
-import type { Annotated, KeptBox } from "../model/coded-page.js";
+import type { KeptBox, LabelAndMetadata } from "../model/coded-page.js";
 import { exactLabel, isPrivate } from "./private-boxes.js";
 
 const METADATA = ["xml ", "uuid"];
@@ -32,16 +32,16 @@ export function withMetadata(metadata: KeptBox[]): { metadata?: KeptBox[] } {
   return metadata.length > 0 ? { metadata } : {};
 }
 
-export function readLabelAndMetadata(boxes: readonly Box[]): Annotated {
-  const annotations: Annotated = withMetadata(keptBoxes(boxes));
+export function readLabelAndMetadata(boxes: readonly Box[]): LabelAndMetadata {
+  const labelAndMetadata: LabelAndMetadata = withMetadata(keptBoxes(boxes));
   const box = boxes.find(({ type }) => type === "lbl ");
   if (box) {
     const { text } = kinds.label.read(box);
     const exact = exactLabel.find(boxes)?.text;
     // Another editor may have changed the label and kept our box, which is then stale.
-    annotations.label = exact !== undefined && safeLabel(exact) === text ? exact : text;
+    labelAndMetadata.label = exact !== undefined && safeLabel(exact) === text ? exact : text;
   }
-  return annotations;
+  return labelAndMetadata;
 }
 
 export function labelBoxes(text: string | undefined): Box[] {
@@ -57,7 +57,7 @@ export function checkKept(boxes: readonly KeptBox[] = []): readonly KeptBox[] {
 }
 
 /** The metadata boxes of an item, among them the exact form of a label that needs one. */
-export function metadataBoxes({ label, metadata }: Annotated): Box[] {
+export function metadataBoxes({ label, metadata }: LabelAndMetadata): Box[] {
   const needsExact = label !== undefined && safeLabel(label) !== label;
   return [...checkKept(metadata), ...(needsExact ? [exactLabel.make({ text: label })] : [])];
 }

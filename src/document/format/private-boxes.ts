@@ -1,7 +1,7 @@
 // The metadata boxes that jpmkit defines for itself. Other programs pass over them.
 import type { Box } from "../../../boxes/box.js";
 import { defineBox } from "../../../boxes/define.js";
-import { type Fields, repeated, u32, u64, utf8, type Values } from "../../../boxes/fields.js";
+import { type FieldTable, type FieldValues, repeated, u32, u64, utf8 } from "../../../boxes/fields.js";
 import { concatBytes, fromHex, hasBytes } from "../../core/bytes.js";
 
 export interface PrivateBox<Value> {
@@ -11,7 +11,7 @@ export interface PrivateBox<Value> {
   make(value: Value): Box;
 }
 
-function definePrivateBox<Table extends Fields>(uuid: string, table: Table): PrivateBox<Values<Table>> {
+function definePrivateBox<Table extends FieldTable>(uuid: string, table: Table): PrivateBox<FieldValues<Table>> {
   const id = fromHex(uuid);
   const kind = defineBox("uuid", "UUID", table);
   const is = (box: Box): boolean => box.type === "uuid" && hasBytes(box.contents, id);

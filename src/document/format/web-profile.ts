@@ -3,14 +3,14 @@ import { hasBytes, sameBytes, viewOf } from "../../core/bytes.js";
 import { allLayoutObjects, type CodedPage, type Layer, layersOf } from "../model/coded-page.js";
 import { colourBox } from "./colour-boxes.js";
 
-const LONGEST_JPEG_2000_SIDE = 16_384;
+const MAX_JPEG_2000_SIDE = 16_384;
 
-function maskBreach({ coder, components }: Layer): string | undefined {
+function maskViolation({ coder, components }: Layer): string | undefined {
   const allowed = components[0].depth > 1 ? ["jpeg2000"] : ["mmr", "jbig2", "jpeg2000"];
   return allowed.includes(coder) ? undefined : `a ${components[0].depth}-bit mask is coded as ${coder}`;
 }
 
-function imageBreach({ coder, components, colourSpace }: Layer): string | undefined {
+function imageViolation({ coder, components, colourSpace }: Layer): string | undefined {
   if (!["jpeg", "jpeg2000", "t45"].includes(coder)) return `an image is coded as ${coder}`;
   if (components.some(({ depth }) => depth !== components[0].depth)) return "an image's components differ in depth";
   return ["bilevel", "unknown"].includes(colourSpace.kind)
@@ -18,9 +18,9 @@ function imageBreach({ coder, components, colourSpace }: Layer): string | undefi
     : undefined;
 }
 
-async function coderBreach({ coder, data, width, height }: Layer): Promise<string | undefined> {
-  if (coder === "jpeg2000" && Math.max(width, height) > LONGEST_JPEG_2000_SIDE) {
-    return `a JPEG 2000 layer is over ${LONGEST_JPEG_2000_SIDE} pixels a side`;
+async function coderViolation({ coder, data, width, height }: Layer): Promise<string | undefined> {
+  if (coder === "jpeg2000" && Math.max(width, height) > MAX_JPEG_2000_SIDE) {
+    return `a JPEG 2000 layer is over ${MAX_JPEG_2000_SIDE} pixels a side`;
   }
   if (coder !== "jpeg") return undefined;
   const { readJpegInfo } = await import("../../codecs/jpeg/markers.js");
@@ -28,15 +28,15 @@ async function coderBreach({ coder, data, width, height }: Layer): Promise<strin
 }
 
 /** Why a page is certainly outside the profile, if it is. */
-export async function webProfileBreach(page: CodedPage): Promise<string | undefined> {
+export async function webProfileViolation(page: CodedPage): Promise<string | undefined> {
   const masks = allLayoutObjects(page).flatMap(({ mask }) => mask?.layer ?? []);
   const images = allLayoutObjects(page).flatMap(({ image, combined }) => (image ?? combined)?.layer ?? []);
   const colours = images.map(({ colourSpace, components }) => colourBox(colourSpace, components.length).contents);
   return [
-    ...masks.map(maskBreach),
-    ...images.map(imageBreach),
+    ...masks.map(maskViolation),
+    ...images.map(imageViolation),
     colours.every((colour) => sameBytes(colour, colours[0])) ? undefined : "the images differ in colour space",
-    ...(await Promise.all(layersOf(page).map(coderBreach))),
+    ...(await Promise.all(layersOf(page).map(coderViolation))),
   ].find(Boolean);
 }
 
@@ -68,5 +68,5 @@ export async function webProfileDoubt(page: CodedPage): Promise<string | undefin
   if (layers.some((layer) => layer.coder === "jpeg2000" && !isPlainJpeg2000(layer))) {
     return "a JPEG 2000 layer is not known to be of compliance class 1; build with --image-coder jpeg";
   }
-  return webProfileBreach(page);
+  return webProfileViolation(page);
 }

@@ -8,29 +8,29 @@ import { checkKept } from "../format/label-boxes.js";
 import { originVersion, webOrder } from "../format/private-boxes.js";
 import type { CodedDocument } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
-import { addressKey, type Entry, isPage } from "../read/collections.js";
+import { addressKey, isPage, type ResolvedEntry } from "../read/collections.js";
 import { expandBox, newBudget } from "../read/expand.js";
 import type { DocumentReader } from "../read/reader.js";
 import { pagesAfter } from "../transform/links.js";
 import { asEntries } from "../transform/merge.js";
 import { type BodyOptions, writeBody } from "../write/body.js";
-import type { Inherited } from "../write/index-layout.js";
+import type { InheritedCollection } from "../write/index-layout.js";
 import type { Written } from "../write/writer.js";
 import { type EditableFile, GrowingFile } from "./growing-file.js";
 
 /** An entry of the main collection whose locator has to name the new one. */
-interface Child {
+interface MainCollectionChild {
   index: number;
-  entry: Entry;
+  entry: ResolvedEntry;
   /** Where its locator's fields are, if they can be written over. */
   locatorAt?: number;
   /** The collection that it names now. */
   names?: number;
 }
 
-async function childrenToRepoint(reader: DocumentReader, nested: ReadonlySet<number>): Promise<Child[]> {
+async function childrenToRepoint(reader: DocumentReader, nested: ReadonlySet<number>): Promise<MainCollectionChild[]> {
   const { file, main } = reader;
-  const children = new Map<string, Child>();
+  const children = new Map<string, MainCollectionChild>();
   for (const [index, entry] of main.entries.entries()) {
     if (entry.file !== file.key || children.has(addressKey(entry))) continue;
     const [box] = await file.readBoxes([entry], [isPage(entry) ? "page" : "pcol"]);
@@ -48,7 +48,7 @@ async function childrenToRepoint(reader: DocumentReader, nested: ReadonlySet<num
 }
 
 /** The page's box with a locator after its header. Its data stays where it is. */
-async function withLocator({ file }: DocumentReader, entry: Entry, locator: Box): Promise<Uint8Array> {
+async function withLocator({ file }: DocumentReader, entry: ResolvedEntry, locator: Box): Promise<Uint8Array> {
   const [box] = await file.readBoxes([entry], ["page"]);
   const [header, ...others] = parseTree(box, newBudget(file)).children;
   return encodeBoxes([kinds.page.make({ children: [header, locator, ...others] })]);
@@ -81,7 +81,7 @@ export async function appendPages(
   const metadata = checkKept(added.metadata).filter(
     ({ type, contents }) => !present.some((box) => box.type === type && sameBytes(box.contents, contents)),
   );
-  const inherited: Inherited = {
+  const inherited: InheritedCollection = {
     boxes: main.node.children.filter(({ type }) => type !== "pagt" && type !== "free"),
     entries: kinds.pageTable.read(requiredChild(main.node, kinds.pageTable), reader.file.limits).entries,
   };

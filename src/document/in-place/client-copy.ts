@@ -5,14 +5,14 @@ import { checkAborted, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { ByteSink } from "../../source/sink.js";
 import { requiredChild } from "../format/box-node.js";
-import type { Locator } from "../format/field-values.js";
+import { ENTRY_BYTES, type Locator } from "../format/field-values.js";
 import { originVersion } from "../format/private-boxes.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
-import { addressKey, type Entry, isAuxiliary, isPage, type StoredCollection } from "../read/collections.js";
+import { addressKey, isAuxiliary, isPage, type ResolvedEntry, type StoredCollection } from "../read/collections.js";
 import type { DocumentReader } from "../read/reader.js";
 import { lastingEntry, linksTo } from "../transform/pointer-document.js";
-import { ENTRY_BYTES, type TableEntry } from "../write/index-layout.js";
+import type { PageTableEntry } from "../write/index-layout.js";
 import { PageWriter } from "../write/page-writer.js";
 import { writeLinked } from "../write/writer.js";
 import { type EditableFile, GrowingFile } from "./growing-file.js";
@@ -64,7 +64,7 @@ async function checkIsCopyOf(copy: DocumentReader, origin: DocumentReader): Prom
 }
 
 /** One entry of a page table. */
-interface Slot {
+interface EntrySlot {
   /** Of the entry's bytes. */
   offset: number;
   locator: Locator;
@@ -74,19 +74,19 @@ interface Slot {
 async function slotsOf({
   collections,
   main,
-}: DocumentReader): Promise<{ primary: Slot[]; auxiliary: Map<string, Slot[]> }> {
+}: DocumentReader): Promise<{ primary: EntrySlot[]; auxiliary: Map<string, EntrySlot[]> }> {
   await collections.loadBelow(main.address, () => true);
-  const primary: Slot[] = [];
-  const auxiliary = new Map<string, Slot[]>();
-  function walk({ address, node, entries }: StoredCollection, isAside: boolean): void {
+  const primary: EntrySlot[] = [];
+  const auxiliary = new Map<string, EntrySlot[]>();
+  function walk({ address, node, entries }: StoredCollection, inAuxiliary: boolean): void {
     const first = contentOffset(requiredChild(node, kinds.pageTable)) + COUNT_BYTES;
     for (const [index, entry] of entries.entries()) {
       const slot = {
         offset: first + index * ENTRY_BYTES,
         locator: { offset: address.offset, length: address.length, reference: 0, index },
       };
-      if (!isPage(entry)) walk(collections.get(entry), isAside || isAuxiliary(entry));
-      else if (isAside) auxiliary.set(addressKey(entry), [...(auxiliary.get(addressKey(entry)) ?? []), slot]);
+      if (!isPage(entry)) walk(collections.get(entry), inAuxiliary || isAuxiliary(entry));
+      else if (inAuxiliary) auxiliary.set(addressKey(entry), [...(auxiliary.get(addressKey(entry)) ?? []), slot]);
       else primary.push(slot);
     }
   }
@@ -108,7 +108,11 @@ export async function fillCopy(
   const all = pageNumbers(copy.entries.length);
   const local = new Set(all.filter((number) => !copy.location(number)));
 
-  async function repoint(number: number, { offset, length, flags }: TableEntry | Entry, slots: Slot[]): Promise<void> {
+  async function repoint(
+    number: number,
+    { offset, length, flags }: PageTableEntry | ResolvedEntry,
+    slots: EntrySlot[],
+  ): Promise<void> {
     const bytes = kinds.pageTable
       .make({ entries: [{ offset, length, reference: 0, flags }] })
       .contents.subarray(COUNT_BYTES);

@@ -16,7 +16,7 @@ export interface EditableFile extends ByteSink {
 }
 
 /** A free box of length 0, which takes up the rest of the file whatever that holds. */
-const COVER = Uint8Array.of(0, 0, 0, 0, ...encodeType("free"));
+const OPEN_FREE_BOX = Uint8Array.of(0, 0, 0, 0, ...encodeType("free"));
 
 /** The fields from NP to MPCLen, which have fixed places. */
 const FIXED_HEADER_BYTES = 18;
@@ -68,19 +68,19 @@ export class GrowingFile {
     write: (sink: ByteSink, start: number) => Promise<Result>,
   ): Promise<Result> {
     const { target, end: start } = this;
-    let firstHeader: Uint8Array = COVER;
+    let firstHeader: Uint8Array = OPEN_FREE_BOX;
     const covered: ByteSink = {
       write(offset, bytes) {
         if (offset !== start) return target.write(offset, bytes);
-        firstHeader = bytes.slice(0, COVER.length);
-        return target.write(start + COVER.length, bytes.subarray(COVER.length));
+        firstHeader = bytes.slice(0, OPEN_FREE_BOX.length);
+        return target.write(start + OPEN_FREE_BOX.length, bytes.subarray(OPEN_FREE_BOX.length));
       },
     };
     await this.closeLastBox();
     await target.truncate(start);
     target.cutOnExit(start);
     try {
-      await target.write(start, COVER);
+      await target.write(start, OPEN_FREE_BOX);
       const result = await write(covered, start);
       if (this.header.pageCount !== 0) await this.setHeader({ pageCount: 0 });
       await target.sync();

@@ -9,14 +9,14 @@ export interface KeptBox {
 }
 
 /** What a collection, a page, a layout object and an object may all carry. */
-export interface Annotated {
+export interface LabelAndMetadata {
   /** Any text. Characters that a label box forbids are kept exactly in a metadata box beside it. */
   label?: string;
   metadata?: KeptBox[];
 }
 
 /** Data that the file keeps a checksum of. */
-export interface Checked {
+export interface Checksummed {
   /** Set only when the data did not match: the stored checksum. A writer keeps it, so that copying never hides damage. */
   wrongChecksum?: number;
 }
@@ -36,7 +36,7 @@ export interface Resolution {
  * One still-coded picture with its header. `Data` is the codestream: bytes, or, in a page that is not loaded yet,
  * where to find them.
  */
-export interface Layer<Data = Uint8Array> extends ColourModel, Checked {
+export interface Layer<Data = Uint8Array> extends ColourModel, Checksummed {
   coder: Coder;
   width: number;
   height: number;
@@ -52,7 +52,7 @@ export interface Layer<Data = Uint8Array> extends ColourModel, Checked {
 export type Ratio = [number, number];
 
 /** The mask or the image of a layout object. */
-export interface PageObject<Data = Uint8Array> extends Annotated {
+export interface PageObject<Data = Uint8Array> extends LabelAndMetadata {
   /** Absent for an image that is only its base colour. */
   layer?: Layer<Data>;
   baseColour?: BaseColour;
@@ -63,7 +63,7 @@ export interface PageObject<Data = Uint8Array> extends Annotated {
 }
 
 /** A window on the page, through which an image is drawn by a mask. It has `combined`, or one or both of the others. */
-export interface LayoutObject<Data = Uint8Array> extends Rectangle, Annotated {
+export interface LayoutObject<Data = Uint8Array> extends Rectangle, LabelAndMetadata {
   /** Rises from 1 in drawing order; 0 is the thumbnail. */
   id: number;
   /** Without one the window is opaque. */
@@ -77,7 +77,7 @@ export interface LayoutObject<Data = Uint8Array> extends Rectangle, Annotated {
 }
 
 /** A page's hidden text, as the contents of its box: XML, or a UUID and then a zlib stream. */
-export interface CodedText<Data = Uint8Array> extends Annotated, Checked {
+export interface CodedText<Data = Uint8Array> extends LabelAndMetadata, Checksummed {
   type: "xml " | "uuid";
   data: Data;
   /** For XML: rising byte positions at which to cut it into fragments. Pages with equal fragments share them. */
@@ -88,7 +88,7 @@ export interface CodedText<Data = Uint8Array> extends Annotated, Checked {
 export type Rotation = 0 | 90 | 180 | 270;
 
 /** A page with its layers still coded. It is plain data, so it can be sent to a worker. */
-export interface CodedPage<Data = Uint8Array> extends Annotated {
+export interface CodedPage<Data = Uint8Array> extends LabelAndMetadata {
   /** Page units, before rotation. So are all positions, the resolution and the hidden text. */
   width: number;
   height: number;
@@ -104,7 +104,7 @@ export interface CodedPage<Data = Uint8Array> extends Annotated {
 }
 
 /** A group of pages, such as a chapter. The labelled ones make the outline; the main one's label is the title. */
-export interface Collection extends Annotated {
+export interface Collection extends LabelAndMetadata {
   /** Page numbers, from 1 in reading order, and nested collections. Never empty. */
   entries: (number | Collection)[];
   /** It only points again at pages that stand elsewhere, like a list of figures. */

@@ -2,9 +2,9 @@
 import type { Collection } from "./coded-page.js";
 import { pageNumbers } from "./outline.js";
 
-type Entry = Collection["entries"][number];
+type CollectionEntry = Collection["entries"][number];
 
-function isInReadingOrder(entry: Entry): boolean {
+function isInReadingOrder(entry: CollectionEntry): boolean {
   return typeof entry === "number" || !entry.auxiliary;
 }
 
@@ -20,7 +20,7 @@ export function readsInOrder(contents: Collection, pageCount: number): boolean {
 
 /** Replaces each page by those that `map` gives, and drops the collections that are then empty. */
 export function mapPages(collection: Collection, map: (number: number) => number[]): Collection {
-  const entries = collection.entries.flatMap((entry): Entry[] => {
+  const entries = collection.entries.flatMap((entry): CollectionEntry[] => {
     if (typeof entry === "number") return map(entry);
     const nested = mapPages(entry, map);
     return nested.entries.length > 0 ? [nested] : [];
@@ -35,7 +35,7 @@ function asAuxiliary(collection: Collection): Collection {
 
 /** Sorts each level by first page. Auxiliary collections keep their places. */
 function sorted(collection: Collection): Collection {
-  const firstPage = (entry: Entry): number => (typeof entry === "number" ? entry : readingOrder(entry)[0]);
+  const firstPage = (entry: CollectionEntry): number => (typeof entry === "number" ? entry : readingOrder(entry)[0]);
   const entries = collection.entries.map((entry) => {
     if (typeof entry === "number" || entry.auxiliary) return entry;
     // A chapter that has lost all its own pages may still hold a list of others.

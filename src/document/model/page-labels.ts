@@ -15,7 +15,7 @@ const NUMERALS = Object.entries({
   iv: 4,
   i: 1,
 });
-const LARGEST_ROMAN = 3999;
+const MAX_ROMAN = 3999;
 
 export function romanNumeral(value: number): string {
   let left = value;
@@ -35,7 +35,7 @@ export function countingLabels(first: string, count: number): string[] {
     return series((step) => `${before}${String(BigInt(digits) + BigInt(step)).padStart(digits.length, "0")}${after}`);
   }
   const [, before = "", letters = ""] = /^(.*\W)?([a-z]+)$/is.exec(first) ?? [];
-  for (let start = 1; start <= LARGEST_ROMAN; start++) {
+  for (let start = 1; start <= MAX_ROMAN; start++) {
     if (romanNumeral(start) !== letters.toLowerCase()) continue;
     const inCase = (text: string): string => (letters === letters.toLowerCase() ? text : text.toUpperCase());
     return series((step) => before + inCase(romanNumeral(start + step)));

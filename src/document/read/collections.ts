@@ -5,40 +5,39 @@ import { checkLimit } from "../../core/limits.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { ByteRange } from "../../source/source.js";
 import { type BoxNode, child, placeOf, requiredChild } from "../format/box-node.js";
-import { ENTRY, type Locator } from "../format/field-values.js";
+import { ENTRY_FLAGS, type Locator } from "../format/field-values.js";
 import { expandBox, newBudget } from "./expand.js";
-import type { FileSet } from "./file-set.js";
-import type { JpmFile } from "./jpm-file.js";
+import type { DocumentFiles, JpmFile } from "./jpm-file.js";
 
 /** Where a box is, among all the files of a document. */
-export interface Address extends ByteRange {
+export interface BoxAddress extends ByteRange {
   /** A `JpmFile.key`. */
   file: string;
 }
 
-export interface Entry extends Address {
+export interface ResolvedEntry extends BoxAddress {
   flags: number;
 }
 
 export interface StoredCollection {
-  address: Address;
+  address: BoxAddress;
   node: BoxNode;
-  entries: Entry[];
+  entries: ResolvedEntry[];
 }
 
-export function isPage({ flags }: Entry): boolean {
-  return (flags & ENTRY.page) !== 0;
+export function isPage({ flags }: ResolvedEntry): boolean {
+  return (flags & ENTRY_FLAGS.page) !== 0;
 }
 
-export function isAuxiliary(entry: Entry): boolean {
-  return !isPage(entry) && (entry.flags & ENTRY.auxiliary) !== 0;
+export function isAuxiliary(entry: ResolvedEntry): boolean {
+  return !isPage(entry) && (entry.flags & ENTRY_FLAGS.auxiliary) !== 0;
 }
 
-export function addressKey({ file, offset }: Address): string {
+export function addressKey({ file, offset }: BoxAddress): string {
   return `${offset} ${file}`;
 }
 
-export async function addressOf(from: JpmFile, { offset, length, reference }: Pointer): Promise<Address> {
+export async function addressOf(from: JpmFile, { offset, length, reference }: Pointer): Promise<BoxAddress> {
   return { file: await from.keyOf(reference), offset, length };
 }
 
@@ -49,8 +48,8 @@ export function readLocator(node: BoxNode): Locator | undefined {
 
 /** Reads a page or a collection, with its references expanded. */
 export async function readTree(
-  files: FileSet,
-  address: Address,
+  files: DocumentFiles,
+  address: BoxAddress,
   type: "page" | "pcol",
   signal?: AbortSignal,
 ): Promise<{ file: JpmFile; node: BoxNode }> {
@@ -66,10 +65,10 @@ export class Collections {
   private readonly known = new Map<string, StoredCollection>();
   private entryCount = 0;
 
-  constructor(private readonly files: FileSet) {}
+  constructor(private readonly files: DocumentFiles) {}
 
   /** One that `load` or `loadBelow` has read. */
-  get(address: Address): StoredCollection {
+  get(address: BoxAddress): StoredCollection {
     return this.known.get(addressKey(address)) as StoredCollection;
   }
 
@@ -78,14 +77,14 @@ export class Collections {
     return [...this.known.values()];
   }
 
-  async load(address: Address, signal?: AbortSignal): Promise<StoredCollection> {
+  async load(address: BoxAddress, signal?: AbortSignal): Promise<StoredCollection> {
     if (this.known.has(addressKey(address))) return this.get(address);
     const { file, node } = await readTree(this.files, address, "pcol", signal);
     return at({ file: file.source.name, ...placeOf(node) }, async () => {
       const table = kinds.pageTable.read(requiredChild(node, kinds.pageTable), file.limits).entries;
       this.entryCount += table.length;
       checkLimit("pages", this.entryCount, file.limits);
-      const entries: Entry[] = [];
+      const entries: ResolvedEntry[] = [];
       for (const { offset, length, reference, flags } of table) {
         entries.push({ file: reference === 0 ? file.key : await file.keyOf(reference), offset, length, flags });
       }
@@ -96,13 +95,17 @@ export class Collections {
   }
 
   /** Reads a collection and those below it, a level at a time, and checks that walking them ends within the limits. */
-  async loadBelow(root: Address, follows: (entry: Entry) => boolean, signal?: AbortSignal): Promise<StoredCollection> {
+  async loadBelow(
+    root: BoxAddress,
+    follows: (entry: ResolvedEntry) => boolean,
+    signal?: AbortSignal,
+  ): Promise<StoredCollection> {
     const { limits } = this.files.options;
-    const isNested = (entry: Entry): boolean => !isPage(entry) && follows(entry);
+    const isNested = (entry: ResolvedEntry): boolean => !isPage(entry) && follows(entry);
     const seen = new Set([addressKey(root)]);
     for (let level = [root], depth = 1; level.length > 0; depth++) {
       checkLimit("nesting", depth, limits);
-      const next: Address[] = [];
+      const next: BoxAddress[] = [];
       for await (const { entries } of mapOrdered(level, 8, (address) => this.load(address, signal))) {
         for (const entry of entries.filter(isNested)) {
           if (!seen.has(addressKey(entry))) next.push(entry);
@@ -139,8 +142,8 @@ export class Collections {
   }
 
   /** The pages below a collection, in reading order. */
-  async pagesBelow(root: Address, signal?: AbortSignal): Promise<Entry[]> {
-    const pages: Entry[] = [];
+  async pagesBelow(root: BoxAddress, signal?: AbortSignal): Promise<ResolvedEntry[]> {
+    const pages: ResolvedEntry[] = [];
     const walk = ({ entries }: StoredCollection): void => {
       for (const entry of entries) {
         if (isPage(entry)) pages.push(entry);

@@ -9,17 +9,17 @@ import { type BoxNode, damagedAt, parseTree, placeOf, type TreeBudget } from "..
 import type { JpmFile } from "./jpm-file.js";
 
 /** What the reading of one page or collection has used up. */
-export interface Budget extends TreeBudget {
+export interface ReadBudget extends TreeBudget {
   fragments: number;
   bytes: number;
   signal?: AbortSignal;
 }
 
-export function newBudget(file: JpmFile, signal?: AbortSignal): Budget {
+export function newBudget(file: JpmFile, signal?: AbortSignal): ReadBudget {
   return { limits: file.limits, boxes: 0, fragments: 0, bytes: 0, signal };
 }
 
-export function spendBytes(budget: Budget, bytes: number): void {
+export function spendBytes(budget: ReadBudget, bytes: number): void {
   budget.bytes += bytes;
   checkLimit("expansion", budget.bytes, budget.limits);
 }
@@ -54,7 +54,11 @@ export async function readByFile<Result>(
 }
 
 /** Joins each list of fragments. They are read together, so that interleaved streams take one read. */
-export async function joinFragments(file: JpmFile, lists: readonly Pointer[][], budget: Budget): Promise<Uint8Array[]> {
+export async function joinFragments(
+  file: JpmFile,
+  lists: readonly Pointer[][],
+  budget: ReadBudget,
+): Promise<Uint8Array[]> {
   budget.fragments += totalLength(lists);
   checkLimit("fragments", budget.fragments, budget.limits);
   const all = lists.flat();
@@ -68,7 +72,7 @@ export async function joinFragments(file: JpmFile, lists: readonly Pointer[][], 
 }
 
 /** The box that a reference stands for. */
-async function resolve(file: JpmFile, node: BoxNode, budget: Budget): Promise<Box> {
+async function resolve(file: JpmFile, node: BoxNode, budget: ReadBudget): Promise<Box> {
   // Following a reference costs about as much as parsing this many plain boxes.
   budget.boxes += 8;
   if (node.type === "sref") {
@@ -93,7 +97,7 @@ function holdsReference(node: BoxNode): boolean {
   return isReference(node) || node.children.some(holdsReference);
 }
 
-async function expand(file: JpmFile, node: BoxNode, budget: Budget, depth: number): Promise<BoxNode> {
+async function expand(file: JpmFile, node: BoxNode, budget: ReadBudget, depth: number): Promise<BoxNode> {
   if (isReference(node)) {
     const box = await at(placeOf(node), () => resolve(file, node, budget));
     const tree = parseTree(box, budget, node.path.slice(0, -node.type.length), depth + 1);
@@ -106,6 +110,6 @@ async function expand(file: JpmFile, node: BoxNode, budget: Budget, depth: numbe
 }
 
 /** Parses a top-level box into a tree in which every reference is replaced by the box that it stands for. */
-export function expandBox(file: JpmFile, box: Box, budget: Budget): Promise<BoxNode> {
+export function expandBox(file: JpmFile, box: Box, budget: ReadBudget): Promise<BoxNode> {
   return at({ file: file.source.name }, () => expand(file, parseTree(box, budget), budget, 1));
 }

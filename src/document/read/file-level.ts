@@ -3,7 +3,7 @@ import { type JpmError, locate } from "../../core/error.js";
 import { isKept, keptBoxes } from "../format/label-boxes.js";
 import { readLayerHeader } from "../format/layer-header.js";
 import type { KeptBox, Layer } from "../model/coded-page.js";
-import type { Entry } from "./collections.js";
+import type { ResolvedEntry } from "./collections.js";
 import { expandBox, isReference, newBudget, spendBytes } from "./expand.js";
 import type { JpmFile, ReadBox } from "./jpm-file.js";
 
@@ -18,7 +18,7 @@ export interface FileLevel {
 /** The top-level boxes, passing over the run of pages where the file promises that nothing else is among them. */
 async function* boxesBesidePages(
   file: JpmFile,
-  pages: readonly Entry[],
+  pages: readonly ResolvedEntry[],
   signal?: AbortSignal,
 ): AsyncGenerator<BoxHeader> {
   const lastPage = pages.reduce((last, page) => (page.file === file.key ? Math.max(last, page.offset) : last), 0);
@@ -33,7 +33,7 @@ async function* boxesBesidePages(
 /** With `onDamage`, it gives what lies before any damage instead of failing. */
 export async function readFileLevel(
   file: JpmFile,
-  pages: readonly Entry[],
+  pages: readonly ResolvedEntry[],
   { signal, onDamage }: { signal?: AbortSignal; onDamage?: (error: JpmError) => void } = {},
 ): Promise<FileLevel> {
   const budget = newBudget(file, signal);

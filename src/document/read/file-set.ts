@@ -1,13 +1,13 @@
 import { JpmError, locate } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
-import { JpmFile } from "./jpm-file.js";
+import { type DocumentFiles, JpmFile } from "./jpm-file.js";
 import { type OpenOptions, openHttpReference } from "./references.js";
 
 /** A document may keep each page in a file of its own, so only the most recently used are remembered. */
-const REMEMBERED_FILES = 64;
+const MAX_CACHED_FILES = 64;
 
 /** A document's main file, and those that it refers to. */
-export class FileSet {
+export class FileSet implements DocumentFiles {
   readonly main: JpmFile;
   private readonly others = new Map<string, Promise<JpmFile>>();
   private readonly closers: (() => Promise<void> | void)[] = [];
@@ -44,7 +44,7 @@ export class FileSet {
     const file = this.others.get(key) ?? this.openOther(key);
     this.others.delete(key);
     this.others.set(key, file);
-    if (this.others.size > REMEMBERED_FILES) this.others.delete(this.others.keys().next().value as string);
+    if (this.others.size > MAX_CACHED_FILES) this.others.delete(this.others.keys().next().value as string);
     return file;
   }
 

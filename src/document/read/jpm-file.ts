@@ -1,14 +1,21 @@
-import { type Box, type BoxHeader, LONGEST_HEADER, parseBoxHeader, typeName } from "../../../boxes/box.js";
+import { type Box, type BoxHeader, MAX_HEADER_BYTES, parseBoxHeader, typeName } from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { concatBytes } from "../../core/bytes.js";
 import { at, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { type ByteRange, type ByteSource, HEAD_BYTES, readRanges } from "../../source/source.js";
 import { webOrder } from "../format/private-boxes.js";
-import type { FileSet } from "./file-set.js";
-import { parseUrl } from "./references.js";
+import { type OpenOptions, parseUrl } from "./references.js";
 
 export type ReadBox = Box & { header: BoxHeader };
+
+/** All the files of a document, which is how one file reaches those that it refers to. */
+export interface DocumentFiles {
+  readonly options: OpenOptions;
+  /** Opens the file that has this `JpmFile.key`. */
+  open(key: string): Promise<JpmFile>;
+  close(): Promise<void>;
+}
 
 /** One of the files of a document, read box by box. It keeps the start of the file, where the index usually is. */
 export class JpmFile {
@@ -22,7 +29,7 @@ export class JpmFile {
 
   constructor(
     readonly source: ByteSource,
-    readonly files: FileSet,
+    readonly files: DocumentFiles,
     /** Tells this file from the document's others. */
     readonly key: string,
   ) {}
@@ -36,7 +43,7 @@ export class JpmFile {
     const { size } = this.source;
     if (this.head.length === 0) this.head = await this.readRange(0, Math.min(size, HEAD_BYTES), signal);
     const boxes: ReadBox[] = [];
-    for (let offset = 0; offset + LONGEST_HEADER <= this.head.length && boxes.length < 4; ) {
+    for (let offset = 0; offset + MAX_HEADER_BYTES <= this.head.length && boxes.length < 4; ) {
       const header = await this.readHeader(offset).catch(() => undefined);
       if (!header || offset + header.length > this.head.length) break;
       boxes.push(await this.readContents(header));
@@ -93,7 +100,7 @@ export class JpmFile {
       const reason = `the file is cut short or damaged: it has ${size} bytes, and a box is expected at byte ${offset}`;
       throw new JpmError("damaged", reason, { file: name });
     }
-    return { offset, length: Math.min(Math.max(length, LONGEST_HEADER), size - offset) };
+    return { offset, length: Math.min(Math.max(length, MAX_HEADER_BYTES), size - offset) };
   }
 
   /**
@@ -140,8 +147,8 @@ export class JpmFile {
     let run = 0;
     for (let offset = from; offset < this.source.size; ) {
       const room = this.source.size - offset;
-      if (offset + Math.min(room, LONGEST_HEADER) > windowStart + window.length) {
-        window = await this.readRange(offset, Math.min(room, LONGEST_HEADER << Math.min(12, run)), signal);
+      if (offset + Math.min(room, MAX_HEADER_BYTES) > windowStart + window.length) {
+        window = await this.readRange(offset, Math.min(room, MAX_HEADER_BYTES << Math.min(12, run)), signal);
         windowStart = offset;
       }
       const header = parseBoxHeader(window.subarray(offset - windowStart), offset, room);

@@ -1,13 +1,13 @@
 import type { Pointer } from "../../../boxes/kinds.js";
 import { crc32 } from "../../core/crc32.js";
 import { checkLimit } from "../../core/limits.js";
-import { type Checked, type CodedPage, mapLayers, streamsOf } from "../model/coded-page.js";
+import { type Checksummed, type CodedPage, mapLayers, streamsOf } from "../model/coded-page.js";
 import {
-  type Budget,
   expandBox,
   fragmentsIn,
   joinFragments,
   newBudget,
+  type ReadBudget,
   readByFile,
   spendBytes,
   totalLength,
@@ -16,7 +16,7 @@ import type { JpmFile, ReadBox } from "./jpm-file.js";
 import type { StoredData, StoredPage } from "./parse-page.js";
 
 /** The codestreams in some `jp2c` or `ftbl` boxes of one file. */
-async function codestreamsIn(file: JpmFile, boxes: ReadBox[], budget: Budget): Promise<Uint8Array[]> {
+async function codestreamsIn(file: JpmFile, boxes: ReadBox[], budget: ReadBudget): Promise<Uint8Array[]> {
   spendBytes(budget, totalLength(boxes.map(({ contents }) => contents)));
   const lists: Pointer[][] = [];
   let count = 0;
@@ -77,7 +77,7 @@ export async function loadPage(file: JpmFile, stored: StoredPage, signal?: Abort
     signal,
   );
   const sums = new Map<Uint8Array, number>();
-  function load(from: StoredData): Checked & { data: Uint8Array } {
+  function load(from: StoredData): Checksummed & { data: Uint8Array } {
     const data = loaded.get(from) as Uint8Array;
     if (from.checksum === undefined) return { data };
     if (!sums.has(data)) sums.set(data, crc32(data));

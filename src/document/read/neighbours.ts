@@ -1,6 +1,6 @@
 import { at } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
-import { type Address, addressOf, isAuxiliary, isPage, readLocator } from "./collections.js";
+import { addressOf, type BoxAddress, isAuxiliary, isPage, readLocator } from "./collections.js";
 import { DocumentReader, type PageRecord } from "./reader.js";
 
 /** A page, and the document that numbers it. */
@@ -14,7 +14,7 @@ async function findNeighbour(
   { collections, file: { files } }: DocumentReader,
   record: PageRecord,
   step: 1 | -1,
-): Promise<{ page: Address; listedIn: string } | undefined> {
+): Promise<{ page: BoxAddress; listedIn: string } | undefined> {
   let { file, node } = record;
   for (let depth = 1, locator = readLocator(node); locator; depth++, locator = readLocator(node)) {
     checkLimit("nesting", depth, file.limits);

@@ -8,9 +8,9 @@ import { readLayerHeader } from "../format/layer-header.js";
 import { checksums } from "../format/private-boxes.js";
 import { readResolution } from "../format/resolution.js";
 import {
-  type Annotated,
   type CodedPage,
   type CodedText,
+  type LabelAndMetadata,
   type LayoutObject,
   type PageObject,
   type Rotation,
@@ -33,7 +33,7 @@ export interface StoredData {
 export type StoredPage = CodedPage<StoredData>;
 
 /** A box's label and metadata, with the unknown boxes of those children that have no place of their own for them. */
-function annotationsOf(node: BoxNode): Annotated {
+function labelAndMetadataOf(node: BoxNode): LabelAndMetadata {
   const { label, metadata = [] } = readLabelAndMetadata(node.children);
   const inner = node.children.filter(({ type }) => type === "res " || type === "bclr");
   return {
@@ -60,7 +60,7 @@ function parseObject(node: BoxNode): [(typeof ROLES)[number], PageObject<StoredD
   const { role, noCodestream, x = 0, y = 0, codestream } = kinds.objectHeader.read(header);
   if (!ROLES[role]) throw damagedAt(header, `the standard has no object type ${role}`);
   const baseColour = readBaseColour(node);
-  const object: PageObject<StoredData> = { ...annotationsOf(node), ...(baseColour && { baseColour }) };
+  const object: PageObject<StoredData> = { ...labelAndMetadataOf(node), ...(baseColour && { baseColour }) };
   if (noCodestream) {
     if (ROLES[role] !== "image") throw damagedAt(header, "a mask must have a codestream");
     return ["image", object];
@@ -73,7 +73,7 @@ function parseObject(node: BoxNode): [(typeof ROLES)[number], PageObject<StoredD
 
 function parseLayoutObject(node: BoxNode): LayoutObject<StoredData> {
   const { style, ...window } = kinds.layoutHeader.read(requiredChild(node, kinds.layoutHeader));
-  const layoutObject: LayoutObject<StoredData> = { ...window, ...annotationsOf(node) };
+  const layoutObject: LayoutObject<StoredData> = { ...window, ...labelAndMetadataOf(node) };
   if (style === CUSTOM) layoutObject.userDefined = true;
   const objects = childrenOf(node, kinds.object);
   if (objects.length === 0) throw damagedAt(node, "a layout object needs an object");
@@ -91,8 +91,8 @@ function parseText(page: BoxNode): CodedText<StoredData> | undefined {
   const box = inline?.children.find(({ type }) => type === "xml " || type === "uuid");
   if (inline && box) {
     const data = { length: box.contents.length, bytes: box.contents, node: box };
-    const annotations = readLabelAndMetadata(inline.children.filter((other) => other !== box));
-    return { type: box.type as CodedText["type"], data, ...annotations };
+    const labelAndMetadata = readLabelAndMetadata(inline.children.filter((other) => other !== box));
+    return { type: box.type as CodedText["type"], data, ...labelAndMetadata };
   }
   const node = child(page, kinds.hiddenTextReference);
   if (!node) return undefined;
@@ -121,7 +121,7 @@ export function parsePage(node: BoxNode): StoredPage {
     ...(orientation >= 1 && orientation <= 4 && { rotation: ((orientation - 1) * 90) as Rotation }),
     ...(colour !== "white" && { colour }),
     ...readResolution(child(node, kinds.resolution)?.children),
-    ...annotationsOf(node),
+    ...labelAndMetadataOf(node),
     layoutObjects: all.filter(({ id }) => id !== 0).sort((a, b) => a.id - b.id),
     ...(thumbnail && { thumbnail }),
     ...(text && { text }),

@@ -5,12 +5,12 @@ import { readLabelAndMetadata } from "../format/label-boxes.js";
 import { type CodedPage, type Collection, streamsOf } from "../model/coded-page.js";
 import { checkPageNumber } from "../model/page-range.js";
 import {
-  type Address,
   addressKey,
+  type BoxAddress,
   Collections,
-  type Entry,
   isAuxiliary,
   isPage,
+  type ResolvedEntry,
   readTree,
   type StoredCollection,
 } from "./collections.js";
@@ -40,7 +40,7 @@ export class DocumentReader {
     readonly collections: Collections,
     readonly main: StoredCollection,
     /** In reading order. */
-    readonly entries: readonly Entry[],
+    readonly entries: readonly ResolvedEntry[],
   ) {}
 
   /** Takes the source over: it is closed if the opening fails. */
@@ -78,7 +78,7 @@ export class DocumentReader {
     return { file: this.name, page };
   }
 
-  entry(number: number): Entry {
+  entry(number: number): ResolvedEntry {
     checkPageNumber(number, this.entries.length, this.name);
     return this.entries[number - 1];
   }
@@ -89,7 +89,7 @@ export class DocumentReader {
     return file === this.file.key ? undefined : file;
   }
 
-  numberOf(address: Address): number | undefined {
+  numberOf(address: BoxAddress): number | undefined {
     // Built from the end, so that a page that is listed twice has its first number.
     this.numbers ??= new Map(this.entries.map((entry, index) => [addressKey(entry), index + 1] as const).reverse());
     return this.numbers.get(addressKey(address));

@@ -34,7 +34,7 @@ export function uprightTextOf(page: CodedPage, options?: TextOptions): Htx | und
 }
 
 /** The clockwise turn that would set most of the characters upright. */
-function turnToRead(htx: Htx): number {
+function readingRotation(htx: Htx): number {
   const lengths = [0, 0, 0, 0];
   for (const { angle, vertical, text } of layoutOf(htx).lines) {
     lengths[(Math.round(angle / 90) + (vertical ? 5 : 4)) % 4] += text.length;
@@ -43,7 +43,7 @@ function turnToRead(htx: Htx): number {
 }
 
 /** How far the OCR is from having been made on a picture of this shape: 0 for a perfect fit. */
-function misfit(htx: Htx, { width, height, dpi }: PageGeometry): number {
+function shapeMismatch(htx: Htx, { width, height, dpi }: PageGeometry): number {
   if (!htx.width || !htx.height) {
     const [, , right, bottom] = extentOf(htx) ?? [0, 0, 0, 0];
     const [x, y] = htx.dpi && dpi ? [dpi.x / htx.dpi.x, dpi.y / htx.dpi.y] : [1, 1];
@@ -55,13 +55,13 @@ function misfit(htx: Htx, { width, height, dpi }: PageGeometry): number {
 }
 
 /** The clockwise turn from the stored page to the picture that the OCR was made on. */
-function turnOfOcr(page: CodedPage, htx: Htx, warn: Warn | undefined): number {
+function rotationOfOcr(page: CodedPage, htx: Htx, warn: Warn | undefined): number {
   const rotation = page.rotation ?? 0;
-  const asUpright = misfit(htx, uprightGeometry(page));
-  const asTurned = misfit(htx, sideways(uprightGeometry(page)));
+  const asUpright = shapeMismatch(htx, uprightGeometry(page));
+  const asTurned = shapeMismatch(htx, sideways(uprightGeometry(page)));
   if (asTurned + SHAPE_TOLERANCE < asUpright && asTurned < 3 * SHAPE_TOLERANCE) {
     if (isSideways(page)) return 0;
-    const turn = turnToRead(htx);
+    const turn = readingRotation(htx);
     if (turn % 180 !== 0) return rotation - turn;
     warn?.(
       "the OCR was made on a picture turned sideways from this page, so its boxes will not fit; rotate the page first",
@@ -73,7 +73,7 @@ function turnOfOcr(page: CodedPage, htx: Htx, warn: Warn | undefined): number {
     asTurned <= asUpright + (isSideways(page) ? SHAPE_TOLERANCE : Number.POSITIVE_INFINITY)
   ) {
     // The size cannot tell for a square page or a half turn, but the direction of the lines can.
-    if (turnToRead(htx) === rotation) return 0;
+    if (readingRotation(htx) === rotation) return 0;
   }
   return rotation;
 }
@@ -99,11 +99,11 @@ function store(page: CodedPage, htx: Htx | undefined, { limits }: TextOptions): 
  * unless its size or the direction of its lines shows that it was made on the page before rotation.
  */
 export function withText(page: CodedPage, htx: Htx | undefined, options: TextOptions = {}): CodedPage {
-  return store(page, htx && toStored(page, htx, turnOfOcr(page, htx, options.onWarning)), options);
+  return store(page, htx && toStored(page, htx, rotationOfOcr(page, htx, options.onWarning)), options);
 }
 
 /** What the page holds now, in its own pixels. */
-function present(page: CodedPage, options: TextOptions): Htx {
+function storedTextInPixels(page: CodedPage, options: TextOptions): Htx {
   return fitToPage(hiddenTextOf(page, options) ?? {}, storedGeometry(page));
 }
 
@@ -111,13 +111,13 @@ function present(page: CodedPage, options: TextOptions): Htx {
 export function replaceText(page: CodedPage, htx: Htx | undefined, options: TextOptions = {}): CodedPage {
   let old: Htx = fitToPage({}, storedGeometry(page));
   try {
-    old = present(page, options);
+    old = storedTextInPixels(page, options);
   } catch (error) {
     // Replacing it is the way to mend damaged text.
     if (!(error instanceof JpmError && error.code === "damaged")) throw error;
     options.onWarning?.(`any annotations were lost with the old text: ${error.reason}`);
   }
-  const added = htx && toStored(page, htx, turnOfOcr(page, htx, options.onWarning));
+  const added = htx && toStored(page, htx, rotationOfOcr(page, htx, options.onWarning));
   const areas = [...(old.annotations ?? []), ...(added?.annotations ?? [])];
   const annotations = [
     ...new Map(areas.map((area) => [JSON.stringify(area, Object.keys(area).sort()), area])).values(),
@@ -135,7 +135,7 @@ export function replaceAnnotations(
   annotations: readonly Annotation[],
   options: TextOptions = {},
 ): CodedPage {
-  return store(page, { ...present(page, options), annotations: storedAreas(page, annotations) }, options);
+  return store(page, { ...storedTextInPixels(page, options), annotations: storedAreas(page, annotations) }, options);
 }
 
 /** The page with these annotations, in the upright page's pixels, after its own. */
@@ -144,6 +144,6 @@ export function addAnnotations(
   annotations: readonly Annotation[],
   options: TextOptions = {},
 ): CodedPage {
-  const old = present(page, options);
+  const old = storedTextInPixels(page, options);
   return store(page, { ...old, annotations: [...(old.annotations ?? []), ...storedAreas(page, annotations)] }, options);
 }

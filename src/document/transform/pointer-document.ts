@@ -1,14 +1,14 @@
 // Documents that hold no pages of their own, and only point at those of another.
 import type { ByteSink } from "../../source/sink.js";
 import { selectContents } from "../model/contents.js";
-import type { Entry } from "../read/collections.js";
+import type { ResolvedEntry } from "../read/collections.js";
 import type { DocumentReader } from "../read/reader.js";
 import { isHttp } from "../read/references.js";
 import type { LinkedDocument, PageLink } from "../write/body.js";
 import { type Written, writeLinked } from "../write/writer.js";
 
 /** Where a page is, by the URL that its document was asked for. The one that it was redirected to may not last. */
-export function lastingEntry(reader: DocumentReader, number: number): Entry {
+export function lastingEntry(reader: DocumentReader, number: number): ResolvedEntry {
   const entry = reader.entry(number);
   const { name = "" } = reader;
   return entry.file === reader.file.key && isHttp(name) ? { ...entry, file: name } : entry;

@@ -3,7 +3,7 @@ import { hasBytes } from "../../core/bytes.js";
 import { describeAt, JpmError, locate } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import { type CodedDocument, type CodedPage, streamsOf } from "../model/coded-page.js";
-import { type Address, addressKey, readTree } from "../read/collections.js";
+import { addressKey, type BoxAddress, readTree } from "../read/collections.js";
 import { readFileLevel } from "../read/file-level.js";
 import type { JpmFile } from "../read/jpm-file.js";
 import { loadPage } from "../read/load-page.js";
@@ -15,22 +15,22 @@ export interface Salvage extends CodedDocument {
   losses: string[];
 }
 
-const CHUNK = 4 * 2 ** 20;
+const CHUNK_BYTES = 4 * 2 ** 20;
 /** A page header box's own header, which directly follows that of its page box. */
 const PAGE_HEADER = "\0\0\0\x16phdr";
 
-async function findPageBoxes(file: JpmFile): Promise<Address[]> {
-  const found: Address[] = [];
+async function findPageBoxes(file: JpmFile): Promise<BoxAddress[]> {
+  const found: BoxAddress[] = [];
   const { size } = file.source;
   const longest = 16 + PAGE_HEADER.length;
   const letter = "h".charCodeAt(0);
-  for (let start = 0; start < size; start += CHUNK) {
-    const bytes = await file.readRange(start, Math.min(CHUNK + longest, size - start));
+  for (let start = 0; start < size; start += CHUNK_BYTES) {
+    const bytes = await file.readRange(start, Math.min(CHUNK_BYTES + longest, size - start));
     for (let at = bytes.indexOf(letter); at >= 0; at = bytes.indexOf(letter, at + 1)) {
       const header = at - PAGE_HEADER.indexOf("h");
       if (!hasBytes(bytes, PAGE_HEADER, header)) continue;
       const box = [header - 8, header - 16].find(
-        (offset) => offset >= 0 && offset < CHUNK && hasBytes(bytes, "page", offset + 4),
+        (offset) => offset >= 0 && offset < CHUNK_BYTES && hasBytes(bytes, "page", offset + 4),
       );
       if (box !== undefined)
         checkLimit("pages", found.push({ file: file.key, offset: start + box, length: 0 }), file.limits);
@@ -40,7 +40,7 @@ async function findPageBoxes(file: JpmFile): Promise<Address[]> {
 }
 
 /** The index's order, with the pages that it misses put in place of its dead entries, or else at the end. */
-function mendOrder(listed: readonly Address[], found: Address[], home: string): Address[] {
+function mendOrder(listed: readonly BoxAddress[], found: BoxAddress[], home: string): BoxAddress[] {
   const [listedKeys, foundKeys] = [listed, found].map((addresses) => new Set(addresses.map(addressKey)));
   const strays = found.filter((address) => !listedKeys.has(addressKey(address))).reverse();
   const order = listed.map(
@@ -83,7 +83,7 @@ export async function salvage(file: JpmFile): Promise<Salvage> {
   };
   const { metadata, thumbnail } = await readFileLevel(file, [], { onDamage });
 
-  async function readPage(address: Address, number: number): Promise<CodedPage> {
+  async function readPage(address: BoxAddress, number: number): Promise<CodedPage> {
     const { file: holder, node } = await readTree(file.files, address, "page");
     const stored = parsePage(node);
     const whole = await attempt(undefined, number, () => loadPage(holder, stored));

@@ -1,43 +1,43 @@
 import * as kinds from "../../../boxes/kinds.js";
 import { type BoxNode, child, parseTree, requiredChild } from "../format/box-node.js";
-import { ENTRY } from "../format/field-values.js";
+import { ENTRY_FLAGS } from "../format/field-values.js";
 import { isMetadata } from "../format/label-boxes.js";
 import {
-  type Address,
   addressKey,
   addressOf,
+  type BoxAddress,
   type Collections,
-  type Entry,
   isAuxiliary,
   isPage,
+  type ResolvedEntry,
   type StoredCollection,
 } from "../read/collections.js";
 import { newBudget } from "../read/expand.js";
 import type { JpmFile } from "../read/jpm-file.js";
-import type { Report } from "./findings.js";
+import type { ValidationReport } from "./findings.js";
 import { checkBox } from "./grammar.js";
-import type { Survey } from "./survey.js";
+import type { TopLevelSurvey } from "./survey.js";
 
 /** What the checks of one document share. */
-export interface Context {
+export interface ValidationContext {
   /** Of the document's main file. */
-  survey: Survey;
+  survey: TopLevelSurvey;
   collections: Collections;
   signal?: AbortSignal;
 }
 
 /** Checks what every page and collection must have: sound boxes, a true locator, and true flags in its entry. */
 export async function checkItem(
-  { survey, collections, signal }: Context,
-  { file, node, entry }: { file: JpmFile; node: BoxNode; entry: Entry },
+  { survey, collections, signal }: ValidationContext,
+  { file, node, entry }: { file: JpmFile; node: BoxNode; entry: ResolvedEntry },
   needsLocator: boolean,
-  report: Report,
+  report: ValidationReport,
 ): Promise<void> {
   checkBox(node, report);
   if (file === survey.file) await survey.checkReferences(parseTree(node, newBudget(file)), report);
   const holdsMetadata = (box: BoxNode): boolean =>
     box.children.some((inner) => isMetadata(inner) || inner.type === "phtx" || holdsMetadata(inner));
-  const isFlagged = (entry.flags & ENTRY.metadata) !== 0;
+  const isFlagged = (entry.flags & ENTRY_FLAGS.metadata) !== 0;
   if (entry.flags >= 0 && (isFlagged ? node.type === "page" && !holdsMetadata(node) : node.children.some(isMetadata))) {
     report.warning("entry-flags", `its page table entry says that it has ${isFlagged ? "" : "no "}metadata`, node);
   }
@@ -58,18 +58,18 @@ export async function checkItem(
 
 /** Checks every collection below the main one, and returns the addresses of those. */
 export async function checkCollections(
-  context: Context,
-  main: Address,
+  context: ValidationContext,
+  main: BoxAddress,
   pages: ReadonlySet<string> | undefined,
-  report: Report,
+  report: ValidationReport,
 ): Promise<Set<string>> {
   const { survey, collections, signal } = context;
   const { files } = survey.file;
   // The main collection has no entry, and so no flags to check.
-  const queue: Entry[] = [{ ...main, flags: -1 }];
+  const queue: ResolvedEntry[] = [{ ...main, flags: -1 }];
   const seen = new Set([addressKey(main)]);
 
-  async function checkEntries({ address, node, entries }: StoredCollection, inFile: Report): Promise<void> {
+  async function checkEntries({ address, node, entries }: StoredCollection, inFile: ValidationReport): Promise<void> {
     const table = requiredChild(node, kinds.pageTable);
     for (const [index, pointer] of kinds.pageTable.read(table).entries.entries()) {
       const entry = entries[index];

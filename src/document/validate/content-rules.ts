@@ -7,7 +7,7 @@ import type { SampleFormat } from "../../raster/colour-space.js";
 import type { BoxNode } from "../format/box-node.js";
 import { allLayoutObjects, type CodedPage, type Layer, layersOf, streamsOf } from "../model/coded-page.js";
 import type { StoredPage } from "../read/parse-page.js";
-import type { Report } from "./findings.js";
+import type { ValidationReport } from "./findings.js";
 
 function depths(components: SampleFormat[]): string {
   return [...new Set(components.map(({ depth, signed }) => `${signed ? "signed " : ""}${depth}`))].join(" and ");
@@ -16,7 +16,7 @@ function depths(components: SampleFormat[]): string {
 export async function checkCodestream(
   layer: Layer,
   node: BoxNode,
-  report: Report,
+  report: ValidationReport,
   options: { limits?: Partial<Limits>; mask?: Layer },
 ): Promise<void> {
   await report.attempt("codestream", node, async () => {
@@ -50,7 +50,7 @@ export async function checkPageData(
   page: CodedPage,
   stored: StoredPage,
   limits: Partial<Limits> | undefined,
-  report: Report,
+  report: ValidationReport,
 ): Promise<void> {
   const nodes = streamsOf(stored).map(({ data }) => data.node);
   for (const [index, stream] of streamsOf(page).entries()) {

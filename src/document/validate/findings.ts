@@ -14,15 +14,15 @@ export interface Finding extends Place {
 type Where = BoxNode | Place;
 
 /** Collects findings. A report made by `within` adds to the same list. */
-export class Report {
+export class ValidationReport {
   constructor(
     readonly findings: Finding[] = [],
     private readonly place: Place = {},
     private readonly seen = new Set<string>(),
   ) {}
 
-  within(place: Place): Report {
-    return new Report(this.findings, { ...this.place, ...place }, this.seen);
+  within(place: Place): ValidationReport {
+    return new ValidationReport(this.findings, { ...this.place, ...place }, this.seen);
   }
 
   add(severity: Severity, rule: string, message: string, where: Where = {}): void {

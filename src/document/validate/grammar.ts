@@ -2,16 +2,16 @@
 import { typeName } from "../../../boxes/box.js";
 import { kindOf } from "../../../boxes/registry.js";
 import { type BoxNode, parseTree } from "../format/box-node.js";
-import type { Report } from "./findings.js";
+import type { ValidationReport } from "./findings.js";
 import { checkValues } from "./values.js";
 
 const ANY = Number.POSITIVE_INFINITY;
-type Counts = Record<string, [least: number, most: number]>;
+type BoxCounts = Record<string, [least: number, most: number]>;
 
-const METADATA: Counts = { "xml ": [0, ANY], uuid: [0, ANY] };
-const ANNOTATIONS: Counts = { ...METADATA, "lbl ": [0, 1] };
+const METADATA: BoxCounts = { "xml ": [0, ANY], uuid: [0, ANY] };
+const LABEL_AND_METADATA: BoxCounts = { ...METADATA, "lbl ": [0, 1] };
 
-export const TOP_LEVEL: Counts = {
+export const TOP_LEVEL: BoxCounts = {
   "jP  ": [1, 1],
   ftyp: [1, 1],
   mhdr: [1, 1],
@@ -24,8 +24,8 @@ export const TOP_LEVEL: Counts = {
   ...METADATA,
 };
 
-const CHILDREN: Record<string, Counts> = {
-  pcol: { ppcl: [0, 1], pagt: [1, 1], ...ANNOTATIONS },
+const CHILDREN: Record<string, BoxCounts> = {
+  pcol: { ppcl: [0, 1], pagt: [1, 1], ...LABEL_AND_METADATA },
   page: {
     phdr: [1, 1],
     ppcl: [0, 1],
@@ -34,10 +34,10 @@ const CHILDREN: Record<string, Counts> = {
     htxb: [0, 1],
     phtx: [0, 1],
     lobj: [0, ANY],
-    ...ANNOTATIONS,
+    ...LABEL_AND_METADATA,
   },
-  lobj: { lhdr: [1, 1], objc: [1, 2], ...ANNOTATIONS },
-  objc: { ohdr: [1, 1], bclr: [0, 1], scal: [0, 1], jp2h: [0, 1], ...ANNOTATIONS },
+  lobj: { lhdr: [1, 1], objc: [1, 2], ...LABEL_AND_METADATA },
+  objc: { ohdr: [1, 1], bclr: [0, 1], scal: [0, 1], jp2h: [0, 1], ...LABEL_AND_METADATA },
   jp2h: {
     ihdr: [1, 1],
     bpcc: [0, 1],
@@ -50,7 +50,7 @@ const CHILDREN: Record<string, Counts> = {
   },
   bclr: { bcvl: [1, 1], colr: [1, ANY], bpcc: [0, 1] },
   "res ": { resc: [0, 1], resd: [0, 1] },
-  htxb: ANNOTATIONS,
+  htxb: LABEL_AND_METADATA,
   phtx: { flst: [1, 1], "lbl ": [0, 1], ...METADATA },
   ftbl: { flst: [1, 1] },
   cref: { flst: [1, 1] },
@@ -64,12 +64,17 @@ function nameOf(type: string): string {
   return `${kindOf(type)?.name} box`;
 }
 
-export function checkPlace(box: BoxNode, allowed: Counts, parent: string, report: Report): void {
+export function checkPlace(box: BoxNode, allowed: BoxCounts, parent: string, report: ValidationReport): void {
   if (!kindOf(box.type) || box.type === "free" || allowed[box.type]) return;
   report.error("box-place", `a ${nameOf(box.type)} may not stand in ${parent}`, box);
 }
 
-export function checkCounts(counts: Map<string, number>, allowed: Counts, report: Report, parent?: BoxNode): void {
+export function checkCounts(
+  counts: Map<string, number>,
+  allowed: BoxCounts,
+  report: ValidationReport,
+  parent?: BoxNode,
+): void {
   for (const [type, [least, most]] of Object.entries(allowed)) {
     const count = counts.get(type) ?? 0;
     if (count < least) report.error("box-missing", `the ${nameOf(type)} is missing`, parent);
@@ -78,7 +83,7 @@ export function checkCounts(counts: Map<string, number>, allowed: Counts, report
   }
 }
 
-function checkChildren(node: BoxNode, children: BoxNode[], report: Report): void {
+function checkChildren(node: BoxNode, children: BoxNode[], report: ValidationReport): void {
   const allowed = CHILDREN[node.type];
   const counts = new Map<string, number>();
   for (const box of children) {
@@ -96,7 +101,7 @@ function checkChildren(node: BoxNode, children: BoxNode[], report: Report): void
 }
 
 /** Checks the syntax and the values of a box, and of all the boxes within it. */
-export function checkBox(node: BoxNode, report: Report): void {
+export function checkBox(node: BoxNode, report: ValidationReport): void {
   const kind = kindOf(node.type);
   if (!kind) return;
   try {

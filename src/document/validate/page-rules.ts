@@ -2,17 +2,16 @@
 import * as kinds from "../../../boxes/kinds.js";
 import type { BaseColour, ColourModel } from "../../raster/colour-space.js";
 import { type BoxNode, child, childrenOf, requiredChild } from "../format/box-node.js";
-import { CUSTOM, ENTRY } from "../format/field-values.js";
+import { CUSTOM, ENTRY_FLAGS, styleOf } from "../format/field-values.js";
 import { channelCount } from "../format/layer-header.js";
 import { allLayoutObjects, type Layer, type LayoutObject, objectsOf, type PageObject } from "../model/coded-page.js";
-import type { Entry } from "../read/collections.js";
+import type { ResolvedEntry } from "../read/collections.js";
 import type { StoredData, StoredPage } from "../read/parse-page.js";
-import { styleOf } from "../write/page-box.js";
-import type { Report } from "./findings.js";
+import type { ValidationReport } from "./findings.js";
 
 const BILEVEL_CODERS = ["mh", "mr", "mmr", "jbig", "jbig2"];
 
-function checkObjectBoxes(node: BoxNode, report: Report): void {
+function checkObjectBoxes(node: BoxNode, report: ValidationReport): void {
   if (!kinds.objectHeader.read(requiredChild(node, kinds.objectHeader)).noCodestream) return;
   if (!child(node, kinds.baseColour) || child(node, kinds.objectScale) || child(node, kinds.jp2Header)) {
     report.error("no-codestream", "an object with no codestream has a base colour, and no scale or JP2 header", node);
@@ -20,7 +19,7 @@ function checkObjectBoxes(node: BoxNode, report: Report): void {
 }
 
 /** The rules that can be checked even on a page that cannot be read. */
-export function checkPageBoxes(node: BoxNode, entry: Entry, report: Report): void {
+export function checkPageBoxes(node: BoxNode, entry: ResolvedEntry, report: ValidationReport): void {
   const header = requiredChild(node, kinds.pageHeader);
   const { layoutCount, colour } = kinds.pageHeader.read(header);
   const layoutObjects = childrenOf(node, kinds.layoutObject);
@@ -42,7 +41,7 @@ export function checkPageBoxes(node: BoxNode, entry: Entry, report: Report): voi
   else if (ids.indexOf(0) > 0) report.error("layout-id", "the thumbnail must be the first layout object", node);
   else if (ids.some((id, index) => id < ids[index - 1]))
     report.warning("layout-id", "the layout objects do not stand in the order of their IDs", node);
-  if (ids.includes(0) !== ((entry.flags & ENTRY.thumbnail) !== 0)) {
+  if (ids.includes(0) !== ((entry.flags & ENTRY_FLAGS.thumbnail) !== 0)) {
     report.warning(
       "entry-flags",
       `its page table entry says that it has ${ids.includes(0) ? "no" : "a"} thumbnail`,
@@ -59,7 +58,7 @@ function colourCount({ colourSpace }: Pick<ColourModel, "colourSpace">): number 
   return ["bilevel", "grey", "unknown"].includes(colourSpace.kind) ? 1 : 3;
 }
 
-function checkBaseColour(colour: BaseColour, node: BoxNode, report: Report): void {
+function checkBaseColour(colour: BaseColour, node: BoxNode, report: ValidationReport): void {
   if (colour.values.length < colourCount(colour))
     report.error("base-colour", "the base colour has too few components for its space", node);
   if (colour.components.some(({ depth, signed }, index) => !signed && colour.values[index] >= 2 ** depth)) {
@@ -67,7 +66,12 @@ function checkBaseColour(colour: BaseColour, node: BoxNode, report: Report): voi
   }
 }
 
-export function checkLayerHeader(layer: Layer<unknown>, node: BoxNode, report: Report, maskChannels = 0): void {
+export function checkLayerHeader(
+  layer: Layer<unknown>,
+  node: BoxNode,
+  report: ValidationReport,
+  maskChannels = 0,
+): void {
   const { coder, components, palette, channelSources = [], channelDefinitions = [] } = layer;
   if (BILEVEL_CODERS.includes(coder) && (components.length > 1 || components[0].depth > 1)) {
     report.error("coder", `${coder} codes one component of one bit`, node);
@@ -106,7 +110,7 @@ function geometryOf({ layer, scale = { x: [1, 1], y: [1, 1] }, crop }: PageObjec
   ].join();
 }
 
-function checkLayoutObject(layoutObject: LayoutObject<StoredData>, node: BoxNode, report: Report): void {
+function checkLayoutObject(layoutObject: LayoutObject<StoredData>, node: BoxNode, report: ValidationReport): void {
   const { mask, image, combined } = layoutObject;
   const { style } = kinds.layoutHeader.read(requiredChild(node, kinds.layoutHeader));
   if (style <= 3 && style !== styleOf(layoutObject)) {
@@ -128,7 +132,7 @@ function checkLayoutObject(layoutObject: LayoutObject<StoredData>, node: BoxNode
   }
 }
 
-export function checkPageLayout(page: StoredPage, node: BoxNode, report: Report): void {
+export function checkPageLayout(page: StoredPage, node: BoxNode, report: ValidationReport): void {
   if (typeof page.colour === "object") checkBaseColour(page.colour, node, report);
   const boxes = new Map(
     childrenOf(node, kinds.layoutObject).map((box) => [

@@ -6,14 +6,14 @@ import { kindOf } from "../../../boxes/registry.js";
 import { type BoxNode, parseTree } from "../format/box-node.js";
 import { expandBox, fragmentsIn, isReference, newBudget } from "../read/expand.js";
 import type { JpmFile } from "../read/jpm-file.js";
-import type { Report } from "./findings.js";
+import type { ValidationReport } from "./findings.js";
 import { checkBox, checkCounts, checkPlace, TOP_LEVEL } from "./grammar.js";
 
 /** Pages and collections are checked when they are reached, and the others hold only data. */
 const PASSED_OVER = new Set(["page", "pcol", "jp2c", "mdat", "free"]);
 
 /** What one file has at its top level. */
-export class Survey {
+export class TopLevelSurvey {
   /** By offset. */
   readonly boxes = new Map<number, BoxHeader>();
   readonly counts = new Map<string, number>();
@@ -25,7 +25,7 @@ export class Survey {
 
   constructor(
     readonly file: JpmFile,
-    private readonly report: Report,
+    private readonly report: ValidationReport,
   ) {}
 
   ofType(type: string): BoxHeader[] {
@@ -69,7 +69,7 @@ export class Survey {
   }
 
   /** Checks the references in a tree that has not been expanded. */
-  async checkReferences(node: BoxNode, report: Report = this.report): Promise<void> {
+  async checkReferences(node: BoxNode, report: ValidationReport = this.report): Promise<void> {
     if (isReference(node)) checkBox(node, report);
     if (node.type === "cref")
       await this.checkFragments(fragmentsIn(kinds.crossReference.read(node).children), node, report);
@@ -82,13 +82,13 @@ export class Survey {
     for (const inner of node.children) await this.checkReferences(inner, report);
   }
 
-  private async isLocal(pointer: Pointer, holder: BoxNode, report: Report): Promise<boolean> {
+  private async isLocal(pointer: Pointer, holder: BoxNode, report: ValidationReport): Promise<boolean> {
     const key = await report.attempt("data-reference", holder, () => this.file.keyOf(pointer.reference));
     if (key !== undefined && key !== this.file.key) this.refersOutside = true;
     return key === this.file.key;
   }
 
-  async checkFragments(fragments: Pointer[], holder: BoxNode, report: Report = this.report): Promise<void> {
+  async checkFragments(fragments: Pointer[], holder: BoxNode, report: ValidationReport = this.report): Promise<void> {
     for (const fragment of fragments) {
       if (!(await this.isLocal(fragment, holder, report))) continue;
       const { offset, length } = fragment;
@@ -104,7 +104,7 @@ export class Survey {
     pointer: Pointer,
     types: string[],
     holder: BoxNode,
-    report: Report = this.report,
+    report: ValidationReport = this.report,
   ): Promise<boolean> {
     if (!(await this.isLocal(pointer, holder, report))) return true;
     const { offset, length } = pointer;

@@ -2,9 +2,11 @@ import * as kinds from "../../../boxes/kinds.js";
 import { checkAborted } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
 import { type BoxNode, parseTree } from "../format/box-node.js";
-import { webProfileBreach } from "../format/web-profile.js";
+import { addCoderFlags, type CoderFlags, NULL_POINTER } from "../format/field-values.js";
+import { isJp2 } from "../format/signature.js";
+import { webProfileViolation } from "../format/web-profile.js";
 import { layersOf } from "../model/coded-page.js";
-import { addressKey, Collections, type Entry, readTree } from "../read/collections.js";
+import { addressKey, Collections, type ResolvedEntry, readTree } from "../read/collections.js";
 import { newBudget } from "../read/expand.js";
 import { type CompoundHeader, readFileHeader } from "../read/file-header.js";
 import { readFileLevel } from "../read/file-level.js";
@@ -13,14 +15,11 @@ import type { JpmFile } from "../read/jpm-file.js";
 import { loadPage } from "../read/load-page.js";
 import { parsePage } from "../read/parse-page.js";
 import { type DocumentInput, type OpenOptions, openSource } from "../read/references.js";
-import { addCoderFlags, type CoderFlags } from "../write/coder-flags.js";
-import { isJp2 } from "../write/file-boxes.js";
-import { NOWHERE } from "../write/index-layout.js";
-import { type Context, checkCollections, checkItem } from "./collection-rules.js";
+import { checkCollections, checkItem, type ValidationContext } from "./collection-rules.js";
 import { checkCodestream, checkPageData } from "./content-rules.js";
-import { type Finding, Report } from "./findings.js";
+import { type Finding, ValidationReport } from "./findings.js";
 import { checkLayerHeader, checkPageBoxes, checkPageLayout } from "./page-rules.js";
-import { placeOfHeader, Survey } from "./survey.js";
+import { placeOfHeader, TopLevelSurvey } from "./survey.js";
 
 export interface ValidateOptions extends OpenOptions {
   /** Check only the boxes, and read no codestream or hidden text. Default false. */
@@ -38,14 +37,19 @@ export interface Validation {
   findings: Finding[];
 }
 
-interface Run extends Context {
+interface FileValidation extends ValidationContext {
   header: CompoundHeader;
   headerNode: BoxNode;
   options: ValidateOptions;
   coderFlags: CoderFlags;
 }
 
-async function checkPage(run: Run, entry: Entry, isAlone: boolean, outer: Report): Promise<void> {
+async function checkPage(
+  run: FileValidation,
+  entry: ResolvedEntry,
+  isAlone: boolean,
+  outer: ValidationReport,
+): Promise<void> {
   const { survey, options, signal } = run;
   const { file, node } = await readTree(survey.file.files, entry, "page", signal);
   const report = outer.within({ file: file.source.name });
@@ -60,7 +64,8 @@ async function checkPage(run: Run, entry: Entry, isAlone: boolean, outer: Report
   if (isLocal) {
     addCoderFlags(run.coderFlags, stored);
     for (const { data } of layersOf(stored)) {
-      if (!(await survey.checkPointer(data.pointer ?? NOWHERE, ["jp2c", "ftbl"], data.node, report))) isSound = false;
+      if (!(await survey.checkPointer(data.pointer ?? NULL_POINTER, ["jp2c", "ftbl"], data.node, report)))
+        isSound = false;
     }
     if (stored.text) await survey.checkFragments(stored.text.data.fragments ?? [], stored.text.data.node, report);
   }
@@ -68,12 +73,16 @@ async function checkPage(run: Run, entry: Entry, isAlone: boolean, outer: Report
   await report.attempt("page-data", node, async () => {
     const page = await loadPage(file, stored, signal);
     await checkPageData(page, stored, file.limits, report);
-    const breach = run.header.profile === 1 && (await webProfileBreach(page));
-    if (breach) report.error("profile", `the file claims the web profile, but ${breach}`, node);
+    const violation = run.header.profile === 1 && (await webProfileViolation(page));
+    if (violation) report.error("profile", `the file claims the web profile, but ${violation}`, node);
   });
 }
 
-async function checkPages(run: Run, entries: readonly Entry[], report: Report): Promise<void> {
+async function checkPages(
+  run: FileValidation,
+  entries: readonly ResolvedEntry[],
+  report: ValidationReport,
+): Promise<void> {
   const closedFiles = new Set<string>();
   const seen = new Set<string>();
   for (const [index, entry] of entries.entries()) {
@@ -89,7 +98,7 @@ async function checkPages(run: Run, entries: readonly Entry[], report: Report): 
   run.options.onProgress?.(entries.length, entries.length);
 }
 
-async function checkThumbnail({ survey, options, signal }: Run, report: Report): Promise<void> {
+async function checkThumbnail({ survey, options, signal }: FileValidation, report: ValidationReport): Promise<void> {
   const [header] = survey.ofType("jp2h");
   const thumbnail = header && (await readFileLevel(survey.file, [], { signal })).thumbnail;
   if (thumbnail) {
@@ -105,7 +114,7 @@ async function checkThumbnail({ survey, options, signal }: Run, report: Report):
 }
 
 /** Compares the compound image header with what the file turned out to hold. */
-function checkHeader({ survey, header, headerNode, coderFlags }: Run, report: Report): void {
+function checkHeader({ survey, header, headerNode, coderFlags }: FileValidation, report: ValidationReport): void {
   const pageBoxes = survey.counts.get("page") ?? 0;
   if (survey.isComplete && header.pageCount !== 0 && header.pageCount !== pageBoxes) {
     report.error("page-count", `the header states ${header.pageCount} pages and the file has ${pageBoxes}`, headerNode);
@@ -125,7 +134,7 @@ function checkHeader({ survey, header, headerNode, coderFlags }: Run, report: Re
   }
 }
 
-function checkReach(survey: Survey, reached: ReadonlySet<string>, report: Report): void {
+function checkReach(survey: TopLevelSurvey, reached: ReadonlySet<string>, report: ValidationReport): void {
   for (const box of [...survey.ofType("page"), ...survey.ofType("pcol")]) {
     if (reached.has(addressKey({ ...box, file: survey.file.key }))) continue;
     const remedy = '"jpmkit optimize" drops it, and with --repair takes a page in';
@@ -134,15 +143,15 @@ function checkReach(survey: Survey, reached: ReadonlySet<string>, report: Report
 }
 
 /** Returns the pages in reading order, as far as they can be found. */
-async function checkFile(file: JpmFile, options: ValidateOptions, report: Report): Promise<Entry[]> {
+async function checkFile(file: JpmFile, options: ValidateOptions, report: ValidationReport): Promise<ResolvedEntry[]> {
   const { signal } = options;
   const found = await report.attempt("file-type", { offset: 0 }, () => readFileHeader(file, signal));
   if (!found) return [];
   const { header } = found;
-  const survey = new Survey(file, report);
+  const survey = new TopLevelSurvey(file, report);
   const collections = new Collections(file.files);
   const headerNode = parseTree(found.box, newBudget(file));
-  const run: Run = {
+  const run: FileValidation = {
     survey,
     collections,
     signal,
@@ -155,7 +164,7 @@ async function checkFile(file: JpmFile, options: ValidateOptions, report: Report
   await report.attempt("thumbnail", {}, () => checkThumbnail(run, report));
 
   const main = { file: file.key, offset: header.mainOffset, length: header.mainLength };
-  let entries: Entry[] | undefined;
+  let entries: ResolvedEntry[] | undefined;
   if (await survey.checkPointer({ ...main, reference: 0 }, ["pcol"], headerNode)) {
     entries = await report.attempt("collection", headerNode, () => collections.pagesBelow(main, signal));
     const pages = entries && new Set(entries.map(addressKey));
@@ -174,7 +183,7 @@ async function checkFile(file: JpmFile, options: ValidateOptions, report: Report
 /** Takes the source over, and closes it. */
 export async function validateSource(source: ByteSource, options: ValidateOptions): Promise<Validation> {
   const files = new FileSet(source, options);
-  const report = new Report().within({ file: source.name });
+  const report = new ValidationReport().within({ file: source.name });
   try {
     const entries = await checkFile(files.main, options, report);
     return {

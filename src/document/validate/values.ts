@@ -8,20 +8,27 @@ import { type BoxNode, child, childrenOf } from "../format/box-node.js";
 import { spaceOf } from "../format/colour-boxes.js";
 import { CUSTOM } from "../format/field-values.js";
 import { safeLabel } from "../format/label-boxes.js";
-import type { Report } from "./findings.js";
+import type { ValidationReport } from "./findings.js";
 
-type Check = (node: BoxNode, report: Report) => void;
+type ValueRule = (node: BoxNode, report: ValidationReport) => void;
 
 const ILLUMINANTS = ["D50", "D65", "D75", "SA", "SC", "F2", "F7", "F11"].map((name) =>
   [...name].reduce((code, letter) => code * 256 + letter.charCodeAt(0), 0),
 );
 const COLOUR_TEMPERATURE = 0x4354;
 
-function oneOf(node: BoxNode, report: Report, rule: string, what: string, value: number, allowed: number[]): void {
+function oneOf(
+  node: BoxNode,
+  report: ValidationReport,
+  rule: string,
+  what: string,
+  value: number,
+  allowed: number[],
+): void {
   if (!allowed.includes(value)) report.error(rule, `${what} is ${value}; it may be ${allowed.join(", ")}`, node);
 }
 
-function checkLabel(node: BoxNode, report: Report): void {
+function checkLabel(node: BoxNode, report: ValidationReport): void {
   const { text } = kinds.label.read(node);
   if (!hasBytes(node.contents, new TextEncoder().encode(text))) report.error("label", "the label is not UTF-8", node);
   if (safeLabel(text) !== text) {
@@ -29,7 +36,7 @@ function checkLabel(node: BoxNode, report: Report): void {
   }
 }
 
-function checkResolution(node: BoxNode, report: Report): void {
+function checkResolution(node: BoxNode, report: ValidationReport): void {
   const { verticalExponent: _vertical, horizontalExponent: _horizontal, ...terms } = kinds.captureResolution.read(node);
   if (Object.values(terms).includes(0))
     report.error("resolution", "a resolution may not have a 0 in its fraction", node);
@@ -46,7 +53,7 @@ function isRestricted(profile: Uint8Array): boolean {
   );
 }
 
-function checkColour(node: BoxNode, report: Report): void {
+function checkColour(node: BoxNode, report: ValidationReport): void {
   const { precedence, approximation } = kinds.colourSpecification.read(node);
   const space = spaceOf(node);
   if (space && (precedence !== 0 || approximation !== 0)) {
@@ -61,13 +68,13 @@ function checkColour(node: BoxNode, report: Report): void {
   }
 }
 
-function checkHasColour(node: BoxNode, report: Report): void {
+function checkHasColour(node: BoxNode, report: ValidationReport): void {
   const boxes = childrenOf(node, kinds.colourSpecification);
   if (boxes.length > 0 && !boxes.some(spaceOf))
     report.error("colour", "no colour specification is one that JPM allows", node);
 }
 
-const CHECKS: Record<string, Check> = {
+const CHECKS: Record<string, ValueRule> = {
   "lbl ": checkLabel,
   resc: checkResolution,
   resd: checkResolution,
@@ -132,6 +139,6 @@ const CHECKS: Record<string, Check> = {
   },
 };
 
-export function checkValues(node: BoxNode, report: Report): void {
+export function checkValues(node: BoxNode, report: ValidationReport): void {
   CHECKS[node.type]?.(node, report);
 }

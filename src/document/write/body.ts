@@ -3,12 +3,12 @@ import { type Box, encodeBoxes } from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { at, checkAborted, JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
+import type { CoderFlags } from "../format/field-values.js";
 import { webProfileDoubt } from "../format/web-profile.js";
 import type { CodedDocument, CodedPage, Collection } from "../model/coded-page.js";
 import { mapPages, readsInOrder } from "../model/contents.js";
 import { pageNumbers } from "../model/outline.js";
-import type { CoderFlags } from "./coder-flags.js";
-import { type IndexLayout, type Inherited, layOutIndex, type TableEntry } from "./index-layout.js";
+import { type IndexLayout, type InheritedCollection, layOutIndex, type PageTableEntry } from "./index-layout.js";
 import { LOCATOR_OFFSET } from "./page-box.js";
 import { PageWriter, type StorageOptions } from "./page-writer.js";
 
@@ -21,7 +21,7 @@ export interface BodyOptions extends StorageOptions {
 }
 
 /** A page that stays in another file. */
-export interface PageLink extends Omit<TableEntry, "reference"> {
+export interface PageLink extends Omit<PageTableEntry, "reference"> {
   url: string;
 }
 
@@ -32,19 +32,19 @@ export interface LinkedDocument extends Omit<CodedDocument, "pages"> {
 }
 
 /** What the rest of the file asks of the body. */
-export interface Frame {
+export interface BodyPlacement {
   /** Where the index goes. */
   start: number;
   /** Boxes that go between the index and the pages. */
   afterIndex: Box[];
   share?: (header: Box) => Box;
-  inherited?: Inherited;
+  inherited?: InheritedCollection;
 }
 
-export interface Body {
+export interface WrittenBody {
   index: IndexLayout;
   /** Of the pages that were not left out. */
-  entries: TableEntry[];
+  entries: PageTableEntry[];
   end: number;
   coderFlags: CoderFlags;
   /** The boxes that the caller is to write at `start`. */
@@ -69,7 +69,7 @@ async function checkWebProfile(page: CodedPage): Promise<void> {
 }
 
 /** Pages were told their places in an index planned before any was left out. */
-async function mendLocators(sink: ByteSink, entries: Map<number, TableEntry>, index: IndexLayout): Promise<void> {
+async function mendLocators(sink: ByteSink, entries: Map<number, PageTableEntry>, index: IndexLayout): Promise<void> {
   for (const [number, { offset, reference }] of entries) {
     const locator = index.locators.get(number);
     if (locator && reference === 0)
@@ -86,19 +86,20 @@ function freeBoxes(length: number): Box[] {
 export async function writeBody(
   sink: ByteSink,
   document: LinkedDocument,
-  frame: Frame,
+  placement: BodyPlacement,
   options: BodyOptions,
-): Promise<Body> {
+): Promise<WrittenBody> {
   const { pageCount, urls = [] } = document;
   const contents = contentsOf(document);
   const references = new Map(urls.map((url, index) => [url, index + 1]));
-  const planned = layOutIndex(contents, frame.start, frame.inherited);
-  const afterIndex = encodeBoxes(frame.afterIndex);
+  const planned = layOutIndex(contents, placement.start, placement.inherited);
+  const afterIndex = encodeBoxes(placement.afterIndex);
   await sink.write(planned.end, afterIndex);
 
-  const writer = new PageWriter(sink, planned.end + afterIndex.length, options, frame.share);
-  const isAlone = !frame.inherited && urls.length === 0 && contents.entries.length === 1 && contents.entries[0] === 1;
-  const entries = new Map<number, TableEntry>();
+  const writer = new PageWriter(sink, planned.end + afterIndex.length, options, placement.share);
+  const isAlone =
+    !placement.inherited && urls.length === 0 && contents.entries.length === 1 && contents.entries[0] === 1;
+  const entries = new Map<number, PageTableEntry>();
   let number = 0;
   for await (const page of document.pages) {
     checkAborted(options.signal);
@@ -119,8 +120,8 @@ export async function writeBody(
   if (entries.size < pageCount) {
     index = layOutIndex(
       mapPages(contents, (page) => (entries.has(page) ? [page] : [])),
-      frame.start,
-      frame.inherited,
+      placement.start,
+      placement.inherited,
     );
     await mendLocators(sink, entries, index);
   }
@@ -130,7 +131,7 @@ export async function writeBody(
     end: writer.end,
     coderFlags: writer.coderFlags,
     collections: () => [
-      ...index.boxes((page) => entries.get(page) as TableEntry),
+      ...index.boxes((page) => entries.get(page) as PageTableEntry),
       ...freeBoxes(planned.end - index.end),
     ],
   };

@@ -4,13 +4,12 @@ import type { Box } from "../../../boxes/box.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { JpmError } from "../../core/error.js";
+import { type CoderFlags, NULL_POINTER } from "../format/field-values.js";
 import { checkKept } from "../format/label-boxes.js";
 import { layerHeaderBox } from "../format/layer-header.js";
 import { webOrder } from "../format/private-boxes.js";
-import { signatureBoxes } from "../format/signature.js";
+import { isJp2, signatureBoxes } from "../format/signature.js";
 import type { KeptBox, Layer } from "../model/coded-page.js";
-import type { CoderFlags } from "./coder-flags.js";
-import { NOWHERE } from "./index-layout.js";
 
 /** What is known before the first page. */
 export interface FilePlan {
@@ -28,14 +27,15 @@ export interface FileFacts extends CoderFlags {
   indexEnd: number;
 }
 
-export const UNKNOWN_FACTS: FileFacts = { pageCount: 0, main: NOWHERE, indexEnd: 0, maskCoders: 0, imageCoders: 0 };
+export const UNKNOWN_FACTS: FileFacts = {
+  pageCount: 0,
+  main: NULL_POINTER,
+  indexEnd: 0,
+  maskCoders: 0,
+  imageCoders: 0,
+};
 
 const MAX_URLS = 0xffff;
-
-/** Whether a JP2 reader can show this layer. */
-export function isJp2({ coder, colourSpace }: Pick<Layer, "coder" | "colourSpace">): boolean {
-  return coder === "jpeg2000" && ["srgb", "grey", "sycc", "icc"].includes(colourSpace.kind);
-}
 
 export function headBoxes(
   { urls, metadata, thumbnail, webProfile, statesWebOrder }: FilePlan,

@@ -2,11 +2,11 @@
 import { type Box, encodedLength } from "../../../boxes/box.js";
 import type { Pointer } from "../../../boxes/kinds.js";
 import * as kinds from "../../../boxes/kinds.js";
-import { ENTRY, type Locator } from "../format/field-values.js";
+import { ENTRY_BYTES, ENTRY_FLAGS, type Locator, NULL_POINTER } from "../format/field-values.js";
 import { isMetadata, labelBoxes, metadataBoxes } from "../format/label-boxes.js";
 import type { Collection } from "../model/coded-page.js";
 
-export interface TableEntry extends Pointer {
+export interface PageTableEntry extends Pointer {
   flags: number;
 }
 
@@ -17,44 +17,52 @@ export interface IndexLayout {
   end: number;
   /** For each page number that is in the reading order. */
   locators: Map<number, Locator>;
-  boxes(entryOf: (number: number) => TableEntry): Box[];
+  boxes(entryOf: (number: number) => PageTableEntry): Box[];
 }
 
 /** What a new main collection takes over from an old one. The entries are read only when the boxes are made. */
-export interface Inherited {
+export interface InheritedCollection {
   boxes: Box[];
-  entries: TableEntry[];
+  entries: PageTableEntry[];
 }
 
-interface Placed extends Pointer {
-  annotations: Box[];
+interface PlacedCollection extends Pointer {
+  labelAndMetadata: Box[];
   auxiliary: boolean;
-  inherited: TableEntry[];
-  entries: (number | Placed)[];
-  parent?: { collection: Placed; index: number };
+  inherited: PageTableEntry[];
+  entries: (number | PlacedCollection)[];
+  parent?: { collection: PlacedCollection; index: number };
 }
-
-export const NOWHERE: Pointer = { offset: 0, length: 0, reference: 0 };
-export const ENTRY_BYTES = 15;
 
 export function metadataFlag(boxes: readonly Box[]): number {
-  return boxes.some(isMetadata) ? ENTRY.metadata : 0;
+  return boxes.some(isMetadata) ? ENTRY_FLAGS.metadata : 0;
 }
 
 function pointerTo({ offset, length, reference }: Pointer): Pointer {
   return { offset, length, reference };
 }
 
-function collectionBox({ parent, annotations, inherited }: Placed, own: TableEntry[]): Box {
+function collectionBox({ parent, labelAndMetadata, inherited }: PlacedCollection, own: PageTableEntry[]): Box {
   const entries = [...inherited, ...own];
   const locator = parent ? [kinds.locator.make({ ...pointerTo(parent.collection), index: parent.index })] : [];
-  return kinds.pageCollection.make({ children: [...locator, ...annotations, kinds.pageTable.make({ entries })] });
+  return kinds.pageCollection.make({ children: [...locator, ...labelAndMetadata, kinds.pageTable.make({ entries })] });
 }
 
 /** Lists `collection` after those nested in it. */
-function flatten(collection: Collection, auxiliary: boolean, all: Placed[], old?: Inherited): Placed {
-  const annotations = old?.boxes ?? [...labelBoxes(collection.label), ...metadataBoxes(collection)];
-  const placed: Placed = { ...NOWHERE, annotations, auxiliary, inherited: old?.entries ?? [], entries: [] };
+function flatten(
+  collection: Collection,
+  auxiliary: boolean,
+  all: PlacedCollection[],
+  old?: InheritedCollection,
+): PlacedCollection {
+  const labelAndMetadata = old?.boxes ?? [...labelBoxes(collection.label), ...metadataBoxes(collection)];
+  const placed: PlacedCollection = {
+    ...NULL_POINTER,
+    labelAndMetadata,
+    auxiliary,
+    inherited: old?.entries ?? [],
+    entries: [],
+  };
   placed.entries = collection.entries.map((entry, index) => {
     if (typeof entry === "number") return entry;
     const nested = flatten(entry, auxiliary || entry.auxiliary === true, all);
@@ -65,8 +73,8 @@ function flatten(collection: Collection, auxiliary: boolean, all: Placed[], old?
   return placed;
 }
 
-export function layOutIndex(contents: Collection, start: number, inherited?: Inherited): IndexLayout {
-  const found: Placed[] = [];
+export function layOutIndex(contents: Collection, start: number, inherited?: InheritedCollection): IndexLayout {
+  const found: PlacedCollection[] = [];
   const main = flatten(contents, false, found, inherited);
   const all = [...found.filter(({ auxiliary }) => !auxiliary), ...found.filter(({ auxiliary }) => auxiliary)];
   const locators = new Map<number, Locator>();
@@ -81,9 +89,9 @@ export function layOutIndex(contents: Collection, start: number, inherited?: Inh
       }
     }
   }
-  const entryFor = (nested: Placed): TableEntry => ({
+  const entryFor = (nested: PlacedCollection): PageTableEntry => ({
     ...pointerTo(nested),
-    flags: (nested.auxiliary ? ENTRY.auxiliary : 0) | metadataFlag(nested.annotations),
+    flags: (nested.auxiliary ? ENTRY_FLAGS.auxiliary : 0) | metadataFlag(nested.labelAndMetadata),
   });
   return {
     main: pointerTo(main),

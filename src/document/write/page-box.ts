@@ -4,7 +4,7 @@ import * as kinds from "../../../boxes/kinds.js";
 import { JpmError } from "../../core/error.js";
 import { baseColourBox } from "../format/colour-boxes.js";
 import type { Locator } from "../format/field-values.js";
-import { CUSTOM, PAGE_COLOURS, ROLES } from "../format/field-values.js";
+import { CUSTOM, NULL_POINTER, PAGE_COLOURS, ROLES, styleOf } from "../format/field-values.js";
 import { checkKept, labelBoxes, metadataBoxes } from "../format/label-boxes.js";
 import { layerHeaderBox } from "../format/layer-header.js";
 import { checksums } from "../format/private-boxes.js";
@@ -18,7 +18,6 @@ import {
   objectsOf,
   type PageObject,
 } from "../model/coded-page.js";
-import { NOWHERE } from "./index-layout.js";
 
 /** Where a page's data lies, and the other things that its box cannot know by itself. */
 export interface PagePlacement {
@@ -49,7 +48,7 @@ function scaleBoxes({ scale }: PageObject): Box[] {
 function objectBox(role: number, object: PageObject, placement: PagePlacement): Box {
   const { layer, baseColour, crop: { x, y } = { x: 0, y: 0 } } = object;
   if (!layer && ROLES[role] !== "image") throw new JpmError("usage", "a mask needs a layer");
-  const codestream = layer ? placement.codestream(layer) : NOWHERE;
+  const codestream = layer ? placement.codestream(layer) : NULL_POINTER;
   return kinds.object.make({
     children: [
       kinds.objectHeader.make({ role, noCodestream: layer ? 0 : 1, y, x, codestream }),
@@ -59,11 +58,6 @@ function objectBox(role: number, object: PageObject, placement: PagePlacement): 
       ...(layer ? [...scaleBoxes(object), placement.share(layerHeaderBox(layer))] : []),
     ],
   });
-}
-
-export function styleOf({ mask, image, combined }: LayoutObject<unknown>): number {
-  if (combined) return 1;
-  return mask && image ? 0 : image ? 2 : 3;
 }
 
 function layoutObjectBox(layoutObject: LayoutObject, placement: PagePlacement): Box {

@@ -5,10 +5,9 @@ import { concatBytes, toHex } from "../../core/bytes.js";
 import { crc32 } from "../../core/crc32.js";
 import { JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
-import { ENTRY, type Locator } from "../format/field-values.js";
+import { addCoderFlags, type CoderFlags, ENTRY_FLAGS, type Locator, NULL_POINTER } from "../format/field-values.js";
 import { type CodedPage, type CodedText, layersOf, streamsOf } from "../model/coded-page.js";
-import { addCoderFlags, type CoderFlags } from "./coder-flags.js";
-import { metadataFlag, NOWHERE, type TableEntry } from "./index-layout.js";
+import { metadataFlag, type PageTableEntry } from "./index-layout.js";
 import { type PagePlacement, pageChildren } from "./page-box.js";
 import { tidyPage } from "./tidy.js";
 
@@ -46,7 +45,7 @@ function textPieces({ type, data, cuts = [] }: CodedText): Uint8Array[] {
 }
 
 /** Bytes lined up for one write, and the offset at which they will end. */
-class Run {
+class WriteBuffer {
   readonly parts: Uint8Array[] = [];
   constructor(public end: number) {}
 
@@ -79,7 +78,7 @@ export class PageWriter {
     private readonly share: (header: Box) => Box = (header) => header,
   ) {}
 
-  async write(untidy: CodedPage, locator: Locator | undefined): Promise<TableEntry> {
+  async write(untidy: CodedPage, locator: Locator | undefined): Promise<PageTableEntry> {
     const page = await tidyPage(untidy);
     const { text } = page;
     const place =
@@ -93,44 +92,46 @@ export class PageWriter {
       locator,
       checksums: sums,
       share: this.share,
-      codestream: () => NOWHERE,
-      textFragments: pieces?.map(() => NOWHERE),
+      codestream: () => NULL_POINTER,
+      textFragments: pieces?.map(() => NULL_POINTER),
     };
 
     // Pointers have one size whatever they hold, so a first pass with blank ones tells where the data will start.
     const offset = this.end;
     const length = encodedLength([kinds.page.make({ children: pageChildren(page, placement) })]);
-    const run = new Run(offset + length);
-    const pointers = await this.placeCodestreams(run, [...new Set(layersOf(page).map(({ data }) => data))]);
+    const buffer = new WriteBuffer(offset + length);
+    const pointers = await this.placeCodestreams(buffer, [...new Set(layersOf(page).map(({ data }) => data))]);
     placement.codestream = ({ data }) => pointers.get(data) as Pointer;
-    if (text && pieces) placement.textFragments = await this.placeText(run, text.type, pieces);
+    if (text && pieces) placement.textFragments = await this.placeText(buffer, text.type, pieces);
     const children = pageChildren(page, placement);
-    await this.sink.write(offset, concatBytes([encodeBoxes([kinds.page.make({ children })]), ...run.parts]));
+    await this.sink.write(offset, concatBytes([encodeBoxes([kinds.page.make({ children })]), ...buffer.parts]));
 
-    this.end = run.end;
+    this.end = buffer.end;
     addCoderFlags(this.coderFlags, page);
     return {
       offset,
       length,
       reference: 0,
-      flags: ENTRY.page | (page.thumbnail ? ENTRY.thumbnail : 0) | metadataFlag(children),
+      flags: ENTRY_FLAGS.page | (page.thumbnail ? ENTRY_FLAGS.thumbnail : 0) | metadataFlag(children),
     };
   }
 
-  private async placeCodestreams(run: Run, streams: Uint8Array[]): Promise<Map<Uint8Array, Pointer>> {
+  private async placeCodestreams(buffer: WriteBuffer, streams: Uint8Array[]): Promise<Map<Uint8Array, Pointer>> {
     const { shareCodestreams, interleave, dataFile } = this.options;
     const known = shareCodestreams ? this.codestreams : new Map<string, Pointer>();
     const keys = shareCodestreams ? await Promise.all(streams.map(digest)) : streams.map((_, index) => String(index));
     const fresh = [...new Map(keys.map((key, index) => [key, streams[index]]))].filter(([key]) => !known.has(key));
     const data = fresh.map(([, stream]) => stream);
     const pointers =
-      interleave || dataFile ? await this.placeFragments(run, data) : data.map((stream) => run.addBox("jp2c", stream));
+      interleave || dataFile
+        ? await this.placeFragments(buffer, data)
+        : data.map((stream) => buffer.addBox("jp2c", stream));
     for (const [index, [key]] of fresh.entries()) known.set(key, pointers[index]);
     return new Map(streams.map((stream, index) => [stream, known.get(keys[index]) as Pointer]));
   }
 
   /** Adds a fragment table for each stream, and then the fragments, taking one from each stream in turn. */
-  private async placeFragments(run: Run, streams: Uint8Array[]): Promise<Pointer[]> {
+  private async placeFragments(buffer: WriteBuffer, streams: Uint8Array[]): Promise<Pointer[]> {
     const { interleave, dataFile } = this.options;
     const pieces = streams.map((stream) => {
       const size = Math.max(1, Math.floor(interleave ?? stream.length), Math.ceil(stream.length / MAX_FRAGMENTS));
@@ -140,9 +141,9 @@ export class PageWriter {
     });
     const tableOf = (fragments: Pointer[]): Box =>
       kinds.fragmentTable.make({ children: [kinds.fragmentList.make({ fragments })] });
-    const tablesLength = encodedLength(pieces.map((list) => tableOf(list.map(() => NOWHERE))));
-    const start = dataFile ? this.dataFileEnd : run.end + tablesLength + 8;
-    const media = new Run(start);
+    const tablesLength = encodedLength(pieces.map((list) => tableOf(list.map(() => NULL_POINTER))));
+    const start = dataFile ? this.dataFileEnd : buffer.end + tablesLength + 8;
+    const media = new WriteBuffer(start);
     const lists = pieces.map((): Pointer[] => []);
     for (let nth = 0; pieces.some((list) => nth < list.length); nth++) {
       for (const [index, list] of pieces.entries()) {
@@ -150,23 +151,23 @@ export class PageWriter {
         if (nth < list.length) lists[index].push({ ...media.add(list[nth]), reference: dataFile ? 1 : 0 });
       }
     }
-    const pointers = lists.map((list) => run.addBox("ftbl", tableOf(list).contents));
+    const pointers = lists.map((list) => buffer.addBox("ftbl", tableOf(list).contents));
     if (dataFile) {
       await dataFile.sink.write(start, concatBytes(media.parts));
       this.dataFileEnd = media.end;
-    } else if (streams.length > 0) run.addBox("mdat", concatBytes(media.parts));
+    } else if (streams.length > 0) buffer.addBox("mdat", concatBytes(media.parts));
     return pointers;
   }
 
   /** Adds a top-level hidden text box for each piece that is not in the file yet. */
-  private async placeText(run: Run, type: string, pieces: Uint8Array[]): Promise<Pointer[]> {
+  private async placeText(buffer: WriteBuffer, type: string, pieces: Uint8Array[]): Promise<Pointer[]> {
     const fragments: Pointer[] = [];
     for (const piece of pieces) {
       const key = pieces.length > 1 ? await digest(piece) : undefined;
       let fragment = key === undefined ? undefined : this.textFragments.get(key);
       if (!fragment) {
-        run.addBox("htxb", encodeBoxes([{ type, contents: piece }]));
-        fragment = { offset: run.end - piece.length, length: piece.length, reference: 0 };
+        buffer.addBox("htxb", encodeBoxes([{ type, contents: piece }]));
+        fragment = { offset: buffer.end - piece.length, length: piece.length, reference: 0 };
         if (key !== undefined) this.textFragments.set(key, fragment);
       }
       fragments.push(fragment);

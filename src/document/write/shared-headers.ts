@@ -1,8 +1,8 @@
 import { type Box, encodedLength } from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { sameBytes } from "../../core/bytes.js";
+import { NULL_POINTER } from "../format/field-values.js";
 import { type LayerHeader, layerHeaderBox } from "../format/layer-header.js";
-import { NOWHERE } from "./index-layout.js";
 
 /** JP2 header boxes that are stored once, near the start of the file, and referred to from the pages. */
 export interface SharedHeaders {
@@ -23,7 +23,7 @@ export function layOutSharedHeaders(layers: readonly LayerHeader[], sharing: Sha
     }
     const box = kinds.mediaData.make({ data: contents });
     offset += encodedLength([box]);
-    const fragments = [{ ...NOWHERE, offset: offset - contents.length, length: contents.length }];
+    const fragments = [{ ...NULL_POINTER, offset: offset - contents.length, length: contents.length }];
     return { box, reference: kinds.crossReference.make({ type, children: [kinds.fragmentList.make({ fragments })] }) };
   });
   return {

@@ -4,7 +4,7 @@ import type { LayerHeader } from "../format/layer-header.js";
 import type { CodedDocument, CodedPage } from "../model/coded-page.js";
 import { type BodyOptions, type LinkedDocument, writeBody } from "./body.js";
 import { besidePagesBoxes, headBoxes, UNKNOWN_FACTS } from "./file-boxes.js";
-import type { TableEntry } from "./index-layout.js";
+import type { PageTableEntry } from "./index-layout.js";
 import { layOutSharedHeaders, type Sharing } from "./shared-headers.js";
 import { withTrueDepths } from "./tidy.js";
 
@@ -28,7 +28,7 @@ export async function writeLinked(
   sink: ByteSink,
   document: LinkedDocument,
   options: WriteOptions = {},
-): Promise<Written & { entries: TableEntry[] }> {
+): Promise<Written & { entries: PageTableEntry[] }> {
   const urls = [...(options.dataFile ? [options.dataFile.url] : []), ...(document.urls ?? [])];
   const plan = {
     urls,
@@ -40,8 +40,13 @@ export async function writeLinked(
   const headLength = encodedLength(headBoxes(plan, UNKNOWN_FACTS));
   const shared = layOutSharedHeaders(options.sharedHeaders ?? [], options.sharing ?? "shared-data", headLength);
   const start = headLength + encodedLength(shared.boxes);
-  const frame = { start, afterIndex: besidePagesBoxes(plan), share: shared.share };
-  const { index, entries, end, coderFlags, collections } = await writeBody(sink, { ...document, urls }, frame, options);
+  const placement = { start, afterIndex: besidePagesBoxes(plan), share: shared.share };
+  const { index, entries, end, coderFlags, collections } = await writeBody(
+    sink,
+    { ...document, urls },
+    placement,
+    options,
+  );
   const pageCount = entries.filter(({ reference }) => reference === 0).length;
   const head = headBoxes(plan, { ...coderFlags, pageCount, main: index.main, indexEnd: index.readingEnd });
   await sink.write(0, encodeBoxes([...head, ...shared.boxes, ...collections()]));
