@@ -1,7 +1,7 @@
 // Finds what `coll`, `page` and `obj` name.
 import { checkAborted } from "../core/error.js";
 import { safeLabel } from "../document/format/label-boxes.js";
-import { type Annotated, allLayoutObjects, type Collection } from "../document/model/coded-page.js";
+import { allLayoutObjects, type Collection, type LabelAndMetadata } from "../document/model/coded-page.js";
 import { findLabel } from "../document/read/find-label.js";
 import type { DocumentReader, PageRecord } from "../document/read/reader.js";
 import type { Query } from "./query.js";
@@ -46,7 +46,7 @@ export function nestedIn({ entries }: Collection): Collection[] {
   return entries.filter((entry) => typeof entry !== "number");
 }
 
-function hasLabel({ label }: Annotated, wanted: string): boolean {
+function hasLabel({ label }: LabelAndMetadata, wanted: string): boolean {
   return label !== undefined && (label === wanted || safeLabel(label) === wanted);
 }
 

@@ -6,10 +6,10 @@ import { checkAborted, type JpmError, locate } from "../../core/error.js";
 import { ROLES } from "../../document/format/field-values.js";
 import { layerFile } from "../../document/format/layer-file.js";
 import {
-  type Annotated,
   allLayoutObjects,
   type CodedPage,
   type Collection,
+  type LabelAndMetadata,
   type Layer,
 } from "../../document/model/coded-page.js";
 import { selectPages } from "../../document/model/page-range.js";
@@ -28,7 +28,7 @@ export interface ExtractOptions extends OpenOptions {
 /** No name holds anything that the document chose, so none can lead out of the folder. */
 type NamedFile = [name: string, bytes: Uint8Array];
 
-function metadataFiles(stem: string, { metadata = [] }: Annotated): NamedFile[] {
+function metadataFiles(stem: string, { metadata = [] }: LabelAndMetadata): NamedFile[] {
   return metadata.map((box, index): NamedFile => {
     const { type, contents } = box;
     const name = `${stem}-${type === "jp2i" ? "rights" : "metadata"}-${index + 1}`;

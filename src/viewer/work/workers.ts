@@ -1,7 +1,8 @@
+import pLimit from "p-limit";
 import { checkAborted, JpmError, type JpmErrorData } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
-import { Gate } from "../../source/gate.js";
+import { runLimited } from "../../source/shared-work.js";
 import type { TASKS } from "./tasks.js";
 
 type Tasks = typeof TASKS;
@@ -56,7 +57,7 @@ function ask(worker: Worker, order: Order, signal: AbortSignal): Promise<Answer 
 
 /** The workers of one open document. They start when needed. */
 export class Workers {
-  private readonly gate = new Gate(Math.min(Math.max(navigator.hardwareConcurrency - 1 || 0, 2), 4));
+  private readonly limit = pLimit(Math.min(Math.max(navigator.hardwareConcurrency - 1 || 0, 2), 4));
   private readonly idle: Worker[] = [];
   private isClosed = false;
 
@@ -72,7 +73,7 @@ export class Workers {
     signal: AbortSignal,
   ): Promise<Awaited<ReturnType<Tasks[Task]>>> {
     const order = { task, page: detached(page), options: { ...options, limits: this.limits } };
-    const answer = await this.gate.run(() => this.send(order, signal), signal);
+    const answer = await runLimited(this.limit, () => this.send(order, signal), signal);
     checkAborted(signal);
     if (!answer) throw new JpmError("io", "the viewer's worker could not start, or ran out of memory");
     if (answer.error) throw new JpmError(answer.error.code, answer.error.reason);
