@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build, createServer, preview } from "vite";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { withoutOuterNpm } from "../../scripts/checkout.mjs";
 import { launchChromium } from "../../scripts/chromium.js";
 import { root, runProgram, scratchFolder } from "../support/environment.js";
 
@@ -43,11 +44,7 @@ function install(cwd, source) {
   mkdirSync(cwd);
   cpSync(join(root, "samples"), join(cwd, "samples"), { recursive: true });
   writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
-  // The variables of the npm that runs these tests would point this one at the checkout.
-  const env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)),
-  );
-  runProgram("npm", ["install", "--prefer-offline", source, "@types/node@20"], { cwd, env });
+  runProgram("npm", ["install", "--prefer-offline", source, "@types/node@20"], { cwd, env: withoutOuterNpm() });
 }
 
 const command = (cwd, ...args) => String(runProgram(join(cwd, "node_modules/.bin/jpmkit"), args, { cwd }));
