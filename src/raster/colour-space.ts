@@ -1,5 +1,3 @@
-import { hasBytes } from "../core/bytes.js";
-
 /** How one component is stored. */
 export interface SampleFormat {
   /** Bits, 1 to 16. */
@@ -64,9 +62,4 @@ export interface BaseColour {
 /** The formats of `count` unsigned components. */
 export function unsignedComponents(count: number, depth: number): SampleFormat[] {
   return Array.from({ length: count }, () => ({ depth, signed: false }));
-}
-
-/** Whether the bytes have the signature of an ICC profile, and room for its header and its count of tags (ICC.1, 7.2). */
-export function hasIccHeader(profile: Uint8Array): boolean {
-  return profile.length >= 132 && hasBytes(profile, "acsp", 36);
 }

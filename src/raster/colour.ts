@@ -1,6 +1,7 @@
 import { type Channel, channelRoles, directChannel, gatherChannels, straighten } from "./channels.js";
 import type { BaseColour, ColourModel, ColourSpace, LabParameters } from "./colour-space.js";
 import { profileToSrgb } from "./icc.js";
+import { iccComponents } from "./icc-profile.js";
 import { type LabScale, labToSrgb } from "./lab.js";
 import { createSamples, type Pixels, type Raster, type Rgb, type Samples, unpackBitmap } from "./raster.js";
 
@@ -48,8 +49,7 @@ function labScales(channels: Channel[], stated: LabParameters | undefined): LabS
 
 /** How many of the `available` channels make up a colour. */
 function colourCount(space: ColourSpace, available: number, isRgb?: boolean): number {
-  if (space.kind === "icc" && available >= 4 && String.fromCharCode(...space.profile.subarray(16, 20)) === "CMYK")
-    return 4;
+  if (space.kind === "icc" && available >= 4 && iccComponents(space.profile) === 4) return 4;
   const isGrey = (space.kind === "grey" || space.kind === "bilevel") && !isRgb;
   return isGrey || available < 3 ? 1 : 3;
 }

@@ -1,3 +1,4 @@
+import { sameBytes } from "../core/bytes.js";
 import { decodeBase64, WASM_PAGE } from "../core/wasm.js";
 import { createSamples, type Samples } from "./raster.js";
 
@@ -81,9 +82,7 @@ async function createTransform(profile: Uint8Array, format: number, flags: numbe
 
 function transformFor(profile: Uint8Array, components: number, depth: number): Promise<Transform | undefined> {
   const format = formatOf(components, depth);
-  const isSame = (other: Uint8Array): boolean =>
-    other.length === profile.length && other.every((byte, index) => byte === profile[index]);
-  if (latest?.format !== format || !isSame(latest.profile)) {
+  if (latest?.format !== format || !sameBytes(latest.profile, profile)) {
     const flags = components === 1 || (components === 3 && depth > 8) ? FLAG_NO_OPTIMIZE : 0;
     latest = { profile: new Uint8Array(profile), format, transform: createTransform(profile, format, flags) };
   }

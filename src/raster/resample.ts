@@ -1,5 +1,5 @@
 import type { Raster } from "./raster.js";
-import type { Workspace } from "./workspace.js";
+import type { RowArena } from "./row-arena.js";
 
 /** Along one axis, pixel `i` of the canvas covers a raster from `origin + i × step` for a length of `step`. */
 export interface Axis {
@@ -8,7 +8,7 @@ export interface Axis {
 }
 
 /** A raster laid over the canvas. It is averaged where it shrinks, and interpolated between centres where it grows. */
-export interface Plane {
+export interface PlacedRaster {
   /** A bitmap, or one or three components of 8 bits. */
   raster: Raster;
   x: Axis;
@@ -39,7 +39,7 @@ interface Tap {
 }
 
 /** Keeps a position that is whole on paper from falling a hair short in floating point. */
-const HAIR = 1e-7;
+const EPSILON = 1e-7;
 /** The kernels' rows between the two passes hold samples times this. */
 const WIDE = 128;
 const TAP_WORDS = 5;
@@ -53,14 +53,14 @@ function tapAt({ origin, step }: Axis, index: number, size: number, nearest?: bo
   const start = origin + index * step;
   if (step < 1) {
     const centre = start + step / 2;
-    if (nearest) return singleTap(Math.floor(centre + HAIR), size);
-    const first = Math.floor(centre - 0.5 + HAIR);
+    if (nearest) return singleTap(Math.floor(centre + EPSILON), size);
+    const first = Math.floor(centre - 0.5 + EPSILON);
     if (first < 0 || first >= size - 1) return singleTap(first, size);
     const lastWeight = Math.max(0, centre - 0.5 - first);
     return { first, last: first + 1, firstWeight: 1 - lastWeight, lastWeight, innerWeight: 0 };
   }
   const [from, to] = [Math.max(0, start), Math.min(size, start + step)];
-  const [first, last] = [Math.floor(from + HAIR), Math.ceil(to - HAIR) - 1];
+  const [first, last] = [Math.floor(from + EPSILON), Math.ceil(to - EPSILON) - 1];
   if (last <= first) return singleTap(first, size);
   const share = 1 / (to - from);
   return { first, last, firstWeight: (first + 1 - from) * share, lastWeight: (to - last) * share, innerWeight: share };
@@ -71,40 +71,45 @@ function isOneToOne({ origin, step }: Axis): boolean {
 }
 
 /** Reads `width` of the raster's own pixels from column `left`, a byte a sample. */
-function storedRows(workspace: Workspace, { raster, clear = 0 }: Plane, left: number, width: number): RowReader {
+function storedRows(arena: RowArena, { raster, clear = 0 }: PlacedRaster, left: number, width: number): RowReader {
   if (raster.kind === "samples") {
     const { data, components: channels } = raster;
-    const row = workspace.allocate(width * channels);
+    const row = arena.allocate(width * channels);
     const read = (y: number, start: number, end: number): number => {
       const offset = (y * raster.width + left) * channels;
-      workspace.bytes.set(data.subarray(offset + start * channels, offset + end * channels), row + start * channels);
+      arena.bytes.set(data.subarray(offset + start * channels, offset + end * channels), row + start * channels);
       return row;
     };
     return { channels, read };
   }
   const skipped = left % 8;
   const byteCount = Math.ceil((skipped + width) / 8);
-  const [bits, row] = [workspace.allocate(byteCount), workspace.allocate(byteCount * 8)];
+  const [bits, row] = [arena.allocate(byteCount), arena.allocate(byteCount * 8)];
   const read = (y: number): number => {
     const offset = y * raster.stride + (left - skipped) / 8;
-    workspace.bytes.set(raster.data.subarray(offset, offset + byteCount), bits);
-    workspace.kernels.unpackBits(row, bits, byteCount, clear);
+    arena.bytes.set(raster.data.subarray(offset, offset + byteCount), bits);
+    arena.kernels.unpackBits(row, bits, byteCount, clear);
     return row + skipped;
   };
   return { channels: 1, read };
 }
 
 /** Returns a function that averages the stored rows of a tap, and resamples the result across into a wide row. */
-function acrossPass(workspace: Workspace, plane: Plane, left: number, width: number): (tap: Tap, out: number) => void {
-  const { kernels } = workspace;
-  const columnAt = (index: number): Tap => tapAt(plane.x, left + index, plane.raster.width, plane.nearest);
+function acrossPass(
+  arena: RowArena,
+  placed: PlacedRaster,
+  left: number,
+  width: number,
+): (tap: Tap, out: number) => void {
+  const { kernels } = arena;
+  const columnAt = (index: number): Tap => tapAt(placed.x, left + index, placed.raster.width, placed.nearest);
   const storedLeft = columnAt(0).first;
   const storedWidth = columnAt(width - 1).last + 1 - storedLeft;
-  const stored = storedRows(workspace, plane, storedLeft, storedWidth);
+  const stored = storedRows(arena, placed, storedLeft, storedWidth);
   const count = storedWidth * stored.channels;
-  const [sums, taps] = [workspace.allocate(count * 4), workspace.allocate(width * TAP_WORDS * 4)];
-  const offsets = new Uint32Array(workspace.bytes.buffer, taps, width * TAP_WORDS);
-  const weights = new Float32Array(workspace.bytes.buffer, taps, width * TAP_WORDS);
+  const [sums, taps] = [arena.allocate(count * 4), arena.allocate(width * TAP_WORDS * 4)];
+  const offsets = new Uint32Array(arena.bytes.buffer, taps, width * TAP_WORDS);
+  const weights = new Float32Array(arena.bytes.buffer, taps, width * TAP_WORDS);
   for (let index = 0, at = 0; index < width; index++) {
     const column = columnAt(index);
     offsets[at++] = (column.first - storedLeft) * stored.channels * 4;
@@ -115,7 +120,7 @@ function acrossPass(workspace: Workspace, plane: Plane, left: number, width: num
   }
   const resample = stored.channels === 1 ? kernels.resampleGrey : kernels.resampleRgb;
   return ({ first, last, firstWeight, lastWeight, innerWeight }, out) => {
-    workspace.bytes.fill(0, sums, sums + count * 4 + 32);
+    arena.bytes.fill(0, sums, sums + count * 4 + 32);
     for (let y = first; y <= last; y++) {
       const weight = y === first ? firstWeight : y === last ? lastWeight : innerWeight;
       kernels.addWeighted(sums, stored.read(y, 0, storedWidth), count, weight * WIDE);
@@ -124,14 +129,14 @@ function acrossPass(workspace: Workspace, plane: Plane, left: number, width: num
   };
 }
 
-function resampledRows(workspace: Workspace, plane: Plane, left: number, width: number): RowReader {
-  const { raster, sharpness = 1 } = plane;
-  const { kernels } = workspace;
+function resampledRows(arena: RowArena, placed: PlacedRaster, left: number, width: number): RowReader {
+  const { raster, sharpness = 1 } = placed;
+  const { kernels } = arena;
   const channels = raster.kind === "bitmap" ? 1 : raster.components;
-  const across = acrossPass(workspace, plane, left, width);
-  const row = workspace.allocate(width * channels);
+  const across = acrossPass(arena, placed, left, width);
+  const row = arena.allocate(width * channels);
   // An enlarged raster's rows are each needed many times, two neighbours at once: one even and one odd.
-  const wide = [workspace.allocate(width * channels * 2), workspace.allocate(width * channels * 2)];
+  const wide = [arena.allocate(width * channels * 2), arena.allocate(width * channels * 2)];
   const held = [-1, -1];
   const widened = (y: number): number => {
     if (held[y % 2] !== y) across(singleTap(y, raster.height), wide[y % 2]);
@@ -139,9 +144,9 @@ function resampledRows(workspace: Workspace, plane: Plane, left: number, width: 
     return wide[y % 2];
   };
   const read = (y: number, start: number, end: number): number => {
-    const tap = tapAt(plane.y, y, raster.height, plane.nearest);
+    const tap = tapAt(placed.y, y, raster.height, placed.nearest);
     const [offset, count] = [start * channels, (end - start) * channels];
-    if (plane.y.step < 1) {
+    if (placed.y.step < 1) {
       const weight = Math.min(32767, Math.round(tap.lastWeight * 32768));
       kernels.interpolate(row + offset, widened(tap.first) + offset * 2, widened(tap.last) + offset * 2, count, weight);
     } else {
@@ -155,12 +160,12 @@ function resampledRows(workspace: Workspace, plane: Plane, left: number, width: 
 }
 
 /** Reads `width` columns of the canvas from column `left`. Past the raster's edge, its last pixel is repeated. */
-export function planeRows(workspace: Workspace, plane: Plane, left: number, width: number): RowReader {
-  const { raster, x, y } = plane;
+export function placedRows(arena: RowArena, placed: PlacedRaster, left: number, width: number): RowReader {
+  const { raster, x, y } = placed;
   const storedLeft = x.origin + left;
   if (!isOneToOne(x) || !isOneToOne(y) || storedLeft < 0 || storedLeft + width > raster.width) {
-    return resampledRows(workspace, plane, left, width);
+    return resampledRows(arena, placed, left, width);
   }
-  const { channels, read } = storedRows(workspace, plane, storedLeft, width);
+  const { channels, read } = storedRows(arena, placed, storedLeft, width);
   return { channels, read: (row, start, end) => read(singleTap(y.origin + row, raster.height).first, start, end) };
 }

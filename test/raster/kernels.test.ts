@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { withWorkspace } from "../../src/raster/workspace.js";
+import { withRowArena } from "../../src/raster/row-arena.js";
 import { largestDifference, noise } from "../render/pages.js";
 
 /** Lengths on either side of the kernels' strides. */
@@ -12,16 +12,15 @@ const list = (length, valueAt) => Array.from({ length }, (_, i) => valueAt(i));
 
 /** Calls a kernel with copies of the typed arrays among `values`. Gives its result, or else the first array after. */
 function call(name, ...values) {
-  return withWorkspace((workspace) => {
-    workspace.clear();
+  return withRowArena((arena) => {
     const addresses = values.map((value) => {
       if (typeof value === "number") return value;
-      const address = workspace.allocate(value.byteLength);
-      workspace.bytes.set(new Uint8Array(value.buffer), address);
+      const address = arena.allocate(value.byteLength);
+      arena.bytes.set(new Uint8Array(value.buffer), address);
       return address;
     });
-    const result = workspace.kernels[name](...addresses);
-    return result ?? [...new values[0].constructor(workspace.bytes.buffer, addresses[0], values[0].length)];
+    const result = arena.kernels[name](...addresses);
+    return result ?? [...new values[0].constructor(arena.bytes.buffer, addresses[0], values[0].length)];
   });
 }
 

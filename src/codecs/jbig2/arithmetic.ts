@@ -1,8 +1,8 @@
-import { STATES } from "./states.js";
+import { MQ_STATES } from "../mq-states.js";
 
 // The registers of T.88 Annex E hold 8 fraction bits here, not 16, so that they stay small integers.
 export const HALF: number = 0x8000 << 8;
-export const ESTIMATE: Int32Array = STATES.map((state) => (state >> 16) << 8);
+export const ESTIMATE: Int32Array = MQ_STATES.map((state) => (state >> 16) << 8);
 
 /** The value of an integer that is "out of band". */
 export const OOB = null;
@@ -58,7 +58,7 @@ export class ArithmeticDecoder {
         return state & 1;
       }
     }
-    contexts[context] = likely ? STATES[state] : STATES[state] >> 8;
+    contexts[context] = likely ? MQ_STATES[state] : MQ_STATES[state] >> 8;
     do {
       if (this.spareBits === 0) this.feed();
       interval <<= 1;

@@ -1,8 +1,10 @@
-import { kernelFactory, WASM_PAGE } from "../../core/wasm.js";
+import { Arena, arenaLender } from "../../core/arena.js";
+import { JpmError } from "../../core/error.js";
+import { kernelFactory } from "../../core/wasm.js";
+import { MQ_STATES } from "../mq-states.js";
 import { wasm } from "./generated/encoder.js";
-import { STATES } from "./states.js";
 
-/** See assembly/encoder.ts. All but sizes are addresses, with 0 for null. */
+/** The functions of assembly/encoder.ts. Every number that is not a size is an address, with 0 for null. */
 export interface Kernel {
   memory: WebAssembly.Memory;
   stateTable(): number;
@@ -17,44 +19,43 @@ export interface Kernel {
   codeText(symbols: number): number;
 }
 
-interface Instance {
-  kernel: Kernel;
-  /** Its memory before any page, up to the first free address. */
-  pristine: Uint8Array;
-}
-
 /** An instance that has grown past this is dropped, which is the only way to give its memory back. */
 const MAX_KEPT_BYTES = 2 ** 25;
+/** Growing the memory sets off a full garbage collection, so what a page is likely to need is reserved in one step. */
+const RESERVED_BYTES = { fixed: 2 ** 23, perBitmapByte: 16, max: 2 ** 28 };
+
+/** The kernel builds its own objects on its own heap, so the arena only grows the memory and keeps the instance. */
+class EncoderArena extends Arena {
+  /** The memory as it was before any page, up to the first free address. */
+  private readonly pristine: Uint8Array;
+
+  constructor(readonly kernel: Kernel) {
+    super(kernel.memory, {
+      base: kernel.allocate(0),
+      tooLarge: () => new JpmError("limit", "there is not enough memory for the JBIG2 encoder; use --mask-coder mmr"),
+    });
+    this.words.set(MQ_STATES, kernel.stateTable() / 4);
+    this.pristine = this.bytes.slice(0, kernel.allocate(0));
+  }
+
+  /** Puts back every byte, so that a page's code cannot depend on the pages before it. */
+  restoreKernel(): void {
+    const { kernel, pristine } = this;
+    const top = kernel.allocate(0);
+    kernel.rewind(pristine.length);
+    new Uint8Array(kernel.memory.buffer).fill(0, pristine.length, top).set(pristine);
+  }
+}
 
 const instantiate = kernelFactory<Kernel>(wasm);
-let kept: Instance | undefined;
+const withArena = arenaLender(async () => new EncoderArena(await instantiate()), MAX_KEPT_BYTES);
 
-async function createInstance(): Promise<Instance> {
-  const kernel = await instantiate();
-  new Int32Array(kernel.memory.buffer, kernel.stateTable()).set(STATES);
-  const mark = kernel.allocate(0);
-  return { kernel, pristine: new Uint8Array(kernel.memory.buffer, 0, mark).slice() };
-}
-
-/** Puts back every byte, so that a page's code cannot depend on the pages before it. */
-function restore({ kernel, pristine }: Instance): void {
-  const top = kernel.allocate(0);
-  kernel.rewind(pristine.length);
-  new Uint8Array(kernel.memory.buffer).fill(0, pristine.length, top).set(pristine);
-}
-
-/** Lends a kernel that is as good as new, with room to code a bitmap of `bitmapBytes`, to synchronous work. */
-export async function withKernel<Result>(bitmapBytes: number, work: (kernel: Kernel) => Result): Promise<Result> {
-  const instance = kept ?? (await createInstance());
-  kept = undefined;
-  const { memory } = instance.kernel;
-  // Growing sets off a full garbage collection, while pages that are never touched cost nothing.
-  const wanted = Math.min(2 ** 28, 2 ** 23 + 16 * bitmapBytes);
-  if (wanted > memory.buffer.byteLength) memory.grow(Math.ceil((wanted - memory.buffer.byteLength) / WASM_PAGE));
-  const result = work(instance.kernel);
-  if (memory.buffer.byteLength <= MAX_KEPT_BYTES) {
-    restore(instance);
-    kept = instance;
-  }
-  return result;
+/** Lends `work` a kernel that is as good as new, with room to code a bitmap of `bitmapBytes`. */
+export function withKernel<Result>(bitmapBytes: number, work: (kernel: Kernel) => Result): Promise<Result> {
+  return withArena((arena) => {
+    const { fixed, perBitmapByte, max } = RESERVED_BYTES;
+    arena.restoreKernel();
+    arena.reserve(Math.min(max, fixed + perBitmapByte * bitmapBytes));
+    return work(arena.kernel);
+  });
 }

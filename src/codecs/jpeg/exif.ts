@@ -1,47 +1,29 @@
-import { hasBytes, viewOf } from "../../core/bytes.js";
+import { FIELD_TYPE, numberOf, salvageFirstDirectory, type TiffTag } from "../tiff-directory.js";
 
+/** What an EXIF segment says of how to show the picture. */
 export interface Exif {
-  /** 1 to 8. Absent if missing or invalid. */
+  /** How the stored picture is rotated or mirrored, from 1 to 8. It is absent if missing or invalid. */
   orientation?: number;
   /** Dots per inch along the stored picture's axes. */
   dpi?: { x: number; y: number };
 }
 
-const TAG = { orientation: 0x112, xResolution: 0x11a, yResolution: 0x11b, resolutionUnit: 0x128 };
-const TYPE = { short: 3, long: 4, rational: 5 };
+/** The types that writers give the orientation and the resolution. A field of any other type is passed over. */
+const EXIF_TYPES = [FIELD_TYPE.short, FIELD_TYPE.long, FIELD_TYPE.rational];
+/** By the value of ResolutionUnit: inches or centimetres. */
 const UNITS_PER_INCH: Record<number, number | undefined> = { 2: 1, 3: 2.54 };
-
-/** The first value of each numeric field in the first directory, as far as it can be read. */
-function numericFields(tiff: Uint8Array): Map<number, number> {
-  const fields = new Map<number, number>();
-  if (tiff.length < 8) return fields;
-  const view = viewOf(tiff);
-  const little = hasBytes(tiff, "II");
-  const directory = view.getUint32(4, little);
-  if (directory + 2 > tiff.length) return fields;
-  const end = Math.min(tiff.length, directory + 2 + 12 * view.getUint16(directory, little));
-  for (let entry = directory + 2; entry + 12 <= end; entry += 12) {
-    const tag = view.getUint16(entry, little);
-    const type = view.getUint16(entry + 2, little);
-    const value = view.getUint32(entry + 8, little);
-    if (type === TYPE.short) fields.set(tag, view.getUint16(entry + 8, little));
-    else if (type === TYPE.long) fields.set(tag, value);
-    else if (type === TYPE.rational && value + 8 <= tiff.length) {
-      fields.set(tag, view.getUint32(value, little) / view.getUint32(value + 4, little));
-    }
-  }
-  return fields;
-}
 
 /** Reads the TIFF structure of an EXIF segment. Damage there costs the fields, never the picture. */
 export function readExif(tiff: Uint8Array): Exif {
-  const fields = numericFields(tiff);
+  const directory = salvageFirstDirectory(tiff);
+  const stated = (tag: TiffTag): number | undefined =>
+    EXIF_TYPES.includes(directory.fields[tag]?.type ?? 0) ? numberOf(directory, tag) : undefined;
   const exif: Exif = {};
-  const orientation = fields.get(TAG.orientation) ?? 0;
+  const orientation = stated("orientation") ?? 0;
   if (Number.isInteger(orientation) && orientation >= 1 && orientation <= 8) exif.orientation = orientation;
-  const scale = UNITS_PER_INCH[fields.get(TAG.resolutionUnit) ?? 2] ?? 0;
-  const x = (fields.get(TAG.xResolution) ?? 0) * scale;
-  const y = (fields.get(TAG.yResolution) ?? 0) * scale;
+  const scale = UNITS_PER_INCH[stated("resolutionUnit") ?? 2] ?? 0;
+  const x = (stated("xResolution") ?? 0) * scale;
+  const y = (stated("yResolution") ?? 0) * scale;
   if (x > 0 && y > 0 && Number.isFinite(x + y)) exif.dpi = { x, y };
   return exif;
 }

@@ -3,7 +3,7 @@
 import type { Samples } from "../../raster/raster.js";
 import { cellsOver, heightOf, widthOf } from "./bounds.js";
 import { ColumnLifter, synthesisScale } from "./column-lifter.js";
-import { type Address, type EncoderKernel, rowBytesFor, type Workspace } from "./kernels.js";
+import { type Address, type EncoderKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
 import { addBlock, type Band, bandQuantiser, blockBounds, layOut, type Resolution } from "./layout.js";
 import type { Plan } from "./plan.js";
 
@@ -25,12 +25,12 @@ interface RowSink {
 }
 
 class Analysis {
-  private readonly space: Workspace<EncoderKernel>;
+  private readonly arena: WaveletArena<EncoderKernel>;
   private readonly plan: Plan;
   private readonly depth: number;
 
-  constructor(space: Workspace<EncoderKernel>, plan: Plan, depth: number) {
-    this.space = space;
+  constructor(arena: WaveletArena<EncoderKernel>, plan: Plan, depth: number) {
+    this.arena = arena;
     this.plan = plan;
     this.depth = depth;
   }
@@ -40,7 +40,7 @@ class Analysis {
     const { bounds, bands } = resolutions[index];
     if (index === 0) return this.bandSink(bands[0], 0, scale);
     const { reversible } = this.plan.coding;
-    const lifter = new ColumnLifter(this.space, bounds, reversible, "analysis");
+    const lifter = new ColumnLifter(this.arena, bounds, reversible, "analysis");
     const sinks = [
       this.sink(resolutions, index - 1, scale * synthesisScale(bounds, 0)),
       ...bands.map((band) => this.bandSink(band, index, scale * synthesisScale(bounds, band.orientation))),
@@ -51,7 +51,7 @@ class Analysis {
       if (finished < 0) return;
       const low = sinks[2 * (finished % 2)];
       const high = sinks[2 * (finished % 2) + 1];
-      this.space.kernel.analyseRow(reversible, lifter.row(finished), low.next(), high.next(), widthOf(bounds));
+      this.arena.kernel.analyseRow(reversible, lifter.row(finished), low.next(), high.next(), widthOf(bounds));
       low.push();
       high.push();
     };
@@ -71,13 +71,13 @@ class Analysis {
     const { coding, quantisation } = this.plan;
     const step = coding.reversible ? 0 : scale * bandQuantiser(quantisation, this.depth, resolution, orientation).step;
     const rowBytes = rowBytesFor(widthOf(bounds));
-    const strip = this.space.allocateRows(widthOf(bounds), Math.min(blockHeight, heightOf(bounds)));
+    const strip = this.arena.allocateRows(widthOf(bounds), Math.min(blockHeight, heightOf(bounds)));
     const columns = widthOf(cellsOver(bounds, blockWidth, blockHeight));
     const encodeStrip = (row: number): void => {
       for (let column = 0; column < columns; column++) {
         const area = blockBounds(band, column, row);
         const source = strip + 4 * area.x0;
-        const planes = this.space.kernel.encodeBlock(
+        const planes = this.arena.kernel.encodeBlock(
           source,
           rowBytes,
           widthOf(area),
@@ -98,7 +98,7 @@ class Analysis {
   }
 
   private takeBlock(planes: number): CodedBlock {
-    const { kernel, bytes } = this.space;
+    const { kernel, bytes } = this.arena;
     const passes = 3 * planes - 2;
     const passTable = new Float64Array(bytes.buffer, kernel.passTable(), 2 * passes).slice();
     let length = 0;
@@ -108,22 +108,22 @@ class Analysis {
 }
 
 /** Codes every pass of every code-block of the picture, as one tile. Returns each component's resolutions. */
-export function analyse(space: Workspace<EncoderKernel>, samples: Samples, plan: Plan): Resolution<CodedBlock>[][] {
+export function analyse(arena: WaveletArena<EncoderKernel>, samples: Samples, plan: Plan): Resolution<CodedBlock>[][] {
   const { width, height, components, depth, data } = samples;
   const { reversible, levels } = plan.coding;
   const bounds = { x0: 0, y0: 0, x1: width, y1: height };
   const layouts = Array.from({ length: components }, () => layOut<CodedBlock>(bounds, plan.coding));
-  space.reset();
-  const analysis = new Analysis(space, plan, depth);
+  arena.reset();
+  const analysis = new Analysis(arena, plan, depth);
   const sinks = layouts.map((resolutions) => analysis.sink(resolutions, levels, 1));
   const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
   const sampleBytes = data.BYTES_PER_ELEMENT;
   const rowBytes = width * components * sampleBytes;
-  const input = space.allocateRows(Math.ceil(rowBytes / 4));
+  const input = arena.allocateRows(Math.ceil(rowBytes / 4));
   for (let y = 0; y < height; y++) {
-    space.bytes.set(bytes.subarray(y * rowBytes, (y + 1) * rowBytes), input);
+    arena.bytes.set(bytes.subarray(y * rowBytes, (y + 1) * rowBytes), input);
     for (let index = 0; index < components; index++) {
-      space.kernel.loadComponent(
+      arena.kernel.loadComponent(
         reversible,
         input + index * sampleBytes,
         components,
@@ -133,7 +133,7 @@ export function analyse(space: Workspace<EncoderKernel>, samples: Samples, plan:
       );
     }
     if (plan.transformsColour)
-      space.kernel.fromRgb(reversible, sinks[0].next(), sinks[1].next(), sinks[2].next(), width);
+      arena.kernel.fromRgb(reversible, sinks[0].next(), sinks[1].next(), sinks[2].next(), width);
     for (const sink of sinks) sink.push();
   }
   return layouts;

@@ -1,5 +1,5 @@
 import { type Bounds, heightOf, widthOf } from "./bounds.js";
-import { type Address, type Kernel, rowBytesFor, type Workspace } from "./kernels.js";
+import { type Address, type LiftingKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
 
 /** The 9/7's scaling factor (T.800 table F.4). */
 const K = 1.230174104914001;
@@ -22,20 +22,25 @@ export function synthesisScale(bounds: Bounds, orientation: number): number {
 export class ColumnLifter {
   /** Row y is finished after `advance(y + delay)`. It must be left unchanged, for later rows depend on it. */
   readonly delay: number;
-  private readonly kernel: Kernel;
+  private readonly kernel: LiftingKernel;
   private readonly bounds: Bounds;
   private readonly reversible: boolean;
   private readonly undo: boolean;
   private readonly ring: Address;
   private readonly rowBytes: number;
 
-  constructor(space: Workspace<Kernel>, bounds: Bounds, reversible: boolean, direction: "analysis" | "synthesis") {
+  constructor(
+    arena: WaveletArena<LiftingKernel>,
+    bounds: Bounds,
+    reversible: boolean,
+    direction: "analysis" | "synthesis",
+  ) {
     this.delay = liftingSteps(reversible);
-    this.kernel = space.kernel;
+    this.kernel = arena.kernel;
     this.bounds = bounds;
     this.reversible = reversible;
     this.undo = direction === "synthesis";
-    this.ring = space.allocateRows(widthOf(bounds), this.delay + 2);
+    this.ring = arena.allocateRows(widthOf(bounds), this.delay + 2);
     this.rowBytes = rowBytesFor(widthOf(bounds));
   }
 

@@ -4,13 +4,13 @@ import type { Decoded, DecodeOptions } from "../codec.js";
 import { type Bounds, divide, heightOf, isEmpty, overlap, widen, widthOf } from "./bounds.js";
 import { componentParameters, type ParsedStream, parseCodestream, type Tile } from "./codestream.js";
 import { wasm } from "./generated/decoder.js";
-import { type DecoderKernel, workspaceLender } from "./kernels.js";
+import { type DecoderKernel, waveletArenaLender } from "./kernels.js";
 import { layOut } from "./layout.js";
 import { COST, readPackets, type Spend } from "./packet-reader.js";
 import type { TileComponent } from "./synthesis.js";
 import { paintTile } from "./tile-painter.js";
 
-const withWorkspace = workspaceLender<DecoderKernel>(wasm);
+const withArena = waveletArenaLender<DecoderKernel>(wasm);
 
 /** Structure that costs less than this is let through under any limit, since every stream needs some. */
 const FREE_WORK = 1e7;
@@ -61,13 +61,13 @@ export async function decode(
   const bounds = divide(whole, 2 ** reduction);
   const needed = region ? widen(divide(onGrid(region, whole), 2 ** reduction), 1) : bounds;
   const samples = createSamples(widthOf(bounds), heightOf(bounds), components.length, depth);
-  await withWorkspace((space) => {
+  await withArena((arena) => {
     for (const tile of stream.tiles) {
       const area = overlap(divide(tile.bounds, 2 ** reduction), needed);
       if (isEmpty(area)) continue;
       const { transformsColour } = tile.header.coding ?? stream.main.coding;
-      space.reset();
-      paintTile(space, readTile(stream, tile, spend), transformsColour, area, { samples, bounds, reduction });
+      arena.reset();
+      paintTile(arena, readTile(stream, tile, spend), transformsColour, area, { samples, bounds, reduction });
     }
   });
   const isBilevel = depth === 1 && components.length === 1;

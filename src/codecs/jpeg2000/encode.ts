@@ -3,11 +3,11 @@ import { type Raster, type Samples, unpackBitmap } from "../../raster/raster.js"
 import type { EncodeOptions } from "../codec.js";
 import { analyse, blocksOf, type CodedBlock } from "./analysis.js";
 import { wasm } from "./generated/encoder.js";
-import { type EncoderKernel, type Workspace, workspaceLender } from "./kernels.js";
+import { type EncoderKernel, type WaveletArena, waveletArenaLender } from "./kernels.js";
 import { COARSEST_STEP, FINEST_STEP, losslessPlan, lossyPlan } from "./plan.js";
 import { writeCodestream } from "./writer.js";
 
-const withWorkspace = workspaceLender<EncoderKernel>(wasm);
+const withArena = waveletArenaLender<EncoderKernel>(wasm);
 
 /** Writes a coded picture, keeping the passes in which a byte removes at least `slope` of squared error, in steps. */
 type Write = (slope: number) => Uint8Array;
@@ -31,9 +31,9 @@ function truncate(block: CodedBlock, slope: number): void {
   }
 }
 
-function codeAtStep(space: Workspace<EncoderKernel>, samples: Samples, step: number): Write {
+function codeAtStep(arena: WaveletArena<EncoderKernel>, samples: Samples, step: number): Write {
   const plan = lossyPlan(samples, step);
-  const layouts = analyse(space, samples, plan);
+  const layouts = analyse(arena, samples, plan);
   return (slope) => {
     for (const [component, resolutions] of layouts.entries()) {
       const weight = (plan.transformsColour && COLOUR_WEIGHTS[component]) || 1;
@@ -90,11 +90,11 @@ export async function encode(raster: Raster, { step, maxBytes }: EncodeOptions):
   const samples = raster.kind === "bitmap" ? unpackBitmap(raster) : raster;
   if (samples.data.length === 0) throw new JpmError("usage", "a JPEG 2000 layer needs at least one sample");
   if (!((step ?? 1) > 0 && (maxBytes ?? 1) > 0)) throw new JpmError("usage", "step and maxBytes must be above 0");
-  return withWorkspace((space) => {
+  return withArena((arena) => {
     if (samples.depth > 1 && (step || maxBytes)) {
-      return encodeLossy((trial) => codeAtStep(space, samples, trial), step, maxBytes ?? Infinity);
+      return encodeLossy((trial) => codeAtStep(arena, samples, trial), step, maxBytes ?? Infinity);
     }
     const plan = losslessPlan(samples);
-    return writeCodestream(samples, plan, analyse(space, samples, plan));
+    return writeCodestream(samples, plan, analyse(arena, samples, plan));
   });
 }

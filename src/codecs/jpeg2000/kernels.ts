@@ -1,13 +1,16 @@
+import { Arena, arenaLender } from "../../core/arena.js";
 import { JpmError } from "../../core/error.js";
-import { kernelFactory, WASM_PAGE } from "../../core/wasm.js";
+import { kernelFactory } from "../../core/wasm.js";
+import { MQ_STATES } from "../mq-states.js";
 
 /** A place in a kernel's memory. */
 export type Address = number;
 
 /** What both kernels export. The `assembly` folder documents each function. */
-export interface Kernel {
+export interface LiftingKernel {
   memory: WebAssembly.Memory;
   heapBase(): Address;
+  stateTable(): Address;
   liftRow(
     reversible: boolean,
     step: number,
@@ -19,7 +22,7 @@ export interface Kernel {
   ): void;
 }
 
-export interface DecoderKernel extends Kernel {
+export interface DecoderKernel extends LiftingKernel {
   startBlock(width: number, height: number, orientation: number, style: number, planes: number): void;
   decodeSegment(data: Address, length: number, passes: number, isRaw: boolean): void;
   undoRegionShift(shift: number): void;
@@ -38,7 +41,7 @@ export interface DecoderKernel extends Kernel {
   packBytes(source: Address, rowBytes: number, components: number, target: Address, count: number): void;
 }
 
-export interface EncoderKernel extends Kernel {
+export interface EncoderKernel extends LiftingKernel {
   loadComponent(
     reversible: boolean,
     from: Address,
@@ -61,7 +64,10 @@ export interface EncoderKernel extends Kernel {
   passTable(): Address;
 }
 
-const SPARE_BYTES = 2 ** 24;
+/** Growing the memory sets off a full garbage collection, so it grows by this much more than is needed. */
+const HEADROOM_BYTES = 2 ** 24;
+/** The lifting steps mirror one sample before a row. A whole vector keeps the rows aligned. */
+const LEAD_BYTES = 16;
 const MAX_BYTES = 2 ** 30;
 /** An instance whose memory has grown past this is dropped after use. An A4 page at 600 dpi stays under it. */
 const MAX_KEPT_BYTES = 48 * 2 ** 20;
@@ -71,60 +77,30 @@ export function rowBytesFor(count: number): number {
   return 16 * Math.ceil(count / 4) + 48;
 }
 
-/** A kernel, with its memory handed out from the bottom up. */
-export class Workspace<Exports extends Kernel> {
-  readonly kernel: Exports;
-  /** Views of the memory. Any allocation may replace them. */
-  bytes: Uint8Array;
-  words: Int32Array;
-  private top = 0;
-  /** Memory from here up is still zero. Leaving it untouched lets an impossible picture be refused at no cost. */
-  private fresh = 0;
-
-  constructor(kernel: Exports) {
-    this.kernel = kernel;
-    this.bytes = new Uint8Array(kernel.memory.buffer);
-    this.words = new Int32Array(kernel.memory.buffer);
-    this.reset();
+/** A kernel, and the rows of samples in its memory. */
+export class WaveletArena<Exports extends LiftingKernel> extends Arena {
+  constructor(readonly kernel: Exports) {
+    super(kernel.memory, {
+      base: kernel.heapBase(),
+      maxBytes: MAX_BYTES,
+      headroomBytes: HEADROOM_BYTES,
+      tooLarge: () => new JpmError("unsupported", "the JPEG 2000 picture's rows need over 1 GB of memory"),
+    });
+    // The kernel keeps each state's MPS in bit 0, below the state that follows an MPS.
+    const states = MQ_STATES.map((entry, state) => (entry & ~0xff) | ((entry & 0xff) << 1) | (state & 1));
+    this.words.set(states, kernel.stateTable() / 4);
   }
 
-  /** Frees everything. */
-  reset(): void {
-    this.top = 16 * Math.ceil(this.kernel.heapBase() / 16);
-  }
-
-  /** Zeroed rows, `rowBytesFor(width)` apart. */
+  /** Allocates zeroed rows, `rowBytesFor(width)` apart. */
   allocateRows(width: number, rows = 1): Address {
-    const start = this.top;
-    this.top += 16 + rows * rowBytesFor(width);
-    if (this.top > MAX_BYTES)
-      throw new JpmError("unsupported", "the JPEG 2000 picture's rows need over 1 GB of memory");
-    if (this.top > this.bytes.length) {
-      const { memory } = this.kernel;
-      // Growing sets off a full garbage collection, while pages that are never touched cost nothing.
-      memory.grow(Math.ceil((1.25 * this.top + SPARE_BYTES - this.bytes.length) / WASM_PAGE));
-      this.bytes = new Uint8Array(memory.buffer);
-      this.words = new Int32Array(memory.buffer);
-    }
-    this.bytes.fill(0, start, Math.min(this.top, this.fresh));
-    this.fresh = Math.max(this.fresh, this.top);
-    return start + 16;
+    return this.allocateZeroed(LEAD_BYTES + rows * rowBytesFor(width)) + LEAD_BYTES;
   }
 }
 
-/** Returns a function that lends a workspace to synchronous work, and keeps it for the next call if it is small. */
-export function workspaceLender<Exports extends Kernel>(
+/** Returns a function that lends an empty arena, with an instance of this kernel, to one piece of work. */
+export function waveletArenaLender<Exports extends LiftingKernel>(
   wasm: string,
-): <Result>(work: (space: Workspace<Exports>) => Result) => Promise<Result> {
+): <Result>(work: (arena: WaveletArena<Exports>) => Result) => Promise<Result> {
   const instantiate = kernelFactory<Exports>(wasm);
-  let kept: Workspace<Exports> | undefined;
-  return async (work) => {
-    const space = kept ?? new Workspace(await instantiate());
-    try {
-      space.reset();
-      return work(space);
-    } finally {
-      kept = space.bytes.length <= MAX_KEPT_BYTES ? space : undefined;
-    }
-  };
+  return arenaLender(async () => new WaveletArena(await instantiate()), MAX_KEPT_BYTES);
 }

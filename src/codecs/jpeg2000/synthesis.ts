@@ -2,7 +2,7 @@
 // this takes grows with the width alone.
 import { type Bounds, cellsOver, heightOf, overlap, subbandOf, widen, widthOf } from "./bounds.js";
 import { ColumnLifter, liftingSteps, synthesisScale } from "./column-lifter.js";
-import { type Address, type DecoderKernel, rowBytesFor, type Workspace } from "./kernels.js";
+import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
 import { type Band, bandQuantiser, blockBounds } from "./layout.js";
 import type { LaidOutComponent, ReceivedBlock } from "./packet-reader.js";
 import { type Quantisation, unsupported } from "./parameters.js";
@@ -19,19 +19,19 @@ export type RowSource = () => Address;
 const MAX_PLANES = 30;
 
 export class Synthesis {
-  private readonly space: Workspace<DecoderKernel>;
+  private readonly arena: WaveletArena<DecoderKernel>;
   private segment: Address = 0;
   private segmentRoom = 0;
 
-  constructor(space: Workspace<DecoderKernel>) {
-    this.space = space;
+  constructor(arena: WaveletArena<DecoderKernel>) {
+    this.arena = arena;
   }
 
   /** The rows of `window`, within resolution `index`. 9/7 rows are multiplied by `scale`. */
   rows(component: TileComponent, index: number, window: Bounds, scale = 1): RowSource {
     const { bounds, bands } = component.resolutions[index];
     if (index === 0) return this.bandRows(component, 0, bands[0], window, scale);
-    const { space } = this;
+    const { arena } = this;
     const { reversible } = component.coding;
     // Mirroring at an edge that is not the true one spoils only this margin.
     const area = overlap(widen(window, liftingSteps(reversible)), bounds);
@@ -43,15 +43,15 @@ export class Synthesis {
     const width = widthOf(area);
     const startsOdd = area.x0 % 2 === 1;
     const loneOddAxes = Number(width === 1 && startsOdd) + Number(heightOf(area) === 1 && area.y0 % 2 === 1);
-    const lifter = new ColumnLifter(space, area, reversible, "synthesis");
-    const scratch = space.allocateRows(width + 16);
+    const lifter = new ColumnLifter(arena, area, reversible, "synthesis");
+    const scratch = arena.allocateRows(width + 16);
     let filled = area.y0;
     let y = window.y0;
     return () => {
       for (; filled <= y + lifter.delay; filled++) {
         if (filled < area.y1) {
           const [row, pair] = [lifter.row(filled), 2 * (filled % 2)];
-          space.kernel.synthesiseRow(reversible, row, sources[pair](), sources[pair + 1](), width, startsOdd, scratch);
+          arena.kernel.synthesiseRow(reversible, row, sources[pair](), sources[pair + 1](), width, startsOdd, scratch);
           if (reversible && loneOddAxes > 0) this.halve(row, width, loneOddAxes);
         }
         lifter.advance(filled);
@@ -61,7 +61,7 @@ export class Synthesis {
   }
 
   private halve(row: Address, width: number, times: number): void {
-    for (let i = row / 4; i < row / 4 + width; i++) this.space.words[i] /= 2 ** times;
+    for (let i = row / 4; i < row / 4 + width; i++) this.arena.words[i] /= 2 ** times;
   }
 
   /** Decodes the band one row of code-blocks at a time. */
@@ -72,23 +72,23 @@ export class Synthesis {
     window: Bounds,
     scale: number,
   ): RowSource {
-    const { space } = this;
-    const zeros = space.allocateRows(widthOf(window));
+    const { arena } = this;
+    const zeros = arena.allocateRows(widthOf(window));
     if (band.blocks.size === 0) return () => zeros;
     const { step, planes } = bandQuantiser(component.quantisation, component.depth, resolution, band.orientation);
     const cells = cellsOver(window, band.blockWidth, band.blockHeight);
     const left = blockBounds(band, cells.x0, cells.y0).x0;
     const width = Math.max(0, blockBounds(band, cells.x1 - 1, cells.y0).x1 - left);
     const rowBytes = rowBytesFor(width);
-    const strip = space.allocateRows(width, Math.min(band.blockHeight, heightOf(band.bounds)));
+    const strip = arena.allocateRows(width, Math.min(band.blockHeight, heightOf(band.bounds)));
 
     const decodeStrip = (row: number, area: Bounds): boolean => {
       const blocks = [...(band.blocks.get(row) ?? [])].filter(([column]) => column >= cells.x0 && column < cells.x1);
-      if (blocks.length > 0) space.bytes.fill(0, strip, strip + heightOf(area) * rowBytes);
+      if (blocks.length > 0) arena.bytes.fill(0, strip, strip + heightOf(area) * rowBytes);
       for (const [column, block] of blocks) {
         const bounds = blockBounds(band, column, row);
         this.decodeBlock(component, band.orientation, bounds, block, planes);
-        space.kernel.storeBlock(
+        arena.kernel.storeBlock(
           strip + 4 * (bounds.x0 - left),
           rowBytes,
           component.coding.reversible ? 0 : step * scale,
@@ -118,7 +118,7 @@ export class Synthesis {
     block: ReceivedBlock,
     bandPlanes: number,
   ): void {
-    const { kernel } = this.space;
+    const { kernel } = this.arena;
     const planes = bandPlanes + regionShift - block.missingPlanes;
     if (planes > MAX_PLANES) throw unsupported(`coefficients of ${planes} bits`);
     kernel.startBlock(widthOf(bounds), heightOf(bounds), orientation, coding.blockStyle, planes);
@@ -133,11 +133,11 @@ export class Synthesis {
     const needed = pieces.reduce((sum, piece) => sum + piece.length, 2);
     if (needed > this.segmentRoom) {
       this.segmentRoom = 2 * needed;
-      this.segment = this.space.allocateRows(Math.ceil(this.segmentRoom / 4));
+      this.segment = this.arena.allocateRows(Math.ceil(this.segmentRoom / 4));
     }
     let length = 0;
     for (const piece of pieces) {
-      this.space.bytes.set(piece, this.segment + length);
+      this.arena.bytes.set(piece, this.segment + length);
       length += piece.length;
     }
     return length;

@@ -1,7 +1,7 @@
 // Puts the decoded rows of a tile's components together as interleaved samples.
 import type { Samples } from "../../raster/raster.js";
 import { type Bounds, isEmpty, widthOf } from "./bounds.js";
-import { type Address, type DecoderKernel, rowBytesFor, type Workspace } from "./kernels.js";
+import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
 import { damaged } from "./parameters.js";
 import { type RowSource, Synthesis, type TileComponent } from "./synthesis.js";
 
@@ -59,22 +59,22 @@ function spreadRow(source: Int32Array, channel: Channel, area: Bounds, samples: 
 
 /** Decodes the part `area` of a tile onto the canvas. */
 export function paintTile(
-  space: Workspace<DecoderKernel>,
+  arena: WaveletArena<DecoderKernel>,
   components: TileComponent[],
   transformsColour: boolean,
   area: Bounds,
   { samples, bounds, reduction }: Canvas,
 ): void {
-  const { kernel } = space;
+  const { kernel } = arena;
   const count = components.length;
   const transformed = transformsColour && count >= 3 ? 3 : 0;
   if (transformed) checkColourTransform(components);
-  const synthesis = new Synthesis(space);
+  const synthesis = new Synthesis(arena);
   const channels = components.map((component) => openChannel(synthesis, component, area, reduction));
   const width = widthOf(area);
   const rowBytes = rowBytesFor(width);
-  const finished = space.allocateRows(width, count);
-  const packed = space.allocateRows(width);
+  const finished = arena.allocateRows(width, count);
+  const packed = arena.allocateRows(width);
   const isPlain = (count === 1 || count === 3) && components.every(({ dx, dy, depth }) => dx * dy === 1 && depth <= 8);
   const packsBytes = isPlain && components.every(({ depth }) => depth === samples.depth);
 
@@ -95,7 +95,7 @@ export function paintTile(
       kernel.toSamples(component.coding.reversible, source, own, widthOf(window), component.depth);
       if (packsBytes || isEmpty(window)) continue;
       spreadRow(
-        space.words.subarray(own / 4, own / 4 + widthOf(window)),
+        arena.words.subarray(own / 4, own / 4 + widthOf(window)),
         channels[index],
         area,
         samples,
@@ -104,7 +104,7 @@ export function paintTile(
     }
     if (packsBytes) {
       kernel.packBytes(finished, rowBytes, count, packed, width);
-      samples.data.set(space.bytes.subarray(packed, packed + width * count), start);
+      samples.data.set(arena.bytes.subarray(packed, packed + width * count), start);
     }
   }
 }

@@ -5,9 +5,10 @@ import { channelCount } from "../../document/format/layer-header.js";
 import { type CodedPage, type Layer, pageOfLayer } from "../../document/model/coded-page.js";
 import { channelRoles, gatherChannels } from "../../raster/channels.js";
 import { profileToSrgb } from "../../raster/icc.js";
+import { iccComponents } from "../../raster/icc-profile.js";
 import type { Samples } from "../../raster/raster.js";
 import { flattenLayer } from "./flatten.js";
-import { CONVERTED_CMYK, CONVERTED_PROFILE, isForCmyk, isStorable, profileToHonour } from "./profile.js";
+import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "./profile.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
 import { cmykToRgb } from "./tones.js";
 
@@ -53,7 +54,10 @@ export async function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<
   checkSize(plain.width, plain.height, options);
   const dpi = resolution?.capture ?? resolution?.display;
   const stated = statedColour(parsed);
-  if (channelCount(plain) >= 4 && (stated.space === CMYK_SPACE || (stated.profile && isForCmyk(stated.profile)))) {
+  if (
+    channelCount(plain) >= 4 &&
+    (stated.space === CMYK_SPACE || (stated.profile && iccComponents(stated.profile) === 4))
+  ) {
     return { dpi, raster: await decodeInks(plain, stated.profile, options) };
   }
   if (stated.space !== undefined) options.warn(`JPEG 2000 colour space ${stated.space} was taken for sRGB`);

@@ -5,7 +5,7 @@ import { type CodedPage, pageOfLayer } from "../../document/model/coded-page.js"
 import { type ColourSpace, unsignedComponents } from "../../raster/colour-space.js";
 import { checkJpegCodes } from "./jpeg-check.js";
 import { isStorable, profileToHonour } from "./profile.js";
-import { checkSize, isMirrored, type Picture, type Placement, type ReadOptions, type Scan } from "./scan.js";
+import { checkSize, type DecodedScan, isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
 
 const SPACES = { grey: "grey", ycbcr: "ycbcr", rgb: "srgb" } as const;
@@ -44,7 +44,7 @@ export async function copyJpeg(
 }
 
 /** sharp reads neither deep samples nor a height that follows the first scan. */
-async function decodeRareJpeg(data: Uint8Array, info: JpegInfo, options: ReadOptions): Promise<Picture> {
+async function decodeRareJpeg(data: Uint8Array, info: JpegInfo, options: ReadOptions): Promise<DecodedScan> {
   if (info.colour === "unknown") throw new JpmError("unsupported", "JPEG must have 1, 3 or 4 components");
   const { raster } = await decodeStream({ coder: "jpeg", width: 0, height: 0, components: [], data }, options);
   checkSize(raster.width, raster.height, options);

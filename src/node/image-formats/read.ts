@@ -12,7 +12,7 @@ import { fromPixelsPerMetre } from "./resolution.js";
 import type { ReadOptions, Scan } from "./scan.js";
 import { decodePicture, readMetadata } from "./sharp.js";
 import { readTiff } from "./tiff.js";
-import { findTiffPages } from "./tiff-directory.js";
+import { findTiffPages } from "./tiff-page.js";
 
 type PictureScanFormat = Exclude<ScanFormat, "pdf">;
 

@@ -13,7 +13,7 @@ export interface ReadOptions {
 }
 
 /** Decoded pixels: bilevel, grey or RGB, with no alpha. */
-export interface Picture {
+export interface DecodedScan {
   raster: Raster;
   /** Not yet applied. Without one the samples are sRGB. */
   profile?: Uint8Array;
@@ -35,7 +35,7 @@ export interface CodedScan {
 }
 
 /** One page of an input. */
-export type Scan = Placement & (Picture | CodedScan);
+export type Scan = Placement & (DecodedScan | CodedScan);
 
 /** A page's rotation cannot express these orientations. */
 export function isMirrored({ orientation = 1 }: Placement): boolean {

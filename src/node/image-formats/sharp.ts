@@ -2,7 +2,7 @@ import type { Metadata, Sharp, SharpOptions } from "sharp";
 import { JpmError } from "../../core/error.js";
 import type { Samples } from "../../raster/raster.js";
 import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "./profile.js";
-import { checkSize, type Picture, type ReadOptions } from "./scan.js";
+import { checkSize, type DecodedScan, type ReadOptions } from "./scan.js";
 import { cmykToRgb, flatten } from "./tones.js";
 
 /** What libjpeg remarks on in files that have lost nothing. Any other warning is taken for damage. */
@@ -86,7 +86,7 @@ export async function decodePicture(
   bytes: Uint8Array,
   options: ReadOptions,
   input: SharpOptions = {},
-): Promise<Picture> {
+): Promise<DecodedScan> {
   const metadata = await readMetadata(bytes, input.page);
   checkSize(metadata.width, metadata.height, options);
   const colours = colourCount(metadata);

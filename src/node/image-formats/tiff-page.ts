@@ -1,16 +1,28 @@
-import { concatBytes, viewOf } from "../../core/bytes.js";
-import { JpmError } from "../../core/error.js";
+import {
+  FIELD_TYPE,
+  integerField,
+  integerOf,
+  integersOf,
+  numberOf,
+  readTiffDirectory,
+  readTiffHeader,
+  type TiffDirectory,
+  type TiffField,
+  type TiffTag,
+  writeTiff,
+} from "../../codecs/tiff-directory.js";
+import { hasCode, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { type ByteSource, readRanges } from "../../source/source.js";
-import { checkSize } from "./scan.js";
-import { type Directory, type Field, integerOf, integersOf, readDirectory, TAGS, type Tag } from "./tiff-directory.js";
+import { checkSize, type Placement } from "./scan.js";
 
 export const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, cmyk: 5, ycbcr: 6 };
 const STRAIGHT_ALPHA = 2;
+const CENTIMETRE_UNIT = 3;
 
 /** One page of a TIFF file, with its data. A strip is a piece as wide as the page. */
 export interface TiffPage {
-  directory: Directory;
+  directory: TiffDirectory;
   width: number;
   height: number;
   isTiled: boolean;
@@ -19,8 +31,41 @@ export interface TiffPage {
   pieces: Uint8Array[];
 }
 
+export function placementOf(directory: TiffDirectory): Placement {
+  const orientation = integerOf(directory, "orientation", 1);
+  const x = numberOf(directory, "xResolution");
+  if (x === undefined) return { orientation };
+  const y = numberOf(directory, "yResolution") ?? x;
+  const unitsPerInch = integerOf(directory, "resolutionUnit") === CENTIMETRE_UNIT ? 2.54 : 1;
+  return { orientation, dpi: { x: x * unitsPerInch, y: y * unitsPerInch } };
+}
+
+/** Bit 0 of NewSubfileType marks a reduced copy of a page, and bit 2 a transparency mask. */
+function isPage(directory: TiffDirectory): boolean {
+  return (integerOf(directory, "newSubfileType") & 5) === 0 && integerOf(directory, "subfileType") !== 2;
+}
+
+/** The offsets of the directories that are pages. One that cannot be read is the last, and fails in its turn. */
+export async function findTiffPages(source: ByteSource, limits?: Partial<Limits>): Promise<number[]> {
+  const header = await readTiffHeader(source);
+  const seen = new Set<number>();
+  const pages: number[] = [];
+  for (let offset = header.firstDirectory; offset !== 0 && !seen.has(offset); ) {
+    checkLimit("pages", seen.add(offset).size, limits);
+    const directory = await readTiffDirectory(source, header, offset, ["newSubfileType", "subfileType"]).catch(
+      (error) => {
+        if (!hasCode(error, "damaged")) throw error;
+      },
+    );
+    if (!directory || isPage(directory)) pages.push(offset);
+    offset = directory?.next ?? 0;
+  }
+  // A reduced copy that was saved on its own keeps its mark, and is then all there is.
+  return pages.length > 0 ? pages : [header.firstDirectory];
+}
+
 /** The bytes of a piece that is neither compressed nor subsampled. */
-function plainLength(directory: Directory, width: number, height: number): number | undefined {
+function plainLength(directory: TiffDirectory, width: number, height: number): number | undefined {
   if (integerOf(directory, "compression", 1) !== 1 || integerOf(directory, "photometric") === PHOTOMETRIC.ycbcr)
     return undefined;
   const bits = integerOf(directory, "bitsPerSample", 1) * integerOf(directory, "samplesPerPixel", 1);
@@ -28,7 +73,7 @@ function plainLength(directory: Directory, width: number, height: number): numbe
 }
 
 export async function readTiffPage(source: ByteSource, offset: number, limits?: Partial<Limits>): Promise<TiffPage> {
-  const directory = await readDirectory(source, offset);
+  const directory = await readTiffDirectory(source, await readTiffHeader(source), offset);
   const [width, height] = [integerOf(directory, "width"), integerOf(directory, "height")];
   checkSize(width, height, { limits });
   const isTiled = "tileWidth" in directory.fields;
@@ -57,15 +102,8 @@ export async function readTiffPage(source: ByteSource, offset: number, limits?: 
   return { directory, width, height, isTiled, pieceWidth, pieceHeight, pieces: await readRanges(source, ranges) };
 }
 
-function longField(values: number[], littleEndian: boolean): Field {
-  const bytes = new Uint8Array(4 * values.length);
-  const view = viewOf(bytes);
-  for (const [index, value] of values.entries()) view.setUint32(4 * index, value, littleEndian);
-  return { type: 4, count: values.length, bytes };
-}
-
 /** The fields that say how to show a page or where its data lay, which a decoder of the copy must not see. */
-const NOT_COPIED: Tag[] = [
+const NOT_COPIED: TiffTag[] = [
   "newSubfileType",
   "subfileType",
   "orientation",
@@ -79,7 +117,7 @@ const NOT_COPIED: Tag[] = [
 ];
 
 /** Values for the fields that writers leave out or set to 0, where libtiff would warn or refuse. */
-function mendedFields({ directory, isTiled, pieceHeight }: TiffPage): Partial<Record<Tag, number>> {
+function mendedFields({ directory, isTiled, pieceHeight }: TiffPage): Partial<Record<TiffTag, number>> {
   const samples = integerOf(directory, "samplesPerPixel", 1);
   const photometric = integerOf(directory, "photometric", samples >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero);
   const hasAlpha = photometric === PHOTOMETRIC.rgb ? samples === 4 : photometric < PHOTOMETRIC.rgb && samples === 2;
@@ -92,28 +130,18 @@ function mendedFields({ directory, isTiled, pieceHeight }: TiffPage): Partial<Re
   };
 }
 
-function fieldsToCopy(page: TiffPage, changes: Partial<Record<Tag, number>>): Directory["fields"] {
-  const { directory, pieces, isTiled } = page;
+function fieldsToCopy(page: TiffPage, changes: Partial<Record<TiffTag, number>>): TiffDirectory["fields"] {
+  const { directory } = page;
   const { littleEndian } = directory;
   const fields = { ...directory.fields };
   for (const tag of NOT_COPIED) delete fields[tag];
-  for (const [tag, field] of Object.entries(fields) as [Tag, Field][]) {
+  for (const [tag, field] of Object.entries(fields) as [TiffTag, TiffField][]) {
     // Only BigTIFF has 64-bit types.
-    if (field.type >= 16) fields[tag] = longField(integersOf(directory, tag), littleEndian);
+    if (field.type >= FIELD_TYPE.long8) fields[tag] = integerField("long", integersOf(directory, tag), littleEndian);
   }
   for (const [tag, value] of Object.entries({ ...mendedFields(page), ...changes })) {
-    fields[tag as Tag] = longField([value], littleEndian);
+    fields[tag as TiffTag] = integerField("long", [value], littleEndian);
   }
-  let end = 8;
-  const offsets = pieces.map(({ length }) => {
-    end += length;
-    return end - length;
-  });
-  fields[isTiled ? "tileOffsets" : "stripOffsets"] = longField(offsets, littleEndian);
-  fields[isTiled ? "tileByteCounts" : "stripByteCounts"] = longField(
-    pieces.map(({ length }) => length),
-    littleEndian,
-  );
   return fields;
 }
 
@@ -121,32 +149,7 @@ function fieldsToCopy(page: TiffPage, changes: Partial<Record<Tag, number>>): Di
  * The page as a TIFF file of its own. Given the whole file, libtiff would walk every directory for each page, and
  * would count each private tag as a warning, among which those of damage could not be told apart.
  */
-export function asTiffFile(page: TiffPage, changes: Partial<Record<Tag, number>> = {}): Uint8Array {
-  const { littleEndian } = page.directory;
-  const fields = Object.entries(fieldsToCopy(page, changes)).map(([tag, field]) => ({
-    tag: TAGS[tag as Tag],
-    ...field,
-  }));
-  fields.sort((a, b) => a.tag - b.tag);
-  const tableOffset = page.pieces.reduce((sum, { length }) => sum + length, 8);
-  const header = Uint8Array.from(littleEndian ? [73, 73, 42, 0, 0, 0, 0, 0] : [77, 77, 0, 42, 0, 0, 0, 0]);
-  viewOf(header).setUint32(4, tableOffset, littleEndian);
-  const table = new Uint8Array(2 + 12 * fields.length + 4);
-  const view = viewOf(table);
-  view.setUint16(0, fields.length, littleEndian);
-  const parts = [header, ...page.pieces, table];
-  let end = tableOffset + table.length;
-  for (const [index, { tag, type, count, bytes }] of fields.entries()) {
-    const at = 2 + 12 * index;
-    view.setUint16(at, tag, littleEndian);
-    view.setUint16(at + 2, type, littleEndian);
-    view.setUint32(at + 4, count, littleEndian);
-    if (bytes.length <= 4) table.set(bytes, at + 8);
-    else {
-      view.setUint32(at + 8, end, littleEndian);
-      parts.push(bytes);
-      end += bytes.length;
-    }
-  }
-  return concatBytes(parts);
+export function asTiffFile(page: TiffPage, changes: Partial<Record<TiffTag, number>> = {}): Uint8Array {
+  const directory = { ...page.directory, fields: fieldsToCopy(page, changes) };
+  return writeTiff(directory, page.isTiled ? "tile" : "strip", page.pieces);
 }

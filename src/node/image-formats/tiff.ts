@@ -1,7 +1,8 @@
 import { decodeFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { integerOf, type TiffDirectory } from "../../codecs/tiff-directory.js";
 import { concatBytes, hasBytes } from "../../core/bytes.js";
-import { JpmError } from "../../core/error.js";
+import { hasCode, JpmError } from "../../core/error.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
 import { type Bitmap, clearPadding, createBitmap, negate } from "../../raster/raster.js";
 import type { ByteSource } from "../../source/source.js";
@@ -9,8 +10,7 @@ import { copyJpeg, isCommonJpeg, readJpeg } from "./jpeg.js";
 import { checkJpegCodes } from "./jpeg-check.js";
 import { isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
-import { type Directory, integerOf, placementOf } from "./tiff-directory.js";
-import { asTiffFile, PHOTOMETRIC, readTiffPage, type TiffPage } from "./tiff-page.js";
+import { asTiffFile, PHOTOMETRIC, placementOf, readTiffPage, type TiffPage } from "./tiff-page.js";
 
 const COMPRESSION = { runLengths: 2, group3: 3, group4: 4, oldJpeg: 6, jpeg: 7, wordRunLengths: 32771 };
 
@@ -18,7 +18,7 @@ const REVERSED_BITS = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number.parseInt([...byte.toString(2).padStart(8, "0")].reverse().join(""), 2),
 );
 
-function isBilevel(directory: Directory): boolean {
+function isBilevel(directory: TiffDirectory): boolean {
   const bits = integerOf(directory, "bitsPerSample", 1) * integerOf(directory, "samplesPerPixel", 1);
   return bits === 1 && integerOf(directory, "photometric") <= PHOTOMETRIC.blackIsZero;
 }
@@ -69,13 +69,13 @@ async function decodeBilevel(page: TiffPage): Promise<Bitmap | undefined> {
     return finish(decodeFaxPieces(page));
   } catch (error) {
     // Scanners are tested against libtiff, so it has the last word on whether a stream is damaged.
-    if (error instanceof JpmError) return undefined;
+    if (hasCode(error, "damaged", "unsupported")) return undefined;
     throw error;
   }
 }
 
 /** A strip or tile with the page's shared tables, after `start`. */
-function wholeJpeg({ fields }: Directory, piece: Uint8Array, start = piece.subarray(0, 2)): Uint8Array {
+function wholeJpeg({ fields }: TiffDirectory, piece: Uint8Array, start = piece.subarray(0, 2)): Uint8Array {
   return concatBytes([start, fields.jpegTables?.bytes.subarray(2, -2) ?? new Uint8Array(0), piece.subarray(2)]);
 }
 
@@ -89,7 +89,7 @@ function hasSoundJpeg({ directory, pieces }: TiffPage, { warn }: ReadOptions): b
 }
 
 /** Signed and floating-point samples have no agreed black and white. */
-function refuseOddSamples(directory: Directory): void {
+function refuseOddSamples(directory: TiffDirectory): void {
   const bits = integerOf(directory, "bitsPerSample", 1);
   const samples = integerOf(directory, "samplesPerPixel", 1);
   const format = { 2: "signed ", 3: "floating-point " }[integerOf(directory, "sampleFormat")] ?? "";

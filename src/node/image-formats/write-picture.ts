@@ -4,6 +4,7 @@ import type { Sharp } from "sharp";
 import { encodeStream } from "../../codecs/registry.js";
 import { JpmError } from "../../core/error.js";
 import type { Dpi } from "../../document/model/coded-page.js";
+import { exactBitmap } from "../../raster/bilevel.js";
 import { type Pixels, samplesOf } from "../../raster/raster.js";
 
 export type PictureFormat = "png" | "jpeg" | "tiff" | "ppm";
@@ -41,10 +42,8 @@ export function createPpm(width: number, height: number, room?: Uint8Array): { f
   return { file, pixels: { width, height, channels: 3, data: file.subarray(header.length) } };
 }
 
-function isBilevel({ channels, data }: Pixels): boolean {
-  if (channels !== 1) return false;
-  for (let i = 0; i < data.length; i++) if (data[i] !== 0 && data[i] !== 255) return false;
-  return true;
+function isBilevel(pixels: Pixels): boolean {
+  return pixels.channels === 1 && exactBitmap(samplesOf(pixels)) !== undefined;
 }
 
 async function openImage({ data, ...raw }: Pixels): Promise<Sharp> {

@@ -1,6 +1,6 @@
 // A plain, slow JBIG2 writer, for the features that our own encoder never uses.
 import { encodeMmr } from "../../../src/codecs/fax/encode.js";
-import { STATES } from "../../../src/codecs/jbig2/states.js";
+import { MQ_STATES } from "../../../src/codecs/mq-states.js";
 import { bitmapOf, drawn, pixel, rings } from "./pages.js";
 
 export const u16 = (value) => [(value >> 8) & 255, value & 255];
@@ -34,12 +34,12 @@ export class Mq {
 
   bit(context, bit) {
     const state = this.contexts.get(context) ?? 0;
-    const qe = STATES[state] >> 16;
+    const qe = MQ_STATES[state] >> 16;
     const likely = bit === (state & 1);
     this.a -= qe;
     if (likely === this.a >= qe) this.c += qe;
     else this.a = qe;
-    if (this.a < 0x8000) this.contexts.set(context, (STATES[state] >> (likely ? 0 : 8)) & 255);
+    if (this.a < 0x8000) this.contexts.set(context, (MQ_STATES[state] >> (likely ? 0 : 8)) & 255);
     while (this.a < 0x8000) {
       this.a *= 2;
       this.c *= 2;

@@ -4,7 +4,7 @@ import { readJpeg } from "../../../src/node/image-formats/jpeg.js";
 import { findPnmPages, readPnm } from "../../../src/node/image-formats/pnm.js";
 import { isStorable, profileToHonour } from "../../../src/node/image-formats/profile.js";
 import { readTiff } from "../../../src/node/image-formats/tiff.js";
-import { findTiffPages } from "../../../src/node/image-formats/tiff-directory.js";
+import { findTiffPages } from "../../../src/node/image-formats/tiff-page.js";
 import { memorySource } from "../../../src/source/source.js";
 
 const optionsWith = (limits) => ({ lossless: true, limits, warn() {} });

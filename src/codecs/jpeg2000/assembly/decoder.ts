@@ -2,6 +2,7 @@
 import { liftAlong } from "./parts/lifting";
 
 export { decodeSegment, startBlock, storeBlock, undoRegionShift } from "./parts/block-decoder";
+export { stateTable } from "./parts/contexts";
 export { liftRow } from "./parts/lifting";
 
 export function heapBase(): usize {

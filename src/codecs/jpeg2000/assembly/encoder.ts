@@ -2,6 +2,7 @@
 import { liftAlong } from "./parts/lifting";
 
 export { blockData, encodeBlock, passTable } from "./parts/block-encoder";
+export { stateTable } from "./parts/contexts";
 export { liftRow } from "./parts/lifting";
 
 export function heapBase(): usize {

@@ -1,8 +1,8 @@
 // The MQ encoder of T.88 Annex E. One segment is coded at a time.
 import { zeroed } from "./plane";
 
-/** Filled by the caller: see `STATES` in states.ts. */
-export const STATES: usize = memory.data(4 * 92, 4);
+/** The host copies `MQ_STATES` of codecs/mq-states.ts here. */
+export const STATES: usize = memory.data(4 * 94, 4);
 
 /** The coded bytes of one segment. */
 export class Coded {
