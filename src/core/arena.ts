@@ -104,7 +104,9 @@ export function arenaLender<Lent extends Arena>(
     const idle = kept;
     kept = undefined;
     const arena = idle ?? (await create());
-    const result = await work(arena);
+    // Synchronous work gives its arena back at once, so that calls which were started together can share one.
+    const outcome = work(arena);
+    const result = outcome instanceof Promise ? await outcome : outcome;
     if (arena.capacity <= maxKeptBytes) {
       arena.reset();
       kept = arena;

@@ -1,7 +1,7 @@
 import { inspectStream } from "../codecs/registry.js";
 import { hasBytes, viewOf } from "../core/bytes.js";
 import type { Layer } from "../document/model/coded-page.js";
-import { hasIccHeader } from "../raster/colour-space.js";
+import { hasIccHeader } from "../raster/icc-profile.js";
 
 /** The layer with the size and components that its stream states, which overrule its header. */
 export async function withOwnShape(layer: Layer): Promise<Layer> {

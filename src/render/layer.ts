@@ -4,13 +4,13 @@ import { JpmError } from "../core/error.js";
 import type { Layer, PageObject, Ratio } from "../document/model/coded-page.js";
 import { toOpacity, toPlanes } from "../raster/colour.js";
 import { cropSamples, intersect, type Raster, type Rectangle } from "../raster/raster.js";
-import type { Axis, Plane } from "../raster/resample.js";
+import type { Axis, PlacedRaster } from "../raster/resample.js";
 import type { View } from "./view.js";
 
 /** A decoded layer, laid over the canvas. */
 export interface PlacedLayer {
-  colour?: Plane;
-  opacity?: Plane;
+  colour?: PlacedRaster;
+  opacity?: PlacedRaster;
   /** Where the layer ends, in page units. */
   right: number;
   bottom: number;
@@ -64,7 +64,7 @@ function reducedAxis({ origin, step }: Axis, reduction: number, layer: Layer): A
 }
 
 /** Leaves out most of a raster if little of it is needed, so that the rest is not converted. */
-function trimmed(plane: Plane, pixels: Rectangle): Plane {
+function trimmed(plane: PlacedRaster, pixels: Rectangle): PlacedRaster {
   const { raster, x, y } = plane;
   const part = intersect(neededPart(x, y, pixels), { x: 0, y: 0, width: raster.width, height: raster.height });
   if (raster.kind === "bitmap" || !part || part.width * part.height * 2 > raster.width * raster.height) return plane;
@@ -83,7 +83,7 @@ function sharpnessOf(raster: Raster, { area, width, height }: View): number {
 }
 
 async function planesOf(
-  plane: Plane,
+  plane: PlacedRaster,
   layer: Layer,
   role: Role,
   { isRgb }: Decoded,

@@ -3,7 +3,7 @@ import type { CodedPage } from "../document/model/coded-page.js";
 import { type Canvas, type Patch, paint } from "../raster/composite.js";
 import { ORIENTATION_OF_ROTATION, orientInto } from "../raster/orient.js";
 import type { Pixels } from "../raster/raster.js";
-import { withWorkspace } from "../raster/workspace.js";
+import { withRowArena } from "../raster/row-arena.js";
 import type { RenderOptions } from "./options.js";
 import { patchesOf } from "./patches.js";
 import { type Plan, planPage, WHITE } from "./plan.js";
@@ -45,11 +45,11 @@ export async function drawPage(plan: Plan, target: Pixels): Promise<void> {
     data: rotation ? new Uint8Array(target.data.length) : target.data,
     isTransparent: !plan.pageColour && target.channels === 4,
   };
-  await withWorkspace(async (workspace) => {
+  await withRowArena(async (arena) => {
     let pauseAt = performance.now() + SLICE_MILLISECONDS;
     for await (const patches of pagePatches(plan, canvas)) {
       for (const patch of patches) {
-        for (const _band of paint(workspace, canvas, patch)) {
+        for (const _band of paint(arena, canvas, patch)) {
           if (!signal || performance.now() < pauseAt) continue;
           await new Promise((resume) => setTimeout(resume));
           checkAborted(signal);

@@ -1,6 +1,7 @@
 // A layer as an ordinary picture file that other programs open, with its coded data untouched.
 
 import { decodeStream } from "../../codecs/registry.js";
+import { integerField, type TiffField, writeTiff } from "../../codecs/tiff-directory.js";
 import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
 import type { Layer } from "../model/coded-page.js";
 import { wrapJp2 } from "./jp2.js";
@@ -23,29 +24,18 @@ function jbig2File({ data }: Layer): Uint8Array {
 
 /** A TIFF file of one strip. */
 function faxFile({ coder, width, height, data }: Layer): Uint8Array {
-  const [SHORT, LONG] = [3, 4];
-  const tags = [
-    [256, LONG, width],
-    [257, LONG, height],
-    [258, SHORT, 1],
-    [259, SHORT, coder === "mmr" ? 4 : 3],
-    [262, SHORT, 0],
-    [273, LONG, 0],
-    [278, LONG, height],
-    [279, LONG, data.length],
-    coder === "mmr" ? [293, LONG, 0] : [292, LONG, coder === "mr" ? 1 : 0],
-  ];
-  const header = new Uint8Array(10 + 12 * tags.length + 4);
-  header.set([0x49, 0x49, 42, 0, 8, 0, 0, 0, tags.length, 0]);
-  const view = viewOf(header);
-  for (const [index, [tag, type, value]] of tags.entries()) {
-    const at = 10 + 12 * index;
-    view.setUint16(at, tag, true);
-    view.setUint16(at + 2, type, true);
-    view.setUint32(at + 4, 1, true);
-    view.setUint32(at + 8, tag === 273 ? header.length : value, true);
-  }
-  return concatBytes([header, data]);
+  const short = (value: number): TiffField => integerField("short", [value], true);
+  const long = (value: number): TiffField => integerField("long", [value], true);
+  const fields = {
+    width: long(width),
+    height: long(height),
+    bitsPerSample: short(1),
+    compression: short(coder === "mmr" ? 4 : 3),
+    photometric: short(0),
+    rowsPerStrip: long(height),
+    ...(coder === "mmr" ? { t6Options: long(0) } : { t4Options: long(coder === "mr" ? 1 : 0) }),
+  };
+  return writeTiff({ littleEndian: true, fields }, "strip", [data]);
 }
 
 async function netpbmFile(layer: Layer): Promise<LayerFile> {

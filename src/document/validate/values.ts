@@ -2,8 +2,8 @@
 
 import * as kinds from "../../../boxes/kinds.js";
 import { CODERS } from "../../codecs/codec.js";
-import { hasBytes, viewOf } from "../../core/bytes.js";
-import { hasIccHeader } from "../../raster/colour-space.js";
+import { hasBytes } from "../../core/bytes.js";
+import { hasToneCurves } from "../../raster/icc-profile.js";
 import { type BoxNode, child, childrenOf } from "../format/box-node.js";
 import { spaceOf } from "../format/colour-boxes.js";
 import { CUSTOM } from "../format/field-values.js";
@@ -42,24 +42,13 @@ function checkResolution(node: BoxNode, report: ValidationReport): void {
     report.error("resolution", "a resolution may not have a 0 in its fraction", node);
 }
 
-/** Whether an ICC profile is of the monochrome or the three-component matrix kind. */
-function isRestricted(profile: Uint8Array): boolean {
-  if (!hasIccHeader(profile)) return false;
-  const tagCount = Math.min(viewOf(profile).getUint32(128), Math.floor((profile.length - 132) / 12));
-  const has = (tag: string): boolean =>
-    Array.from({ length: tagCount }).some((_, nth) => hasBytes(profile, tag, 132 + 12 * nth));
-  return (
-    (hasBytes(profile, "GRAY", 16) && has("kTRC")) || (hasBytes(profile, "RGB ", 16) && has("rXYZ") && has("rTRC"))
-  );
-}
-
 function checkColour(node: BoxNode, report: ValidationReport): void {
   const { precedence, approximation } = kinds.colourSpecification.read(node);
   const space = spaceOf(node);
   if (space && (precedence !== 0 || approximation !== 0)) {
     report.warning("colour", "a colour specification's precedence and approximation should be 0", node);
   }
-  if (space?.kind === "icc" && !isRestricted(space.profile)) {
+  if (space?.kind === "icc" && !hasToneCurves(space.profile)) {
     report.warning("icc-profile", "the ICC profile is not a monochrome or three-component matrix profile", node);
   }
   const illuminant = space?.kind === "lab" ? space.parameters?.illuminant : undefined;

@@ -6,13 +6,13 @@ import { profileToSrgb } from "../../raster/icc.js";
 import { orient } from "../../raster/orient.js";
 import { asPixels, flattenLayer } from "../image-formats/flatten.js";
 import { CONVERTED_PROFILE, DAMAGED_PROFILE, isForColour, isStorable } from "../image-formats/profile.js";
-import { type CodedScan, isMirrored, type Picture, rotationOf, type Scan } from "../image-formats/scan.js";
+import { type CodedScan, type DecodedScan, isMirrored, rotationOf, type Scan } from "../image-formats/scan.js";
 import { simplify, toEightBits } from "../image-formats/tones.js";
 import type { ScanSettings } from "./options.js";
 
 interface CodedResult extends CompressedPage {
   /** The upright pixels that were coded, unless coded data was copied. */
-  picture?: Picture;
+  picture?: DecodedScan;
 }
 
 async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings): Promise<CodedResult> {
@@ -24,7 +24,7 @@ async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings):
 }
 
 /** The plainest raster that shows the scan, with a profile only if the page is to keep it. */
-async function pictureOf(scan: Scan, { mode, limits }: ScanSettings, warn: Warn): Promise<Picture> {
+async function pictureOf(scan: Scan, { mode, limits }: ScanSettings, warn: Warn): Promise<DecodedScan> {
   if ("coded" in scan) return { raster: await flattenLayer(layersOf(scan.coded)[0], limits) };
   const { raster, profile } = scan;
   const plain = simplify(raster);
@@ -37,7 +37,11 @@ async function pictureOf(scan: Scan, { mode, limits }: ScanSettings, warn: Warn)
   return { raster: converted ?? plain };
 }
 
-async function codeExactly({ raster, profile }: Picture, dpi: Dpi, settings: ScanSettings): Promise<CompressedPage> {
+async function codeExactly(
+  { raster, profile }: DecodedScan,
+  dpi: Dpi,
+  settings: ScanSettings,
+): Promise<CompressedPage> {
   const { imageCoder = "jpeg2000", maskCoder } = settings;
   if (raster.kind === "bitmap") return compressPage(raster, { mode: "bilevel", maskCoder, dpi });
   const stream = await encodeStream(imageCoder, raster);
