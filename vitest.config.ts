@@ -11,5 +11,13 @@ export default defineConfig({
     maxWorkers: Math.min(4, availableParallelism()),
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    coverage: {
+      provider: "custom",
+      customProviderModule: "test/support/coverage.ts",
+      include: ["{src,boxes,htx}/**/*.ts"],
+      exclude: ["**/assembly/**", "**/generated/**"],
+      reporter: ["text-summary", "html", "json"],
+      reportOnFailure: true,
+    },
   },
 });
