@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { corpusPath } from "../scripts/corpus/files.js";
 
 /** Thrown by a suite that cannot run here. */
 export class Skipped extends Error {}
@@ -12,10 +13,10 @@ export const root: string = fileURLToPath(new URL("..", import.meta.url));
 /** The start of a command line that runs the built jpmkit. */
 export const JPMKIT: string[] = [process.execPath, join(root, "bin/jpmkit.cjs")];
 
-/** A path in the folder of other people's scans and results, which lies beside the project. */
-export function shared(...parts: string[]): string {
-  const path = join(root, "../shared", ...parts);
-  if (!existsSync(path)) throw new Skipped(`${join("../shared", ...parts)} is absent`);
+/** The path of one of other people's files. */
+export function corpus(...parts: string[]): string {
+  const path = corpusPath(...parts);
+  if (!existsSync(path)) throw new Skipped(`${path} is absent; "npm run corpus" downloads it`);
   return path;
 }
 

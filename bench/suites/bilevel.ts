@@ -4,7 +4,8 @@ import { join } from "node:path";
 import sharp from "sharp";
 import { decodeStream, encodeStream } from "../../src/codecs/registry.js";
 import { type Bitmap, packBitmap } from "../../src/raster/raster.js";
-import { JPMKIT, measure, needPrograms, printTable, shared } from "../measure.js";
+import { corpus, JPMKIT, measure, needPrograms, printTable } from "../measure.js";
+import { peerFigures } from "../peers.js";
 
 const NEWSPAPER = "bw-newspaper-135mpx.tif";
 
@@ -20,17 +21,10 @@ async function timed<T>(work: () => Promise<T>): Promise<[result: T, cpuSeconds:
   return [result, (user + system) / 1e6];
 }
 
-function peerSizes(peer: string): Map<string, number> {
-  const rows = readFileSync(shared("peers.tsv"), "utf8")
-    .split("\n")
-    .map((line) => line.split("\t"));
-  return new Map(rows.filter((row) => row[1] === peer).map(([page, , bytes]) => [page, Number(bytes)]));
-}
-
 /** The bytes of the mask and of the file, then our CPU seconds and the peer's, to encode and to decode. */
 async function measurePage(name: string, scratch: string): Promise<number[]> {
   const [pbm, jbig2, jpm] = ["page.pbm", "page.jb2", "page.jpm"].map((file) => join(scratch, file));
-  const source = shared("corpus/scans", name);
+  const source = corpus("scans", name);
   const bitmap = await readBitmap(source);
   const [stream, encoding] = await timed(() => encodeStream("jbig2", bitmap));
   const [{ raster }, decoding] = await timed(() => decodeStream(stream));
@@ -51,10 +45,10 @@ function rowOf(name: string, [generic, cjb2, mask, file, ...times]: number[]): (
 
 export async function run(scratch: string): Promise<void> {
   needPrograms("cjb2", "jbig2dec");
-  const cjb2 = peerSizes("cjb2-lossless");
+  const cjb2 = peerFigures("cjb2-lossless");
   const pages = new Map<string, number[]>();
-  for (const [name, generic] of peerSizes("jbig2enc-generic")) {
-    pages.set(name, [generic, cjb2.get(name) ?? Number.NaN, ...(await measurePage(name, scratch))]);
+  for (const [name, { bytes: generic }] of peerFigures("jbig2enc-generic")) {
+    pages.set(name, [generic, cjb2.get(name)?.bytes ?? Number.NaN, ...(await measurePage(name, scratch))]);
   }
   const total = [...pages.values()].reduce((sums, figures) => sums.map((sum, i) => sum + figures[i]));
   printTable([
@@ -64,7 +58,7 @@ export async function run(scratch: string): Promise<void> {
   ]);
 
   const jpm = join(scratch, "newspaper.jpm");
-  const built = measure([...JPMKIT, "build", shared("corpus/scans", NEWSPAPER), "--text", "none", "-o", jpm]);
+  const built = measure([...JPMKIT, "build", corpus("scans", NEWSPAPER), "--text", "none", "-o", jpm]);
   printTable([
     ["Page", "JPM bytes", "CPU seconds to build", "Peak MB"],
     [NEWSPAPER, readFileSync(jpm).length, built.cpu.toFixed(1), Math.round(built.memory)],

@@ -1,30 +1,17 @@
 // Building a dozen colour pages, against DjVuLibre's c44 on the same files.
 import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import sharp from "sharp";
-import { JPMKIT, type Measurement, measure, needPrograms, printTable, shared } from "../measure.js";
+import { corpus, JPMKIT, type Measurement, measure, needPrograms, printTable } from "../measure.js";
+import { asA4, COLOUR_SCANS } from "../scans.js";
 
 /** JPEG files, which both programs read. */
-const SCANS = [
-  "breviary-red-black.jpg",
-  "brochure-linn.jpg",
-  "dark-warped-1555.jpg",
-  "engraving.jpg",
-  "histoire-yellowed.jpg",
-  "incunable-red-marks.jpg",
-  "japanese-vertical.jpg",
-  "manuscript-18c.jpg",
-  "map-usgs-1902.jpg",
-  "notes-coloured-ink.jpg",
-  "poster-colour.jpg",
-  "ruempler-1882-illustrated.jpg",
-];
+const SCANS = [...COLOUR_SCANS, "japanese-vertical.jpg"].sort();
 
 async function resizeToA4(files: string[], folder: string): Promise<string[]> {
   mkdirSync(folder);
   const resized = SCANS.map((name) => join(folder, name));
   for (const [index, file] of files.entries()) {
-    await sharp(file).resize(2480, 3508, { fit: "fill" }).jpeg({ quality: 90 }).toFile(resized[index]);
+    await asA4(file).jpeg({ quality: 90 }).toFile(resized[index]);
   }
   return resized;
 }
@@ -58,7 +45,7 @@ function compare(title: string, files: string[], scratch: string): void {
 
 export async function run(scratch: string): Promise<void> {
   needPrograms("c44");
-  const files = SCANS.map((name) => shared("corpus/scans", name));
+  const files = SCANS.map((name) => corpus("scans", name));
   compare("12 scans of 0.5 to 19 megapixels", files, scratch);
   compare("The same as A4 at 300 dpi", await resizeToA4(files, join(scratch, "a4")), scratch);
 }

@@ -1,7 +1,7 @@
 // What one page costs to build, and what follows for ten million.
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { JPMKIT, measure, needPrograms, printTable, shared } from "../measure.js";
+import { corpus, JPMKIT, measure, needPrograms, printTable } from "../measure.js";
 
 const PAGES = 10e6;
 const CORES = 64;
@@ -16,7 +16,7 @@ export function run(scratch: string): void {
   needPrograms("tesseract");
   const output = join(scratch, "pages.jpm");
   const rows = KINDS.map(({ name, scan, copies, options }) => {
-    const inputs = Array<string>(copies).fill(shared("corpus/scans", scan));
+    const inputs = Array<string>(copies).fill(corpus("scans", scan));
     const { cpu, memory } = measure([...JPMKIT, "build", ...inputs, ...options, "--jobs", "1", "-o", output]);
     const [seconds, bytes] = [cpu / copies, statSync(output).size / copies];
     const hours = (PAGES * seconds) / 3600;

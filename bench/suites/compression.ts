@@ -1,19 +1,15 @@
 // Size, fidelity and legibility of layered pages, against archive-pdf-tools, JPEG and plain JPEG 2000.
 import { readFileSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
-import { JPMKIT, measure, needPrograms, printTable, shared } from "../measure.js";
-
-interface Result {
-  bytes: number;
-  psnr: number;
-  ssim: number;
-}
+import { fidelity, readPnm } from "../fidelity.js";
+import { corpus, JPMKIT, measure, needPrograms, printTable } from "../measure.js";
+import { type Figures, peerFigures } from "../peers.js";
 
 interface Page {
   name: string;
   /** Plain samples, with no resolution and no profile, as the peer was given them. */
   source: string;
-  peer: Result;
+  peer: Figures;
 }
 
 const PRESETS = ["compact", "balanced", "high"];
@@ -37,32 +33,23 @@ const sum = (values: number[]): number => values.reduce((total, value) => total 
 const mean = (values: number[]): number => sum(values) / values.length;
 
 function preparePages(scratch: string): Page[] {
-  const rows = readFileSync(shared("peers.tsv"), "utf8")
-    .split("\n")
-    .map((line) => line.split("\t"));
-  return rows
-    .filter(([, peer]) => peer === "archive-pdf-tools")
-    .map(([file, , ...figures]) => {
-      const { name } = parse(file);
-      const source = join(scratch, `${name}.pnm`);
-      measure(["/usr/bin/python3", "-c", TO_PNM, shared("corpus/scans", file), source]);
-      const [bytes, psnr, ssim] = figures.map(Number);
-      return { name, source, peer: { bytes, psnr, ssim } };
-    });
+  return [...peerFigures("archive-pdf-tools")].map(([file, peer]) => {
+    const { name } = parse(file);
+    const source = join(scratch, `${name}.pnm`);
+    measure(["/usr/bin/python3", "-c", TO_PNM, corpus("scans", file), source]);
+    return { name, source, peer };
+  });
 }
 
 /** Leaves the file and its rendering beside the source. */
-function compress({ source }: Page, preset: string): Result {
+function compress({ source }: Page, preset: string): Figures {
   const [file, render] = [`${source}.${preset}.jpm`, `${source}.${preset}.ppm`];
   measure([...JPMKIT, "build", source, "--quality", preset, "--dpi", "300", "--text", "none", "-o", file]);
   measure([...JPMKIT, "render", file, "-o", render]);
-  const [psnr, ssim] = String(measure([shared("score"), source, render]).stdout)
-    .split("\t")
-    .map(Number);
-  return { bytes: statSync(file).size, psnr, ssim };
+  return { bytes: statSync(file).size, ...fidelity(readPnm(readFileSync(source)), readPnm(readFileSync(render))) };
 }
 
-function overall(results: Result[]): Result {
+function overall(results: Figures[]): Figures {
   return {
     bytes: sum(results.map(({ bytes }) => bytes)),
     psnr: mean(results.map(({ psnr }) => psnr)),
@@ -75,7 +62,7 @@ function printFidelity(pages: Page[]): void {
     pages.map(({ peer }) => peer),
     ...PRESETS.map((preset) => pages.map((page) => compress(page, preset))),
   ];
-  const cell = ({ bytes, psnr, ssim }: Result): string => `${bytes} / ${psnr.toFixed(2)} / ${ssim.toFixed(4)}`;
+  const cell = ({ bytes, psnr, ssim }: Figures): string => `${bytes} / ${psnr.toFixed(2)} / ${ssim.toFixed(4)}`;
   printTable([
     ["Bytes / PSNR / SSIM", "archive-pdf-tools", ...PRESETS],
     ...pages.map(({ name }, index) => [name, ...columns.map((column) => cell(column[index]))]),

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import sharp from "sharp";
 import { decodeStream, encodeStream } from "../../src/codecs/registry.js";
 import { createSamples, type Samples } from "../../src/raster/raster.js";
-import { measure, needPrograms, printTable, shared } from "../measure.js";
+import { corpus, measure, needPrograms, printTable } from "../measure.js";
 
 const PAGES = ["incunable-red-marks.jpg", "kant-1784-p17.tif", "brochure-linn.jpg", "map-usgs-1902.jpg"];
 const CASES = [
@@ -61,7 +61,7 @@ export async function run(scratch: string): Promise<void> {
   for (const { name, width, height, step } of CASES) {
     const [mine, peer]: Result[][] = [[], []];
     for (const page of PAGES) {
-      const data = await sharp(shared("corpus/scans", page)).resize(width, height).removeAlpha().raw().toBuffer();
+      const data = await sharp(corpus("scans", page)).resize(width, height).removeAlpha().raw().toBuffer();
       const source = { ...createSamples(width, height, 3), data };
       if (mine.length === 0) await ours(source, step);
       const result = await ours(source, step);

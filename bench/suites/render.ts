@@ -2,29 +2,16 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import sharp from "sharp";
-import { JPMKIT, type Measurement, measure, needPrograms, printTable, shared } from "../measure.js";
+import { corpus, JPMKIT, type Measurement, measure, needPrograms, printTable } from "../measure.js";
+import { asA4, COLOUR_SCANS } from "../scans.js";
 
-const SCANS = [
-  "breviary-red-black.jpg",
-  "brochure-linn.jpg",
-  "dark-warped-1555.jpg",
-  "engraving.jpg",
-  "histoire-yellowed.jpg",
-  "incunable-red-marks.jpg",
-  "manuscript-18c.jpg",
-  "map-usgs-1902.jpg",
-  "notes-coloured-ink.jpg",
-  "poster-colour.jpg",
-  "ruempler-1882-illustrated.jpg",
-  "arabic-book.webp",
-];
+const SCANS = [...COLOUR_SCANS, "arabic-book.webp"];
 
 async function buildBook(scratch: string): Promise<string> {
   const [folder, book] = [join(scratch, "scans"), join(scratch, "book.jpm")];
   mkdirSync(folder);
   for (const name of SCANS) {
-    const page = sharp(shared("corpus/scans", name)).resize(2480, 3508, { fit: "fill" });
+    const page = asA4(corpus("scans", name));
     await page.tiff({ compression: "none" }).toFile(join(folder, `${name}.tif`));
   }
   measure([...JPMKIT, "build", folder, "--mode", "mrc", "--dpi", "300", "-o", book]);

@@ -8,7 +8,7 @@ import { type Box, type Line, layoutOf } from "../../htx/layout.js";
 import type { CodedPage } from "../../src/document/model/coded-page.js";
 import { uprightTextOf, withText } from "../../src/document/text/page-text.js";
 import { encodeJpm } from "../../src/document/write/writer.js";
-import { JPMKIT, type Measurement, measure, needPrograms, printTable, shared } from "../measure.js";
+import { corpus, JPMKIT, type Measurement, measure, needPrograms, printTable } from "../measure.js";
 
 const PAGES = 1000;
 const SOURCES = [
@@ -28,7 +28,7 @@ interface Sample {
 }
 
 function sampleOf(name: string): Sample {
-  const [htx] = importText(readFileSync(shared("corpus/ocr", name)));
+  const [htx] = importText(readFileSync(corpus("ocr", name)));
   const scale = htx.dpi ? 300 / htx.dpi.x : 1;
   const [width, height] = [htx.width, htx.height].map((length = 0) => Math.round(length * scale));
   const page = withText({ width, height, layoutObjects: [] }, htx);

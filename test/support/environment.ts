@@ -4,11 +4,12 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
+import { corpusPath, isCorpusComplete } from "../../scripts/corpus/files.js";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 export const cli = join(root, "bin/jpmkit.cjs");
 
-export const corpus = (...path) => join(root, "../shared/corpus", ...path);
+export { corpusPath as corpus };
 
 /** In CI nothing may be skipped, so there a missing requirement fails. */
 function available(found, what) {
@@ -16,8 +17,8 @@ function available(found, what) {
   return found;
 }
 
-/** For `describe.skipIf(!hasCorpus())`. */
-export const hasCorpus = () => existsSync(corpus());
+/** For `describe.skipIf(!hasCorpus())`. Name any file that was made, since `npm run corpus` cannot download those. */
+export const hasCorpus = (...made) => isCorpusComplete() && made.every((name) => existsSync(corpusPath(name)));
 
 export const findProgram = (name) =>
   [...process.env.PATH.split(delimiter), "/usr/sbin"].map((folder) => join(folder, name)).find(existsSync);
