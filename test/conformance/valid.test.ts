@@ -35,7 +35,7 @@ test.for(cases)("$file: $about", async ({ file, pages, maxDiff, outliers }, { on
   }
 });
 
-describe.skipIf(!hasCorpus())("balloon.jpm, from LuraTech's encoder", () => {
+describe.skipIf(!hasCorpus("jpm/balloon.quarter.png"))("balloon.jpm, from LuraTech's encoder", () => {
   /** In decibels, against the reference picture, which is a quarter of the size. */
   async function likeness(options) {
     const document = await openJpmFile(corpus("jpm/balloon.jpm"));

@@ -26,7 +26,8 @@ describe.skipIf(!hasCorpus() || !hasPrograms("qpdf", "pdftoppm", "mutool"))("rea
   test.for([
     ["scans/arabic-book.webp", "ocr/made-arabic.hocr"],
     ["ocr/japanese-vertical-gcv.jpg", "ocr/made-japanese-vertical.hocr"],
-  ])("%s exports with its looks and words, in little more room, and comes back", async ([scan, ocr]) => {
+  ])("%s exports with its looks and words, in little more room, and comes back", async ([scan, ocr], { skip }) => {
+    skip(!hasCorpus(ocr));
     const [jpm, path] = [join(folder, "scan.jpm"), join(folder, "scan.pdf")];
     expect(jpmkit(["build", corpus(scan), "--text", corpus(ocr), "--mode", "mrc", "-o", jpm]).status).toBe(0);
     const document = await openJpmFile(jpm);

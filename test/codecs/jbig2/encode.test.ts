@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import sharp from "sharp";
 import { describe, expect, it, vi } from "vitest";
+import { peerFigures } from "../../../bench/peers.js";
 import { decodeJbig2 } from "../../../src/codecs/jbig2/decode.js";
 import { toEmbedded } from "../../../src/codecs/jbig2/embedded.js";
 import { firstPageSegments } from "../../../src/codecs/jbig2/segments.js";
@@ -145,14 +145,9 @@ describe("other decoders", () => {
 
 describe.skipIf(!hasCorpus())("real bilevel scans", () => {
   it("are exact, and each smaller than by jbig2enc's generic coding, and in total than by cjb2", async () => {
-    const peers = readFileSync(corpus("../peers.tsv"), "utf8")
-      .split("\n")
-      .map((line) => line.split("\t"));
-    const sizesBy = (peer) =>
-      Object.fromEntries(peers.filter((row) => row[1] === peer).map(([page, , bytes]) => [page, Number(bytes)]));
-    const cjb2 = sizesBy("cjb2-lossless");
+    const cjb2 = peerFigures("cjb2-lossless");
     let saved = 0;
-    for (const [name, generic] of Object.entries(sizesBy("jbig2enc-generic"))) {
+    for (const [name, { bytes: generic }] of peerFigures("jbig2enc-generic")) {
       const { data, info } = await sharp(corpus("scans", name))
         .toColourspace("b-w")
         .negate()
@@ -162,7 +157,7 @@ describe.skipIf(!hasCorpus())("real bilevel scans", () => {
       const stream = await encode(page);
       expect(differences(decodeJbig2(stream), page), name).toBe(0);
       expect(stream.length, name).toBeLessThan(generic);
-      saved += cjb2[name] - stream.length;
+      saved += cjb2.get(name).bytes - stream.length;
     }
     expect(saved).toBeGreaterThan(20_000);
   }, 120_000);
