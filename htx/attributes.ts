@@ -1,22 +1,24 @@
+import type { ReportFinding } from "./content-model.js";
 import { boundsOf } from "./geometry.js";
-import type { Report } from "./grammar.js";
 import type { Area, CoreAttributes, Htx, TextElement, XmlElement } from "./model.js";
 
-type Attributes = Omit<TextElement, "kind" | "children"> & Omit<Area, "note"> & Pick<Htx, "dpi" | "width" | "height">;
-type AttributeKey = Exclude<keyof Attributes, "foreign">;
+type ModelAttributes = Omit<TextElement, "kind" | "children"> &
+  Omit<Area, "note"> &
+  Pick<Htx, "dpi" | "width" | "height">;
+type AttributeKey = Exclude<keyof ModelAttributes, "foreign">;
 
 /** One declaration gives an attribute's parser, its writer and the message for a wrong value. */
 interface Attribute<Value> {
-  /** In the XML, where it differs from the model's. */
+  /** The attribute's name in the XML, if that differs from its key in the model. */
   name?: string;
   expected?: string;
-  /** `undefined` if nothing can be made of it. Calls `mended` for a wrong value that it can still use. */
+  /** Returns `undefined` for a value that cannot be read, and calls `mended` for a wrong one that it can still use. */
   parse(text: string, mended: () => void): Value | undefined;
   format(value: Value): string | undefined;
 }
 
-/** Above any page, and low enough to be written without an exponent. */
-const LARGEST = 2 ** 32;
+/** The greatest coordinate. It is larger than any page, yet JavaScript writes it without an exponent. */
+const MAX_COORDINATE = 2 ** 32;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 function parseNumber(text: string): number | undefined {
@@ -37,7 +39,7 @@ function decimal(value: number): number {
 }
 
 function wholePixels(value: number): number {
-  return Math.min(LARGEST, Math.max(0, Math.round(value))) || 0;
+  return Math.min(MAX_COORDINATE, Math.max(0, Math.round(value))) || 0;
 }
 
 const text: Attribute<string> = { parse: (value) => value, format: (value) => value };
@@ -86,7 +88,7 @@ const conf: Attribute<number> = {
   format: (value) => (value >= 0 ? String(decimal(Math.min(100, value))) : undefined),
 };
 
-const isResolution = (value: number): boolean => value >= 1e-3 && value <= LARGEST;
+const isResolution = (value: number): boolean => value >= 1e-3 && value <= MAX_COORDINATE;
 
 const dpi: Attribute<{ x: number; y: number }> = {
   name: "res",
@@ -99,7 +101,7 @@ const dpi: Attribute<{ x: number; y: number }> = {
   format: ({ x, y }) => ([x, y].every(isResolution) ? [...new Set([decimal(x), decimal(y)])].join() : undefined),
 };
 
-const ATTRIBUTES: { [Key in AttributeKey]-?: Attribute<NonNullable<Attributes[Key]>> } = {
+const ATTRIBUTES: { [Key in AttributeKey]-?: Attribute<NonNullable<ModelAttributes[Key]>> } = {
   id: text,
   class: text,
   lang: text,
@@ -135,7 +137,7 @@ const KEYS: Record<string, AttributeKey[]> = {
 };
 
 /** Mends a shape whose coordinates do not suit it, in place, and says what was wrong. */
-function settleShape(values: Attributes): string | undefined {
+function settleShape(values: ModelAttributes): string | undefined {
   const { shape, coords } = values;
   if (!coords) return undefined;
   const isPolygon = coords.length >= 6 && coords.length % 2 === 0;
@@ -151,8 +153,8 @@ function settleShape(values: Attributes): string | undefined {
   return shape === "poly" ? "a polygon needs three or more x, y pairs" : "a rectangle needs four coords";
 }
 
-export function readAttributes({ name: element, attributes }: XmlElement, report: Report): Attributes {
-  const values: Attributes = {};
+export function readAttributes({ name: element, attributes }: XmlElement, report: ReportFinding): ModelAttributes {
+  const values: ModelAttributes = {};
   const keys = KEYS[element] ?? POSITIONED;
   for (const name in attributes) {
     const key = keys.find((known) => (ATTRIBUTES[known].name ?? known) === name);
@@ -173,7 +175,7 @@ export function readAttributes({ name: element, attributes }: XmlElement, report
 }
 
 /** The attributes that the element may have, with only values that keep the rules. */
-export function writeAttributes(element: string, source: Attributes): Record<string, string> {
+export function writeAttributes(element: string, source: ModelAttributes): Record<string, string> {
   const values = { ...source };
   settleShape(values);
   const attributes: Record<string, string> = {};

@@ -1,7 +1,7 @@
 import { hasBytes } from "../src/core/bytes.js";
-import { JpmError } from "../src/core/error.js";
+import { hasCode } from "../src/core/error.js";
 import { HTX_UUID, type StoredText, storedXml } from "./compression.js";
-import type { Finding, Report } from "./grammar.js";
+import type { Finding, ReportFinding } from "./content-model.js";
 import type { TextOptions } from "./model.js";
 import { parseAndReport } from "./read.js";
 
@@ -10,7 +10,7 @@ const MAX_FINDINGS = 50;
 /** Checks that stored text inflates, is well formed and keeps the rules of HTX. Each kind of fault is listed once. */
 export function checkHiddenText(stored: StoredText, { limits }: Pick<TextOptions, "limits"> = {}): Finding[] {
   const findings = new Map<string, Finding>();
-  const report: Report = (severity, rule, message) => {
+  const report: ReportFinding = (severity, rule, message) => {
     if (findings.size < MAX_FINDINGS) findings.set(message, { severity, rule, message });
   };
   let rule = "htx-zlib";
@@ -25,7 +25,7 @@ export function checkHiddenText(stored: StoredText, { limits }: Pick<TextOptions
       report("warning", "htx-uuid", "the compressed hidden text has an unusual UUID");
     }
   } catch (error) {
-    if (!(error instanceof JpmError)) throw error;
+    if (!hasCode(error, "damaged", "limit", "unsupported")) throw error;
     if (error.code !== "damaged") rule = `htx-${error.code}`;
     findings.set(error.reason, { severity: "error", rule, message: error.reason });
   }

@@ -1,19 +1,23 @@
 import { Z_BUF_ERROR, Z_FINISH, Z_STREAM_END, ZStream, zlibInflate, zlibInflateInit, zlibInflateReset } from "pako";
 import { concatBytes, fromHex } from "../src/core/bytes.js";
+import { guardListeners } from "../src/core/callbacks.js";
 import { JpmError } from "../src/core/error.js";
 import { checkLimit, type Limits } from "../src/core/limits.js";
+import { checkArgument } from "./arguments.js";
 import type { TextOptions } from "./model.js";
 import { decodeText } from "./xml/encoding.js";
 
 /** The contents of the box that holds a page's text: XML, or a UUID and then a zlib stream. */
 export interface StoredText {
+  /** The box's type: `xml ` for plain XML and `uuid` for compressed XML. */
   type: "xml " | "uuid";
+  /** The box's contents, without its header. */
   data: Uint8Array;
 }
 
 export const HTX_UUID: Uint8Array = fromHex("c2f366a427cc40c4a09a7c652f36eb59");
 
-/** Enough for most pages. */
+/** The size of the inflater's buffer in bytes. Most pages fit in one. */
 const CHUNK_SIZE = 512 * 1024;
 
 /** One inflater and one buffer serve every page: making them anew would cost as much as inflating. */
@@ -42,7 +46,9 @@ function inflateWithin(input: Uint8Array, limits: Partial<Limits> | undefined): 
 }
 
 /** The XML of stored text, in bytes that the next call may overwrite. */
-export function borrowXmlBytes({ type, data }: StoredText, limits?: Partial<Limits>): Uint8Array {
+export function borrowXmlBytes(stored: StoredText, limits?: Partial<Limits>): Uint8Array {
+  checkArgument(ArrayBuffer.isView(stored?.data), "stored", "stored text, such as encodeHiddenText returns");
+  const { type, data } = stored;
   // Any UUID is accepted, since what follows it shows whether it is HTX.
   if (type === "uuid") return inflateWithin(data.subarray(HTX_UUID.length), limits);
   checkLimit("textBytes", data.length, limits);
@@ -54,6 +60,7 @@ export function storedXmlBytes(stored: StoredText, limits?: Partial<Limits>): Ui
   return new Uint8Array(borrowXmlBytes(stored, limits));
 }
 
-export function storedXml(stored: StoredText, { limits, onWarning }: TextOptions = {}): string {
+export function storedXml(stored: StoredText, options: TextOptions = {}): string {
+  const { limits, onWarning } = guardListeners(options);
   return decodeText(borrowXmlBytes(stored, limits), onWarning);
 }

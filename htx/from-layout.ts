@@ -1,32 +1,42 @@
+import { checkArgument } from "./arguments.js";
 import { type Box, unionOf } from "./geometry.js";
 import { split } from "./groups.js";
 import type { Annotation } from "./layout.js";
 import { type Area, defined, type Htx, type Shape, type TextElement } from "./model.js";
-import type { Reading } from "./words.js";
+import type { Reading } from "./word-boxes.js";
 import { needsSpace } from "./writing-systems.js";
 
+/** A word for `htxFromLayout`. A `Word` of a layout has this form. */
 export interface WordInput {
+  /** The word's text. */
   text: string;
+  /** The bounding box. */
   box: Box;
+  /** The OCR engine's confidence, from 0 to 100. */
   conf?: number;
-  /** Default true. No space is ever put beside Chinese or Japanese. */
+  /** Whether a space follows. Default true. No space is ever put beside Chinese or Japanese. */
   spaceAfter?: boolean;
+  /** Other readings of the word. */
   alternatives?: readonly Reading[];
 }
 
-/** A `Line` of a layout will do. */
+/** A line for `htxFromLayout`. A `Line` of a layout has this form. */
 export interface LineInput {
-  /** In logical order. */
+  /** The words in logical order. A line without any is left out. */
   words: readonly WordInput[];
-  /** Default: round the words. */
+  /** The bounding box. Default: the union of the words' boxes. */
   box?: Box;
+  /** Whether the line runs from right to left. Default: as its script does. */
   rtl?: boolean;
-  /** Degrees anticlockwise. Default 0, or -90 if `vertical`. */
+  /** The line's direction in degrees anticlockwise. Default 0, or -90 if `vertical`. */
   angle?: number;
+  /** Whether the characters stand across the line, as in vertical Japanese. Default false. */
   vertical?: boolean;
+  /** The language, as a BCP 47 tag. */
   lang?: string;
-  /** Neighbouring lines with the same number share a paragraph; the same goes for `region`. */
+  /** Neighbouring lines with the same number share a paragraph. */
   paragraph?: number;
+  /** Neighbouring lines with the same number share a region. */
   region?: number;
 }
 
@@ -64,10 +74,16 @@ function lineOf({ words, box, rtl, angle, vertical, lang }: LineInput): TextElem
   });
 }
 
-/** The reverse of `layoutOf`: a page's model from its lines, in reading order, and its annotations. */
+/** Builds a page's model from its lines and annotations. It is the reverse of `layoutOf`. */
 export function htxFromLayout(
-  page: { lines: readonly LineInput[]; annotations?: readonly Annotation[] } & Pick<Htx, "width" | "height" | "dpi">,
+  page: {
+    /** The lines in reading order. */
+    lines: readonly LineInput[];
+    /** The links and highlights. */
+    annotations?: readonly Annotation[];
+  } & Pick<Htx, "width" | "height" | "dpi">,
 ): Htx {
+  checkArgument(Array.isArray(page?.lines), "page", "an object with a list of lines");
   const lines = page.lines.filter((line) => line.words.length > 0);
   const regions = split(lines, (a, b) => a.region !== b.region).map((region): TextElement => {
     const paragraphs = split(region, (a, b) => a.paragraph !== b.paragraph);

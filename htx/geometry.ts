@@ -1,14 +1,17 @@
 import type { Shape } from "./model.js";
 
-/** Left, top, right and bottom. */
+/** A rectangle as its left, top, right and bottom edges, with y running down the page. */
 export type Box = [number, number, number, number];
 
+/** The size of a page or of a part of one. */
 export interface Size {
+  /** The extent from left to right. */
   width: number;
+  /** The extent from top to bottom. */
   height: number;
 }
 
-/** The box round x, y pairs, which the two corners of a rectangle are too. */
+/** The bounding box of a list of x, y pairs. The two corners of a rectangle are such a list. */
 export function boundsOf(coords: readonly number[]): Box {
   const box: Box = [coords[0], coords[1], coords[0], coords[1]];
   for (let i = 2; i + 1 < coords.length; i += 2) {

@@ -1,14 +1,17 @@
 // Reading the JSON that people write: annotations, and the pages that the JSON export gives.
+import { guardListeners } from "../src/core/callbacks.js";
 import { JpmError, locate } from "../src/core/error.js";
+import { checkSource } from "./arguments.js";
 import { htxFromLayout, type LineInput, type WordInput } from "./from-layout.js";
 import { type Box, boundsOf } from "./geometry.js";
 import type { Annotation } from "./layout.js";
 import { defined, type Htx, type TextOptions } from "./model.js";
-import type { Reading } from "./words.js";
+import type { Reading } from "./word-boxes.js";
 import { decodeText } from "./xml/encoding.js";
 
+/** An annotation from a JSON file, with the page that it is for. */
 export interface PageAnnotation extends Annotation {
-  /** From 1. Absent if the file does not say. */
+  /** The page's number, from 1. It is absent if the file does not say. */
   page?: number;
 }
 
@@ -21,7 +24,7 @@ interface Types {
 const ANNOTATION_KEYS = ["page", "box", "polygon", "href", "alt", "target", "note"];
 
 /** A JSON object that knows where it stands, for messages. */
-class Entry {
+class JsonObject {
   readonly fields: Record<string, unknown>;
 
   constructor(
@@ -43,13 +46,13 @@ class Entry {
     throw this.wrong(`"${key}" must be a ${type}`);
   }
 
-  list(key: string, noun: string): Entry[] {
+  list(key: string, noun: string): JsonObject[] {
     const value = this.fields[key] ?? [];
     if (!Array.isArray(value)) throw this.wrong(`"${key}" must be a list`);
-    return value.map((item, index) => new Entry(item, `${this.path && `${this.path}, `}${noun} ${index + 1}`));
+    return value.map((item, index) => new JsonObject(item, `${this.path && `${this.path}, `}${noun} ${index + 1}`));
   }
 
-  /** Numbers in a flat list, or in pairs. */
+  /** Reads numbers that are given as a flat list or as pairs. */
   coords(key: "box" | "polygon"): number[] | undefined {
     const value = this.fields[key] ?? undefined;
     if (value === undefined) return undefined;
@@ -80,18 +83,19 @@ function parseJson(text: string): unknown {
   }
 }
 
-function pageNumberOf(entry: Entry, key: string): number | undefined {
-  const page = entry.get(key, "number");
-  if (entry.fields[key] === null || (page !== undefined && !(Number.isInteger(page) && page >= 1)))
-    throw entry.wrong(`"${key}" must be a whole number from 1`);
+function pageNumberOf(object: JsonObject, key: string): number | undefined {
+  const page = object.get(key, "number");
+  if (object.fields[key] === null || (page !== undefined && !(Number.isInteger(page) && page >= 1)))
+    throw object.wrong(`"${key}" must be a whole number from 1`);
   return page;
 }
 
-function annotationOf(entry: Entry): PageAnnotation {
-  const unknown = Object.keys(entry.fields).find((key) => !ANNOTATION_KEYS.includes(key));
-  if (unknown) throw entry.wrong(`${JSON.stringify(unknown.slice(0, 40))} is not one of ${ANNOTATION_KEYS.join(", ")}`);
-  const [href, alt, target, note] = ["href", "alt", "target", "note"].map((key) => entry.get(key, "string"));
-  return defined({ page: pageNumberOf(entry, "page"), ...entry.shape(), href, alt, target, note });
+function annotationOf(object: JsonObject): PageAnnotation {
+  const unknown = Object.keys(object.fields).find((key) => !ANNOTATION_KEYS.includes(key));
+  if (unknown)
+    throw object.wrong(`${JSON.stringify(unknown.slice(0, 40))} is not one of ${ANNOTATION_KEYS.join(", ")}`);
+  const [href, alt, target, note] = ["href", "alt", "target", "note"].map((key) => object.get(key, "string"));
+  return defined({ page: pageNumberOf(object, "page"), ...object.shape(), href, alt, target, note });
 }
 
 /**
@@ -100,51 +104,61 @@ function annotationOf(entry: Entry): PageAnnotation {
  */
 export function parseAnnotations(
   source: Uint8Array | string,
-  { name, onWarning }: { name?: string } & TextOptions = {},
+  options: {
+    /** The name of the file, which messages start with. */
+    name?: string;
+  } & TextOptions = {},
 ): PageAnnotation[] {
+  const { name, onWarning } = guardListeners(options);
+  checkSource(source);
   try {
     const value = parseJson(typeof source === "string" ? source : decodeText(source, onWarning));
-    const root = new Entry(Array.isArray(value) ? { annotations: value } : value, "");
+    const root = new JsonObject(Array.isArray(value) ? { annotations: value } : value, "");
     if (root.fields.annotations) return root.list("annotations", "annotation").map(annotationOf);
     if (!root.fields.pages) return [annotationOf(root)];
-    return root.list("pages", "page").flatMap((entry, index) => {
-      const page = pageNumberOf(entry, "number") ?? index + 1;
-      return entry.list("annotations", "annotation").map((annotation) => ({ page, ...annotationOf(annotation) }));
+    return root.list("pages", "page").flatMap((object, index) => {
+      const page = pageNumberOf(object, "number") ?? index + 1;
+      return object.list("annotations", "annotation").map((annotation) => ({ page, ...annotationOf(annotation) }));
     });
   } catch (error) {
-    throw error instanceof JpmError ? locate(error, { file: name }) : error;
+    throw locate(error, { file: name });
   }
 }
 
-function readingOf(entry: Entry): Reading {
-  return { text: entry.get("text", "string") ?? "", conf: entry.get("conf", "number") };
+function readingOf(object: JsonObject): Reading {
+  return { text: object.get("text", "string") ?? "", conf: object.get("conf", "number") };
 }
 
-function wordOf(entry: Entry): WordInput {
-  const alternatives = entry.list("alternatives", "alternative").map(readingOf);
-  return { ...readingOf(entry), box: entry.shape().box, spaceAfter: entry.get("spaceAfter", "boolean"), alternatives };
-}
-
-function lineOf(entry: Entry): LineInput {
-  const [angle, paragraph, region] = ["angle", "paragraph", "region"].map((key) => entry.get(key, "number"));
-  const [rtl, vertical] = ["rtl", "vertical"].map((key) => entry.get(key, "boolean"));
-  const box = entry.fields.box ? entry.shape().box : undefined;
+function wordOf(object: JsonObject): WordInput {
+  const alternatives = object.list("alternatives", "alternative").map(readingOf);
   return {
-    words: entry.list("words", "word").map(wordOf),
+    ...readingOf(object),
+    box: object.shape().box,
+    spaceAfter: object.get("spaceAfter", "boolean"),
+    alternatives,
+  };
+}
+
+function lineOf(object: JsonObject): LineInput {
+  const [angle, paragraph, region] = ["angle", "paragraph", "region"].map((key) => object.get(key, "number"));
+  const [rtl, vertical] = ["rtl", "vertical"].map((key) => object.get(key, "boolean"));
+  const box = object.fields.box ? object.shape().box : undefined;
+  return {
+    words: object.list("words", "word").map(wordOf),
     box,
     angle,
     paragraph,
     region,
     rtl,
     vertical,
-    lang: entry.get("lang", "string"),
+    lang: object.get("lang", "string"),
   };
 }
 
-/** The pages of the JSON export. */
+/** Reads the pages of the JSON export. */
 export function importJson(text: string): Htx[] {
   const value = parseJson(text);
-  const pages = Array.isArray(value) ? [] : new Entry(value, "").list("pages", "page");
+  const pages = Array.isArray(value) ? [] : new JsonObject(value, "").list("pages", "page");
   if (pages.length === 0 || !pages.every((page) => page.fields.lines)) {
     throw new JpmError(
       "unsupported",

@@ -1,54 +1,67 @@
+import { checkArgument, checkHtx } from "./arguments.js";
 import { type Box, boxOf, flowOf, normalAngle, polygonOf, unionOf } from "./geometry.js";
 import { type LineRuns, lineRunsOf, textOfRuns } from "./lines.js";
 import { type Area, defined, type Htx, type TextElement } from "./model.js";
-import { type Word, wordsOf } from "./words.js";
+import { type Word, wordsOf } from "./word-boxes.js";
 import { isRightToLeft } from "./writing-systems.js";
 
-export { htxFromLayout, type LineInput, type WordInput } from "./from-layout.js";
 export type { Box } from "./geometry.js";
-export type { Word } from "./words.js";
 
 /** A region, a paragraph or a line. */
 export interface Block {
+  /** The bounding box. */
   box: Box;
   /** The x, y pairs of a shape that is not a rectangle. */
   polygon?: number[];
+  /** The language as a BCP 47 tag, whether stated or inherited. */
   lang?: string;
+  /** The element's `class` attribute, such as `header` or `caption`. */
   class?: string;
 }
 
+/** A line of text with its words. */
 export interface Line extends Block {
-  /** In logical order, like `words`. */
+  /** The line's text, in logical order. */
   text: string;
+  /** The line's words, in logical order. */
   words: Word[];
-  /** The first word stands at the right. */
+  /** Whether the line runs from right to left. */
   rtl: boolean;
   /** The line's direction on the page in degrees anticlockwise, above -180 and up to 180. Level text has 0. */
   angle: number;
-  /** The characters stand across the line, as in vertical Japanese, whose `angle` is -90. */
+  /** Whether the characters stand across the line, as in vertical Japanese, whose `angle` is -90. */
   vertical: boolean;
-  /** Indexes into the layout's `regions` and `paragraphs`. */
+  /** The index of the line's region in the layout's `regions`. */
   region: number;
+  /** The index of the line's paragraph in the layout's `paragraphs`. */
   paragraph: number;
 }
 
 /** A link or, without `href`, a highlight. */
 export interface Annotation {
+  /** The bounding box. */
   box: Box;
   /** The x, y pairs of a shape that is not a rectangle. */
   polygon?: number[];
-  /** As stored, so it may be of any scheme: check it with `isSafeLink` before making a link of it. */
+  /** The URL as stored. It may be of any scheme, so check it with `isSafeLink` before making a link of it. */
   href?: string;
+  /** A short description of the link. */
   alt?: string;
+  /** The frame in which the link opens, as in HTML. */
   target?: string;
+  /** The text of a note on the area. */
   note?: string;
 }
 
 /** A page's text as flat lists in reading order, with every inherited attribute and every box worked out. */
 export interface Layout {
+  /** Every line that has text. */
   lines: Line[];
+  /** The paragraphs that the lines refer to. */
   paragraphs: Block[];
+  /** The regions, such as columns, that the lines refer to. */
   regions: Block[];
+  /** The page's links and highlights. */
   annotations: Annotation[];
 }
 
@@ -57,7 +70,7 @@ function languageOf(path: readonly (TextElement | Htx)[]): string | undefined {
   return element?.xmlLang ?? element?.lang;
 }
 
-/** The box of a line's own element or, failing that, round the words that have one. */
+/** The box of a line's own element or, failing that, the union of its words' boxes. */
 function ownBox({ path, runs }: LineRuns): Box | undefined {
   const holder = path[path.length - 1];
   const stated = holder.kind === "line" ? boxOf(holder) : undefined;
@@ -143,8 +156,9 @@ function annotationsOf(htx: Htx): Annotation[] {
   });
 }
 
-/** The flat view of a page, in the units of `htx`. */
+/** Flattens a page into lines, words and annotations, each with a box in the units of `htx`. */
 export function layoutOf(htx: Htx): Layout {
+  checkHtx(htx);
   const page = pageBox(htx);
   const sources = lineRunsOf(htx);
   const own = sources.map(ownBox);
@@ -163,6 +177,7 @@ export function layoutOf(htx: Htx): Layout {
 
 /** Whether following a link cannot run script: it is relative, or for the web, mail or the telephone. */
 export function isSafeLink(href: string): boolean {
+  checkArgument(typeof href === "string", "href", "a string");
   // Browsers pass over spaces and control characters in a scheme.
   const scheme = /^([^/?#]*):/.exec(href.replace(/[\p{Cc}\s]/gu, ""))?.[1];
   return scheme === undefined || /^(https?|ftp|mailto|tel)(:|$)/i.test(scheme);

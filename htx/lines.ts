@@ -1,21 +1,21 @@
-import { isBlank } from "./grammar.js";
+import { isBlank } from "./content-model.js";
 import { type Htx, isTextElement, type TextElement } from "./model.js";
 import { collapseSpace, needsSpace } from "./writing-systems.js";
 
 /** A word, a character outside any word, or loose text, which may hold spaces. */
-export interface Run {
+export interface TextRun {
   text: string;
-  /** None for loose text. */
+  /** The `word` or `char` element. Loose text has none. */
   element: TextElement | undefined;
   spaceBefore: boolean;
 }
 
 /** A `line`, or text that stands directly in a region or a paragraph. It is never empty. */
 export interface LineRuns {
-  runs: Run[];
-  /** From `hiddentext` down to the element that holds the runs. */
+  runs: TextRun[];
+  /** The elements from `hiddentext` down to the one that holds the runs. */
   path: TextElement[];
-  /** Each counts from 0 through the page. */
+  /** The indexes of the line's region and paragraph, each counted from 0 through the page. */
   region: number;
   paragraph: number;
 }
@@ -35,7 +35,7 @@ export function spelling({ kind, children }: TextElement): string {
 /** What stands between two runs: nothing, white space, or a `char` that is a space. */
 type Gap = "none" | "space" | "stated";
 
-function isSpaced(before: Run, gap: Gap, text: string, element: TextElement | undefined): boolean {
+function isSpaced(before: TextRun, gap: Gap, text: string, element: TextElement | undefined): boolean {
   if (gap === "stated") return true;
   const [left, right] = [before.element?.kind, element?.kind];
   if (left === "char" && right === "char") return false;
@@ -49,7 +49,7 @@ function isSpaced(before: Run, gap: Gap, text: string, element: TextElement | un
 
 class LineCollector {
   readonly lines: LineRuns[] = [];
-  private runs: Run[] = [];
+  private runs: TextRun[] = [];
   private gap: Gap = "none";
   private startsRegion = true;
   private startsParagraph = true;
@@ -112,7 +112,7 @@ export function lineRunsOf({ text }: Htx): LineRuns[] {
   return collector.lines;
 }
 
-export function textOfRuns(runs: readonly Run[]): string {
+export function textOfRuns(runs: readonly TextRun[]): string {
   let text = "";
   for (const run of runs) text += run.spaceBefore ? ` ${run.text}` : run.text;
   return text;

@@ -7,27 +7,37 @@ export const XHTML_NAMESPACE = "http://www.w3.org/1999/xhtml";
 /** The `param` of a word's first part that spells the whole word, where joining the parts would not give it. */
 export const WHOLE_WORD_PARAM = "whole";
 
+/** Options for every function that reads hidden text. */
 export interface TextOptions {
+  /** Overrides the default limits on the size and depth of the text. */
   limits?: Partial<Limits>;
+  /** Receives a line for each kind of fault that was mended or passed over. */
   onWarning?: Warn;
 }
 
-/** XML that is not HTX, kept as it is. */
+/** An element of XML that is not HTX, which is kept as it is. */
 export interface XmlElement {
-  /** Without a prefix. */
+  /** The element's name, without a prefix. */
   name: string;
+  /** The URI of the element's namespace, if it has one. */
   namespace?: string;
-  /** An attribute with a prefix has the declaration of that prefix beside it. */
+  /** The attributes by name. One with a prefix has the declaration of that prefix beside it. */
   attributes: Record<string, string>;
+  /** The elements and text within it, in document order. */
   children: (XmlElement | string)[];
 }
 
+/** The attributes that every HTX element may have. */
 export interface CoreAttributes {
+  /** A name that is unique within the page. */
   id?: string;
   /** Names of rules in the CSS of the head. */
   class?: string;
+  /** The language, as a BCP 47 tag. Children inherit it. */
   lang?: string;
+  /** The `xml:lang` attribute, which overrules `lang`. */
   xmlLang?: string;
+  /** The direction of writing. Children inherit it. */
   dir?: "ltr" | "rtl";
   /** The URI of a picture of the region. */
   iref?: string;
@@ -35,26 +45,31 @@ export interface CoreAttributes {
   foreign?: Record<string, string>;
 }
 
+/** Where an element lies on the page. */
 export interface Shape {
-  /** Default `rect`. */
+  /** Whether `coords` give a rectangle or a polygon. Default `rect`. */
   shape?: "rect" | "poly";
   /** Left, top, right and bottom, or a polygon's x, y pairs. Without them an element has its parent's shape. */
   coords?: number[];
 }
 
+/** The name of an element of hidden text. */
 export type TextKind =
   "hiddentext" | "region" | "paragraph" | "line" | "word" | "altword" | "char" | "altchar" | "snippet" | "param";
 
+/** An element of hidden text, such as a region, a line or a word. */
 export interface TextElement extends CoreAttributes, Shape {
+  /** The element's name. */
   kind: TextKind;
   /** The direction of the text, in degrees anticlockwise from the parent's. */
   angle?: number;
-  /** The turn of the characters, in degrees anticlockwise from the direction of the text. */
+  /** The rotation of the characters, in degrees anticlockwise from the direction of the text. */
   baseline?: number;
-  /** From 0 to 100. */
+  /** The OCR engine's confidence, from 0 to 100. */
   conf?: number;
-  /** Of a `param`, whose value is its text. */
+  /** The name of a `param` element, whose value is its text. */
   name?: string;
+  /** The text and elements within it, in reading order. */
   children: TextNode[];
 }
 
@@ -63,25 +78,31 @@ export type TextNode = string | TextElement | XmlElement;
 
 /** An annotation: a link or, without `href`, a highlight. */
 export interface Area extends CoreAttributes, Shape {
+  /** The URL that the link leads to. It may be of any scheme: see `isSafeLink`. */
   href?: string;
+  /** A short description of the link. */
   alt?: string;
+  /** The frame in which the link opens, as in HTML. */
   target?: string;
+  /** The text of a note on the area. */
   note?: string;
 }
 
 /** The hidden text and annotations of one page, as plain data. */
 export interface Htx extends CoreAttributes {
-  /** The page's size in the units of `coords`. */
+  /** The page's width in the units of `coords`. */
   width?: number;
+  /** The page's height in the units of `coords`. */
   height?: number;
-  /** The units of `coords` to the inch. */
+  /** How many units of `coords` make an inch, across and down. */
   dpi?: { x: number; y: number };
-  /** Imported OCR that counts y up from the foot of a page of unknown height. `fitToPage` settles it. */
+  /** True for imported OCR that counts y up from the foot of a page of unknown height. `fitToPage` flips it. */
   yFromBottom?: boolean;
   /** The XHTML head, with a title and CSS. */
   head?: XmlElement;
+  /** The page's links and highlights. */
   annotations?: Area[];
-  /** Of the `annotations` element itself. */
+  /** The attributes of the `annotations` element itself. */
   annotationAttributes?: CoreAttributes;
   /** The `hiddentext` element. */
   text?: TextElement;

@@ -1,8 +1,10 @@
+import { checkHtx } from "./arguments.js";
 import { lineRunsOf, textOfRuns } from "./lines.js";
 import type { Htx } from "./model.js";
 
-/** The text in reading order: a line for each line, an empty one between paragraphs, and no line end after the last. */
+/** Gives the text in reading order, with an empty line between paragraphs and no line end after the last line. */
 export function plainText(htx: Htx): string {
+  checkHtx(htx);
   let text = "";
   let previous: number | undefined;
   for (const { runs, paragraph } of lineRunsOf(htx)) {

@@ -1,7 +1,9 @@
+import { guardListeners } from "../src/core/callbacks.js";
 import { JpmError } from "../src/core/error.js";
 import { checkLimit, type Limits, limitOf } from "../src/core/limits.js";
+import { checkArgument } from "./arguments.js";
 import { readAttributes } from "./attributes.js";
-import { conformNesting, isBlank, isTextKind, type Report } from "./grammar.js";
+import { conformNesting, isBlank, isTextKind, type ReportFinding } from "./content-model.js";
 import {
   type Area,
   childrenOfKind,
@@ -15,34 +17,37 @@ import {
 } from "./model.js";
 import { childElements, parseXml, textContent } from "./xml/parse.js";
 
-interface Reading {
-  /** The root's, which may be none. */
+/** A page with one fault often has it in every word, so only the first kinds are told. */
+export const MAX_WARNINGS = 10;
+
+interface HtxContext {
+  /** The namespace of the root element, if it has one. */
   namespace: string | undefined;
-  report: Report;
+  report: ReportFinding;
 }
 
-function isForeign({ namespace }: XmlElement, reading: Reading): boolean {
-  return namespace !== undefined && namespace !== reading.namespace && namespace !== HTX_NAMESPACE;
+function isForeign({ namespace }: XmlElement, context: HtxContext): boolean {
+  return namespace !== undefined && namespace !== context.namespace && namespace !== HTX_NAMESPACE;
 }
 
-function readNodes(nodes: XmlElement["children"], reading: Reading, into: TextNode[] = []): TextNode[] {
+function readNodes(nodes: XmlElement["children"], context: HtxContext, into: TextNode[] = []): TextNode[] {
   for (const node of nodes) {
-    if (typeof node === "string" || isForeign(node, reading)) into.push(node);
+    if (typeof node === "string" || isForeign(node, context)) into.push(node);
     else if (isTextKind(node.name)) {
-      const element = readAttributes(node, reading.report) as TextElement;
+      const element = readAttributes(node, context.report) as TextElement;
       element.kind = node.name;
-      element.children = readNodes(node.children, reading);
+      element.children = readNodes(node.children, context);
       if (element.kind !== "param" || element.name !== undefined) into.push(element);
-      else reading.report("error", "htx-attribute", "<param> needs a name");
+      else context.report("error", "htx-attribute", "<param> needs a name");
     } else {
-      reading.report("error", "htx-structure", `<${node.name}> is not an element of hidden text`);
-      readNodes(node.children, reading, into);
+      context.report("error", "htx-structure", `<${node.name}> is not an element of hidden text`);
+      readNodes(node.children, context, into);
     }
   }
   return into;
 }
 
-function readArea(element: XmlElement, report: Report): Area {
+function readArea(element: XmlElement, report: ReportFinding): Area {
   const area: Area = readAttributes(element, report);
   if (area.href === undefined && (area.alt ?? area.target) !== undefined) {
     report("warning", "htx-attribute", "<area> may have alt and target only with href");
@@ -52,7 +57,7 @@ function readArea(element: XmlElement, report: Report): Area {
   return note ? { ...area, note } : area;
 }
 
-function readAnnotations(htx: Htx, element: XmlElement, { report }: Reading): void {
+function readAnnotations(htx: Htx, element: XmlElement, { report }: HtxContext): void {
   const areas = childElements(element, "area");
   if (areas.length === 0 || areas.length < element.children.filter((child) => !isBlank(child)).length) {
     report("error", "htx-structure", "<annotations> must hold one or more <area> and nothing else");
@@ -63,34 +68,34 @@ function readAnnotations(htx: Htx, element: XmlElement, { report }: Reading): vo
   for (const area of areas) htx.annotations.push(readArea(area, report));
 }
 
-function readText(htx: Htx, node: XmlElement | string, reading: Reading): void {
+function readText(htx: Htx, node: XmlElement | string, context: HtxContext): void {
   const isHiddenText = typeof node !== "string" && node.name === "hiddentext";
-  if (!isHiddenText) reading.report("error", "htx-structure", "<htx> holds something outside <hiddentext>");
-  const nodes = readNodes([node], reading);
+  if (!isHiddenText) context.report("error", "htx-structure", "<htx> holds something outside <hiddentext>");
+  const nodes = readNodes([node], context);
   const text: TextElement = isHiddenText ? (nodes[0] as TextElement) : { kind: "hiddentext", children: nodes };
   if (!htx.text) htx.text = text;
   else for (const child of text.children) htx.text.children.push(child);
 }
 
 /** The model of an `htx` element. What breaks the rules is reported, and mended so as to keep the text. */
-export function readHtx(root: XmlElement, report: Report): Htx {
+export function readHtx(root: XmlElement, report: ReportFinding): Htx {
   if (root.name !== "htx") throw new JpmError("damaged", `the hidden text is <${root.name}>, not HTX`);
   if (root.namespace !== HTX_NAMESPACE) report("error", "htx-namespace", `<htx> must be in ${HTX_NAMESPACE}`);
-  const reading = { namespace: root.namespace, report };
+  const context = { namespace: root.namespace, report };
   const htx: Htx = readAttributes(root, report);
   let place = -1;
   for (const child of root.children.filter((node) => !isBlank(node))) {
     const name = typeof child === "string" ? "" : child.name;
-    if (typeof child === "string") readText(htx, child, reading);
+    if (typeof child === "string") readText(htx, child, context);
     else if (name === "head") {
       if (child.namespace !== XHTML_NAMESPACE) report("error", "htx-namespace", `<head> must be in ${XHTML_NAMESPACE}`);
       htx.head = { ...child, namespace: XHTML_NAMESPACE };
-    } else if (isForeign(child, reading)) {
+    } else if (isForeign(child, context)) {
       htx.extensions ??= [];
       htx.extensions.push(child);
       continue;
-    } else if (name === "annotations") readAnnotations(htx, child, reading);
-    else readText(htx, child, reading);
+    } else if (name === "annotations") readAnnotations(htx, child, context);
+    else readText(htx, child, context);
     const next = ["head", "annotations", "hiddentext"].indexOf(name);
     if (next >= 0 && next <= place) {
       report(
@@ -118,7 +123,7 @@ export function checkBoxCount(xml: string, limits: Partial<Limits> | undefined):
 }
 
 /** Parses one page's XML, and reports each break of the rules that it can read past. */
-export function parseAndReport(xml: string, report: Report, limits: Partial<Limits> | undefined): Htx {
+export function parseAndReport(xml: string, report: ReportFinding, limits: Partial<Limits> | undefined): Htx {
   checkLimit("textBytes", xml.length, limits);
   checkBoxCount(xml, limits);
   const root = parseXml(xml, {
@@ -129,11 +134,13 @@ export function parseAndReport(xml: string, report: Report, limits: Partial<Limi
   return readHtx(root, report);
 }
 
-/** Reads one page's HTX. */
-export function parseHtx(xml: string, { limits, onWarning }: TextOptions = {}): Htx {
+/** Parses one page's HTX. Breaks of its rules are mended with a warning; unreadable XML fails as `damaged`. */
+export function parseHtx(xml: string, options: TextOptions = {}): Htx {
+  const { limits, onWarning } = guardListeners(options);
+  checkArgument(typeof xml === "string", "xml", "a string");
   const told = new Set<string>();
-  const report: Report = (_severity, _rule, message) => {
-    if (!told.has(message) && told.size < 10) onWarning?.(`hidden text: ${message}`);
+  const report: ReportFinding = (_severity, _rule, message) => {
+    if (!told.has(message) && told.size < MAX_WARNINGS) onWarning?.(`hidden text: ${message}`);
     told.add(message);
   };
   return parseAndReport(xml, report, limits);

@@ -1,10 +1,13 @@
+import { checkArgument } from "./arguments.js";
 import { htxFromLayout } from "./from-layout.js";
 import type { Box } from "./geometry.js";
 import { layoutOf } from "./layout.js";
 import type { Htx } from "./model.js";
 
 /** The words whose centres lie in `box`, and the annotations that overlap it. Positions stay those of the page. */
-export function textWithin(htx: Htx, [left, top, right, bottom]: Box): Htx {
+export function textWithin(htx: Htx, box: Box): Htx {
+  checkArgument(box?.length >= 4, "box", "[left, top, right, bottom]");
+  const [left, top, right, bottom] = box;
   const holds = (box: Box): boolean => {
     const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
     return x >= left && x < right && y >= top && y < bottom;

@@ -11,20 +11,20 @@ import { resolveReferences } from "./xml/escape.js";
 interface ScannedText {
   /** What `plainText` would give. */
   text: string;
-  /** There are alternatives or parameters, so search may find more than `text` shows. */
+  /** Whether the page has alternatives or parameters, so that search may find more than `text` shows. */
   hasMore: boolean;
 }
 
-interface Element {
+interface ElementRule {
   name: Uint8Array;
-  children: Element[];
+  children: ElementRule[];
   /** What becomes of the text directly within it. */
   text?: "kept" | "skipped";
   /** The line ends that set it apart from the text before. */
   breaks?: number;
 }
 
-function element(name: string, children: Element[], text?: Element["text"], breaks?: number): Element {
+function element(name: string, children: ElementRule[], text?: ElementRule["text"], breaks?: number): ElementRule {
   return { name: new TextEncoder().encode(name), children, text, breaks };
 }
 
@@ -44,10 +44,10 @@ const [LINE_FEED, SPACE, QUOTE, AMPERSAND, SLASH, LESS, EQUALS, GREATER] = Array
 const DOUBTFUL_SPACE = 1;
 /** The lowest first byte, in UTF-8, of such a character. */
 const IDEOGRAPH_LEAD = 0xe2;
-/** Far more than a newspaper page has, and too little to pass a default limit. */
-const LONGEST = 2 * DEFAULT_LIMITS.boxes;
+/** The most bytes that are scanned. It is far above a newspaper page, and too few to exceed a default limit. */
+const MAX_SCANNED_BYTES = 2 * DEFAULT_LIMITS.boxes;
 
-/** The end of the attributes that start at `start`, or -1. */
+/** Returns the end of the attributes that start at `start`, or -1 if they are not in the usual form. */
 function skipAttributes(xml: Uint8Array, start: number): number {
   let at = start;
   while (xml[at] === SPACE) {
@@ -57,7 +57,7 @@ function skipAttributes(xml: Uint8Array, start: number): number {
     if (at === name || xml[name] === 0x78 || xml[at] !== EQUALS || xml[at + 1] !== QUOTE) return -1;
     at += 2;
     for (let byte = xml[at]; byte !== QUOTE; byte = xml[++at]) {
-      // Characters of two bytes, such as the degree sign of an angle.
+      // A character of two bytes, such as the degree sign of an angle, is allowed.
       if (byte >= 0xc2 && byte < 0xe0 && (xml[at + 1] & 0xc0) === 0x80) at++;
       else if (!(byte >= SPACE && byte < 0x80) || byte === LESS) return -1;
     }
@@ -66,7 +66,7 @@ function skipAttributes(xml: Uint8Array, start: number): number {
   return at;
 }
 
-function isNameAt(xml: Uint8Array, at: number, { name }: Element): boolean {
+function isNameAt(xml: Uint8Array, at: number, { name }: ElementRule): boolean {
   for (let i = 0; i < name.length; i++) if (xml[at + i] !== name[i]) return false;
   return xml[at + name.length] <= GREATER;
 }
@@ -75,7 +75,7 @@ function isPredefined(xml: Uint8Array, at: number): boolean {
   return hasBytes(xml, "&amp;", at) || hasBytes(xml, "&lt;", at) || hasBytes(xml, "&gt;", at);
 }
 
-function childAt(xml: Uint8Array, at: number, { children }: Element): Element | undefined {
+function childAt(xml: Uint8Array, at: number, { children }: ElementRule): ElementRule | undefined {
   for (const child of children) if (isNameAt(xml, at, child)) return child;
   return undefined;
 }
@@ -84,7 +84,7 @@ class Scanner {
   hasMore = false;
   length = 0;
   private at = OPENING.length;
-  /** What is owed before the next text: line ends, or else a space. */
+  /** How many line ends to write before the next text. With none, a new word gets a space. */
   private breaks = 0;
   private startsWord = false;
   private hasHiddenText = false;
@@ -99,7 +99,7 @@ class Scanner {
   }
 
   /** Reads an element from just after its name. */
-  private element(element: Element): boolean {
+  private element(element: ElementRule): boolean {
     const { xml } = this;
     const end = skipAttributes(xml, this.at);
     const isEmpty = xml[end] === SLASH;
@@ -112,7 +112,7 @@ class Scanner {
       const hasText = xml[this.at] !== LESS;
       if (hasText && !this.text(element)) return false;
       const isClosing = xml[this.at + 1] === SLASH;
-      // Text beside words has rules of its own.
+      // A line that mixes loose text with words is spaced by rules that only the parser has.
       if (hasText && element === LINE && !(isFirst && isClosing)) return false;
       if (isClosing) break;
       const child = childAt(xml, this.at + 1, element);
@@ -128,7 +128,7 @@ class Scanner {
   }
 
   /** Copies text whose only white space is single spaces within it. */
-  private text({ text }: Element): boolean {
+  private text({ text }: ElementRule): boolean {
     const { xml, out } = this;
     if (text !== "kept") {
       const start = this.at;
@@ -136,7 +136,7 @@ class Scanner {
       return text === "skipped" && this.at >= 0 && asUtf8(xml.subarray(start, this.at)) !== undefined;
     }
     let { at } = this;
-    // Neither the rest of a character nor a byte-order mark, which decoding would drop.
+    // Text must not start with a continuation byte, nor with a byte-order mark, which decoding would drop.
     if ((xml[at] & 0xc0) === 0x80 || (xml[at] === 0xef && xml[at + 1] === 0xbb && this.length === 0)) return false;
     let length = this.separate();
     let last = SPACE;
@@ -165,7 +165,7 @@ class Scanner {
   }
 }
 
-/** Reused, since a new one for each page would cost more than the scan. */
+/** This buffer is reused, since a new one for each page would cost more than the scan. */
 let output = new Uint8Array(0);
 
 function settleSpaces(text: string): string {
@@ -177,7 +177,7 @@ function settleSpaces(text: string): string {
 export function scanText(stored: StoredText, limits?: Partial<Limits>): ScannedText | undefined {
   if ((["nesting", "boxes"] as const).some((name) => limitOf(name, limits) < DEFAULT_LIMITS[name])) return undefined;
   const xml = borrowXmlBytes(stored, limits);
-  if (xml.length > LONGEST || !hasBytes(xml, OPENING)) return undefined;
+  if (xml.length > MAX_SCANNED_BYTES || !hasBytes(xml, OPENING)) return undefined;
   if (output.length < xml.length) output = new Uint8Array(xml.length);
   const scanner = new Scanner(xml, output);
   const text = scanner.scan() ? asUtf8(output.subarray(0, scanner.length)) : undefined;

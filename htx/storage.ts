@@ -7,12 +7,21 @@ import { checkBoxCount, parseHtx } from "./read.js";
 import { formatHtx } from "./write.js";
 import { checkRuns } from "./xml/parse.js";
 
+/** Inflates and parses a page's stored text. Text that cannot be read fails with the code `damaged`. */
 export function decodeHiddenText(stored: StoredText, options: TextOptions = {}): Htx {
   return parseHtx(storedXml(stored, options), options);
 }
 
 /** Stores a page's text compressed, unless `compress` is false. */
-export function encodeHiddenText(htx: Htx, { compress = true }: { compress?: boolean } = {}): StoredText {
+export function encodeHiddenText(
+  htx: Htx,
+  {
+    compress = true,
+  }: {
+    /** False stores plain XML in place of a zlib stream. Default true. */
+    compress?: boolean;
+  } = {},
+): StoredText {
   const xml = new TextEncoder().encode(formatHtx(htx));
   if (!compress) return { type: "xml ", data: xml };
   return { type: "uuid", data: concatBytes([HTX_UUID, deflate(xml, { level: 9, memLevel: 9 })]) };

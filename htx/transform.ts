@@ -1,3 +1,4 @@
+import { checkArgument, checkHtx } from "./arguments.js";
 import { type Box, boundsOf, boxOf, normalAngle, type Size, unionOf } from "./geometry.js";
 import { defined, elementsIn, type Htx, isTextElement, type Shape, type TextElement } from "./model.js";
 
@@ -9,13 +10,14 @@ export type Orientation = 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8;
 
 /** A page's size in pixels, and its resolution if that is known. */
 export interface PageGeometry extends Size {
+  /** Pixels to the inch, across and down. */
   dpi?: { x: number; y: number };
 }
 
 type MovePoint = (x: number, y: number) => [number, number];
 
-/** Each orientation as a mirroring from left to right, and then degrees clockwise. */
-const STEPS: Record<Orientation, [mirror: boolean, turn: number]> = {
+/** Each orientation is an optional mirroring from left to right, followed by a rotation in degrees clockwise. */
+const STEPS: Record<Orientation, [mirror: boolean, rotation: number]> = {
   1: [false, 0],
   2: [true, 0],
   3: [false, 180],
@@ -52,7 +54,7 @@ function movePoints(htx: Htx, move: MovePoint): Htx {
   });
 }
 
-/** The box round everything on the page that has a position. */
+/** The bounding box of everything on the page that has a position. */
 export function extentOf(htx: Htx): Box | undefined {
   return unionOf([...elementsIn(htx.text), ...(htx.annotations ?? [])].map(boxOf));
 }
@@ -70,6 +72,8 @@ function scaleTo(htx: Htx, page: PageGeometry): [number, number] {
  * the two resolutions; failing both, the text is taken to be in the page's pixels. Nothing is left outside the page.
  */
 export function fitToPage(htx: Htx, page: PageGeometry): Htx {
+  checkHtx(htx);
+  checkArgument(page?.width >= 0 && page.height >= 0, "page", "a width and a height in pixels");
   const { width, height } = page;
   const [scaleX, scaleY] = scaleTo(htx, page);
   const within = (value: number, most: number): number => Math.min(most, Math.max(0, Math.round(value))) || 0;
@@ -84,22 +88,24 @@ export function fitToPage(htx: Htx, page: PageGeometry): Htx {
 
 /** Turns or mirrors the text along with its picture. Text that states no page size is fitted to its page first. */
 export function orient(htx: Htx, orientation: Orientation): Htx {
+  checkHtx(htx);
+  checkArgument(Object.hasOwn(STEPS, orientation), "orientation", "a whole number from 1 to 8");
   if (orientation === 1) return htx;
-  const [mirror, turn] = STEPS[orientation];
+  const [mirror, rotation] = STEPS[orientation];
   const width = htx.width ?? extentOf(htx)?.[2] ?? 0;
   const height = htx.height ?? extentOf(htx)?.[3] ?? 0;
   const moved = movePoints(htx, (stated, y) => {
     const x = mirror ? width - stated : stated;
-    if (turn === 90) return [height - y, x];
-    if (turn === 180) return [width - x, height - y];
-    return turn === 270 ? [y, width - x] : [x, y];
+    if (rotation === 90) return [height - y, x];
+    if (rotation === 180) return [width - x, height - y];
+    return rotation === 270 ? [y, width - x] : [x, y];
   });
   for (const element of mirror ? elementsIn(moved.text) : []) {
     if (element.angle) element.angle = -element.angle;
     if (element.baseline) element.baseline = -element.baseline;
   }
   if (moved.text)
-    moved.text = defined({ ...moved.text, angle: normalAngle((moved.text.angle ?? 0) - turn) || undefined });
-  if (turn % 180 === 0) return moved;
+    moved.text = defined({ ...moved.text, angle: normalAngle((moved.text.angle ?? 0) - rotation) || undefined });
+  if (rotation % 180 === 0) return moved;
   return defined({ ...moved, width: htx.height, height: htx.width, dpi: htx.dpi && { x: htx.dpi.y, y: htx.dpi.x } });
 }

@@ -1,5 +1,6 @@
+import { checkHtx } from "./arguments.js";
 import { writeAttributes } from "./attributes.js";
-import { conformNesting, mapRuns } from "./grammar.js";
+import { conformNesting, mapRuns } from "./content-model.js";
 import {
   type Area,
   childrenOfKind,
@@ -11,7 +12,7 @@ import {
   type TextNode,
   type XmlElement,
 } from "./model.js";
-import { buildXml } from "./xml/build.js";
+import { buildXml } from "./xml/write-xml.js";
 
 function xmlElement(name: string, values: object, children: XmlElement["children"]): XmlElement {
   return { name, namespace: HTX_NAMESPACE, attributes: writeAttributes(name, values), children };
@@ -44,8 +45,9 @@ function writeArea({ alt, target, note, ...area }: Area): XmlElement {
   return xmlElement("area", area, [note || alt || ""].filter(Boolean));
 }
 
-/** One page's HTX, with no declaration and no added white space. It keeps the rules, whatever the model holds. */
+/** Writes one page's HTX, with no declaration and no added white space. It is valid whatever the model holds. */
 export function formatHtx(htx: Htx): string {
+  checkHtx(htx);
   const children: XmlElement["children"] = htx.head ? [htx.head] : [];
   if (htx.annotations?.length) {
     children.push(xmlElement("annotations", htx.annotationAttributes ?? {}, htx.annotations.map(writeArea)));

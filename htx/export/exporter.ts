@@ -1,11 +1,13 @@
 import type { Block, Layout, Line } from "../layout.js";
 import type { Htx } from "../model.js";
 
+/** One page for `exportText`. */
 export interface TextPage {
-  /** From 1. */
+  /** The page's number in its document, from 1. */
   number: number;
+  /** The page's label, such as `xii`. */
   label?: string;
-  /** With the page's `width` and `height`, even if it has no text. */
+  /** The page's text. It should state the page's `width` and `height`, even if it is empty. */
   htx: Htx;
 }
 

@@ -1,12 +1,13 @@
 import { JpmError } from "../../src/core/error.js";
+import { checkArgument, checkHtx, isIterable } from "../arguments.js";
 import { layoutOf } from "../layout.js";
 import { plainText } from "../plain-text.js";
 import { formatHtx } from "../write.js";
-import { alto } from "./alto.js";
 import { type Exporter, type TextPage, XML_DECLARATION } from "./exporter.js";
 import { asTextPage, TEXT_FORMATS, type TextFormat } from "./formats.js";
-import { hocr } from "./hocr.js";
-import { html } from "./html.js";
+import { alto } from "./write-alto.js";
+import { hocr } from "./write-hocr.js";
+import { html } from "./write-html.js";
 
 const txt: Exporter = { start: () => "", page: ({ htx }) => asTextPage(plainText(htx)), end: () => "" };
 
@@ -33,15 +34,22 @@ const EXPORTERS: Record<TextFormat, Exporter> = { txt, json, htx, hocr, alto, ht
 export async function* exportText(
   pages: AsyncIterable<TextPage> | Iterable<TextPage>,
   format: TextFormat,
-  { title }: { title?: string } = {},
+  {
+    title,
+  }: {
+    /** The title of an hOCR or HTML document. */
+    title?: string;
+  } = {},
 ): AsyncGenerator<string> {
   if (!TEXT_FORMATS.includes(format)) {
     throw new JpmError("usage", `"${format}" is not a text format; choose one of ${TEXT_FORMATS.join(", ")}`);
   }
+  checkArgument(isIterable(pages), "pages", "an iterable of pages");
   const exporter = EXPORTERS[format];
   let first = "";
   let count = 0;
   for await (const page of pages) {
+    checkHtx(page?.htx);
     const text = exporter.page(page, count++);
     if (count === 1) first = text;
     else yield count === 2 ? exporter.start({ title, isSinglePage: false }) + first + text : text;

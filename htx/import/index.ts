@@ -1,35 +1,32 @@
+import { guardListeners } from "../../src/core/callbacks.js";
 import { JpmError, locate, type Warn } from "../../src/core/error.js";
-import type { Limits } from "../../src/core/limits.js";
+import { checkSource } from "../arguments.js";
 import { importJson } from "../json.js";
 import type { Htx, TextOptions } from "../model.js";
-import { readHtx } from "../read.js";
+import { MAX_WARNINGS, readHtx } from "../read.js";
 import { decodeText } from "../xml/encoding.js";
 import { withoutForbidden } from "../xml/escape.js";
 import { childElements, parseXml, prologEnd } from "../xml/parse.js";
-import { importAlto } from "./alto.js";
-import { importHocr } from "./hocr.js";
-import { importPageXml } from "./page-xml.js";
-import { importPlainText } from "./plain.js";
-import { tidyPage } from "./tidy.js";
-import { importTsv, isTesseractTsv } from "./tsv.js";
+import type { ImportContext } from "./import-context.js";
+import { importAlto } from "./read-alto.js";
+import { importHocr } from "./read-hocr.js";
+import { importPageXml } from "./read-page-xml.js";
+import { importPlainText } from "./read-plain-text.js";
+import { importTsv, isTesseractTsv } from "./read-tsv.js";
+import { tidyPage } from "./tidy-page.js";
 
+/** Options for `importText`. */
 export interface ImportOptions extends TextOptions {
   /** The file's name, for messages. The format is told by the content alone. */
   name?: string;
-  /** For bytes that are not Unicode and declare no encoding. Default: Windows-1252, with a warning. */
+  /** The encoding of bytes that are not Unicode and declare none. Default: Windows-1252, with a warning. */
   encoding?: string;
-}
-
-export interface ImportContext {
-  warn: Warn;
-  limits: Partial<Limits> | undefined;
 }
 
 type ImportFormat = "hocr" | "alto" | "page" | "tsv" | "htx" | "json" | "txt";
 
 /** The longest string that JavaScript engines can all hold. */
-const LARGEST_FILE = 500e6;
-const MAX_WARNINGS = 10;
+const MAX_FILE_BYTES = 500e6;
 const ROOTS = new Map<string, ImportFormat>([
   ["alto", "alto"],
   ["pcgts", "page"],
@@ -74,7 +71,8 @@ function readPages(text: string, context: ImportContext): Htx[] {
  * page, in the file's own units. A page without text has no `text`. Each kind of mending is warned of once.
  */
 export function importText(source: Uint8Array | string, options: ImportOptions = {}): Htx[] {
-  const { name, onWarning, limits, encoding } = options;
+  const { name, onWarning, limits, encoding } = guardListeners(options);
+  checkSource(source);
   const told = new Set<string>();
   const warn: Warn = (message) => {
     if (told.has(message) || told.size >= MAX_WARNINGS) return;
@@ -82,12 +80,12 @@ export function importText(source: Uint8Array | string, options: ImportOptions =
     onWarning?.(name ? `${name}: ${message}` : message);
   };
   try {
-    if (source.length > LARGEST_FILE)
+    if (source.length > MAX_FILE_BYTES)
       throw new JpmError("limit", "an OCR file of over 500 MB must be split into pages");
     if (source.length === 0) warn("the file is empty, so its page has no text");
     const text = typeof source === "string" ? source : decodeText(source, warn, encoding);
     return readPages(text.replace(/^\ufeff+/, ""), { warn, limits });
   } catch (error) {
-    throw error instanceof JpmError ? locate(error, { file: name }) : error;
+    throw locate(error, { file: name });
   }
 }

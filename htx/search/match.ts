@@ -5,49 +5,50 @@ import { editsTo, parseQuery, type QueryOptions, type Term } from "./query.js";
 import { hasUnspacedScript, type Token } from "./tokens.js";
 import { type Candidate, type Unit, unitsOf } from "./units.js";
 
+/** One place on a page that matches a query. */
 export interface TextHit {
   /** The matched words as the page has them, with a space for a line end. */
   text: string;
-  /** `text` with a few words on each side. */
+  /** The matched text with a few words on each side. */
   context: string;
   /** Where `text` starts in `context`. */
   contextOffset: number;
-  /** One for each word, or each part of a hyphenated one. */
+  /** A box for each matched word, or for each part of a hyphenated one. */
   boxes: Box[];
   /** `alternative` needed another reading that the OCR engine offers; `fuzzy` differs in spelling. */
   match: "exact" | "alternative" | "fuzzy";
-  /** From 0 to 100: the lowest that the OCR engine gives any of the readings matched. */
+  /** The lowest confidence, from 0 to 100, that the OCR engine gives any of the matched readings. */
   confidence?: number;
-  /** Of a fuzzy hit: the letters that differ. */
+  /** How many letters differ from the query, in a fuzzy hit. */
   edits?: number;
 }
 
-/** A token of one way to read a unit, or `count` units. */
-interface Position {
+/** Points at one token of a candidate reading, which covers `count` units from `unit` on. */
+interface TokenPosition {
   unit: number;
   count: number;
   candidate: Candidate;
   token: number;
 }
 
-interface Path {
-  positions: Position[];
+interface MatchPath {
+  positions: TokenPosition[];
   edits: number;
 }
 
 const CONTEXT_LENGTH = 40;
-const LONGEST_WORD = 200;
+const MAX_WORD_LENGTH = 200;
 
-function confidenceOf({ positions }: Path): number | undefined {
+function confidenceOf({ positions }: MatchPath): number | undefined {
   const candidates = positions.map(({ candidate }) => candidate);
   const alternatives = candidates.filter(({ isAlternative }) => isAlternative);
   const stated = (alternatives.length > 0 ? alternatives : candidates).flatMap(({ conf }) => conf ?? []);
   return stated.length > 0 ? Number(Math.min(...stated).toFixed(2)) : undefined;
 }
 
-type Quality = Pick<TextHit, "match" | "confidence" | "edits">;
+type HitQuality = Pick<TextHit, "match" | "confidence" | "edits">;
 
-function qualityOf(path: Path): Quality {
+function qualityOf(path: MatchPath): HitQuality {
   const confidence = confidenceOf(path);
   if (path.edits > 0) return { match: "fuzzy", confidence, edits: path.edits };
   return {
@@ -56,29 +57,29 @@ function qualityOf(path: Path): Quality {
   };
 }
 
-/** Exact hits first and equal, then alternatives by confidence, then other spellings by their distance. */
-export function compareHits(a: Quality, b: Quality): number {
+/** Sorts exact hits first, then alternatives by their confidence, then fuzzy hits by their edit distance. */
+export function compareHits(a: HitQuality, b: HitQuality): number {
   if (a.match === "exact" || b.match === "exact") return Number(b.match === "exact") - Number(a.match === "exact");
   return (a.edits ?? 0) - (b.edits ?? 0) || (b.confidence ?? 0) - (a.confidence ?? 0);
 }
 
-function better(a: Path | undefined, b: Path | undefined): Path | undefined {
+function better(a: MatchPath | undefined, b: MatchPath | undefined): MatchPath | undefined {
   if (!a || !b) return a ?? b;
   return compareHits(qualityOf(a), qualityOf(b)) <= 0 ? a : b;
 }
 
-function tokenAt({ candidate, token }: Position): Token {
+function tokenAt({ candidate, token }: TokenPosition): Token {
   return candidate.tokens[token];
 }
 
-function isLastToken({ candidate, token }: Position): boolean {
+function isLastToken({ candidate, token }: TokenPosition): boolean {
   return token === candidate.tokens.length - 1;
 }
 
 /** Follows a query through the readings of a page's units. */
 class Matcher {
-  /** The best way on from the start of a unit with a term, which keeps phrases over many alternatives linear. */
-  private readonly known = new Map<number, Path | undefined>();
+  /** Memoises the best match from each unit and term, so that a phrase over many alternatives takes linear time. */
+  private readonly known = new Map<number, MatchPath | undefined>();
 
   constructor(
     private readonly units: Unit[],
@@ -86,7 +87,7 @@ class Matcher {
   ) {}
 
   /** The first token of each way to read a unit. */
-  startsOf(unit: number): Position[] {
+  startsOf(unit: number): TokenPosition[] {
     const { candidates = [], spanning } = this.units[unit] ?? {};
     const starts = candidates.map((candidate) => ({ unit, count: 1, candidate, token: 0 }));
     for (const candidate of spanning?.candidates ?? [])
@@ -95,7 +96,7 @@ class Matcher {
   }
 
   /** Matches the terms from `term` on, starting with the token at `position`. */
-  from(position: Position, term: number): Path | undefined {
+  from(position: TokenPosition, term: number): MatchPath | undefined {
     const { key } = tokenAt(position);
     const alone = this.finish([position], key, term);
     const { isHyphenated, whole } = this.units[position.unit];
@@ -103,9 +104,9 @@ class Matcher {
     return better(alone, this.joined([position], key, term));
   }
 
-  private joined(parts: Position[], key: string, term: number): Path | undefined {
+  private joined(parts: TokenPosition[], key: string, term: number): MatchPath | undefined {
     const last = parts[parts.length - 1];
-    let best: Path | undefined;
+    let best: MatchPath | undefined;
     const isDoubtful = parts.some(({ candidate }) => candidate.isAlternative);
     for (const next of this.startsOf(last.unit + last.count)) {
       // Other readings of both parts at once are unlikely, and would multiply.
@@ -121,7 +122,7 @@ class Matcher {
       if (
         isLastToken(next) &&
         this.units[next.unit].isHyphenated &&
-        longerKey.length < LONGEST_WORD &&
+        longerKey.length < MAX_WORD_LENGTH &&
         longer.length < 5
       ) {
         best = better(best, this.joined(longer, longerKey, term));
@@ -130,7 +131,7 @@ class Matcher {
     return best;
   }
 
-  private finish(parts: Position[], key: string, term: number): Path | undefined {
+  private finish(parts: TokenPosition[], key: string, term: number): MatchPath | undefined {
     const edits = editsTo(this.terms[term], key);
     if (edits === undefined) return undefined;
     if (term === this.terms.length - 1) return { positions: parts, edits };
@@ -141,7 +142,7 @@ class Matcher {
     return rest && { positions: [...parts, ...rest.positions], edits: edits + rest.edits };
   }
 
-  private fromUnit(unit: number, term: number): Path | undefined {
+  private fromUnit(unit: number, term: number): MatchPath | undefined {
     const key = unit * this.terms.length + term;
     if (!this.known.has(key)) {
       const starts = this.startsOf(unit);
@@ -155,13 +156,13 @@ class Matcher {
 }
 
 /** The stretch of the page's text that a position stands for. An alternative stands for all of its units. */
-function rangeOf(position: Position, units: Unit[]): [number, number] {
+function rangeOf(position: TokenPosition, units: Unit[]): [number, number] {
   const [first, last] = [units[position.unit], units[position.unit + position.count - 1]];
   if (position.candidate.isAlternative) return [first.offset, last.offset + last.text.length];
   return [first.offset + tokenAt(position).start, first.offset + tokenAt(position).end];
 }
 
-function boxesOf({ positions }: Path, units: Unit[], start: number, end: number): Box[] {
+function boxesOf({ positions }: MatchPath, units: Unit[], start: number, end: number): Box[] {
   const last = positions[positions.length - 1];
   const boxes = units.slice(positions[0].unit, last.unit + last.count).map(({ text, offset, box, flow }) => {
     if (!hasUnspacedScript(text)) return box;
@@ -183,7 +184,7 @@ function contextOf(text: string, start: number, end: number): Pick<TextHit, "con
 export function matchTerms(htx: Htx, terms: readonly Term[]): TextHit[] {
   const { text, units } = unitsOf(layoutOf(htx).lines);
   const matcher = new Matcher(units, terms);
-  const found: { path: Path; start: number; end: number }[] = [];
+  const found: { path: MatchPath; start: number; end: number }[] = [];
   for (let unit = 0; unit < units.length; unit++) {
     for (const first of matcher.startsOf(unit)) {
       for (let token = 0; token < first.candidate.tokens.length; token++) {

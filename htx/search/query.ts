@@ -1,6 +1,8 @@
 import { JpmError } from "../../src/core/error.js";
+import { checkArgument } from "../arguments.js";
 import { fold, hasUnspacedScript, tokensOf } from "./tokens.js";
 
+/** How closely the text must match a query. Case, accents and ligatures never matter. */
 export interface QueryOptions {
   /** Allow one wrong, missing, extra or swapped letter in a word of four or more, and two from eight. Default false. */
   fuzzy?: boolean;
@@ -11,13 +13,13 @@ export interface QueryOptions {
 /** One word of a query. */
 export interface Term {
   key: string;
-  mostEdits: number;
-  /** More letters may come before or after. */
+  maxEdits: number;
+  /** Whether a matching word may have more letters before the term, and likewise after it. */
   isOpenAtStart: boolean;
   isOpenAtEnd: boolean;
 }
 
-const LONGEST_QUERY = 500;
+const MAX_QUERY_LENGTH = 500;
 
 function editsAllowed(key: string): number {
   // Another number is not another spelling.
@@ -26,12 +28,15 @@ function editsAllowed(key: string): number {
 }
 
 export function parseQuery(query: string, { fuzzy = false, partial = false }: QueryOptions = {}): Term[] {
-  if (query.length > LONGEST_QUERY) throw new JpmError("usage", `a query may have up to ${LONGEST_QUERY} characters`);
+  // JavaScript callers may give a year or the like as a number, which is tokenised as its digits.
+  checkArgument(typeof query === "string" || typeof query === "number", "query", "a string");
+  if (query.length > MAX_QUERY_LENGTH)
+    throw new JpmError("usage", `a query may have up to ${MAX_QUERY_LENGTH} characters`);
   const tokens = tokensOf(query);
   if (tokens.length === 0) throw new JpmError("usage", "the query has no letters or digits to search for");
   return tokens.map(({ key }, index) => ({
     key,
-    mostEdits: fuzzy ? editsAllowed(key) : 0,
+    maxEdits: fuzzy ? editsAllowed(key) : 0,
     isOpenAtStart: partial && index === 0,
     isOpenAtEnd: partial && index === tokens.length - 1,
   }));
@@ -63,19 +68,19 @@ function distance({ key, isOpenAtStart, isOpenAtEnd }: Term, word: string): numb
 
 /** The edits that make a folded word the term, or `undefined` if that is too many. */
 export function editsTo(term: Term, word: string): number | undefined {
-  const { key, mostEdits, isOpenAtStart, isOpenAtEnd } = term;
+  const { key, maxEdits, isOpenAtStart, isOpenAtEnd } = term;
   if (word === key) return 0;
   if (isOpenAtStart && (isOpenAtEnd ? word.includes(key) : word.endsWith(key))) return 0;
   if (isOpenAtEnd && word.startsWith(key)) return 0;
-  if (mostEdits === 0 || word.length < key.length - mostEdits) return undefined;
-  if (!isOpenAtStart && !isOpenAtEnd && word.length > key.length + mostEdits) return undefined;
+  if (maxEdits === 0 || word.length < key.length - maxEdits) return undefined;
+  if (!isOpenAtStart && !isOpenAtEnd && word.length > key.length + maxEdits) return undefined;
   const edits = distance(term, word);
-  return edits <= mostEdits ? edits : undefined;
+  return edits <= maxEdits ? edits : undefined;
 }
 
-/** False only if a page with this plain text, and with no alternatives, cannot match. */
+/** A quick filter, which is false only if a page with this plain text and no alternatives cannot match. */
 export function mayMatch(terms: readonly Term[], plainText: string): boolean {
   const key = terms.map((term) => term.key).join("");
-  const mostEdits = terms.reduce((sum, term) => sum + term.mostEdits, 0);
-  return editsTo({ key, mostEdits, isOpenAtStart: true, isOpenAtEnd: true }, fold(plainText)) !== undefined;
+  const maxEdits = terms.reduce((sum, term) => sum + term.maxEdits, 0);
+  return editsTo({ key, maxEdits, isOpenAtStart: true, isOpenAtEnd: true }, fold(plainText)) !== undefined;
 }

@@ -20,14 +20,14 @@ const HAS_UNSPACED = new RegExp(`[${UNSPACED}]`, "u");
 
 /** A run of letters and digits, or one character of a script without spaces. */
 export interface Token {
-  /** Folded. */
+  /** The token's text after `fold`. */
   key: string;
-  /** In the text that it came from. */
+  /** Where the token starts and ends in the text that it came from. */
   start: number;
   end: number;
 }
 
-/** Only the letters and digits, without case, accents, ligatures or long s. */
+/** Reduces text to its letters and digits, without case, accents, ligatures or long s. */
 export function fold(text: string): string {
   if (!/[^\0-\x7f]/.test(text)) return text.toLowerCase().replace(/[^a-z0-9]+/g, "");
   // Signs go first, or decomposing would make letters of some, such as ™.

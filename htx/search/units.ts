@@ -1,6 +1,6 @@
 import { type Box, type Flow, flowOf, sliceOf } from "../geometry.js";
 import type { Line } from "../layout.js";
-import type { Character, Reading, Word } from "../words.js";
+import type { Character, Reading, Word } from "../word-boxes.js";
 import { endsInHyphen, needsSpace } from "../writing-systems.js";
 import { hasUnspacedScript, type Token, tokensOf } from "./tokens.js";
 
@@ -11,17 +11,17 @@ export interface Candidate extends Reading {
 
 /** A word, or a character of a script without spaces, with each way to read it. */
 export interface Unit {
-  /** What the page's text has, and where in it. */
+  /** The unit as it stands in the page's text, where it starts at `offset`. */
   text: string;
   offset: number;
   box: Box;
   flow: Flow;
   candidates: Candidate[];
-  /** It ends a line with a hyphen, so the next unit may continue it. */
+  /** Whether the unit ends a line with a hyphen, so that the next unit may continue it. */
   isHyphenated: boolean;
-  /** Its hyphenated word in full, where the OCR states that. */
+  /** The whole of the hyphenated word that the unit starts, if the OCR states it. */
   whole?: Token[];
-  /** Readings of all the units of a word, which has so many, on the first of them. */
+  /** The alternatives for a whole word that was split into `count` units. Only its first unit has them. */
   spanning?: { candidates: Candidate[]; count: number };
 }
 

@@ -33,22 +33,26 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   return characters.join("");
 }
 
-function decodeAs(bytes: Uint8Array, encoding: string): string {
-  if (/^utf-32[lb]e$/.test(encoding)) return decodeUtf32(bytes, encoding === "utf-32le");
+/** `code` says whose fault an unknown encoding is: the file's, or that of the caller who named it. */
+function decoderFor(encoding: string, code: "unsupported" | "usage"): TextDecoder {
   try {
-    const decoder = new TextDecoder(encoding);
-    // Unless it streams, Node 20 reads Windows-1252 as ISO 8859-1 and loses the quotation marks and the euro.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+    return new TextDecoder(encoding);
   } catch (cause) {
-    throw new JpmError("unsupported", `the text encoding "${encoding}" is not known; save the file as UTF-8`, {
-      cause,
-    });
+    throw new JpmError(code, `the text encoding "${encoding}" is not known; save the file as UTF-8`, { cause });
   }
+}
+
+function decodeAs(bytes: Uint8Array, encoding: string, code: "unsupported" | "usage" = "unsupported"): string {
+  if (/^utf-32[lb]e$/.test(encoding)) return decodeUtf32(bytes, encoding === "utf-32le");
+  const decoder = decoderFor(encoding, code);
+  // Unless it streams, Node 20 reads Windows-1252 as ISO 8859-1 and loses the quotation marks and the euro.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
 const MAX_STRAY_BYTES = 100_000;
 const STRICT_UTF8 = new TextDecoder("utf-8", { fatal: true });
 
+/** Returns `undefined` if the bytes are not valid UTF-8. */
 export function asUtf8(bytes: Uint8Array): string | undefined {
   try {
     return STRICT_UTF8.decode(bytes);
@@ -57,7 +61,7 @@ export function asUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** UTF-8, in which a byte beyond ASCII that stands alone was typed or pasted in Windows-1252. */
+/** Decodes UTF-8 in which a lone byte beyond ASCII is taken to have been pasted in from Windows-1252. */
 function decodeMixed(bytes: Uint8Array): string {
   const western = decodeAs(
     Uint8Array.from({ length: 128 }, (_, i) => 0x80 + i),
@@ -81,8 +85,9 @@ export function decodeText(bytes: Uint8Array, warn?: Warn, fallback?: string): s
   const utf8 = asUtf8(bytes);
   // Legacy text beyond ASCII is almost never valid UTF-8, while a stale declaration is common. ISO 2022 has escapes.
   if (utf8 !== undefined && !utf8.includes("\x1b")) return utf8;
-  const declared = declaredEncoding(bytes) ?? fallback;
+  const declared = declaredEncoding(bytes);
   if (declared) return decodeAs(bytes, declared);
+  if (fallback) return decodeAs(bytes, fallback, "usage");
   if (utf8 !== undefined) return utf8;
   const sample = decodeAs(bytes.subarray(0, 4e6), "utf-8").match(/[^\0-\x7f]/g) ?? [];
   if (sample.filter((character) => character === "\ufffd").length * 2 <= sample.length) {

@@ -15,12 +15,12 @@ export function escapeText(text: string): string {
   return withoutForbidden(text).replace(/[&<>\r]/g, reference);
 }
 
-/** For a value in double quotation marks. */
+/** Escapes a value that will stand between double quotation marks. */
 export function escapeAttribute(text: string): string {
   return withoutForbidden(text).replace(/[&<>"\t\n\r]/g, reference);
 }
 
-/** Resolves references to characters and the five predefined entities. Any other is `unresolved`'s to replace. */
+/** Resolves character references and the five predefined entities. `unresolved` gives the text for any other. */
 export function resolveReferences(text: string, unresolved: (reference: string) => string): string {
   if (!text.includes("&")) return text;
   return text.replace(/&(?:#(\d+);|#x([\da-fA-F]+);|([\w.:-]+);)?/g, (whole, decimal, hex, name) => {

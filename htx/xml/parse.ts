@@ -6,9 +6,9 @@ import { resolveReferences, withoutForbidden } from "./escape.js";
 
 interface XmlOptions {
   limits?: Partial<Limits>;
-  /** Told of each break of well-formedness that was mended. */
+  /** Receives each break of well-formedness that was mended. */
   onMended: Warn;
-  /** Told that a declared entity was left as it stands. */
+  /** Receives a warning when a declared entity is left unexpanded. */
   onEntity: Warn;
 }
 
@@ -18,13 +18,13 @@ interface ParsedNode {
   ":@"?: Record<string, string>;
 }
 
-/** Prefixes to namespaces; the empty prefix is the default namespace. */
+/** Maps prefixes to namespaces. The empty prefix stands for the default namespace. */
 type Scope = Record<string, string | undefined>;
 
 /** The parser builds a tag or a text one character at a time, at some 40 bytes each. */
-const LONGEST_RUN = 4e6;
-/** Whatever the limit is raised to, so that recursion cannot overflow the stack. */
-const DEEPEST = 1000;
+const MAX_RUN_LENGTH = 4e6;
+/** Nesting stops here even if the limit is raised, so that recursion cannot overflow the stack. */
+const MAX_DEPTH = 1000;
 const NAME = /^(?:[\p{L}_][\p{L}\p{M}\p{N}_.·-]*:)?[\p{L}_][\p{L}\p{M}\p{N}_.·-]*$/u;
 
 function notWellFormed(reason: string): JpmError {
@@ -32,8 +32,8 @@ function notWellFormed(reason: string): JpmError {
 }
 
 export function checkRuns(xml: string): void {
-  for (let at = 0; at + LONGEST_RUN < xml.length; ) {
-    const last = xml.lastIndexOf("<", at + LONGEST_RUN);
+  for (let at = 0; at + MAX_RUN_LENGTH < xml.length; ) {
+    const last = xml.lastIndexOf("<", at + MAX_RUN_LENGTH);
     if (last <= at) throw new JpmError("limit", "the XML has over 4,000,000 characters from one tag to the next");
     at = last;
   }
@@ -80,7 +80,7 @@ function checkWellFormed(xml: string): void {
 }
 
 function parseNodes(xml: string, limits: Partial<Limits> | undefined): ParsedNode[] {
-  const maxNestedTags = Math.min(DEEPEST, limitOf("nesting", limits));
+  const maxNestedTags = Math.min(MAX_DEPTH, limitOf("nesting", limits));
   const parser = new XMLParser({
     preserveOrder: true,
     ignoreAttributes: false,
@@ -107,18 +107,18 @@ function parseNodes(xml: string, limits: Partial<Limits> | undefined): ParsedNod
   return nodes;
 }
 
-interface Reading extends XmlOptions {
+interface XmlContext extends XmlOptions {
   resolve(text: string): string;
 }
 
-function readAttributes(node: ParsedNode, outer: Scope, reading: Reading): [Record<string, string>, Scope] {
+function readAttributes(node: ParsedNode, outer: Scope, context: XmlContext): [Record<string, string>, Scope] {
   const attributes: Record<string, string> = {};
   let scope = outer;
   let hasPrefixes = false;
   for (const key in node[":@"]) {
     const raw = node[":@"][key];
-    if (raw.includes("<")) reading.onMended("an attribute holds a bare <");
-    const [name, value] = [key.slice(1), reading.resolve(raw.replace(/[\t\n]/g, " "))];
+    if (raw.includes("<")) context.onMended("an attribute holds a bare <");
+    const [name, value] = [key.slice(1), context.resolve(raw.replace(/[\t\n]/g, " "))];
     if (name === "xmlns" || name.startsWith("xmlns:")) {
       if (scope === outer) scope = Object.create(outer);
       scope[name.slice(6)] = value || undefined;
@@ -131,30 +131,30 @@ function readAttributes(node: ParsedNode, outer: Scope, reading: Reading): [Reco
     const prefix = name.slice(0, Math.max(0, name.indexOf(":")));
     const namespace = scope[prefix];
     if (!NAME.test(name) || (prefix && prefix !== "xml" && !namespace)) {
-      reading.onMended(`the attribute ${name} has no declared prefix`);
+      context.onMended(`the attribute ${name} has no declared prefix`);
       delete attributes[name];
     } else if (prefix && prefix !== "xml") attributes[`xmlns:${prefix}`] = namespace as string;
   }
   return [attributes, scope];
 }
 
-function readNodes(nodes: ParsedNode[], outer: Scope, depth: number, reading: Reading): XmlElement["children"] {
+function readNodes(nodes: ParsedNode[], outer: Scope, depth: number, context: XmlContext): XmlElement["children"] {
   const children: XmlElement["children"] = [];
   for (const node of nodes) {
     const key = Object.keys(node)[0];
     if (key === "#text" || key === "#cdata") {
-      const text = key === "#text" ? reading.resolve(node[key] as string) : (node[key] as ParsedNode[])[0]["#text"];
+      const text = key === "#text" ? context.resolve(node[key] as string) : (node[key] as ParsedNode[])[0]["#text"];
       if (typeof children.at(-1) === "string") children[children.length - 1] += text as string;
       else if (text) children.push(text as string);
       continue;
     }
-    checkLimit("nesting", depth, reading.limits);
+    checkLimit("nesting", depth, context.limits);
     if (!NAME.test(key)) throw notWellFormed(`"${key}" is not a name for an element`);
-    const [attributes, scope] = readAttributes(node, outer, reading);
+    const [attributes, scope] = readAttributes(node, outer, context);
     const colon = key.indexOf(":");
     const namespace = scope[key.slice(0, Math.max(0, colon))];
-    if (colon > 0 && !namespace) reading.onMended(`the prefix ${key.slice(0, colon)}: is not declared`);
-    const inner = readNodes(node[key] as ParsedNode[], scope, depth + 1, reading);
+    if (colon > 0 && !namespace) context.onMended(`the prefix ${key.slice(0, colon)}: is not declared`);
+    const inner = readNodes(node[key] as ParsedNode[], scope, depth + 1, context);
     children.push({ name: key.slice(colon + 1), ...(namespace && { namespace }), attributes, children: inner });
   }
   return children;
@@ -178,10 +178,10 @@ export function parseXml(source: string, options: XmlOptions): XmlElement {
     else options.onMended("an entity that is not declared was read as text");
     return reference;
   };
-  const reading = { ...options, resolve: (text: string) => resolveReferences(text, unresolved) };
+  const context = { ...options, resolve: (text: string) => resolveReferences(text, unresolved) };
   // The prolog's line ends stay, for the line numbers in messages.
   const nodes = parseNodes(prolog.replace(/[^\n]+/g, "") + xml.slice(start), options.limits);
-  const roots = readNodes(nodes, Object.create(null), 1, reading).filter((node) => typeof node !== "string");
+  const roots = readNodes(nodes, Object.create(null), 1, context).filter((node) => typeof node !== "string");
   if (roots.length !== 1) throw notWellFormed("it must have one root element");
   return roots[0];
 }

@@ -3,10 +3,10 @@
 /** The hidden text's font. In its text, each BT starts a paragraph, each Tm a line and each Td a word. */
 export const FONT_NAME = "JpmkitGlyphless";
 
-/** In a page: a dictionary with `Dpi`, the size of a page unit, and the flags `Assumed`, `Labelled` and `Transparent`. */
+/** The key of a page's private dictionary. It has `Dpi`, and the flags `Assumed`, `Labelled` and `Transparent`. */
 export const PAGE_KEY = "JPMK_Page";
 
-/** In a link whose `Contents` is a note: its description. */
+/** The key that holds a link's description when its `Contents` is taken by a note. */
 export const ALT_KEY = "JPMK_Alt";
 
 /**

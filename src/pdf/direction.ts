@@ -1,6 +1,6 @@
 import { isRightToLeft } from "../../htx/writing-systems.js";
 
-interface Run<Item> {
+interface DirectionRun<Item> {
   items: Item[];
   rtl: boolean;
 }
@@ -14,9 +14,9 @@ function keepsOrder(text: string | undefined): boolean {
  * Divides right-to-left text, as characters or as words, into runs of one direction. A mark between two
  * left-to-right items, like the point in 3.14, goes with them. It gives the same runs from either end.
  */
-export function runsOf<Item>(items: readonly Item[], textOf: (item: Item) => string): Run<Item>[] {
+export function runsOf<Item>(items: readonly Item[], textOf: (item: Item) => string): DirectionRun<Item>[] {
   const texts = items.map(textOf);
-  const runs: Run<Item>[] = [];
+  const runs: DirectionRun<Item>[] = [];
   for (const [index, text] of texts.entries()) {
     const isBetween = !isRightToLeft(text) && keepsOrder(texts[index - 1]) && keepsOrder(texts[index + 1]);
     const rtl = !keepsOrder(text) && !isBetween;

@@ -1,3 +1,5 @@
+import { checkArgument, isIterable } from "../../htx/arguments.js";
+import { guardListeners } from "../core/callbacks.js";
 import { at, checkAborted, describeAt, JpmError, type Warn } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
 import type { CodedDocument } from "../document/model/coded-page.js";
@@ -8,17 +10,22 @@ import { PdfFile } from "./write/file.js";
 import { HiddenFont } from "./write/font.js";
 import { writeMetadata } from "./write/metadata.js";
 import { Navigation } from "./write/navigation.js";
-import { writePage } from "./write/page.js";
+import { writePage } from "./write/page-dictionary.js";
 import { PageTree } from "./write/page-tree.js";
 
+/** Options for `writePdf`. */
 export interface WritePdfOptions {
   /** The document's name, for messages. */
   name?: string;
-  /** When the pages were picked from a longer document: their numbers there, which messages go by. */
+  /** The numbers that messages give the pages, when they were picked from a longer document. */
   pageNumbers?: readonly number[];
+  /** Overrides the default limits on the layers and text that are decoded. */
   limits?: Partial<Limits>;
+  /** Cancels the work before the next page, with the code `aborted`. */
   signal?: AbortSignal;
+  /** Receives a line for each thing that was mended or left out, such as an unsafe link. */
   onWarning?: Warn;
+  /** Is called after each page, with how many are done and how many there are. */
   onProgress?: (done: number, total: number) => void;
 }
 
@@ -28,18 +35,22 @@ export async function writePdf(
   document: CodedDocument,
   options: WritePdfOptions = {},
 ): Promise<Written> {
-  const { name, pageNumbers, limits, signal } = options;
+  const { name, pageNumbers, limits, signal, onWarning, onProgress } = guardListeners(options);
+  checkArgument(typeof sink?.write === "function", "sink", "an object with a write method");
+  checkArgument(isIterable(document?.pages), "document", "a coded document, with an iterable of pages");
   const file = new PdfFile(sink);
   const font = new HiddenFont(file);
   const tree = new PageTree(file);
   const navigation = new Navigation(file);
   let [done, pageCount] = [0, 0];
+  // The sink and the sequence of pages are called outside `at`, so what they throw passes through unchanged.
   for await (const page of document.pages) {
     checkAborted(signal);
     if (page) {
+      checkArgument(Array.isArray(page.layoutObjects), "document", "made of coded pages, such as page.coded() returns");
       const place = { file: name, page: pageNumbers?.[done] ?? done + 1 };
-      const onWarning: Warn = (message) => options.onWarning?.(describeAt(message, place));
-      const entries = await at(place, () => writePage(page, { file, font, navigation, limits, onWarning }));
+      const warn: Warn = (message) => onWarning?.(describeAt(message, place));
+      const entries = await at(place, () => writePage(page, { file, font, navigation, limits, onWarning: warn }));
       const id = file.reserve();
       file.object({ Type: "/Page", Parent: tree.add(id), ...entries }, id);
       navigation.addPage(id, page.label);
@@ -47,11 +58,14 @@ export async function writePdf(
       pageCount++;
     } else navigation.skipPage();
     done++;
-    options.onProgress?.(done, document.pageCount);
+    onProgress?.(done, document.pageCount);
   }
   if (pageCount === 0) throw new JpmError("usage", "a PDF needs at least one page", { file: name });
-  font.finish();
-  const { info, catalog } = writeMetadata(file, document.contents?.label);
-  const entries = { Pages: tree.finish(), ...navigation.finish(outlineOf(document.contents)), ...catalog };
-  return { pageCount, bytes: await file.close({ Root: file.object({ Type: "/Catalog", ...entries }), Info: info }) };
+  const trailer = await at({ file: name }, () => {
+    font.finish();
+    const { info, catalog } = writeMetadata(file, document.contents?.label);
+    const entries = { Pages: tree.finish(), ...navigation.finish(outlineOf(document.contents)), ...catalog };
+    return { Root: file.object({ Type: "/Catalog", ...entries }), Info: info };
+  });
+  return { pageCount, bytes: await file.close(trailer) };
 }

@@ -28,7 +28,7 @@ const WITH_CONTROL: Keys = {
   G: (commands) => commands.stepMatch(-1),
 };
 
-/** These work in a text field too. */
+/** These keys work even while the focus is in a text field. */
 const ANYWHERE: Keys = {
   Escape: (commands) => commands.escape(),
   F4: (commands) => commands.toggleSidebar(),

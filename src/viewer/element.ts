@@ -5,11 +5,11 @@ import { PAGE_STYLES } from "./styles/pages.js";
 import { PANEL_STYLES } from "./styles/panels.js";
 import type { StartWorker } from "./work/workers.js";
 
-/** `<jpm-viewer>`. It fires `load` when a document is open, `error` when one cannot be, and `pagechange`. */
+/** The `<jpm-viewer>` element. It fires `load` when a document opens, `error` when one cannot, and `pagechange`. */
 export interface JpmViewerElement extends HTMLElement {
   /** The document's URL, which may end in an address such as `#page=417&search=word`. */
   src: string;
-  /** The current page, from 1; 0 while no document is open. Setting it goes there. */
+  /** The current page's number from 1, or 0 while no document is open. Setting it scrolls to that page. */
   page: number;
   /** Shows a document in place of the present one. It takes what `openJpm` takes, and fails as that does. */
   open(input: DocumentInput, options?: OpenOptions): Promise<void>;
@@ -49,11 +49,11 @@ function elementClass(startWorker: StartWorker): CustomElementConstructor {
     }
 
     get page(): number {
-      return this.#shell.reader?.pages.current ?? 0;
+      return this.#shell.view?.pages.current ?? 0;
     }
 
     set page(number: number) {
-      this.#shell.reader?.goTo(String(number));
+      this.#shell.view?.goTo(String(number));
     }
 
     open(input: DocumentInput, options?: OpenOptions): Promise<void> {

@@ -1,20 +1,19 @@
-import { JpmError } from "../core/error.js";
+import { JpmError, locate } from "../core/error.js";
 import { parseUrl } from "../document/read/references.js";
 import { formatAddress } from "./address.js";
-import { button, icon, make } from "./dom.js";
-import { appendInBatches } from "./panels/long-list.js";
+import { appendInBatches, button, icon, make } from "./dom.js";
 import { sizeInWords } from "./wording.js";
 
 /** An entry of the server's `?list`. */
-export interface Listed {
+export interface ListedDocument {
   name: string;
-  /** Relative to the list. */
+  /** The document's URL, relative to that of the list. */
   url: string;
   bytes?: number;
 }
 
 export interface HomeOptions {
-  documents?: Listed[];
+  documents?: ListedDocument[];
   /** What went wrong with the last document or with the list. */
   problem?: { heading: string; reason: string };
   onChoose(file: string): void;
@@ -24,11 +23,13 @@ export interface HomeOptions {
 /** A longer list gets a field to narrow it down. */
 const FEW_DOCUMENTS = 8;
 
-export async function fetchList(url: URL, signal: AbortSignal): Promise<Listed[]> {
-  const response = await fetch(url, { signal });
+export async function fetchList(url: URL, signal: AbortSignal): Promise<ListedDocument[]> {
+  const response = await fetch(url, { signal }).catch((error) => {
+    throw locate(error, {}, "io");
+  });
   if (!response.ok) throw new JpmError("io", `the server answered ${response.status}`);
   const documents: unknown = (await response.json().catch(() => {}))?.documents;
-  const isListed = (entry: Partial<Listed>): boolean =>
+  const isListed = (entry: Partial<ListedDocument>): boolean =>
     typeof entry?.name === "string" && typeof entry.url === "string";
   if (Array.isArray(documents) && documents.every(isListed)) return documents;
   throw new JpmError("damaged", "it is not JSON of the form { documents: [{ name, url }] }");
@@ -41,8 +42,8 @@ export function listedUrl(file: string, list: URL): string {
   throw new JpmError("refused", "the address names a document on another site");
 }
 
-function documentList(documents: Listed[], onChoose: (file: string) => void): HTMLElement[] {
-  function entryOf({ name, url, bytes }: Listed): HTMLElement {
+function documentList(documents: ListedDocument[], onChoose: (file: string) => void): HTMLElement[] {
+  function entryOf({ name, url, bytes }: ListedDocument): HTMLElement {
     const size = make("span", { class: "number" }, bytes === undefined ? "" : sizeInWords(bytes));
     const attributes = { class: "entry", href: formatAddress({ file: url }) };
     const link = make("a", attributes, icon("page"), make("bdi", {}, name), size);

@@ -1,20 +1,32 @@
 import { openJpm } from "../api/open.js";
-import { checkAborted, locate } from "../core/error.js";
+import { guardListeners, isFromCaller } from "../core/callbacks.js";
+import { checkAborted, JpmError, locate } from "../core/error.js";
+import { LIMITS, type Limits } from "../core/limits.js";
 import { type DocumentInput, type OpenOptions, parseUrl } from "../document/read/references.js";
-import { type Address, parseAddress } from "./address.js";
-import { BrowserHistory } from "./browser-history.js";
+import { BrowserHistory, parseAddress, type ViewAddress } from "./address.js";
+import { DocumentView } from "./document-view.js";
 import { make } from "./dom.js";
-import { fetchList, type HomeOptions, homeScreen, type Listed, listedUrl, openingScreen } from "./home.js";
-import { limitsOf } from "./limits-attribute.js";
-import { Reader } from "./reader.js";
+import { fetchList, type HomeOptions, homeScreen, type ListedDocument, listedUrl, openingScreen } from "./home.js";
 import { sentenceOf, shortened } from "./wording.js";
 import { type StartWorker, Workers } from "./work/workers.js";
 
 interface Opening {
   input: DocumentInput;
   options?: OpenOptions;
-  /** How the address names it, if it is of the list. */
+  /** The document's name in the address, if it comes from the list. */
   file?: string;
+}
+
+/** Reads an attribute such as `limits="pixels=1e9 textBytes=1e6"`. */
+function limitsOf(host: Element): Partial<Limits> {
+  const settings = host.getAttribute("limits")?.match(/[^\s,]+/g) ?? [];
+  const entries = settings.map((setting) => {
+    const [name, value] = setting.split("=");
+    if (Object.hasOwn(LIMITS, name) && value && Number(value) >= 0) return [name, Number(value)];
+    const names = Object.keys(LIMITS).join(", ");
+    throw new JpmError("usage", `the limits attribute has "${setting}"; write NAME=NUMBER, with a name from ${names}`);
+  });
+  return Object.fromEntries(entries);
 }
 
 function urlOf(input: DocumentInput): URL | undefined {
@@ -36,7 +48,7 @@ export class Shell {
   private readonly screen = make("div", { class: "screen" });
   private readonly picker = make("input", { type: "file", accept: ".jpm,.jpgm,image/jpm", hidden: true });
   readonly element = make("div", { class: "shell" }, this.screen, this.picker);
-  reader?: Reader;
+  view?: DocumentView;
   private opening?: Opening;
   /** Ends whatever is on the screen, or on its way there. */
   private showing = new AbortController();
@@ -67,9 +79,9 @@ export class Shell {
     this.history.cancel();
     const address = parseAddress(location.hash);
     const isHome = this.ownsAddress && !address.page && !address.search && !address.zoom;
-    const isOther = address.file ? address.file !== this.opening?.file || !this.reader : isHome;
+    const isOther = address.file ? address.file !== this.opening?.file || !this.view : isHome;
     if (this.list && isOther) this.start();
-    else this.reader?.show(address);
+    else this.view?.show(address);
   }
 
   async open(opening: Opening, address = parseAddress(urlOf(opening.input)?.hash ?? "")): Promise<void> {
@@ -77,24 +89,26 @@ export class Shell {
     const signal = this.replaceScreen(openingScreen(name));
     this.opening = opening;
     try {
-      const reader = await this.read(opening, name, signal);
+      const view = await this.read(opening, name, signal);
       const hadFocus = this.ownsAddress || this.host.matches(":focus-within");
-      this.screen.replaceChildren(reader.element);
-      if (hadFocus) reader.pages.element.focus({ preventScroll: true });
-      await reader.show(address);
+      this.screen.replaceChildren(view.element);
+      if (hadFocus) view.pages.element.focus({ preventScroll: true });
+      await view.show(address);
       if (!signal.aborted) this.host.dispatchEvent(new Event("load"));
     } catch (cause) {
-      const error = locate(cause, { file: name });
+      const error = isFromCaller(cause) ? cause : locate(cause, { file: name });
       if (signal.aborted) throw error;
       this.showHome({ heading: `Cannot open ${name}`, reason: sentenceOf(error) });
-      this.host.dispatchEvent(new ErrorEvent("error", { error, message: error.message }));
+      this.host.dispatchEvent(
+        new ErrorEvent("error", { error, message: error instanceof Error ? error.message : String(error) }),
+      );
       throw error;
     }
   }
 
   /** Frees the document and its workers. Gives a function that brings them back at the same place. */
   suspend(): () => void {
-    const [opening, address] = [this.opening, this.reader?.address];
+    const [opening, address] = [this.opening, this.view?.address];
     this.replaceScreen(make("div"));
     return () => (opening ? this.openQuietly(opening, address) : this.start());
   }
@@ -108,45 +122,46 @@ export class Shell {
     return this.host.hasAttribute("address");
   }
 
-  private address(): Address | undefined {
+  private address(): ViewAddress | undefined {
     if (!this.ownsAddress) return undefined;
     // A local file has no address that would open it again.
     if (!this.opening || !urlOf(this.opening.input)) return {};
-    return this.reader?.pages.isStarted ? { file: this.opening.file, ...this.reader.address } : undefined;
+    return this.view?.pages.isStarted ? { file: this.opening.file, ...this.view.address } : undefined;
   }
 
   private replaceScreen(screen: HTMLElement): AbortSignal {
     this.showing.abort();
     this.showing = new AbortController();
     this.history.cancel();
-    this.reader = this.opening = undefined;
+    this.view = this.opening = undefined;
     this.pageNumber = 0;
     if (this.screen.matches(":focus-within")) this.element.focus({ preventScroll: true });
     this.screen.replaceChildren(screen);
     return this.showing.signal;
   }
 
-  private async read(opening: Opening, name: string, signal: AbortSignal): Promise<Reader> {
-    const { input, options } = opening;
-    const limits = { ...limitsOf(this.host), ...options?.limits };
+  private async read(opening: Opening, name: string, signal: AbortSignal): Promise<DocumentView> {
+    const { input } = opening;
+    const options = guardListeners(opening.options ?? {});
+    const limits = { ...limitsOf(this.host), ...options.limits };
     const workers = new Workers(this.startWorker, limits);
     signal.addEventListener("abort", () => workers.close());
     workers.warmUp(signal);
     let [bytes, requests] = [0, 0];
-    let reader: Reader | undefined;
+    let view: DocumentView | undefined;
     function onFetch(length: number): void {
       [bytes, requests] = [bytes + length, requests + 1];
-      reader?.toolbar.showFetched(bytes, requests);
-      options?.onFetch?.(length);
+      view?.toolbar.showFetched(bytes, requests);
+      options.onFetch?.(length);
     }
     const url = urlOf(input)?.href.replace(/#.*/, "");
-    const allow = options?.allow ?? this.host.getAttribute("allow")?.split(/\s+/);
-    const cancel = options?.signal ? AbortSignal.any([signal, options.signal]) : signal;
+    const allow = options.allow ?? this.host.getAttribute("allow")?.split(/\s+/);
+    const cancel = options.signal ? AbortSignal.any([signal, options.signal]) : signal;
     const opened = await openJpm(url ?? input, { ...options, limits, allow, onFetch, signal: cancel });
     if (signal.aborted) await opened.close();
     checkAborted(signal);
     const title = shortened(opened.title || name);
-    reader = new Reader({
+    view = new DocumentView({
       document: opened,
       workers,
       url,
@@ -158,28 +173,28 @@ export class Shell {
       onChange: () => this.onChange(),
     });
     signal.addEventListener("abort", () => {
-      reader.close();
+      view.close();
       opened.close();
     });
-    reader.toolbar.showFetched(bytes, requests);
+    view.toolbar.showFetched(bytes, requests);
     if (this.ownsAddress) document.title = title;
-    this.reader = reader;
-    return reader;
+    this.view = view;
+    return view;
   }
 
   private onChange(): void {
     this.history.update();
-    if (!this.reader?.pages.isStarted || this.reader.pages.current === this.pageNumber) return;
-    this.pageNumber = this.reader.pages.current;
+    if (!this.view?.pages.isStarted || this.view.pages.current === this.pageNumber) return;
+    this.pageNumber = this.view.pages.current;
     this.host.dispatchEvent(new Event("pagechange"));
   }
 
-  /** For callers that cannot take a failure, which the screen and the `error` event tell of. */
-  private openQuietly(opening: Opening, address?: Address): void {
+  /** Opens a document for a caller that cannot handle a failure. The screen and the `error` event still report it. */
+  private openQuietly(opening: Opening, address?: ViewAddress): void {
     this.open(opening, address).catch(() => {});
   }
 
-  private openListed(file: string, address?: Address): void {
+  private openListed(file: string, address?: ViewAddress): void {
     try {
       this.openQuietly({ input: listedUrl(file, this.list as URL), file }, address);
     } catch (error) {
@@ -199,8 +214,8 @@ export class Shell {
     this.history.update();
   }
 
-  /** Given an `address`, a list of one document opens that. */
-  private async showHome(problem?: HomeOptions["problem"], address?: Address): Promise<void> {
+  /** Shows the list and the file picker. If `address` is given and the list has one document, that opens instead. */
+  private async showHome(problem?: HomeOptions["problem"], address?: ViewAddress): Promise<void> {
     const onChoose = (file: string): void => {
       this.history.push();
       this.openListed(file);
@@ -210,7 +225,7 @@ export class Shell {
     const signal = this.replaceScreen(list && !problem ? openingScreen("the list") : homeScreen(options));
     if (!list) return;
     if (this.ownsAddress) document.title = "Documents";
-    let documents: Listed[] | undefined;
+    let documents: ListedDocument[] | undefined;
     try {
       documents = await fetchList(list, signal);
     } catch (error) {

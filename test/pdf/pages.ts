@@ -1,4 +1,5 @@
-import { htxFromLayout, layoutOf } from "../../htx/layout.js";
+import { htxFromLayout } from "../../htx/from-layout.js";
+import { layoutOf } from "../../htx/layout.js";
 import { encodeHiddenText } from "../../htx/storage.js";
 import { encodeStream } from "../../src/codecs/registry.js";
 import { hiddenTextOf } from "../../src/document/text/page-text.js";

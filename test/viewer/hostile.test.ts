@@ -3,7 +3,7 @@ import { contentsFromOutline } from "../../src/document/model/outline.js";
 import { encodeJpm } from "../../src/document/write/writer.js";
 import { serve } from "../../src/server/serve.js";
 import { writeToBytes } from "../../src/source/sink.js";
-import { targetOf } from "../../src/viewer/pages/annotations.js";
+import { targetOf } from "../../src/viewer/pages/annotation-layer.js";
 import { pageOf } from "../render/pages.js";
 import { utf8 } from "../support/documents.js";
 import { hasPrograms } from "../support/environment.js";

@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
+import { toPostedError } from "../../src/core/error.js";
 import { Workers } from "../../src/viewer/work/workers.js";
 
 const PAGE = { width: 1, height: 1, layoutObjects: [] };
@@ -49,4 +50,20 @@ it("posts a page's own bytes, and not the whole file that they lie in", async ()
   const { started, run } = silentWorkers();
   await run({ ...PAGE, text: { type: "xml ", data: new Uint8Array(1e6).subarray(10, 20) } });
   expect(started[0].postMessage.mock.calls[0][0].page.text.data.buffer.byteLength).toBe(10);
+});
+
+it("gives a worker's error its code and the stack that it had there", async () => {
+  const worker = { postMessage: vi.fn(), terminate: vi.fn() };
+  const outcome = new Workers(() => worker).run("draw", PAGE, {}, new AbortController().signal).catch((error) => error);
+  await vi.advanceTimersByTimeAsync(0);
+  function slipInWorker() {
+    return new TypeError("a slip");
+  }
+  worker.onmessage({ data: { error: structuredClone(toPostedError(slipInWorker())) } });
+  expect(await outcome).toMatchObject({ code: "internal", stack: expect.stringContaining("slipInWorker") });
+});
+
+it("reports a worker that the browser will not start as an io error", async () => {
+  const workers = new Workers(() => Promise.reject(new DOMException("blocked", "SecurityError")));
+  await expect(workers.run("draw", PAGE, {}, new AbortController().signal)).rejects.toMatchObject({ code: "io" });
 });

@@ -1,7 +1,7 @@
 import type { Limits } from "../../core/limits.js";
-import { streamBytes } from "./filters.js";
 import { Lexer } from "./lexer.js";
 import type { Dict, PdfValue } from "./objects.js";
+import { streamBytes } from "./stream-filters.js";
 
 export function codeOf(bytes: PdfValue): number {
   return bytes instanceof Uint8Array ? bytes.reduce((code, byte) => code * 256 + byte, 0) : Number.NaN;
@@ -26,7 +26,7 @@ interface CodeRange {
 export class CMap {
   private readonly singles = new Map<number, PdfValue>();
   private readonly ranges: CodeRange[] = [];
-  /** Bytes in a code, by its first byte; 0 where the map does not say. */
+  /** The length of a code in bytes, by its first byte. It is 0 where the map does not say. */
   private readonly lengths = new Uint8Array(256);
 
   constructor(stream: Dict, limits: Partial<Limits> | undefined) {

@@ -3,26 +3,25 @@ import { JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { type BaseColour, unsignedComponents } from "../../raster/colour-space.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
-import { boundsOf, cornersOf, IDENTITY, type Matrix, multiply, transformBounds, UNIT_SQUARE } from "../geometry.js";
-import { deviceSpace, type PdfColourSpace, readColourSpace, toTarget } from "./colour.js";
-import { streamBytes } from "./filters.js";
+import { boundsOf, cornersOf, IDENTITY, multiply, type PdfMatrix, transformBounds, UNIT_SQUARE } from "../geometry.js";
+import { deviceSpace, type PdfColourSpace, readColourSpace, toTarget } from "./colour-spaces.js";
 import { type PdfFont, readFont } from "./fonts.js";
-import { readInlineImage } from "./inline-image.js";
-import { Lexer } from "./lexer.js";
+import { type Graphic, isWhite, type ShownGlyph, type SoftMask } from "./graphics.js";
+import { entriesOf, Lexer } from "./lexer.js";
 import { textOf } from "./load.js";
-import { type Glyph, isWhite, type Mark, type SoftMask } from "./marks.js";
 import { Dict, matrixFrom, numbersIn, type PdfValue } from "./objects.js";
-import { Path } from "./path.js";
+import { CurrentPath } from "./path.js";
+import { streamBytes } from "./stream-filters.js";
 import { INITIAL_TEXT_STATE, type TextState, Typesetter } from "./text-state.js";
 
-interface State extends TextState {
-  ctm: Matrix;
-  /** Absent when nothing is left. */
+interface GraphicsState extends TextState {
+  ctm: PdfMatrix;
+  /** The bounding box of the clipping path. It is `undefined` when everything is clipped away. */
   clip: Rectangle | undefined;
-  /** The clipping path is only somewhere within `clip`. */
+  /** Whether the clipping path is other than a rectangle, so that `clip` only bounds it. */
   isShaped?: boolean;
   space?: PdfColourSpace;
-  /** Absent for a pattern, or in a space that is not understood. */
+  /** The fill colour. It is absent for a pattern, or in a space that is not understood. */
   colour?: BaseColour;
   fillAlpha: number;
   strokeAlpha: number;
@@ -39,7 +38,7 @@ export interface ContentContext {
 }
 
 /** A marked-content sequence that is open. */
-interface Span {
+interface MarkedContent {
   isHidden: boolean;
   actualText?: string;
   firstGlyph: number;
@@ -51,19 +50,41 @@ function colourIn(space: PdfColourSpace | undefined, numbers: number[]): BaseCol
   return { colourSpace: space.target, components: unsignedComponents(values.length, 8), values };
 }
 
+const SHORT_KEYS: Record<string, string> = {
+  BitsPerComponent: "BPC",
+  ColorSpace: "CS",
+  Decode: "D",
+  DecodeParms: "DP",
+  Filter: "F",
+  Height: "H",
+  ImageMask: "IM",
+  Length: "L",
+  Width: "W",
+};
+
+/** Reads the data after an ID operator, and gives the picture in the form of an image XObject. */
+function readInlineImage(operands: PdfValue[], lexer: Lexer, resources: Dict, limits?: Partial<Limits>): Dict {
+  const entries = entriesOf(operands);
+  const header = new Dict((key) => entries.get(key) ?? entries.get(SHORT_KEYS[key]));
+  const components = (readColourSpace(header.get("ColorSpace"), resources, limits)?.ranges.length ?? 2) / 2;
+  const rowBits = (header.number("Width") ?? 0) * components * (header.number("BitsPerComponent") ?? 1);
+  const bare = header.list("Filter").length > 0 ? 0 : Math.ceil(rowBits / 8) * (header.number("Height") ?? 0);
+  return new Dict(header.get, lexer.inlineData(Math.max(0, Math.floor(header.number("Length") ?? bare))));
+}
+
 const PATH_OPERATORS = new Set(["m", "l", "c", "v", "y", "re"]);
 const PAINT_OPERATORS = new Set(["n", "f", "F", "f*", "S", "s", "B", "B*", "b", "b*"]);
 const INVISIBLE_TEXT_MODES = [3, 7];
 
 /** Runs content streams, and notes what they put where. It decodes no picture. */
 export class Interpreter {
-  marks: Mark[] = [];
-  readonly glyphs: Glyph[] = [];
+  graphics: Graphic[] = [];
+  readonly glyphs: ShownGlyph[] = [];
   readonly typesetter = new Typesetter();
-  private state: State;
-  private saved: State[] = [];
-  private readonly spans: Span[] = [];
-  private path = new Path();
+  private state: GraphicsState;
+  private saved: GraphicsState[] = [];
+  private readonly spans: MarkedContent[] = [];
+  private path = new CurrentPath();
   private clipsNext = false;
   private depth = 0;
   private bytesRun = 0;
@@ -88,11 +109,11 @@ export class Interpreter {
     for (let operands = lexer.operands(); lexer.operator; operands = lexer.operands()) {
       if (lexer.operator === "ID") this.picture(readInlineImage(operands, lexer, resources, limits), resources);
       else this.execute(lexer.operator, operands, resources);
-      checkLimit("boxes", this.marks.length + this.glyphs.length + this.saved.length + this.spans.length, limits);
+      checkLimit("boxes", this.graphics.length + this.glyphs.length + this.saved.length + this.spans.length, limits);
     }
   }
 
-  private initialState(ctm: Matrix): State {
+  private initialState(ctm: PdfMatrix): GraphicsState {
     const space = deviceSpace(1);
     return {
       ...INITIAL_TEXT_STATE,
@@ -156,18 +177,18 @@ export class Interpreter {
   }
 
   private readSoftMask(mask: Dict, resources: Dict): SoftMask | "other" {
-    const { marks, state } = this;
+    const { graphics, state } = this;
     const group = mask.dict("G");
     if (!group || mask.name("S") !== "Luminosity" || mask.dict("TR") || mask.numbers("BC").some(Boolean))
       return "other";
-    [this.marks, this.state] = [[], this.initialState(state.ctm)];
+    [this.graphics, this.state] = [[], this.initialState(state.ctm)];
     this.runForm(group, resources);
-    const drawn = this.marks;
-    [this.marks, this.state] = [marks, state];
+    const drawn = this.graphics;
+    [this.graphics, this.state] = [graphics, state];
     const picture = drawn.at(-1);
-    const isSimple = drawn.slice(0, -1).every((mark) => mark.kind === "fill" && isWhite(mark.colour));
+    const isSimple = drawn.slice(0, -1).every((graphic) => graphic.kind === "fill" && isWhite(graphic.colour));
     if (picture?.kind !== "picture" || picture.softMask || picture.colour || !isSimple) return "other";
-    return { picture, bounds: boundsOf(drawn.flatMap((mark) => cornersOf(mark.bounds))) };
+    return { picture, bounds: boundsOf(drawn.flatMap((graphic) => cornersOf(graphic.bounds))) };
   }
 
   private isHidden(group: PdfValue): boolean {
@@ -218,20 +239,21 @@ export class Interpreter {
 
   private other(what: string, area: Rectangle | undefined, colour?: BaseColour, alpha = this.state.fillAlpha): void {
     const bounds = this.clipped(area);
-    if (bounds && alpha > 0 && !this.spans.at(-1)?.isHidden) this.marks.push({ kind: "other", what, bounds, colour });
+    if (bounds && alpha > 0 && !this.spans.at(-1)?.isHidden)
+      this.graphics.push({ kind: "other", what, bounds, colour });
   }
 
-  /** Adds a picture or a rectangle, unless the way in which it is painted is beyond JPM. */
-  private add(mark: Mark): void {
+  /** Records an image or a rectangle. One that is painted in a way that JPM lacks is recorded as "other". */
+  private add(graphic: Graphic): void {
     const { softMask, isShaped, fillAlpha, blend } = this.state;
-    const bounds = this.clipped(mark.bounds);
+    const bounds = this.clipped(graphic.bounds);
     if (!bounds || this.spans.at(-1)?.isHidden) return;
-    const isBlack = mark.colour?.values.every((value) => value === 0);
-    const mayDarken = (blend === "Multiply" || blend === "Darken") && (isBlack || this.marks.length === 0);
-    if (isShaped) this.other("something cut to a shape", bounds, mark.colour);
+    const isBlack = graphic.colour?.values.every((value) => value === 0);
+    const mayDarken = (blend === "Multiply" || blend === "Darken") && (isBlack || this.graphics.length === 0);
+    if (isShaped) this.other("something cut to a shape", bounds, graphic.colour);
     else if (softMask === "other" || fillAlpha < 1 || (blend && !mayDarken)) {
-      this.other("something translucent", bounds, mark.colour);
-    } else this.marks.push({ ...mark, bounds, softMask });
+      this.other("something translucent", bounds, graphic.colour);
+    } else this.graphics.push({ ...graphic, bounds, softMask });
   }
 
   private picture(image: Dict, resources: Dict): void {
@@ -254,10 +276,10 @@ export class Interpreter {
       state.clip = this.clipped(bounds);
       state.isShaped ||= !path.isRectangle();
     }
-    [this.path, this.clipsNext] = [new Path(), false];
+    [this.path, this.clipsNext] = [new CurrentPath(), false];
   }
 
-  private addText(glyphs: Glyph[]): void {
+  private addText(glyphs: ShownGlyph[]): void {
     const { Tr, colour, font } = this.state;
     for (const glyph of glyphs) this.glyphs.push(glyph);
     if (glyphs.length === 0 || INVISIBLE_TEXT_MODES.includes(Tr) || /glyphless/i.test(font?.name ?? "")) return;

@@ -73,7 +73,7 @@ function textOfPart(name: string): string | undefined {
   return BY_NAME.get(name) ?? (letter && (letter + String.fromCharCode(mark)).normalize());
 }
 
-/** By the rules of the Adobe Glyph List Specification. */
+/** Maps a glyph name to Unicode by the rules of the Adobe Glyph List Specification. */
 function textOfName(name: string): string | undefined {
   const parts = name.split(".")[0].split("_").map(textOfPart);
   return parts.includes(undefined) ? undefined : parts.join("");
@@ -100,7 +100,7 @@ export function encodingOf(font: Dict): (string | undefined)[] {
   return texts;
 }
 
-/** For the standard fonts, which need not state their widths. */
+/** The width of a glyph in one of the 14 standard fonts, which need not state their widths. */
 export function standardWidth(fontName: string | undefined, text: string | undefined): number | undefined {
   const known = Object.values(FontNames).find((name) => name === fontName);
   const point = text?.codePointAt(0) ?? 0;

@@ -3,10 +3,10 @@ import { CMap, codeOf, utf16Of } from "./cmap.js";
 import { encodingOf, standardWidth } from "./encodings.js";
 import { Dict, numbersIn } from "./objects.js";
 
-interface Character {
-  /** Absent if the font does not tell. */
+interface FontCharacter {
+  /** The character in Unicode, or `undefined` if the font does not say. */
   text: string | undefined;
-  /** In units of the font's size, like the font's heights. */
+  /** The advance width as a multiple of the font size. The ascent and descent have the same unit. */
   advance: number;
   /** Whether word spacing applies. */
   isSpaceCode: boolean;
@@ -17,7 +17,7 @@ export interface PdfFont {
   isVertical: boolean;
   ascent: number;
   descent: number;
-  characters(bytes: Uint8Array): Character[];
+  characters(bytes: Uint8Array): FontCharacter[];
 }
 
 /** The predefined CMaps that are not Unicode, and the encoding that each one reads. */
@@ -31,7 +31,7 @@ const LEGACY_ENCODINGS: [RegExp, string][] = [
 
 interface Coding {
   codeLength(firstByte: number): number;
-  describe(bytes: Uint8Array): Omit<Character, "isSpaceCode">;
+  describe(bytes: Uint8Array): Omit<FontCharacter, "isSpaceCode">;
 }
 
 function simpleCoding(font: Dict): Coding {
@@ -97,9 +97,9 @@ export function readFont(font: Dict, limits: Partial<Limits> | undefined): PdfFo
   const stream = font.dict("ToUnicode");
   const toUnicode = stream && new CMap(stream, limits);
   const isIdentity = font.name("ToUnicode")?.startsWith("Identity");
-  const known = new Map<number, Character>();
+  const known = new Map<number, FontCharacter>();
 
-  function character(bytes: Uint8Array): Character {
+  function character(bytes: Uint8Array): FontCharacter {
     const code = codeOf(bytes);
     let found = known.get(code);
     if (!found) {
@@ -116,7 +116,7 @@ export function readFont(font: Dict, limits: Partial<Limits> | undefined): PdfFo
     isVertical,
     ...heightsOf(descendant.dict("FontDescriptor")),
     characters(bytes) {
-      const characters: Character[] = [];
+      const characters: FontCharacter[] = [];
       for (let at = 0, end = 0; at < bytes.length; at = end) {
         end = at + coding.codeLength(bytes[at]);
         characters.push(character(bytes.subarray(at, end)));

@@ -2,63 +2,63 @@ import { JpmError } from "../../core/error.js";
 import type { Dpi, Rotation } from "../../document/model/coded-page.js";
 import { ASSUMED_DPI, type Rectangle } from "../../raster/raster.js";
 import { PAGE_KEY } from "../conventions.js";
-import { type Matrix, multiply, POINTS_PER_INCH, quarterTurns, transformBounds } from "../geometry.js";
-import type { Mark, PictureMark } from "./marks.js";
+import { multiply, type PdfMatrix, POINTS_PER_INCH, quarterTurns, transformBounds } from "../geometry.js";
+import type { Graphic, ImageGraphic } from "./graphics.js";
 import type { Dict } from "./objects.js";
 
 /** The JPM page that a PDF page becomes. */
-export interface Grid {
+export interface PageGrid {
   width: number;
   height: number;
   dpi: Dpi;
   rotation: Rotation;
-  /** From the PDF page's default space to page units. */
-  toGrid: Matrix;
+  /** Maps the PDF page's default user space to page units. */
+  toGrid: PdfMatrix;
 }
 
-/** A picture that covers less of all the pictures' area than this, such as a logo, does not set the resolution. */
+/** An image with less than this share of all the images' area, such as a logo, does not set the resolution. */
 const MIN_SHARE = 0.02;
 
-const FLIP: Matrix = [1, 0, 0, -1, 0, 0];
+const FLIP: PdfMatrix = [1, 0, 0, -1, 0, 0];
 
 /** EXIF's number for how a picture lies in a space with y down. Its first row is at the top of its unit square. */
-export function orientationOf([a, b, c, d]: Matrix): number {
+export function orientationOf([a, b, c, d]: PdfMatrix): number {
   if (Math.abs(a) >= Math.abs(b)) return d < 0 ? (a > 0 ? 1 : 2) : a > 0 ? 4 : 3;
   return b > 0 ? (c < 0 ? 5 : 6) : c < 0 ? 8 : 7;
 }
 
 /** A picture or its mask, with its size in pixels. */
-interface Sized {
-  mark: PictureMark;
+interface SizedImage {
+  graphic: ImageGraphic;
   width: number;
   height: number;
 }
 
-function sizesOf(mark: PictureMark | undefined): Sized[] {
-  if (!mark) return [];
-  return [mark.image, mark.image.dict("SMask"), mark.image.dict("Mask")].flatMap((image) => {
+function sizesOf(graphic: ImageGraphic | undefined): SizedImage[] {
+  if (!graphic) return [];
+  return [graphic.image, graphic.image.dict("SMask"), graphic.image.dict("Mask")].flatMap((image) => {
     const [width = 0, height = 0] = [image?.number("Width"), image?.number("Height")];
-    return width > 0 && height > 0 ? { mark, width, height } : [];
+    return width > 0 && height > 0 ? { graphic, width, height } : [];
   });
 }
 
-/** The quarter turns clockwise after which most pixels lie as they are stored. */
-function bestTurn(pictures: Sized[]): number {
+/** Finds the rotation, in right angles clockwise, that leaves the most pixels lying as they are stored. */
+function bestRotation(pictures: SizedImage[]): number {
   const pixels = [0, 1, 2, 3].map((turns) => {
     const turned = multiply(FLIP, quarterTurns(turns));
-    const upright = pictures.filter(({ mark }) => orientationOf(multiply(mark.matrix, turned)) === 1);
+    const upright = pictures.filter(({ graphic }) => orientationOf(multiply(graphic.matrix, turned)) === 1);
     return upright.reduce((sum, { width, height }) => sum + width * height, 0);
   });
   return pixels.indexOf(Math.max(...pixels));
 }
 
-/** The resolution of the finest pictures that matter. `toInches` has the grid's axes. */
-function finestDpi(pictures: Sized[], toInches: Matrix): Dpi {
-  const measured = pictures.map(({ mark, width, height }) => {
-    const [a, b, c, d] = multiply(mark.matrix, toInches);
+/** The highest resolution among images of at least `MIN_SHARE`. `toInches` maps to inches along the grid's axes. */
+function finestDpi(pictures: SizedImage[], toInches: PdfMatrix): Dpi {
+  const measured = pictures.map(({ graphic, width, height }) => {
+    const [a, b, c, d] = multiply(graphic.matrix, toInches);
     const [across, down] = [width / Math.hypot(a, b), height / Math.hypot(c, d)];
     const dpi = Math.abs(a) >= Math.abs(b) ? { x: across, y: down } : { x: down, y: across };
-    return { dpi, area: mark.bounds.width * mark.bounds.height };
+    return { dpi, area: graphic.bounds.width * graphic.bounds.height };
   });
   let wanted = MIN_SHARE * measured.reduce((sum, { area }) => sum + area, 0);
   for (const { dpi, area } of measured.sort((a, b) => b.dpi.x * b.dpi.y - a.dpi.x * a.dpi.y)) {
@@ -74,12 +74,12 @@ function tidy(dpi: number, inches: number): number {
 }
 
 /** Chooses page units and a rotation that let the pictures stay as they are. `box` is the part of the page that shows. */
-export function chooseGrid(page: Dict, box: Rectangle, marks: Mark[]): Grid {
-  const pictures = marks.flatMap((mark) => [
-    ...sizesOf(mark.kind === "picture" ? mark : undefined),
-    ...sizesOf(mark.softMask?.picture),
+export function chooseGrid(page: Dict, box: Rectangle, graphics: Graphic[]): PageGrid {
+  const pictures = graphics.flatMap((graphic) => [
+    ...sizesOf(graphic.kind === "picture" ? graphic : undefined),
+    ...sizesOf(graphic.softMask?.picture),
   ]);
-  const turns = bestTurn(pictures);
+  const turns = bestRotation(pictures);
   const inch = (page.number("UserUnit") ?? 1) / POINTS_PER_INCH;
   const toInches = multiply([inch, 0, 0, -inch, 0, 0], quarterTurns(turns));
   const sheet = transformBounds(box, toInches);

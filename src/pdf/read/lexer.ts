@@ -18,7 +18,7 @@ export function entriesOf(values: PdfValue[]): Map<PdfValue, PdfValue> {
 
 /** Reads the operands and operators of a content stream or a CMap. */
 export class Lexer {
-  /** What ended the last list of operands; empty at the end of the data. */
+  /** The operator that ended the last list of operands. It is empty at the end of the data. */
   operator = "";
   private at = 0;
 
@@ -48,7 +48,7 @@ export class Lexer {
     }
   }
 
-  /** After the ID operator: an inline image's bytes. They are at least `length` long, and end where EI stands alone. */
+  /** Reads an inline image's bytes after the ID operator. They are at least `length` long, and end at a lone EI. */
   inlineData(length: number): Uint8Array {
     const { data } = this;
     const start = this.at + 1;

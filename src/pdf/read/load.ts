@@ -21,20 +21,26 @@ import {
 import { concatBytes, hasBytes } from "../../core/bytes.js";
 import { JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
-import { streamBytes } from "./filters.js";
 import { Lexer } from "./lexer.js";
 import { bytesToString, Dict, type PdfValue } from "./objects.js";
-import { quietly } from "./quiet.js";
+import { streamBytes } from "./stream-filters.js";
 
 /** PDF reads a reference to a lost object as null. For these keys that would give a wrong page and no error. */
 const ESSENTIAL_KEYS = ["Contents", "Mask", "SMask", "Filter", "Decode", "DecodeParms", "ColorSpace", "JBIG2Globals"];
 
-/** A string that is meant for people (ISO 32000-2, 7.9.2.2). */
+/** pdf-lib passes each character as an argument, so a long string at once would overflow the stack. */
+const DECODE_CHUNK_BYTES = 8192;
+
+/** Decodes a text string (ISO 32000-2, 7.9.2.2). */
 export function textOf(bytes: Uint8Array | undefined): string | undefined {
   if (!bytes) return undefined;
   if (hasBytes(bytes, [0xef, 0xbb, 0xbf])) return new TextDecoder().decode(bytes);
   if (hasUtf16BOM(bytes)) return new TextDecoder(bytes[0] === 0xfe ? "utf-16be" : "utf-16le").decode(bytes);
-  return pdfDocEncodingDecode(bytes);
+  let text = "";
+  for (let at = 0; at < bytes.length; at += DECODE_CHUNK_BYTES) {
+    text += pdfDocEncodingDecode(bytes.subarray(at, at + DECODE_CHUNK_BYTES));
+  }
+  return text;
 }
 
 /** Shows pdf-lib's objects as plain values. An object that is met twice is the same value both times. */
@@ -65,7 +71,7 @@ class Objects {
     }
     if (object instanceof PDFNumber) return object.asNumber();
     if (object instanceof PDFBool) return object.asBoolean();
-    if (object instanceof PDFName) return object.decodeText();
+    if (object instanceof PDFName) return bytesToString(object.asBytes());
     if (object instanceof PDFString && isDecrypted) return typedArrayFor(object.asString());
     if (object instanceof PDFString || object instanceof PDFHexString) {
       return new Lexer(typedArrayFor(object.toString()), this.limits).operands()[0];
@@ -89,8 +95,31 @@ class Objects {
     };
     if (!(object instanceof PDFRawStream)) return new Dict(get);
     // Where the length is a reference, pdf-lib looks for the end, and takes a last byte of 13 for part of a line break.
-    const isShort = !isDecrypted && get("Length") === object.contents.length + 1;
+    // The length is not converted, because in a damaged file it may refer to this very stream.
+    const length = this.context.lookup(dict.get(PDFName.of("Length")));
+    const isShort = !isDecrypted && length instanceof PDFNumber && length.asNumber() === object.contents.length + 1;
     return new Dict(get, isShort ? concatBytes([object.contents, Uint8Array.of(13)]) : object.contents);
+  }
+}
+
+/** What pdf-lib's parser prints, with no option to stop it. Neither means that anything was lost. */
+const REMARKS = /^(Removing parsed object|Parsed number that is too large)/;
+
+let parses = 0;
+let warn = console.warn;
+
+/** Runs a parse with those remarks held back. All else that is printed meanwhile gets through. */
+async function quietly<T>(parse: () => Promise<T>): Promise<T> {
+  if (parses++ === 0) {
+    warn = console.warn;
+    console.warn = (...parts: unknown[]): void => {
+      if (typeof parts[0] !== "string" || !REMARKS.test(parts[0])) warn.apply(console, parts);
+    };
+  }
+  try {
+    return await parse();
+  } finally {
+    if (--parses === 0) console.warn = warn;
   }
 }
 

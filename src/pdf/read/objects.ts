@@ -1,5 +1,5 @@
 import type { Rectangle } from "../../raster/raster.js";
-import { boundsOf, IDENTITY, type Matrix } from "../geometry.js";
+import { boundsOf, IDENTITY, type PdfMatrix } from "../geometry.js";
 
 /** A name is a string, without its slash; a PDF string is bytes; null is `undefined`. */
 export type PdfValue = undefined | boolean | number | string | Uint8Array | PdfValue[] | Dict;
@@ -8,7 +8,7 @@ export function numbersIn(value: PdfValue): number[] {
   return Array.isArray(value) ? value.filter((each) => typeof each === "number") : [];
 }
 
-export function matrixFrom(numbers: number[]): Matrix {
+export function matrixFrom(numbers: number[]): PdfMatrix {
   const [a, b, c, d, e, f] = numbers;
   return numbers.length === 6 ? [a, b, c, d, e, f] : IDENTITY;
 }
@@ -23,7 +23,7 @@ export function bytesToString(bytes: Uint8Array): string {
 export class Dict {
   constructor(
     readonly get: (key: string) => PdfValue = () => undefined,
-    /** As stored, before any filter. */
+    /** A stream's bytes as stored, before any filter is undone. */
     readonly data?: Uint8Array,
   ) {}
 

@@ -1,7 +1,7 @@
 import type { Rectangle } from "../../raster/raster.js";
-import { boundsOf, cornersOf, type Matrix, type Point, transform } from "../geometry.js";
+import { boundsOf, cornersOf, type PdfMatrix, type PdfPoint, transform } from "../geometry.js";
 
-function isRectangle(points: Point[]): boolean {
+function isRectangle(points: PdfPoint[]): boolean {
   const near = (a: number, b: number): boolean => Math.abs(a - b) < 0.01;
   const isUpright = points.every(([x, y], index) => {
     const [nextX, nextY] = points[(index + 1) % points.length];
@@ -13,13 +13,13 @@ function isRectangle(points: Point[]): boolean {
 }
 
 /** The current path, known only as far as to tell upright rectangles from other shapes. */
-export class Path {
-  private readonly parts: Point[][] = [];
+export class CurrentPath {
+  private readonly parts: PdfPoint[][] = [];
   private isCurved = false;
 
-  add(operator: string, numbers: number[], ctm: Matrix): void {
+  add(operator: string, numbers: number[], ctm: PdfMatrix): void {
     const [x = 0, y = 0, width = 0, height = 0] = numbers;
-    const pairs = Array.from({ length: numbers.length >> 1 }, (_, i): Point => [numbers[2 * i], numbers[2 * i + 1]]);
+    const pairs = Array.from({ length: numbers.length >> 1 }, (_, i): PdfPoint => [numbers[2 * i], numbers[2 * i + 1]]);
     if (operator === "m" || operator === "re" || this.parts.length === 0) this.parts.push([]);
     this.isCurved ||= "cvy".includes(operator);
     for (const point of operator === "re" ? cornersOf({ x, y, width, height }) : pairs) {
@@ -27,7 +27,7 @@ export class Path {
     }
   }
 
-  /** Widened by `margin` all round; `undefined` for an empty path. */
+  /** The bounding box, widened by `margin` on each side. An empty path has none. */
   bounds(margin = 0): Rectangle | undefined {
     const points = this.parts.flat();
     if (points.length < 2) return undefined;

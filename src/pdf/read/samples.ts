@@ -10,14 +10,14 @@ import type { Layer } from "../../document/model/coded-page.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
 import { clearPadding, createBitmap, type Raster } from "../../raster/raster.js";
 import { withOwnShape } from "../inspect.js";
-import { streamBytes, unfilter } from "./filters.js";
 import type { Dict } from "./objects.js";
+import { streamBytes, unfilter } from "./stream-filters.js";
 
 /** JPEG's Adobe segment, with a transform of 0. */
 const ADOBE_RGB = "ffee 000e 41646f6265 0064 0000 0000 00";
 
 /** An image's samples: still coded, if JPM can hold the stream, and otherwise plain. */
-export type Stored = ({ layer: Layer; raster?: undefined } | { raster: Raster; layer?: undefined }) & {
+export type ImageSamples = ({ layer: Layer; raster?: undefined } | { raster: Raster; layer?: undefined }) & {
   /** The filter gives 0 where the coder has 1. */
   isNegated?: boolean;
 };
@@ -33,7 +33,13 @@ function bareLayer(coder: Coder, data: Uint8Array, width: number, height: number
   return { coder, data, width, height, components: unsignedComponents(1, 1), colourSpace: { kind: "unknown" } };
 }
 
-function fax(data: Uint8Array, parameters: Dict, width: number, height: number, limits?: Partial<Limits>): Stored {
+function fax(
+  data: Uint8Array,
+  parameters: Dict,
+  width: number,
+  height: number,
+  limits?: Partial<Limits>,
+): ImageSamples {
   const [k, columns] = [parameters.number("K") ?? 0, parameters.number("Columns") ?? 1728];
   const encodedByteAlign = parameters.get("EncodedByteAlign") === true;
   const isNegated = parameters.get("BlackIs1") !== true;
@@ -54,7 +60,7 @@ function fax(data: Uint8Array, parameters: Dict, width: number, height: number, 
 }
 
 /** Undoes an image's filters as far as JPM needs. `components` is what its colour space says. */
-export async function readSamples(image: Dict, components: number, limits?: Partial<Limits>): Promise<Stored> {
+export async function readSamples(image: Dict, components: number, limits?: Partial<Limits>): Promise<ImageSamples> {
   const [width, height] = [image.number("Width") ?? 0, image.number("Height") ?? 0];
   if (![width, height].every((side) => Number.isInteger(side) && side > 0)) {
     throw new JpmError("damaged", `a picture is ${width} × ${height} pixels`);

@@ -19,7 +19,7 @@ function numeral(style: string | undefined, number: number): string {
 
 /** A document's pages, and what names them: labels, destinations and the outline. */
 export class Structure {
-  /** With the entries that they inherit. One that the file has lost is `undefined`. */
+  /** The page dictionaries, with the entries that they inherit. A page that the file has lost is `undefined`. */
   readonly pages: (Dict | undefined)[] = [];
   private readonly numbers = new Map<PdfValue, number>();
   private readonly labelRanges: [PdfValue, PdfValue][];
@@ -39,7 +39,7 @@ export class Structure {
     );
   }
 
-  /** A label that only repeats the page's number is none, unless there is a sign that it is meant. */
+  /** Gives a page's label. One that only repeats the page's number is dropped, unless the file shows it is meant. */
   label(number: number): string | undefined {
     const [first, range] = this.labelRanges.findLast(([index]) => typeof index === "number" && index < number) ?? [];
     if (!(range instanceof Dict)) return undefined;

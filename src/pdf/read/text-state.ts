@@ -1,7 +1,7 @@
 import { FONT_NAME } from "../conventions.js";
-import { IDENTITY, type Matrix, multiply } from "../geometry.js";
+import { IDENTITY, multiply, type PdfMatrix } from "../geometry.js";
 import type { PdfFont } from "./fonts.js";
-import { type Glyph, MOVES } from "./marks.js";
+import { MOVES, type ShownGlyph } from "./graphics.js";
 import { matrixFrom, numbersIn, type PdfValue } from "./objects.js";
 
 /** The part of the graphics state that is about text, by the operator that sets each (ISO 32000-1, 9.3). */
@@ -18,7 +18,7 @@ export interface TextState {
 
 export const INITIAL_TEXT_STATE: TextState = { size: 1, Tc: 0, Tw: 0, Tz: 100, TL: 0, Tr: 0, Ts: 0 };
 
-const translation = (x: number, y: number): Matrix => [1, 0, 0, 1, x, y];
+const translation = (x: number, y: number): PdfMatrix => [1, 0, 0, 1, x, y];
 
 /** Follows the text position through a content stream, and says where each glyph falls. */
 export class Typesetter {
@@ -29,7 +29,7 @@ export class Typesetter {
   private move: number = MOVES.block;
 
   /** Carries out any text operator but Tf, and returns the glyphs that it shows. */
-  run(operator: string, operands: PdfValue[], state: TextState, ctm: Matrix): Glyph[] {
+  run(operator: string, operands: PdfValue[], state: TextState, ctm: PdfMatrix): ShownGlyph[] {
     const numbers = numbersIn(operands);
     const [x = 0, y = 0] = numbers;
     switch (operator) {
@@ -64,18 +64,18 @@ export class Typesetter {
     }
   }
 
-  private startLine(matrix: Matrix, move: number): void {
+  private startLine(matrix: PdfMatrix, move: number): void {
     this.matrix = this.lineMatrix = matrix;
     this.move = Math.max(this.move, move);
   }
 
-  private show(parts: PdfValue[], state: TextState, ctm: Matrix): Glyph[] {
+  private show(parts: PdfValue[], state: TextState, ctm: PdfMatrix): ShownGlyph[] {
     const { font, size, Tc, Tw, Tz, Ts } = state;
     if (!font) return [];
     const { isVertical, ascent, descent } = font;
     const isOurs = font.name === FONT_NAME;
     const stretch = Tz / 100;
-    const glyphs: Glyph[] = [];
+    const glyphs: ShownGlyph[] = [];
     const step = (distance: number): void => {
       this.matrix = multiply(isVertical ? translation(0, distance) : translation(distance * stretch, 0), this.matrix);
     };
@@ -83,7 +83,7 @@ export class Typesetter {
       if (typeof part === "number") step((-part * size) / 1000);
       for (const { text, advance, isSpaceCode } of part instanceof Uint8Array ? font.characters(part) : []) {
         const distance = (isVertical ? -advance : advance) * size + Tc + (isSpaceCode ? Tw : 0);
-        const cell: Matrix = isVertical
+        const cell: PdfMatrix = isVertical
           ? [0, distance, size, 0, -size / 2, Ts]
           : [distance * stretch, 0, 0, (ascent + descent) * size, 0, Ts - descent * size];
         if (text === undefined) this.unreadable++;

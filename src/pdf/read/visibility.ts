@@ -1,21 +1,23 @@
 import { JpmError } from "../../core/error.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { contains } from "../geometry.js";
-import { type FillMark, isWhite, type Mark, type PictureMark } from "./marks.js";
+import { type FillGraphic, type Graphic, type ImageGraphic, isWhite } from "./graphics.js";
 
-/** More rectangles than this beside the pictures are a drawing. */
+/** A page with more filled rectangles than this counts as a drawing, not a scan. */
 const MAX_FILLS = 1000;
 
-/** Where a mark is probed, as shares of its sides. */
+/** The points at which a graphic is tested for being covered, as shares of its width and height. */
 const PROBES = [0.05, 0.5, 0.95];
 
 export function notAScan(what: string): JpmError {
   return new JpmError("unsupported", `this page is not a plain scan: it has ${what}`);
 }
 
-function isOpaque(mark: Mark): boolean {
-  if (mark.kind === "other" || mark.softMask) return false;
-  return mark.kind === "fill" || !["ImageMask", "Mask", "SMask", "SMaskInData"].some((key) => mark.image.get(key));
+function isOpaque(graphic: Graphic): boolean {
+  if (graphic.kind === "other" || graphic.softMask) return false;
+  return (
+    graphic.kind === "fill" || !["ImageMask", "Mask", "SMask", "SMaskInData"].some((key) => graphic.image.get(key))
+  );
 }
 
 function isCovered({ x, y, width, height }: Rectangle, covers: Rectangle[]): boolean {
@@ -25,16 +27,16 @@ function isCovered({ x, y, width, height }: Rectangle, covers: Rectangle[]): boo
   return probes.every((probe) => covers.some((cover) => contains(cover, probe)));
 }
 
-/** Leaves out white on bare paper. */
-function withoutBlanks(marks: Mark[]): Mark[] {
-  const kept: Mark[] = [];
+/** Drops white graphics that are painted where nothing has been drawn, since they change nothing. */
+function withoutBlanks(graphics: Graphic[]): Graphic[] {
+  const kept: Graphic[] = [];
   let inked: Rectangle[] = [];
-  for (const mark of marks) {
-    const isBlank = mark.kind !== "picture" && isWhite(mark.colour);
-    if (isBlank && !inked.some((area) => intersect(area, mark.bounds))) continue;
-    kept.push(mark);
-    // Past so many, looking at each would take longer than it is worth.
-    if (inked.length < MAX_FILLS) inked.push(mark.bounds);
+  for (const graphic of graphics) {
+    const isBlank = graphic.kind !== "picture" && isWhite(graphic.colour);
+    if (isBlank && !inked.some((area) => intersect(area, graphic.bounds))) continue;
+    kept.push(graphic);
+    // Testing each graphic against so many areas would be slow, so the whole page counts as inked.
+    if (inked.length < MAX_FILLS) inked.push(graphic.bounds);
     else inked = [{ x: -1e9, y: -1e9, width: 2e9, height: 2e9 }];
   }
   return kept;
@@ -44,17 +46,17 @@ function withoutBlanks(marks: Mark[]): Mark[] {
  * The pictures and rectangles that make up the page. Text and drawings may lie beneath an opaque picture, as some OCR
  * programs put them; where one shows, the page is refused. A page that jpmkit wrote may be of rectangles alone.
  */
-export function visibleMarks(marks: Mark[], isOurs: boolean): (PictureMark | FillMark)[] {
+export function visibleGraphics(graphics: Graphic[], isOurs: boolean): (ImageGraphic | FillGraphic)[] {
   const covers: Rectangle[] = [];
-  const kept: (PictureMark | FillMark)[] = [];
+  const kept: (ImageGraphic | FillGraphic)[] = [];
   let fills = 0;
-  for (const mark of (isOurs ? marks : withoutBlanks(marks)).toReversed()) {
-    if (mark.kind === "other") {
-      if (!isCovered(mark.bounds, covers)) throw notAScan(mark.what);
-    } else if (isOurs || mark.kind === "picture" || !isCovered(mark.bounds, covers)) {
-      if (!isOurs && mark.kind === "fill" && ++fills > MAX_FILLS) throw notAScan("vector art");
-      kept.push(mark);
-      if (isOpaque(mark)) covers.push(mark.bounds);
+  for (const graphic of (isOurs ? graphics : withoutBlanks(graphics)).toReversed()) {
+    if (graphic.kind === "other") {
+      if (!isCovered(graphic.bounds, covers)) throw notAScan(graphic.what);
+    } else if (isOurs || graphic.kind === "picture" || !isCovered(graphic.bounds, covers)) {
+      if (!isOurs && graphic.kind === "fill" && ++fills > MAX_FILLS) throw notAScan("vector art");
+      kept.push(graphic);
+      if (isOpaque(graphic)) covers.push(graphic.bounds);
     }
   }
   if (fills > 0 && fills === kept.length) throw notAScan("vector art");

@@ -4,15 +4,15 @@ import { intersect, type Rectangle } from "../../raster/raster.js";
 import { INSET } from "../conventions.js";
 import { contains } from "../geometry.js";
 import type { PdfFile } from "./file.js";
-import { imageOf, maskOf, type Picture, type PictureContext } from "./pictures.js";
+import { type ImageContext, type ImageXObject, imageOf, maskOf } from "./image-xobjects.js";
 import { type Dictionary, latin1, operation } from "./syntax.js";
 
 const BLACK = [0, 0, 0];
 const WHITE = [255, 255, 255];
 
 /** A picture and where it lies, in page units from the top left. */
-interface Placed {
-  picture: Picture;
+interface PlacedImage {
+  picture: ImageXObject;
   area: Rectangle;
   /** The part of the window that it covers, in whole units. */
   covered: Rectangle;
@@ -28,12 +28,12 @@ function inset({ x, y, width, height }: Rectangle): [x: number, y: number, width
   return [x + INSET, INSET - y - height, width - 2 * INSET, height - 2 * INSET];
 }
 
-/** Rounded up, as MuPDF rounds down on the way back to 8 bits. */
+/** The components are rounded up, because MuPDF rounds down on the way back to 8 bits. */
 function setColour(rgb: readonly number[]): string {
   return operation("rg", ...rgb.map((value) => Math.ceil((value / 255) * 1e4) / 1e4));
 }
 
-function place(picture: Picture, { scale, crop }: PageObject, window: Rectangle): Placed | undefined {
+function place(picture: ImageXObject, { scale, crop }: PageObject, window: Rectangle): PlacedImage | undefined {
   const area = {
     x: window.x - (crop?.x ?? 0),
     y: window.y - (crop?.y ?? 0),
@@ -45,8 +45,8 @@ function place(picture: Picture, { scale, crop }: PageObject, window: Rectangle)
   return covered && { picture, area, covered };
 }
 
-/** What a picture leaves of its window, to the right and below. */
-function leftOver(window: Rectangle, placed: Placed | undefined): Rectangle[] {
+/** The parts of the window, to the right and below, that the image does not cover. */
+function leftOver(window: Rectangle, placed: PlacedImage | undefined): Rectangle[] {
   if (!placed) return [window];
   const { width, height } = placed.covered;
   return [
@@ -55,14 +55,14 @@ function leftOver(window: Rectangle, placed: Placed | undefined): Rectangle[] {
   ].filter((area) => area.width > 0 && area.height > 0);
 }
 
-function writePicture(file: PdfFile, { width, height, dictionary, data, opacity }: Picture): string {
+function writePicture(file: PdfFile, { width, height, dictionary, data, opacity }: ImageXObject): string {
   const SMask = opacity && writePicture(file, opacity);
   const image = { Type: "/XObject", Subtype: "/Image", Width: width, Height: height, ...dictionary, SMask };
   return file.sharedStream(image, data);
 }
 
 /** A content stream and the resources that it names. */
-class Canvas implements Drawing {
+class ContentStream implements Drawing {
   content = "";
   readonly resources: Record<string, Dictionary> = {};
   private names = 0;
@@ -75,7 +75,7 @@ class Canvas implements Drawing {
     for (const area of areas) this.content += operation("re f", ...inset(area));
   }
 
-  draw({ picture, area, covered }: Placed): void {
+  draw({ picture, area, covered }: PlacedImage): void {
     const [x, y, width, height] = inset(area);
     const name = this.name("XObject", writePicture(this.file, picture));
     const clip = contains(covered, area) ? "" : operation("re W n", ...inset(covered));
@@ -83,14 +83,14 @@ class Canvas implements Drawing {
   }
 
   /** Paints a colour through a mask of one bit. */
-  stencil(mask: Placed, rgb: readonly number[]): void {
+  stencil(mask: PlacedImage, rgb: readonly number[]): void {
     this.content += setColour(rgb);
     const dictionary = { ...mask.picture.dictionary, ImageMask: true, ColorSpace: undefined, Decode: undefined };
     this.draw({ ...mask, picture: { ...mask.picture, dictionary } });
   }
 
   /** Draws through a mask of any size and place (ISO 32000-1, 11.6.5.2). */
-  through(mask: Placed, window: Rectangle, draw: () => void): void {
+  through(mask: PlacedImage, window: Rectangle, draw: () => void): void {
     const G = this.group(window, "/DeviceGray", (group) => {
       group.fill(leftOver(window, mask), WHITE);
       group.draw(mask);
@@ -101,13 +101,13 @@ class Canvas implements Drawing {
   }
 
   /** An image's own alpha would take the place of the mask in force, unless a group stands between them. */
-  drawGrouped(image: Placed): void {
+  drawGrouped(image: PlacedImage): void {
     const form = this.group(image.covered, undefined, (group) => group.draw(image));
     this.content += `${this.name("XObject", form)} Do\n`;
   }
 
-  private group(window: Rectangle, space: string | undefined, draw: (group: Canvas) => void): string {
-    const group = new Canvas(this.file);
+  private group(window: Rectangle, space: string | undefined, draw: (group: ContentStream) => void): string {
+    const group = new ContentStream(this.file);
     draw(group);
     const [x, y, width, height] = inset(window);
     const form = {
@@ -128,7 +128,7 @@ class Canvas implements Drawing {
   }
 }
 
-async function drawObject(canvas: Canvas, window: LayoutObject, context: PictureContext): Promise<void> {
+async function drawObject(stream: ContentStream, window: LayoutObject, context: ImageContext): Promise<void> {
   const colours = window.combined ?? window.image;
   const shape = window.combined ? undefined : window.mask;
   const role = { mask: shape?.layer, endsInMask: window.combined !== undefined };
@@ -137,33 +137,33 @@ async function drawObject(canvas: Canvas, window: LayoutObject, context: Picture
   const base = colours?.baseColour ? await baseColourToRgb(colours.baseColour) : BLACK;
   const alpha = image?.picture.opacity;
   if (!mask) {
-    if (image) canvas.draw(image);
-    canvas.fill(leftOver(window, image), base);
+    if (image) stream.draw(image);
+    stream.fill(leftOver(window, image), base);
   } else if (!image && mask.picture.dictionary.BitsPerComponent === 1) {
-    canvas.stencil(mask, base);
-    canvas.fill(leftOver(window, mask), base);
+    stream.stencil(mask, base);
+    stream.fill(leftOver(window, mask), base);
   } else if (image && !alpha && contains(mask.area, image.area) && contains(image.area, mask.area)) {
-    canvas.draw({ ...image, picture: { ...image.picture, opacity: mask.picture } });
-    canvas.fill(leftOver(window, image), base);
+    stream.draw({ ...image, picture: { ...image.picture, opacity: mask.picture } });
+    stream.fill(leftOver(window, image), base);
   } else {
-    canvas.through(mask, window, () => {
-      if (alpha) canvas.drawGrouped(image);
-      else if (image) canvas.draw(image);
-      canvas.fill(leftOver(window, image), base);
+    stream.through(mask, window, () => {
+      if (alpha) stream.drawGrouped(image);
+      else if (image) stream.draw(image);
+      stream.fill(leftOver(window, image), base);
     });
   }
 }
 
 /** Writes the page's pictures, and returns the operators that draw them. */
-export async function drawPage(page: CodedPage, context: PictureContext): Promise<Drawing> {
-  const canvas = new Canvas(context.file);
+export async function drawPage(page: CodedPage, context: ImageContext): Promise<Drawing> {
+  const stream = new ContentStream(context.file);
   const whole = { x: 0, y: 0, width: page.width, height: page.height };
   const { colour = "white" } = page;
   if (colour !== "white" && colour !== "transparent") {
-    canvas.fill([whole], colour === "black" ? BLACK : await baseColourToRgb(colour));
+    stream.fill([whole], colour === "black" ? BLACK : await baseColourToRgb(colour));
   }
   for (const object of page.layoutObjects) {
-    if (intersect(object, whole)) await drawObject(canvas, object, context);
+    if (intersect(object, whole)) await drawObject(stream, object, context);
   }
-  return canvas;
+  return stream;
 }

@@ -1,19 +1,43 @@
+import { LRUCache } from "lru-cache";
 import { deflate } from "pako";
 import { concatBytes, sameBytes, viewOf } from "../../core/bytes.js";
 import type { ByteSink } from "../../source/sink.js";
-import { Fingerprint } from "./fingerprint.js";
 import { type Dictionary, latin1, reference, serialise, type Value } from "./syntax.js";
 
 /** How much of the latest shared streams is kept, to recognise one that comes again. */
-const MEMORY = { bytes: 8e6, streams: 1024 };
+const [MAX_SHARED_BYTES, MAX_SHARED_STREAMS] = [8e6, 1024];
+
+/** A 128-bit hash for a file's ID. It need only tell documents apart (ISO 32000-1, 14.4). */
+class Fingerprint {
+  private readonly lanes = Int32Array.of(0x243f6a88, 0x13198a2e, 0x299f31d0, 0x082efa98);
+
+  add(bytes: Uint8Array): void {
+    const { lanes } = this;
+    const view = viewOf(bytes);
+    for (let at = 0, lane = 0; at < bytes.length; lane = (lane + 1) & 3) {
+      const isWord = at + 4 <= bytes.length;
+      const mixed = Math.imul(lanes[lane] ^ (isWord ? view.getInt32(at) : bytes[at]), 0x9e3779b1);
+      lanes[lane] = (mixed ^ (mixed >>> 15)) + lanes[(lane + 3) & 3];
+      at += isWord ? 4 : 1;
+    }
+  }
+
+  toString(): string {
+    return Array.from(this.lanes, (lane) => (lane >>> 0).toString(16).padStart(8, "0")).join("");
+  }
+}
 
 /** A PDF file being written from front to back. All that grows is one offset for each object. */
 export class PdfFile {
-  /** By object number; 0 for one that is not written. */
+  /** The offset of each object by its number, or 0 if it is not written yet. */
   private readonly offsets: number[] = [0];
   private readonly fingerprint = new Fingerprint();
-  /** The least recently used comes first. */
-  private readonly shared = new Map<string, { id: number; data: Uint8Array }>();
+  private readonly shared = new LRUCache<string, { id: number; data: Uint8Array }>({
+    max: MAX_SHARED_STREAMS,
+    dispose: ({ data }): void => {
+      this.sharedBytes -= data.length;
+    },
+  });
   private sharedBytes = 0;
   private pending: Uint8Array[] = [];
   private flushed = 0;
@@ -53,17 +77,15 @@ export class PdfFile {
     fingerprint.add(data);
     const key = `${serialise(dictionary)}${fingerprint}`;
     let entry = this.shared.get(key);
-    this.forget(key);
+    this.shared.delete(key);
     if (!entry || !sameBytes(entry.data, data)) {
-      // A copy, as a view would keep the whole of its buffer alive.
+      // The data is copied, because a view would keep the whole of its buffer alive.
       entry = { id: this.reserve(), data: new Uint8Array(data) };
       if (coding) this.deflatedStream(dictionary, data, entry.id);
       else this.stream(dictionary, data, entry.id);
     }
-    for (const oldest of this.shared.keys()) {
-      if (this.sharedBytes <= MEMORY.bytes && this.shared.size < MEMORY.streams) break;
-      this.forget(oldest);
-    }
+    // Room is made first, so that the latest stream is kept however large it is.
+    while (this.sharedBytes > MAX_SHARED_BYTES) this.shared.pop();
     this.shared.set(key, entry);
     this.sharedBytes += data.length;
     return reference(entry.id);
@@ -102,10 +124,5 @@ export class PdfFile {
   private append(bytes: Uint8Array): void {
     this.pending.push(bytes);
     this.size += bytes.length;
-  }
-
-  private forget(key: string): void {
-    this.sharedBytes -= this.shared.get(key)?.data.length ?? 0;
-    this.shared.delete(key);
   }
 }

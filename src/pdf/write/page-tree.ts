@@ -1,17 +1,17 @@
 import type { PdfFile } from "./file.js";
 import { reference } from "./syntax.js";
 
-/** Kids in a node. A viewer then finds any page by reading a few short arrays. */
+/** The most children of a node in the page tree. A viewer then finds any page by reading a few short arrays. */
 const FAN_OUT = 64;
 
-interface Node {
+interface PageTreeNode {
   id: number;
   kids: number[];
   count: number;
 }
 
 export class PageTree {
-  private readonly leaves: Node[] = [];
+  private readonly leaves: PageTreeNode[] = [];
 
   constructor(private readonly file: PdfFile) {}
 
@@ -23,7 +23,7 @@ export class PageTree {
   /** Writes the nodes, and returns a reference to the root. */
   finish(): string {
     for (let level = this.leaves; ; ) {
-      const parents: Node[] = [];
+      const parents: PageTreeNode[] = [];
       for (const { id, kids, count } of level) {
         const Parent = level.length > 1 ? reference(this.adopt(parents, id, count).id) : undefined;
         this.file.object({ Type: "/Pages", Parent, Kids: kids.map(reference), Count: count }, id);
@@ -33,7 +33,7 @@ export class PageTree {
     }
   }
 
-  private adopt(level: Node[], kid: number, count: number): Node {
+  private adopt(level: PageTreeNode[], kid: number, count: number): PageTreeNode {
     if ((level.at(-1)?.kids.length ?? FAN_OUT) === FAN_OUT) level.push({ id: this.file.reserve(), kids: [], count: 0 });
     const node = level[level.length - 1];
     node.kids.push(kid);

@@ -47,7 +47,7 @@ export function utf16Hex(text: string): string {
   return toHex(bytes);
 }
 
-/** Text for people. It is cut where PDF/A's limit of 32,767 bytes in a string falls. */
+/** Writes a text string (ISO 32000-1, 7.9.2.2), cut at PDF/A's limit of 32,767 bytes. */
 export function textString(text: string): string {
   if (/^[\x20-\x7e]*$/.test(text)) return literal(text.slice(0, 32767));
   return `<feff${utf16Hex(text.slice(0, 16382).replace(/[\ud800-\udbff]$/, ""))}>`;

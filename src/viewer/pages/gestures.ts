@@ -1,4 +1,4 @@
-import { clamp } from "./geometry.js";
+import { clamp } from "./page-geometry.js";
 import type { PageList } from "./page-list.js";
 
 /** Zooms about the pointer on Ctrl and the wheel, which is also how a touchpad reports a pinch, and on two fingers. */

@@ -5,14 +5,14 @@ import { intersect, type Rectangle } from "../../raster/raster.js";
 import type { LayerName } from "../../render/options.js";
 import { LAYER_NAMES } from "../../render/select.js";
 import { insertPage, make, remove } from "../dom.js";
-import { type Row, Strip } from "../strip.js";
-import { clamp, paperSize, partOf, turnedPart, ZOOM_STEPS, type Zoom } from "./geometry.js";
+import { type ScrollerRow, VirtualScroller } from "../virtual-scroller.js";
+import { clamp, paperSize, partOf, rotatedPart, ZOOM_STEPS, type Zoom } from "./page-geometry.js";
 import { MARGIN, PageSizes } from "./page-sizes.js";
-import { type Mark, type PageContext, PageView } from "./page-view.js";
-import { isSelected } from "./selection.js";
+import { type HitHighlight, type PageContext, PageView } from "./page-view.js";
+import { isSelected } from "./text-selection.js";
 
-/** CSS pixels from the corner of the view. */
-interface Point {
+/** A position in CSS pixels from the top left corner of the view. */
+interface ViewPoint {
   x: number;
   y: number;
 }
@@ -20,7 +20,7 @@ interface Point {
 interface ListEvents {
   /** The current page, the zoom or the state of drawing may have changed. */
   onChange(): void;
-  marksOn(page: number): Mark[];
+  highlightsOn(page: number): HitHighlight[];
 }
 
 /** Drawing waits this long after a step of zooming, or after the view has moved by more than its height. */
@@ -35,11 +35,11 @@ export class PageList {
   readonly sizes = new PageSizes();
   /** The page that fills most of the view. */
   current = 1;
-  /** Every page in view is drawn. */
+  /** Whether every page in view is drawn. */
   isSettled = false;
   private layers: LayerName[] = [...LAYER_NAMES];
   private readonly views = new Map<number, PageView>();
-  private readonly strip: Strip;
+  private readonly scroller: VirtualScroller;
   private readonly resizing = new ResizeObserver(() => this.measure());
   private resting?: number;
   private contentWidth = 0;
@@ -53,24 +53,26 @@ export class PageList {
     private readonly events: ListEvents,
   ) {
     const heightOf = (index: number): number => this.sizes.rowHeight(index + 1);
-    this.strip = new Strip(this.element, this.content, context.document.pageCount, heightOf, () => this.update());
+    this.scroller = new VirtualScroller(this.element, this.content, context.document.pageCount, heightOf, () =>
+      this.update(),
+    );
   }
 
   get label(): string | undefined {
     return this.views.get(this.current)?.page?.label;
   }
 
-  /** Nothing is read before the first call. */
+  /** Scrolls to a page, or to a box on it. No page is read before the first call. */
   goTo(number: number, box?: Box): void {
     this.current = clamp(number, 1, this.context.document.pageCount);
     this.target = box && { number, box };
     if (!this.isStarted) this.start();
-    else if (!box || !this.views.get(number)?.page) this.strip.scrollTo(this.current - 1);
+    else if (!box || !this.views.get(number)?.page) this.scroller.scrollTo(this.current - 1);
     this.reveal();
   }
 
-  /** What lies at `focus` stays there. Default: the middle of the top edge. */
-  setZoom(zoom: Zoom, focus?: Point): void {
+  /** The point at `focus`, by default the middle of the top edge, stays where it is. */
+  setZoom(zoom: Zoom, focus?: ViewPoint): void {
     this.keeping(focus, () => {
       this.sizes.zoom = typeof zoom === "number" ? clamp(zoom, ZOOM_STEPS[0], Math.max(...ZOOM_STEPS)) : zoom;
     });
@@ -87,15 +89,16 @@ export class PageList {
     this.update();
   }
 
-  /** On one page, or on all. */
-  refreshMarks(only?: number): void {
-    for (const [number, view] of this.views) if (number === (only ?? number)) view.mark(this.events.marksOn(number));
+  /** Redraws the search highlights on page `only`, or on every page. */
+  refreshHighlights(only?: number): void {
+    for (const [number, view] of this.views)
+      if (number === (only ?? number)) view.highlight(this.events.highlightsOn(number));
   }
 
   close(): void {
     this.isClosed = true;
     this.resizing.disconnect();
-    this.strip.close();
+    this.scroller.close();
     clearTimeout(this.resting);
     for (const view of this.views.values()) view.release();
   }
@@ -125,21 +128,21 @@ export class PageList {
     if (view.height > 0 && height > 0) this.keeping(undefined, change);
     else {
       change();
-      this.strip.scrollTo(this.current - 1);
+      this.scroller.scrollTo(this.current - 1);
     }
   }
 
-  private keeping(focus: Point | undefined, change: () => void): void {
+  private keeping(focus: ViewPoint | undefined, change: () => void): void {
     if (this.sizes.view.height === 0) return void change();
     const { x, y } = focus ?? { x: this.sizes.view.width / 2, y: MARGIN };
     const { scrollLeft, scrollTop } = this.element;
-    const rows = this.strip.rows();
+    const rows = this.scroller.rows();
     const row = rows.findLast(({ top }) => top <= scrollTop + y) ?? rows[0];
     const before = this.frameOf(row);
     const [across, down] = [(scrollLeft + x - before.x) / before.width, (scrollTop + y - before.y) / before.height];
     change();
     this.rest();
-    this.strip.scrollTo(row.index, MARGIN + down * this.sizes.shown(row.index + 1).height - y);
+    this.scroller.scrollTo(row.index, MARGIN + down * this.sizes.shown(row.index + 1).height - y);
     const after = this.frameOf(row);
     this.element.scrollLeft = after.x + across * after.width - x;
   }
@@ -153,7 +156,7 @@ export class PageList {
   }
 
   /** Where a row's page lies in the scrolled content. */
-  private frameOf({ index, top }: Row): Rectangle {
+  private frameOf({ index, top }: ScrollerRow): Rectangle {
     const size = this.sizes.shown(index + 1);
     return { x: Math.floor((this.contentWidth - size.width) / 2), y: top + MARGIN, ...size };
   }
@@ -164,25 +167,25 @@ export class PageList {
 
   private update(): void {
     if (this.isClosed || this.sizes.view.height === 0 || this.element.clientHeight === 0) return;
-    const visible = this.strip.rows();
-    const near = this.strip.rows(this.sizes.view.height);
+    const visible = this.scroller.rows();
+    const near = this.scroller.rows(this.sizes.view.height);
     if (this.views.size > 0 && !visible.some(({ index }) => this.views.has(index + 1))) this.rest();
     this.fitWidth(near);
     this.dropDistant(near);
     for (const row of near) this.viewOf(row).place(this.frameOf(row), this.sizes.rotation);
     this.current = this.mostVisible(visible);
-    const isDrawn = (rows: Row[]): boolean => rows.every((row) => this.viewOf(row).isSettled);
+    const isDrawn = (rows: ScrollerRow[]): boolean => rows.every((row) => this.viewOf(row).isSettled);
     // The page that is being read gets the network and the workers first, then the rest in view, then the neighbours.
-    const turns = [visible.filter(({ index }) => index + 1 === this.current), visible, near];
+    const priorities = [visible.filter(({ index }) => index + 1 === this.current), visible, near];
     if (this.resting === undefined) {
-      for (const row of turns.find((rows) => !isDrawn(rows)) ?? near) this.draw(row);
+      for (const row of priorities.find((rows) => !isDrawn(rows)) ?? near) this.draw(row);
     }
     this.isSettled = isDrawn(visible);
     this.events.onChange();
   }
 
   /** Pages are centred, so the view moves by half of any change in the column's width. */
-  private fitWidth(rows: Row[]): void {
+  private fitWidth(rows: ScrollerRow[]): void {
     const widths = rows.map(({ index }) => Math.floor(this.sizes.shown(index + 1).width) + 2 * MARGIN - 1);
     const width = Math.max(this.sizes.view.width, ...widths);
     if (width === this.contentWidth) return;
@@ -192,7 +195,7 @@ export class PageList {
     this.element.scrollLeft = scrollLeft;
   }
 
-  private dropDistant(near: Row[]): void {
+  private dropDistant(near: ScrollerRow[]): void {
     for (const [number, view] of this.views) {
       if (near.some(({ index }) => index + 1 === number)) continue;
       view.release();
@@ -204,7 +207,7 @@ export class PageList {
     }
   }
 
-  private viewOf({ index }: Row): PageView {
+  private viewOf({ index }: ScrollerRow): PageView {
     const number = index + 1;
     let view = this.views.get(number);
     if (view) return view;
@@ -212,14 +215,14 @@ export class PageList {
       onDescribed: (page) => this.learn(page),
       onProgress: () => this.update(),
     });
-    view.mark(this.events.marksOn(number));
+    view.highlight(this.events.highlightsOn(number));
     this.views.set(number, view);
     insertPage(this.content, view.element);
     return view;
   }
 
-  /** The current page stays so while no other shows more of itself. */
-  private mostVisible(rows: Row[]): number {
+  /** Finds the page that fills most of the view. The current page wins a tie. */
+  private mostVisible(rows: ScrollerRow[]): number {
     const { y, height } = this.viewport();
     const shares = rows.map((row) => {
       const seen = Math.min(row.top + row.height, y + height) - Math.max(row.top, y);
@@ -228,37 +231,37 @@ export class PageList {
     return rows[shares.indexOf(Math.max(...shares))].index + 1;
   }
 
-  private draw(row: Row): void {
+  private draw(row: ScrollerRow): void {
     const frame = this.frameOf(row);
     const seen = intersect(frame, this.viewport());
     const [left, top] = seen ? [seen.x - frame.x, seen.y - frame.y] : [0, 0];
     const part = seen && partOf([left, top, left + seen.width, top + seen.height], frame);
-    const visible = part && turnedPart(part, 360 - this.sizes.rotation);
+    const visible = part && rotatedPart(part, 360 - this.sizes.rotation);
     this.viewOf(row).draw({ size: this.sizes.pixels(row.index + 1), layers: this.layers, visible });
   }
 
   /** Corrects a page's size, and keeps still whatever the reader can already see. */
   private learn(page: JpmPage): void {
-    const rows = this.strip.rows();
+    const rows = this.scroller.rows();
     const current = rows.find(({ index }) => index + 1 === this.current) ?? rows[0];
     const still = [current, ...rows].find(({ index }) => this.sizes.isKnown(index + 1)) ?? current;
     const isAtTop = Math.abs(current.top - this.element.scrollTop) < 1;
-    this.strip.hold(isAtTop ? current : still, () => this.sizes.learn(page.number, paperSize(page)));
+    this.scroller.hold(isAtTop ? current : still, () => this.sizes.learn(page.number, paperSize(page)));
     this.reveal();
   }
 
   private reveal(): void {
     const page = this.target && this.views.get(this.target.number)?.page;
     if (!this.target || !page) return;
-    const part = turnedPart(partOf(this.target.box, page), this.sizes.rotation);
+    const part = rotatedPart(partOf(this.target.box, page), this.sizes.rotation);
     this.target = undefined;
     const { width, height } = this.sizes.shown(page.number);
     const view = this.viewport();
-    const row = this.strip.rows().find(({ index }) => index + 1 === page.number);
+    const row = this.scroller.rows().find(({ index }) => index + 1 === page.number);
     const top = row ? row.top + MARGIN + part.y * height - view.y : -1;
     if (top < 0 || top + part.height * height > view.height * 0.9) {
       const offset = clamp(part.y * height - view.height / 3, 0, Math.max(height - view.height / 2, 0));
-      this.strip.scrollTo(page.number - 1, offset);
+      this.scroller.scrollTo(page.number - 1, offset);
     }
     const left = (this.contentWidth - width) / 2 + part.x * width;
     if (left < view.x || left + part.width * width > view.x + view.width)

@@ -1,8 +1,8 @@
 import type { Size } from "../../../htx/geometry.js";
 import type { Rotation } from "../../document/model/coded-page.js";
-import { scaleFor, turned, USUAL_SIZE, type Zoom } from "./geometry.js";
+import { rotatedSize, scaleFor, USUAL_SIZE, type Zoom } from "./page-geometry.js";
 
-/** CSS pixels above and below each page, and at least at its sides. */
+/** The space above and below each page, and the least at its sides, in CSS pixels. */
 export const MARGIN = 6;
 
 /** How large each page is on screen. A page that has not been read counts as the size of one that has. */
@@ -10,7 +10,7 @@ export class PageSizes {
   zoom: Zoom = "auto";
   rotation: Rotation = 0;
   view: Size = { width: 0, height: 0 };
-  /** Device pixels to a CSS pixel. */
+  /** How many device pixels make a CSS pixel. */
   density = 1;
   private readonly known = new Map<number, Size>();
   private estimate = USUAL_SIZE;
@@ -20,7 +20,7 @@ export class PageSizes {
   }
 
   learn(number: number, paper: Size): void {
-    // The first page is often a cover of another size, so the second to be read has the last word.
+    // The first page is often a cover of another size, so the second to be read replaces it as the estimate.
     if (this.known.size < 2) this.estimate = paper;
     this.known.set(number, paper);
   }
@@ -28,7 +28,7 @@ export class PageSizes {
   scale(number: number): number {
     const { width, height } = this.view;
     const room = { width: Math.max(width - 2 * MARGIN, 50), height: Math.max(height - 2 * MARGIN, 50) };
-    return scaleFor(this.zoom, turned(this.paper(number), this.rotation), room);
+    return scaleFor(this.zoom, rotatedSize(this.paper(number), this.rotation), room);
   }
 
   /** The upright page in device pixels. */
@@ -40,7 +40,7 @@ export class PageSizes {
 
   /** The page as it is turned, in CSS pixels. It is a whole number of device pixels, so its canvas is not resampled. */
   shown(number: number): Size {
-    const { width, height } = turned(this.pixels(number), this.rotation);
+    const { width, height } = rotatedSize(this.pixels(number), this.rotation);
     return { width: width / this.density, height: height / this.density };
   }
 

@@ -1,15 +1,15 @@
 import type { Box, Size } from "../../../htx/geometry.js";
 import type { JpmDocument, JpmPage } from "../../api/document.js";
-import { checkAborted, JpmError } from "../../core/error.js";
+import { checkAborted, hasCode } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import { type CodedPage, type Rotation, streamsOf } from "../../document/model/coded-page.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { button, make, remove, setPixels } from "../dom.js";
 import { sentenceOf, shortened } from "../wording.js";
 import type { Workers } from "../work/workers.js";
-import { annotationLayer, type LinkContext } from "./annotations.js";
-import { cover, paperSize, partOf, turned } from "./geometry.js";
-import { Picture, type Stage, type Wanted } from "./picture.js";
+import { annotationLayer, type LinkContext } from "./annotation-layer.js";
+import { type DrawRequest, PageCanvases, type Stage } from "./page-canvases.js";
+import { cover, paperSize, partOf, rotatedSize } from "./page-geometry.js";
 import { textLayer } from "./text-layer.js";
 
 /** What the pages of one document share. */
@@ -27,12 +27,12 @@ interface PageEvents {
 }
 
 /** A search hit on a page. */
-export interface Mark {
+export interface HitHighlight {
   boxes: Box[];
   isCurrent: boolean;
 }
 
-const TURNS: Record<Rotation, string> = {
+const ROTATIONS: Record<Rotation, string> = {
   0: "",
   90: "rotate(90deg) translateY(-100%)",
   180: "rotate(180deg) translate(-100%, -100%)",
@@ -42,16 +42,16 @@ const TURNS: Record<Rotation, string> = {
 /** One page on screen: its picture, and over that its search hits, its text and its annotations. */
 export class PageView {
   readonly element: HTMLElement;
-  /** Once its description has been read. */
+  /** The page, once its description has been read. */
   page?: JpmPage;
   /** The upright page, which turns within `element`. */
   private readonly sheet = make("div", { class: "sheet" });
   private readonly hits = make("div", { class: "hits" });
   private loading?: AbortController;
-  private picture?: Picture;
+  private canvases?: PageCanvases;
   private text?: HTMLElement;
-  private wanted?: Wanted;
-  private marks: Mark[] = [];
+  private wanted?: DrawRequest;
+  private highlights: HitHighlight[] = [];
   private sheetWidth = 0;
 
   constructor(
@@ -69,28 +69,28 @@ export class PageView {
   }
 
   place({ x, y, width, height }: Rectangle, rotation: Rotation): void {
-    const upright = turned({ width, height }, rotation);
+    const upright = rotatedSize({ width, height }, rotation);
     setPixels(this.element, { left: x, top: y, width, height });
     setPixels(this.sheet, { ...upright });
-    this.sheet.style.transform = TURNS[rotation];
+    this.sheet.style.transform = ROTATIONS[rotation];
     this.sheetWidth = upright.width;
     this.scaleText();
   }
 
-  draw(wanted: Wanted): void {
+  draw(wanted: DrawRequest): void {
     this.wanted = wanted;
-    this.picture?.update(wanted);
+    this.canvases?.update(wanted);
     if (this.loading) return;
     this.loading = new AbortController();
     const { signal } = this.loading;
     this.load(signal).catch((error) => signal.aborted || this.fail(error));
   }
 
-  mark(marks: Mark[]): void {
-    this.marks = marks;
+  highlight(highlights: HitHighlight[]): void {
+    this.highlights = highlights;
     this.hits.replaceChildren();
     if (!this.page) return;
-    for (const { boxes, isCurrent } of marks) {
+    for (const { boxes, isCurrent } of highlights) {
       for (const box of boxes) {
         cover(this.hits.appendChild(make("div", { class: isCurrent ? "hit current" : "hit" })), partOf(box, this.page));
       }
@@ -100,9 +100,9 @@ export class PageView {
   /** Cancels the work and frees the pictures. The text stays, and `draw` starts again. */
   release(): void {
     this.loading?.abort();
-    this.picture?.clear();
-    this.picture?.element.remove();
-    this.loading = this.picture = undefined;
+    this.canvases?.clear();
+    this.canvases?.element.remove();
+    this.loading = this.canvases = undefined;
     for (const message of this.element.querySelectorAll(".problem, .notice")) remove(message);
     this.setStage("waiting");
   }
@@ -125,8 +125,8 @@ export class PageView {
     if (streamsOf(coded).some(({ wrongChecksum }) => wrongChecksum !== undefined)) {
       this.notify("This page is damaged: it does not match its checksums.");
     }
-    this.startPicture(coded);
-    this.mark(this.marks);
+    this.startCanvases(coded);
+    this.highlight(this.highlights);
     if (!coded.text || this.text) return;
     await this.addText(page, coded, signal).catch((error) => signal.aborted || this.notifyOfText(error));
   }
@@ -136,7 +136,7 @@ export class PageView {
     try {
       return await page.coded({ signal });
     } catch (error) {
-      if (!(error instanceof JpmError && ["damaged", "limit", "refused"].includes(error.code))) throw error;
+      if (!hasCode(error, "damaged", "limit", "refused")) throw error;
       const layers = await page.coded({ forRender: {}, signal });
       const { text } = await page.codedText({ signal }).catch((fault) => {
         if (!signal.aborted) this.notifyOfText(fault);
@@ -146,8 +146,8 @@ export class PageView {
     }
   }
 
-  private startPicture(coded: CodedPage): void {
-    this.picture = new Picture(coded, this.context.workers, {
+  private startCanvases(coded: CodedPage): void {
+    this.canvases = new PageCanvases(coded, this.context.workers, {
       onError: (error) => this.fail(error),
       onStage: (stage) => {
         this.element.querySelector(".problem")?.remove();
@@ -155,8 +155,8 @@ export class PageView {
         if (stage === "full") this.events.onProgress();
       },
     });
-    this.sheet.prepend(this.picture.element, this.hits);
-    if (this.wanted) this.picture.update(this.wanted);
+    this.sheet.prepend(this.canvases.element, this.hits);
+    if (this.wanted) this.canvases.update(this.wanted);
   }
 
   private async addText(page: JpmPage, coded: CodedPage, signal: AbortSignal): Promise<void> {
@@ -184,9 +184,8 @@ export class PageView {
   private fail(error: unknown): void {
     const heading = make("strong", {}, `Page ${this.number} cannot be shown`);
     const problem = make("div", { class: "problem", role: "status" }, heading, make("p", {}, sentenceOf(error)));
-    const code = error instanceof JpmError ? error.code : "io";
-    if (code === "changed") problem.append(button({ class: "action" }, this.context.onReopen, "Open it again"));
-    if (code === "io") problem.append(button({ class: "action" }, () => this.retry(), "Try again"));
+    if (hasCode(error, "changed")) problem.append(button({ class: "action" }, this.context.onReopen, "Open it again"));
+    if (hasCode(error, "io")) problem.append(button({ class: "action" }, () => this.retry(), "Try again"));
     this.element.querySelector(".problem")?.remove();
     this.element.append(problem);
     this.setStage("failed");

@@ -1,7 +1,7 @@
 import type { Box, Size } from "../../../htx/geometry.js";
 import { make, setPixels } from "../dom.js";
-import type { TextLine } from "../work/tasks.js";
-import { type PlacedWord, selectNearestWord } from "./selection.js";
+import type { TextLine } from "../work/worker-tasks.js";
+import { type PlacedWord, selectNearestWord } from "./text-selection.js";
 
 /** Every word is set in this size and then stretched to its box, so a browser's least font size does not matter. */
 export const TEXT_SIZE = 32;
@@ -42,7 +42,7 @@ function spanOver(text: string, [left, top, right, bottom]: Box, angle: number, 
 /** The words' boxes, as thick as the line so that a selection is an even band, unless the line slopes. */
 function evenBoxes(words: Box[], line: Box, across: 0 | 1): Box[] {
   const thickness = (box: Box): number => box[across + 2] - box[across];
-  const thickest = words.reduce((most, box) => Math.max(most, thickness(box)), 0);
+  const thickest = words.reduce((max, box) => Math.max(max, thickness(box)), 0);
   if (thickness(line) > 1.6 * thickest || thickness(line) < thickest) return words;
   return words.map((box) => box.with(across, line[across]).with(across + 2, line[across + 2]) as Box);
 }

@@ -1,15 +1,15 @@
 import { unionOf } from "../../../htx/geometry.js";
 import { plural } from "../../core/plural.js";
 import type { SearchHit } from "../../document/text/search.js";
+import { DocumentSearch, MAX_HITS } from "../document-search.js";
 import { button, checkbox, iconButton, make } from "../dom.js";
 import type { PageList } from "../pages/page-list.js";
-import type { Mark, PageContext } from "../pages/page-view.js";
-import { MAX_HITS, Search } from "../search.js";
+import type { HitHighlight, PageContext } from "../pages/page-view.js";
 import { sentenceOf, shortened } from "../wording.js";
 
 const TYPING_MILLISECONDS = 350;
 
-function summaryOf(search: Search, current: SearchHit | undefined, pageCount: number): string {
+function summaryOf(search: DocumentSearch, current: SearchHit | undefined, pageCount: number): string {
   const { hits, isDone, error, pagesDone, pagesUnread, hasText } = search;
   const total = plural(hits.length, "match", { many: "matches", grouped: true });
   const parts = hits.length > 0 ? [current ? `${hits.indexOf(current) + 1} of ${total}` : total] : [];
@@ -30,7 +30,7 @@ export class Finder {
   private readonly wholeWords = checkbox("Whole words", false);
   private readonly similar = checkbox("Similar spellings", false);
   private readonly summary = make("span", { class: "summary", role: "status" });
-  private search?: Search;
+  private search?: DocumentSearch;
   private current?: SearchHit;
   private typing?: number;
 
@@ -101,7 +101,7 @@ export class Finder {
     if (hit) this.select(hit);
   }
 
-  marksOn(page: number): Mark[] {
+  highlightsOn(page: number): HitHighlight[] {
     const hits = this.search?.hits.filter((hit) => hit.page === page) ?? [];
     return hits.map((hit) => ({ boxes: hit.boxes, isCurrent: hit === this.current }));
   }
@@ -111,7 +111,7 @@ export class Finder {
     this.search?.cancel();
     this.search = this.current = undefined;
     this.list.replaceChildren();
-    this.pages.refreshMarks();
+    this.pages.refreshHighlights();
     this.summarise();
     this.onChange();
   }
@@ -122,14 +122,14 @@ export class Finder {
     if (!query) return;
     const options = { partial: !this.wholeWords.input.checked, fuzzy: this.similar.input.checked };
     const firstPage = this.pages.current;
-    this.search = new Search(query, options, {
+    this.search = new DocumentSearch(query, options, {
       onProgress: () => this.summarise(),
       onHits: (hits, index) => {
         const entries = new DocumentFragment();
         entries.append(...hits.map((hit) => this.entryOf(hit)));
         this.list.insertBefore(entries, this.list.children[index] ?? null);
         if (!this.current && (!staysOnPage || hits[0].page === firstPage)) this.select(hits[0]);
-        else this.pages.refreshMarks(hits[0].page);
+        else this.pages.refreshHighlights(hits[0].page);
       },
     });
     this.search.run(this.context, firstPage);
@@ -152,7 +152,7 @@ export class Finder {
     const entry = this.list.children[this.search?.hits.indexOf(hit) ?? -1]?.firstElementChild;
     entry?.setAttribute("aria-current", "true");
     entry?.scrollIntoView({ block: "nearest" });
-    this.pages.refreshMarks();
+    this.pages.refreshHighlights();
     this.pages.goTo(hit.page, unionOf(hit.boxes));
     this.summarise();
   }

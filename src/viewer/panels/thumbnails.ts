@@ -1,15 +1,15 @@
 import { checkLimit } from "../../core/limits.js";
 import { thumbnailOptions } from "../../render/thumbnail.js";
 import { button, insertPage, make, remove, setPixels } from "../dom.js";
+import { canvasOf } from "../pages/page-canvases.js";
 import type { PageContext } from "../pages/page-view.js";
-import { canvasOf } from "../pages/picture.js";
-import { Strip } from "../strip.js";
-import { shortened } from "../wording.js";
+import { VirtualScroller } from "../virtual-scroller.js";
+import { sentenceOf, shortened } from "../wording.js";
 
-/** CSS pixels. */
+/** The height of a row and the longer side of its thumbnail, in CSS pixels. */
 const [ROW_HEIGHT, PICTURE_SIDE] = [184, 144];
 
-interface Tile {
+interface ThumbnailTile {
   element: HTMLElement;
   loading?: AbortController;
 }
@@ -18,8 +18,8 @@ interface Tile {
 export class Thumbnails {
   private readonly content = make("div", { class: "column" });
   readonly element = make("div", { class: "thumbnails" }, this.content);
-  private readonly tiles = new Map<number, Tile>();
-  private readonly strip: Strip;
+  private readonly tiles = new Map<number, ThumbnailTile>();
+  private readonly scroller: VirtualScroller;
   private readonly resizing = new ResizeObserver(() => this.showCurrent());
   private current = 1;
   private mayDraw = false;
@@ -27,7 +27,13 @@ export class Thumbnails {
 
   constructor(private readonly context: PageContext) {
     const update = (): void => this.update();
-    this.strip = new Strip(this.element, this.content, context.document.pageCount, () => ROW_HEIGHT, update);
+    this.scroller = new VirtualScroller(
+      this.element,
+      this.content,
+      context.document.pageCount,
+      () => ROW_HEIGHT,
+      update,
+    );
     this.resizing.observe(this.element);
     this.element.addEventListener("keydown", (event) => this.onKey(event));
   }
@@ -37,7 +43,7 @@ export class Thumbnails {
     [this.current, this.mayDraw] = [current, mayDraw];
     const { scrollTop, clientHeight } = this.element;
     if (clientHeight === 0) return;
-    const top = this.strip.rows().find(({ index }) => index + 1 === current)?.top ?? -Infinity;
+    const top = this.scroller.rows().find(({ index }) => index + 1 === current)?.top ?? -Infinity;
     if (hasMoved && (top < scrollTop || top + ROW_HEIGHT > scrollTop + clientHeight)) this.showCurrent();
     else this.update();
   }
@@ -45,12 +51,12 @@ export class Thumbnails {
   close(): void {
     this.mayDraw = false;
     this.resizing.disconnect();
-    this.strip.close();
+    this.scroller.close();
     for (const { loading } of this.tiles.values()) loading?.abort();
   }
 
   private showCurrent(): void {
-    this.strip.scrollTo(this.current - 1, Math.round((ROW_HEIGHT - this.element.clientHeight) / 2));
+    this.scroller.scrollTo(this.current - 1, Math.round((ROW_HEIGHT - this.element.clientHeight) / 2));
   }
 
   private onKey(event: KeyboardEvent): void {
@@ -64,7 +70,7 @@ export class Thumbnails {
   }
 
   private update(): void {
-    const rows = this.element.clientHeight > 0 ? this.strip.rows() : [];
+    const rows = this.element.clientHeight > 0 ? this.scroller.rows() : [];
     for (const [number, { element, loading }] of this.tiles) {
       if (rows.some(({ index }) => index + 1 === number)) continue;
       loading?.abort();
@@ -79,7 +85,7 @@ export class Thumbnails {
     this.drawNext();
   }
 
-  private add(number: number): Tile {
+  private add(number: number): ThumbnailTile {
     const attributes = { class: "tile", "data-page": number, "aria-label": `Page ${number}` };
     const parts = [make("span", { class: "blank" }), make("span", { class: "caption", dir: "auto" }, String(number))];
     const tile = { element: button(attributes, () => this.context.onJump(String(number)), ...parts) };
@@ -94,8 +100,10 @@ export class Thumbnails {
     const [number, tile] = next;
     tile.loading = new AbortController();
     this.isDrawing = true;
-    // The page itself says why, when it is opened.
-    await this.draw(number, tile.element, tile.loading.signal).catch(() => tile.element.classList.add("failed"));
+    await this.draw(number, tile.element, tile.loading.signal).catch((error) => {
+      tile.element.classList.add("failed");
+      tile.element.title = sentenceOf(error);
+    });
     this.isDrawing = false;
     this.drawNext();
   }

@@ -1,7 +1,7 @@
 import { plural } from "../../core/plural.js";
 import type { Commands } from "../commands.js";
 import { iconButton, make } from "../dom.js";
-import { isZoom } from "../pages/geometry.js";
+import { isZoom } from "../pages/page-geometry.js";
 import type { PageList } from "../pages/page-list.js";
 import { shortened, sizeInWords } from "../wording.js";
 import { layerMenu } from "./layer-menu.js";
@@ -15,7 +15,7 @@ export interface ToolbarOptions {
   onJump(page: string): void;
   onToggleSearch(): void;
   onPick(): void;
-  /** Absent where there is no list to go back to. */
+  /** Returns to the list of documents. It is absent if there is no list. */
   onBack?: () => void;
 }
 

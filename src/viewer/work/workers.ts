@@ -1,21 +1,21 @@
 import pLimit from "p-limit";
-import { checkAborted, JpmError, type JpmErrorData } from "../../core/error.js";
+import { checkAborted, fromPostedError, JpmError, locate, type PostedError } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
 import { runLimited } from "../../source/shared-work.js";
-import type { TASKS } from "./tasks.js";
+import type { TASKS } from "./worker-tasks.js";
 
 type Tasks = typeof TASKS;
 
-export interface Order {
+export interface TaskRequest {
   task: keyof Tasks;
   page: CodedPage;
   options: object;
 }
 
-export interface Answer {
+export interface TaskReply {
   result?: unknown;
-  error?: JpmErrorData;
+  error?: PostedError;
 }
 
 export type StartWorker = () => Worker | Promise<Worker>;
@@ -35,13 +35,13 @@ function detached<Value>(value: Value, copies = new Map<Uint8Array, Uint8Array>(
 }
 
 /** Gives `undefined` if the worker failed or had to be given up. */
-function ask(worker: Worker, order: Order, signal: AbortSignal): Promise<Answer | undefined> {
+function ask(worker: Worker, request: TaskRequest, signal: AbortSignal): Promise<TaskReply | undefined> {
   return new Promise((resolve) => {
     let timer: number | undefined;
-    function finish(answer?: Answer): void {
+    function finish(reply?: TaskReply): void {
       clearTimeout(timer);
       signal.removeEventListener("abort", cancel);
-      resolve(answer);
+      resolve(reply);
     }
     function cancel(): void {
       worker.postMessage("cancel");
@@ -49,7 +49,7 @@ function ask(worker: Worker, order: Order, signal: AbortSignal): Promise<Answer 
     }
     worker.onmessage = ({ data }): void => finish(data);
     worker.onerror = (): void => finish();
-    worker.postMessage(order);
+    worker.postMessage(request);
     signal.addEventListener("abort", cancel);
     if (signal.aborted) cancel();
   });
@@ -72,12 +72,12 @@ export class Workers {
     options: Parameters<Tasks[Task]>[1],
     signal: AbortSignal,
   ): Promise<Awaited<ReturnType<Tasks[Task]>>> {
-    const order = { task, page: detached(page), options: { ...options, limits: this.limits } };
-    const answer = await runLimited(this.limit, () => this.send(order, signal), signal);
+    const request = { task, page: detached(page), options: { ...options, limits: this.limits } };
+    const reply = await runLimited(this.limit, () => this.send(request, signal), signal);
     checkAborted(signal);
-    if (!answer) throw new JpmError("io", "the viewer's worker could not start, or ran out of memory");
-    if (answer.error) throw new JpmError(answer.error.code, answer.error.reason);
-    return answer.result as Awaited<ReturnType<Tasks[Task]>>;
+    if (!reply) throw new JpmError("io", "the viewer's worker could not start, or ran out of memory");
+    if (reply.error) throw fromPostedError(reply.error);
+    return reply.result as Awaited<ReturnType<Tasks[Task]>>;
   }
 
   /** Loads a worker's code while the document's first bytes are on their way. */
@@ -92,11 +92,20 @@ export class Workers {
     for (const worker of this.idle.splice(0)) worker.terminate();
   }
 
-  private async send(order: Order, signal: AbortSignal): Promise<Answer | undefined> {
-    const worker = this.idle.pop() ?? (await this.start());
-    const answer = await ask(worker, order, signal);
-    if (answer && !this.isClosed) this.idle.push(worker);
+  /** A page's content security policy may forbid workers. */
+  private async startWorker(): Promise<Worker> {
+    try {
+      return await this.start();
+    } catch (error) {
+      throw locate(error, {}, "io");
+    }
+  }
+
+  private async send(request: TaskRequest, signal: AbortSignal): Promise<TaskReply | undefined> {
+    const worker = this.idle.pop() ?? (await this.startWorker());
+    const reply = await ask(worker, request, signal);
+    if (reply && !this.isClosed) this.idle.push(worker);
     else worker.terminate();
-    return answer;
+    return reply;
   }
 }

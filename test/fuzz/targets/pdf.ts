@@ -50,6 +50,9 @@ export const targets = [
       };
       return Promise.all([
         scan(fax, (await layerOf("mmr", glyphs(8, 8))).data, `0 1 0 rg ${WHOLE_PAGE} ${TEXT}`),
+        ...["LZWDecode", "RunLengthDecode", "ASCII85Decode"].map((Filter) =>
+          scan({ ImageMask: true, Filter }, Buffer.from('87cURD]i,"Ebo80~>'), WHOLE_PAGE),
+        ),
         scan(palette, glyphs(8, 8).data, `2 2 50 40 re W n ${WHOLE_PAGE} ${INLINE}`),
         scan(
           predicted,
@@ -59,13 +62,8 @@ export const targets = [
       ]);
     },
     async run(bytes, limits) {
-      try {
-        const pdf = await readPdf(bytes, { limits });
-        return await pdf.page(1);
-      } catch (error) {
-        // The reader gives every failure a place, which would hide a fault of its own.
-        throw error.cause && error.reason === error.cause.message?.split("\n")[0] ? error.cause : error;
-      }
+      const pdf = await readPdf(bytes, { limits });
+      return await pdf.page(1);
     },
   },
 ];
