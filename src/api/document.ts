@@ -5,7 +5,9 @@ import type { OutlineItem } from "../document/model/outline.js";
 import type { Pixels } from "../raster/raster.js";
 import type { RenderOptions } from "../render/options.js";
 
+/** The options of a call that can be cancelled. */
 export interface Cancellable {
+  /** Cancels the call, which then fails with the code `aborted`. */
   signal?: AbortSignal;
 }
 
@@ -13,7 +15,9 @@ export interface Cancellable {
 export interface JpmDocument {
   /** The path or URL that it was opened by, if any. */
   readonly name: string | undefined;
+  /** The number of pages. */
   readonly pageCount: number;
+  /** The label of the main collection, if it has one. */
   readonly title: string | undefined;
   /** The limits that it was opened with. The others have their defaults. */
   readonly limits: Readonly<Partial<Limits>>;
@@ -25,6 +29,7 @@ export interface JpmDocument {
   pageLocation(number: number): string | undefined;
   /** The main collection, with those nested in it. */
   contents(): Promise<Collection>;
+  /** The table of contents: the labelled collections, each with its first page. */
   outline(): Promise<OutlineItem[]>;
   /** The metadata and unknown boxes at the top level of the file. */
   metadata(): Promise<KeptBox[]>;
@@ -32,16 +37,23 @@ export interface JpmDocument {
   thumbnail(): Promise<CodedPage | undefined>;
   /** The whole document, or these pages in this order, as a stream for a writer. */
   coded(pages?: readonly number[], options?: Cancellable): Promise<CodedDocument>;
+  /** Releases the file or the connection. No page can be read afterwards. */
   close(): Promise<void>;
 }
 
+/** One page of an open document. Its description has been read, but not its pictures. */
 export interface JpmPage {
+  /** Its place in the document, from 1. */
   readonly number: number;
-  /** Of the upright page, like `height` and `dpi`. */
+  /** The width of the upright page, in pixels. */
   readonly width: number;
+  /** The height of the upright page, in pixels. */
   readonly height: number;
+  /** The resolution of the upright page, if it states one. */
   readonly dpi: Dpi | undefined;
+  /** The degrees clockwise by which the stored page is rotated to be upright. */
   readonly rotation: Rotation;
+  /** What readers call the page, such as `iv`. */
   readonly label: string | undefined;
   /** The page as stored. Each `data` tells only how many bytes it has. */
   readonly layout: CodedPage<{ length: number }>;
@@ -56,8 +68,14 @@ export interface JpmPage {
   /** The page with its hidden text and no pictures. */
   codedText(options?: Cancellable): Promise<CodedPage>;
   /** The page with all its bytes or, given `forRender`, with those that such a rendering needs. */
-  coded(options?: Cancellable & { forRender?: RenderOptions }): Promise<CodedPage>;
+  coded(
+    options?: Cancellable & {
+      /** Read only the layers that a rendering with these options needs. Default: all. */
+      forRender?: RenderOptions;
+    },
+  ): Promise<CodedPage>;
   /** The page after this one in its primary collection, which may lie in another file. */
   next(): Promise<JpmPage | undefined>;
+  /** The page before this one in its primary collection, which may lie in another file. */
   previous(): Promise<JpmPage | undefined>;
 }

@@ -1,17 +1,28 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { JpmError } from "../core/error.js";
-import { ATTEMPTS, type BatchJob, failure, type Outcome, type Runner, runJob } from "./job.js";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { checkAborted, JpmError } from "../core/error.js";
+import { type BatchJob, failure, MAX_ATTEMPTS, type Outcome, type Runner, runJob } from "./job.js";
 
 /** A script and its arguments, which calls `serveParent`. */
 export type BuilderCommand = [script: string, ...args: string[]];
 
-interface Order {
+/** The package's own command is the script, because it is there whichever program called the library. */
+export function builderCommand(): BuilderCommand {
+  const folder = dirname(createRequire(import.meta.url).resolve("jpmkit/package.json"));
+  return [join(folder, "bin/jpmkit.cjs"), "worker", "--builder"];
+}
+
+/** Builders inherit Node's memory limits. The caller's other flags, such as `--inspect` or `--eval`, would break them. */
+const INHERITED_FLAG = /^--max[-_].*=/;
+
+interface BuildRequest {
   job: BatchJob;
   threads: number;
 }
 
 /** Resolves to the outcome, or to how the process died. */
-function order(child: ChildProcess, message: Order): Promise<Outcome | string> {
+function request(child: ChildProcess, message: BuildRequest): Promise<Outcome | string> {
   return new Promise((resolve) => {
     const settle = (result: Outcome | string): void => {
       child.off("message", settle).off("exit", onExit).off("error", onError);
@@ -24,8 +35,8 @@ function order(child: ChildProcess, message: Order): Promise<Outcome | string> {
 }
 
 /**
- * Processes that build one document at a time. Being processes, one that crashes or runs out of memory takes no other
- * document with it, and none can keep the parent from answering the queue.
+ * Processes that build one document at a time. A process that crashes or runs out of memory takes no other
+ * document with it, and cannot keep the parent from answering the queue.
  */
 export class Builders {
   private readonly all = new Set<ChildProcess>();
@@ -38,15 +49,18 @@ export class Builders {
     for (let attempt = 1; ; attempt++) {
       if (this.isClosed) throw new JpmError("aborted", "the work was cancelled");
       const child = this.take();
-      const result = await order(child, { job, threads });
+      const result = await request(child, { job, threads });
       if (typeof result !== "string") {
         this.idle.push(child);
         return result;
       }
       child.kill();
-      if (attempt === ATTEMPTS && !this.isClosed) {
+      if (attempt === MAX_ATTEMPTS && !this.isClosed) {
         return failure(
-          `the process that was building it died ${ATTEMPTS} times (${result}); memory may be short`,
+          new JpmError(
+            "io",
+            `the process that was building it died ${MAX_ATTEMPTS} times (${result}); memory may be short`,
+          ),
           job.input,
         );
       }
@@ -61,22 +75,28 @@ export class Builders {
   private take(): ChildProcess {
     for (let child = this.idle.pop(); child; child = this.idle.pop()) if (child.connected) return child;
     const [script, ...args] = this.command;
-    const child = fork(script, args, { stdio: ["ignore", "ignore", "ignore", "ipc"] });
+    const child = fork(script, args, {
+      execArgv: process.execArgv.filter((flag) => INHERITED_FLAG.test(flag)),
+      stdio: ["ignore", "ignore", "ignore", "ipc"],
+    });
     this.all.add(child);
     return child.on("exit", () => this.all.delete(child)).on("error", () => {});
   }
 }
 
-/** Builds what the parent process orders, for as long as it lives. */
+/** Builds the documents that the parent process sends, until the parent ends. */
 export function serveParent(): void {
   process.on("disconnect", () => process.exit());
-  process.on("message", async ({ job, threads }: Order) => process.send?.(await runJob(job, threads)));
+  process.on("message", async ({ job, threads }: BuildRequest) => process.send?.(await runJob(job, threads)));
 }
 
-/** Keeps `cores` busy. The largest go first, and a document that is much of the remaining work gets several threads. */
-export function localRunner(command: BuilderCommand, cores: number): Runner {
+/** Keeps `cores` busy. The largest documents go first, and a document that is much of the remaining work gets several threads. */
+export function localRunner(command: BuilderCommand, cores: number, signal?: AbortSignal): Runner {
   return async (jobs, onOutcome) => {
+    checkAborted(signal);
     const builders = new Builders(command);
+    const close = (): void => builders.close();
+    signal?.addEventListener("abort", close);
     const waiting = [...jobs].sort((a, b) => b.inputBytes - a.inputBytes).values();
     let remaining = jobs.reduce((sum, { inputBytes }) => sum + inputBytes, 0);
     const work = async (): Promise<void> => {
@@ -88,7 +108,8 @@ export function localRunner(command: BuilderCommand, cores: number): Runner {
     try {
       await Promise.all(Array.from({ length: cores }, work));
     } finally {
-      builders.close();
+      signal?.removeEventListener("abort", close);
+      close();
     }
   };
 }

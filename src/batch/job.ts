@@ -1,20 +1,18 @@
 import { createHash } from "node:crypto";
 import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join, relative } from "node:path";
-import { type JpmErrorCode, locate } from "../core/error.js";
-import type { ScanSettings } from "../node/ingest/options.js";
+import type { JpmErrorCode } from "../core/error.js";
+import type { ScanSettings } from "../node/ingest/scan-options.js";
 import { buildJpm } from "../node/operations/build.js";
 import { writeWholeFile } from "../node/system/atomic-write.js";
 import { removeOnExit } from "../node/system/cleanup.js";
+import { failureOf } from "../node/system/failure.js";
 import { onFile } from "../node/system/file-error.js";
 
 /** One document to build. It is JSON, and its paths are absolute, so any machine that shares the storage can take it. */
-export interface BatchJob {
-  /** A folder of pages, or one file. */
-  input: string;
+export interface BatchJob extends DocumentPaths {
   /** What the folder holds that belongs to other documents. */
   exclude: string[];
-  output: string;
   /** The batch's output folder. */
   root: string;
   /** Changes when the inputs or the settings do. */
@@ -24,28 +22,50 @@ export interface BatchJob {
   settings: ScanSettings;
 }
 
-interface Built {
-  /** `skipped` was built by an earlier run. */
+/** A document of a batch that is finished. */
+export interface BuiltDocument {
+  /** `skipped` means that an earlier run built it. */
   status: "built" | "skipped";
+  /** The number of pages in the document. */
   pageCount: number;
+  /** The size of its file. */
   bytes: number;
+  /** Why each page that `skipDamaged` left out could not be read. */
   leftOut: string[];
+  /** The first 100 warnings. */
   warnings: string[];
 }
 
-interface Failed {
+/** A document of a batch that could not be built. */
+export interface FailedDocument {
+  /** Tells this from a `BuiltDocument`. */
   status: "failed";
+  /** The kind of failure. */
   code: JpmErrorCode;
+  /** The error's message. */
   error: string;
+  /** Where jpmkit failed, if `code` is `internal`. */
+  stack?: string;
 }
 
-export type Outcome = Built | Failed;
+export type Outcome = BuiltDocument | FailedDocument;
 
-/** Where jobs are done. */
+/** The paths of one document of a batch. */
+export interface DocumentPaths {
+  /** The absolute path of its folder of pages, or of its one file. */
+  input: string;
+  /** The absolute path of the document. */
+  output: string;
+}
+
+/** How one document of a batch ended. */
+export type DocumentReport = DocumentPaths & (BuiltDocument | FailedDocument);
+
+/** Builds the documents of these jobs, here or on other machines, and reports each as it ends. */
 export type Runner = (jobs: BatchJob[], onOutcome: (job: BatchJob, outcome: Outcome) => void) => Promise<void>;
 
 /** How often a document is started, if its workers keep dying. */
-export const ATTEMPTS = 3;
+export const MAX_ATTEMPTS = 3;
 
 const STATE_FOLDER = ".jpmkit-batch";
 const MAX_WARNINGS = 100;
@@ -54,23 +74,24 @@ export function digest(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 32);
 }
 
-export function failure(error: unknown, file: string): Failed {
-  const { code, message } = locate(error, { file }, "io");
-  return { status: "failed", code, error: message };
+export function failure(error: unknown, file: string): FailedDocument {
+  const { code, message, stack } = failureOf(error, { file });
+  return { status: "failed", code, error: message, ...(code === "internal" && { stack }) };
 }
 
-/** A file for each document, so that machines never write to the same one. */
+/** Each document has its own state file, so that machines never write to the same one. */
 function statePath({ root, output }: BatchJob, ending: string): string {
   return join(root, STATE_FOLDER, digest(relative(root, output)) + ending);
 }
 
-/** The result of an earlier run on the same inputs, if its document is still there. */
-export async function findFinished(job: BatchJob): Promise<Built | undefined> {
+/** Returns the result of an earlier run on the same inputs, if its document is still there. */
+export async function findFinished(job: BatchJob): Promise<BuiltDocument | undefined> {
   try {
     const { fingerprint, built } = JSON.parse(await readFile(statePath(job, ".json"), "utf8"));
     const isCurrent = fingerprint === job.fingerprint && (await stat(job.output)).size === built.bytes;
     return isCurrent ? { ...built, status: "skipped" } : undefined;
   } catch {
+    // A record that is missing or cut short, or a document that is gone, means that the job is done again.
     return undefined;
   }
 }
@@ -81,17 +102,17 @@ async function withWorkFolder<T>(job: BatchJob, work: (folder: string) => Promis
   await onFile(attempts, rm(attempts, { recursive: true, force: true, maxRetries: 2 }));
   await onFile(job.root, mkdir(attempts, { recursive: true }));
   const folder = await onFile(attempts, mkdtemp(join(attempts, "attempt-")));
-  const keep = removeOnExit(folder);
+  const cancelRemoval = removeOnExit(folder);
   try {
     return await work(folder);
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    await onFile(folder, rm(folder, { recursive: true, force: true }));
     await rmdir(attempts).catch(() => {});
-    keep();
+    cancelRemoval();
   }
 }
 
-async function build(job: BatchJob, threads: number, folder: string): Promise<Built> {
+async function build(job: BatchJob, threads: number, folder: string): Promise<BuiltDocument> {
   const { input, exclude, output, fingerprint, settings } = job;
   const warnings: string[] = [];
   const onWarning = (message: string): unknown => warnings.length < MAX_WARNINGS && warnings.push(message);
@@ -104,7 +125,13 @@ async function build(job: BatchJob, threads: number, folder: string): Promise<Bu
   });
   await onFile(output, mkdir(dirname(output), { recursive: true }));
   await onFile(output, rename(draft, output));
-  const built: Built = { status: "built", pageCount, bytes, leftOut: leftOut.map(({ message }) => message), warnings };
+  const built: BuiltDocument = {
+    status: "built",
+    pageCount,
+    bytes,
+    leftOut: leftOut.map(({ message }) => message),
+    warnings,
+  };
   await writeWholeFile(statePath(job, ".json"), Buffer.from(JSON.stringify({ fingerprint, built })));
   return built;
 }

@@ -1,5 +1,5 @@
 import type { Redis } from "ioredis";
-import { JpmError, type Warn } from "../core/error.js";
+import { JpmError, locate, type Warn } from "../core/error.js";
 
 export const QUEUE_NAME = "jpmkit";
 
@@ -10,7 +10,7 @@ interface QueueConnection {
 
 async function loadPeers(): Promise<[typeof import("bullmq"), typeof import("ioredis")]> {
   try {
-    // Named indirectly, so that no bundler tries to take in a package that may not be installed.
+    // They are named indirectly, so that no bundler tries to take in a package that may not be installed.
     const [bullmq, ioredis] = await Promise.all(["bullmq", "ioredis"].map((name) => import(name)));
     return [bullmq, ioredis];
   } catch (cause) {
@@ -22,13 +22,19 @@ async function loadPeers(): Promise<[typeof import("bullmq"), typeof import("ior
   }
 }
 
+/** Names a failure of a call to the queue. The errors that the language itself throws are faults of ours. */
+export function queueError(error: unknown): JpmError {
+  const isOurs = [TypeError, RangeError, ReferenceError].some((type) => error instanceof type);
+  return locate(error, {}, isOurs ? "internal" : "io");
+}
+
 /** Fails at once if Redis cannot be reached now. If it is lost later, this says so and waits for it. */
 export async function connect(url: string, onWarning: Warn): Promise<QueueConnection> {
   const address = URL.canParse(url) ? new URL(url) : undefined;
   if (!address?.hostname || !["redis:", "rediss:"].includes(address.protocol)) {
     throw new JpmError("usage", "a queue is written like redis://host:6379");
   }
-  // Without the password.
+  // Messages leave out the password.
   const name = `${address.protocol}//${address.host}`;
   const [bullmq, { Redis }] = await loadPeers();
   const connection = new Redis(url, { lazyConnect: true, maxRetriesPerRequest: null });

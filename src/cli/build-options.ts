@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Dpi } from "../document/model/coded-page.js";
-import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/ingest/options.js";
-import { JOBS_OPTION, limitsFrom, positiveNumber, withLimits } from "./options.js";
+import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/ingest/scan-options.js";
+import { JOBS_OPTION, limitsFrom, positiveNumber, withLimits } from "./common-options.js";
 import { note, progress, warn } from "./report.js";
 
 /** What commander collects for the options that `withBuildOptions` adds. */

@@ -1,11 +1,16 @@
 // Turns the flags of `jpmkit edit` into the library's description of an edit.
-import { JpmError, type Warn } from "../core/error.js";
-import type { Limits } from "../core/limits.js";
+import { JpmError } from "../core/error.js";
 import type { Dpi, KeptBox } from "../document/model/coded-page.js";
 import { countingLabels } from "../document/model/page-labels.js";
 import { selectPages } from "../document/model/page-range.js";
 import type { DocumentEdit, PageEdit } from "../document/transform/edit.js";
-import { readAnnotationFile, readMetadataFile, readOutlineFile, readTextSource } from "../node/ingest/edit-files.js";
+import {
+  type EditFileOptions,
+  readAnnotationFile,
+  readMetadataFile,
+  readOutlineFile,
+  readTextSource,
+} from "../node/ingest/edit-files.js";
 
 export interface EditFlags {
   order?: string;
@@ -27,7 +32,6 @@ export interface EditFlags {
 }
 
 type Select = (range: string | undefined) => number[];
-type Reading = { limits: Partial<Limits>; onWarning: Warn };
 
 /** Splits `RANGE=VALUE`. */
 function ranged(argument: string): [range: string | undefined, value: string] {
@@ -36,14 +40,14 @@ function ranged(argument: string): [range: string | undefined, value: string] {
 }
 
 function rotationsFrom({ rotate = [], pages }: EditFlags, select: Select): Map<number, number> {
-  const turns = new Map<number, number>();
+  const rotations = new Map<number, number>();
   for (const [range = pages, degrees] of rotate.map(ranged)) {
     if (!/^[-+]?\d+$/.test(degrees) || Number(degrees) % 90 !== 0) {
       throw new JpmError("usage", `--rotate takes 90, 180 or 270, as in 90 or 2,5-7=90, not "${degrees}"`);
     }
-    for (const number of select(range)) turns.set(number, Number(degrees));
+    for (const number of select(range)) rotations.set(number, Number(degrees));
   }
-  return turns;
+  return rotations;
 }
 
 function labelsFrom(
@@ -73,7 +77,7 @@ function orderFrom({ order, remove }: EditFlags, select: Select): number[] {
 export async function editFrom(
   flags: EditFlags,
   { file, pageCount }: { file: string; pageCount: number },
-  reading: Reading,
+  reading: EditFileOptions,
 ): Promise<DocumentEdit> {
   const select: Select = (range) => selectPages(range, pageCount, file);
   const { title, outline, text, annotations, removeMetadata, dpi } = flags;
@@ -83,7 +87,7 @@ export async function editFrom(
     Promise.all(names.map((name) => readMetadataFile(name, type, reading)));
   const isFile = (name: string | undefined): name is string => name !== undefined && name !== "none";
 
-  const turns = rotationsFrom(flags, select);
+  const rotations = rotationsFrom(flags, select);
   const labels = labelsFrom(flags, select);
   const textOf = isFile(text) ? await readTextSource(text, numbers, pageCount, reading) : undefined;
   const [replacing, adding] = await Promise.all(
@@ -94,7 +98,7 @@ export async function editFrom(
   const pageMetadata = await boxesOf(flags.pageMetadata);
 
   async function page(number: number): Promise<PageEdit> {
-    const named = { rotate: turns.get(number), label: labels.get(number) };
+    const named = { rotate: rotations.get(number), label: labels.get(number) };
     if (!chosen.has(number)) return named;
     return {
       ...named,

@@ -1,7 +1,8 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { locate } from "../core/error.js";
 import { LIMITS } from "../core/limits.js";
+import { failureOf } from "../node/system/failure.js";
+import { fileError } from "../node/system/file-error.js";
 import { fail } from "./report.js";
 
 /** Only the command that runs is loaded, which keeps the start quick. */
@@ -69,19 +70,22 @@ for (const [signal, status] of [
   process.on(signal, () => process.listenerCount(signal) === 1 && process.exit(status));
 }
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") fail(locate(error, { file: "standard output" }, "io"));
+  if (error.code !== "EPIPE") fail(fileError(error, "standard output"));
   process.exit();
 });
 process.stderr.on("error", () => {});
+process.on("uncaughtException", (error) => {
+  fail(failureOf(error));
+  process.exit();
+});
 
 try {
   await run(process.argv.slice(2));
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
-    const failure = locate(error, {}, "io");
+    const failure = failureOf(error);
     fail(failure);
-    if (process.env.JPMKIT_DEBUG) console.error(error);
     if (failure.code === "usage") process.exitCode = 2;
   }
 }

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import type { JpmErrorCode } from "../core/error.js";
 import { plural } from "../core/plural.js";
 
 let barIsShown = false;
@@ -35,7 +36,14 @@ export function warn(message: string): void {
 /** Reports a failure. The command may carry on, and will exit with status 1. */
 export function fail(error: Error): void {
   note(`jpmkit: ${error.message}`);
+  noteStack(error);
   process.exitCode = 1;
+}
+
+/** Follows a failure with its stack under JPMKIT_DEBUG. Otherwise it says how to get that for a fault of ours. */
+export function noteStack({ code, stack }: { code?: JpmErrorCode; stack?: string }): void {
+  if (process.env.JPMKIT_DEBUG) for (const line of stack?.split("\n") ?? []) note(line);
+  else if (code === "internal") note("jpmkit: run the command again with JPMKIT_DEBUG=1 to see where it failed");
 }
 
 /** Draws a progress bar on a terminal, and takes it away at the end. */

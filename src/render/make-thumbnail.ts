@@ -3,15 +3,14 @@ import type { Limits } from "../core/limits.js";
 import type { CodedPage, Layer, Ratio } from "../document/model/coded-page.js";
 import { samplesOf } from "../raster/raster.js";
 import { renderPage } from "./render.js";
+import { newThumbnailSize } from "./thumbnail.js";
 
-const LONGER_SIDE = 160;
 /** The JPEG 2000 quantiser's step, which gives 1 to 3 kB for a page of text. */
 const STEP = 24;
 
-/** The upright page, small, as a layer that is valid JP2 and so can be a document's thumbnail. */
+/** Draws the upright page small, as a layer that is valid JP2 and so can be a document's thumbnail. */
 export async function thumbnailOf(page: CodedPage, limits?: Partial<Limits>): Promise<Layer> {
-  const side = Math.min(LONGER_SIDE, Math.max(page.width, page.height));
-  const pixels = await renderPage(page, { width: side, height: side, channels: 3, limits });
+  const pixels = await renderPage(page, { ...newThumbnailSize(page), channels: 3, limits });
   return { ...(await encodeStream("jpeg2000", samplesOf(pixels), { step: STEP })), colourSpace: { kind: "srgb" } };
 }
 
@@ -20,7 +19,7 @@ function covering(from: number, to: number): Ratio {
   return to <= 0xffff ? [to, from] : [Math.min(0xffff, Math.ceil(to / from)), 1];
 }
 
-/** The page with a thumbnail. One that it already has is kept. */
+/** Returns the page with a thumbnail. One that it already has is kept. */
 export async function withThumbnail(page: CodedPage, limits?: Partial<Limits>): Promise<CodedPage> {
   if (page.thumbnail) return page;
   const { width, height } = page;

@@ -7,9 +7,11 @@ import type { Rectangle } from "../raster/raster.js";
  */
 export type LayerName = "mask" | "foreground" | "background";
 
+/** What to draw of a page, and at what size. */
 export interface RenderOptions {
   /** Width of the result. With `height` too, the result fits inside both. The physical proportions are kept. */
   width?: number;
+  /** Height of the result. Default: it follows from `width` or `dpi`. */
   height?: number;
   /**
    * Resolution of the result, in place of a size; a page that states none counts as 300 dpi.
@@ -23,10 +25,12 @@ export interface RenderOptions {
   region?: Rectangle;
   /** Draw only this layer, or only these. Default: all. */
   layer?: LayerName | LayerName[];
-  /** Draw only the layout object with this ID; 0 is the thumbnail. */
+  /** Draw only the layout object with this ID; 0 is the thumbnail. Default: all but the thumbnail. */
   object?: number;
   /** 4 is RGBA, the default. 3 is RGB, with a transparent page on white. */
   channels?: 3 | 4;
+  /** Overrides of `DEFAULT_LIMITS`, and of the limits that the document was opened with. */
   limits?: Partial<Limits>;
+  /** Cancels the drawing, which then fails with the code `aborted`. */
   signal?: AbortSignal;
 }

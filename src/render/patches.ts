@@ -3,11 +3,11 @@ import type { LayoutObject } from "../document/model/coded-page.js";
 import { baseColourToRgb } from "../raster/colour.js";
 import type { Patch } from "../raster/composite.js";
 import { intersect, type Rectangle, type Rgb } from "../raster/raster.js";
-import { type PlacedLayer, placeLayer } from "./layer.js";
-import type { View } from "./view.js";
+import { type PlacedLayer, placeLayer } from "./place-layer.js";
+import type { Viewport } from "./viewport.js";
 
 /** Pixels of the canvas along one axis, and the share of each that is covered. */
-interface Span {
+interface PixelSpan {
   start: number;
   end: number;
   coverage: number;
@@ -21,22 +21,22 @@ function firstPixelFrom(position: number): number {
 }
 
 /** A stretch thinner than a pixel tints the one that it lies in, so that fine rules do not vanish from small views. */
-function spanOf(start: number, length: number, pixels: number): Span {
+function spanOf(start: number, length: number, pixels: number): PixelSpan {
   if (length >= 1) return { start: firstPixelFrom(start), end: firstPixelFrom(start + length), coverage: 1 };
   const pixel = Math.min(pixels - 1, Math.floor(start + length / 2));
   return { start: pixel, end: pixel + 1, coverage: length };
 }
 
-function canvasX({ area, width }: View, x: number): number {
+function canvasX({ area, width }: Viewport, x: number): number {
   return ((x - area.x) * width) / area.width;
 }
 
-function canvasY({ area, height }: View, y: number): number {
+function canvasY({ area, height }: Viewport, y: number): number {
   return ((y - area.y) * height) / area.height;
 }
 
 /** The pixels of the canvas that a window covers, and the share of each that it does. */
-export function windowPixels(window: Rectangle, view: View): Rectangle & { coverage: number } {
+export function windowPixels(window: Rectangle, view: Viewport): Rectangle & { coverage: number } {
   const [left, top] = [canvasX(view, window.x), canvasY(view, window.y)];
   const width = canvasX(view, window.x + window.width) - left;
   const height = canvasY(view, window.y + window.height) - top;
@@ -54,7 +54,7 @@ function pieces(start: number, length: number, cuts: number[]): [start: number, 
 }
 
 /** The layer with its ends in pixels of the canvas. One that fills the window has none. */
-function withCanvasEnds(layer: PlacedLayer, window: Rectangle, view: View): PlacedLayer {
+function withCanvasEnds(layer: PlacedLayer, window: Rectangle, view: Viewport): PlacedLayer {
   return {
     ...layer,
     right: layer.right < window.x + window.width ? firstPixelFrom(canvasX(view, layer.right)) : Infinity,
@@ -68,17 +68,17 @@ function withCanvasEnds(layer: PlacedLayer, window: Rectangle, view: View): Plac
  */
 export async function patchesOf(
   object: LayoutObject,
-  view: View,
+  view: Viewport,
   { limits, inBlack }: { limits?: Partial<Limits>; inBlack: boolean },
 ): Promise<Patch[]> {
   const { coverage, ...pixels } = windowPixels(object, view);
   if (pixels.width === 0) return [];
   const { mask, combined } = object;
   const image = combined ?? object.image;
-  const placing = { view, window: object, pixels, limits };
+  const placement = { view, window: object, pixels, limits };
   const layers = [
-    mask && (await placeLayer(mask, "mask", placing)),
-    image && (await placeLayer(image, combined ? "combined" : "image", { ...placing, mask: mask?.layer })),
+    mask && (await placeLayer(mask, "mask", placement)),
+    image && (await placeLayer(image, combined ? "combined" : "image", { ...placement, mask: mask?.layer })),
   ].flatMap((layer) => (layer ? withCanvasEnds(layer, object, view) : []));
   const baseColour = image?.baseColour ? await baseColourToRgb(image.baseColour) : BLACK;
   const [rights, bottoms] = [layers.map(({ right }) => right), layers.map(({ bottom }) => bottom)];

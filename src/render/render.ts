@@ -6,36 +6,39 @@ import type { Pixels } from "../raster/raster.js";
 import { withRowArena } from "../raster/row-arena.js";
 import type { RenderOptions } from "./options.js";
 import { patchesOf } from "./patches.js";
-import { type Plan, planPage, WHITE } from "./plan.js";
+import { planPage, type RenderPlan, WHITE } from "./render-plan.js";
 import { shownLayers } from "./select.js";
 
-/** How long drawing may keep the thread from the events that would fire its signal. */
+/** Drawing yields to the event loop this often, so that its abort signal can fire. */
 const SLICE_MILLISECONDS = 30;
 
 function isOpaqueOver({ width, height }: Canvas, patch: Patch | undefined): boolean {
   return patch?.masks.length === 0 && patch.width === width && patch.height === height;
 }
 
-/** Everything to draw, in order. Only one layout object's layers are held at a time. */
-async function* pagePatches({ objects, view, options, pageColour }: Plan, canvas: Canvas): AsyncGenerator<Patch[]> {
+/** Yields everything to draw, in order. Only one layout object's layers are held at a time. */
+async function* pagePatches(
+  { objects, view, options, pageColour }: RenderPlan,
+  canvas: Canvas,
+): AsyncGenerator<Patch[]> {
   const { width, height } = view;
-  const hidesInk = !shownLayers(options).includes("foreground");
-  let ground = canvas.isTransparent ? [] : [{ x: 0, y: 0, width, height, image: pageColour ?? WHITE, masks: [] }];
+  const hidesForeground = !shownLayers(options).includes("foreground");
+  let background = canvas.isTransparent ? [] : [{ x: 0, y: 0, width, height, image: pageColour ?? WHITE, masks: [] }];
   for (const object of objects) {
     checkAborted(options.signal);
-    const inBlack = hidesInk && object.combined !== undefined;
+    const inBlack = hidesForeground && object.combined !== undefined;
     const patches = await patchesOf(object, view, { limits: options.limits, inBlack });
-    yield isOpaqueOver(canvas, patches[0]) ? patches : [...ground, ...patches];
-    ground = [];
+    yield isOpaqueOver(canvas, patches[0]) ? patches : [...background, ...patches];
+    background = [];
   }
-  yield ground;
+  yield background;
 }
 
 /**
- * Draws the upright page on `target`. That has the view's size, and three or four channels unless one is all that is
- * needed. With four it must start as zeros.
+ * Draws the upright page on `target`, which must have the size of the viewport. It may have one channel only if
+ * `channelsNeeded` says so. With four channels it must start as zeros.
  */
-export async function drawPage(plan: Plan, target: Pixels): Promise<void> {
+export async function drawPage(plan: RenderPlan, target: Pixels): Promise<void> {
   const { rotation } = plan.page;
   const { signal } = plan.options;
   const canvas: Canvas = {
@@ -65,6 +68,8 @@ export async function drawPage(plan: Plan, target: Pixels): Promise<void> {
 /** Draws a page, upright. */
 export function renderPage(page: CodedPage, options: RenderOptions = {}): Promise<Pixels> {
   return at({}, async () => {
+    if (!Array.isArray(page?.layoutObjects))
+      throw new JpmError("usage", "this is not a coded page; a page of a document has coded() and render()");
     const { channels = 4 } = options;
     if (channels !== 3 && channels !== 4) throw new JpmError("usage", "channels must be 3 or 4");
     const plan = await planPage(page, options);

@@ -2,7 +2,7 @@ import { JpmError } from "../core/error.js";
 import { allLayoutObjects, type CodedPage, type LayoutObject } from "../document/model/coded-page.js";
 import { intersect } from "../raster/raster.js";
 import type { LayerName, RenderOptions } from "./options.js";
-import { viewOf } from "./view.js";
+import { viewportOf } from "./viewport.js";
 
 export const LAYER_NAMES: readonly LayerName[] = ["mask", "foreground", "background"];
 
@@ -22,7 +22,7 @@ function chosenObjects<Data>(page: CodedPage<Data>, id: number | undefined): Lay
 
 /** The layout objects that these options draw, in order, without the images that they do not show. */
 export function drawnObjects<Data>(page: CodedPage<Data>, options: RenderOptions): LayoutObject<Data>[] {
-  const { area } = viewOf(page, options);
+  const { area } = viewportOf(page, options);
   const layers = shownLayers(options);
   return chosenObjects(page, options.object).flatMap((object) => {
     if (!intersect(object, area)) return [];

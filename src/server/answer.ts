@@ -1,13 +1,7 @@
 // Answers the standard's URLs into a document.
+
 import { isMetadata } from "../document/format/label-boxes.js";
-import {
-  type CodedPage,
-  type Collection,
-  isSideways,
-  type KeptBox,
-  objectsOf,
-  pageOfLayer,
-} from "../document/model/coded-page.js";
+import { type CodedPage, type Collection, type KeptBox, objectsOf, pageOfLayer } from "../document/model/coded-page.js";
 import { pageNumbers } from "../document/model/outline.js";
 import { selectPages } from "../document/model/page-range.js";
 import type { StoredPage } from "../document/read/parse-page.js";
@@ -16,52 +10,51 @@ import { linksTo } from "../document/transform/pointer-document.js";
 import { encodeJpm, writeLinked } from "../document/write/writer.js";
 import type { RenderJob } from "../node/workers/render-task.js";
 import { selectLayers } from "../render/select.js";
+import { thumbnailSize } from "../render/thumbnail.js";
 import { writeToBytes } from "../source/sink.js";
 import { relativeUrl } from "./documents.js";
-import { isXmlType, JPEG, JPM, JSON_TYPE, negotiate, PNG, type Query, type Search } from "./query.js";
+import { isXmlType, JPEG, JPM, JSON_TYPE, negotiate, PNG, type Query, type SearchQuery } from "./query.js";
+import { missing, nestedIn, pagesOf, type QueryTarget, type StoredObject, select } from "./query-target.js";
 import { HttpError, jsonReply, type Reply } from "./reply.js";
-import { missing, nestedIn, pagesOf, type Selection, type StoredObject, select } from "./selection.js";
-import { findHits, pageText, plainTexts } from "./text.js";
+import { findHits, pageText, plainTexts } from "./text-replies.js";
 
-interface Question {
+interface QueryRequest {
   reader: DocumentReader;
   query: Query;
   accept: string | undefined;
   signal: AbortSignal;
 }
 
-/** A picture is drawn later, in its own queue. */
-export type Answer = Reply | { type: string; job: RenderJob };
+/** A finished reply, or a picture that is still to be drawn in a queue of its own. */
+export type QueryResult = Reply | { type: string; job: RenderJob };
 
-/** For a page that stores no thumbnail. */
-const THUMBNAIL_SIZE = { width: 160, height: 160 };
 const BINARY = "application/octet-stream";
 
-export async function answer(question: Question): Promise<Answer> {
-  const { reader, query, signal } = question;
+export async function answer(request: QueryRequest): Promise<QueryResult> {
+  const { reader, query, signal } = request;
   const selection = await select(reader, query, signal);
   const { collection, page, object } = selection;
-  if (query.search !== undefined) return search(question, query.search, pagesIn(question, selection));
+  if (query.search !== undefined) return search(request, query.search, pagesIn(request, selection));
   if (query.type === "text") {
     if (page) return jsonReply(await pageText(reader, page.number, signal));
-    return jsonReply(await plainTexts(reader, pagesIn(question, selection), signal));
+    return jsonReply(await plainTexts(reader, pagesIn(request, selection), signal));
   }
-  if (query.type === "meta") return metadata(question, selection);
-  if (query.type === "thumb") return thumbnail(question, selection);
-  if (page) return pageImage(question, page, object ? alone(page.layout, object) : page.layout);
-  if (collection) return listing(question, collection);
+  if (query.type === "meta") return metadata(request, selection);
+  if (query.type === "thumb") return thumbnail(request, selection);
+  if (page) return pageImage(request, page, object ? alone(page.layout, object) : page.layout);
+  if (collection) return listing(request, collection);
   throw new HttpError(400, "say which page is wanted, as in ?page=1");
 }
 
-function pagesIn({ reader, query }: Question, { page, collection }: Selection): number[] {
+function pagesIn({ reader, query }: QueryRequest, { page, collection }: QueryTarget): number[] {
   if (page) return [page.number];
   const among = collection ? pagesOf(collection) : undefined;
   const numbers = selectPages(query.pages, among?.length ?? reader.entries.length, reader.name);
   return [...new Set(numbers)].map((number) => among?.[number - 1] ?? number);
 }
 
-async function search(question: Question, wanted: Search, numbers: number[]): Promise<Reply> {
-  const { reader, query, accept, signal } = question;
+async function search(request: QueryRequest, wanted: SearchQuery, numbers: number[]): Promise<Reply> {
+  const { reader, query, accept, signal } = request;
   const type = negotiate([JSON_TYPE, JPM], query, accept);
   const { hits, unread } = await findHits(reader, wanted, numbers, signal);
   if (type === JSON_TYPE) return { ...jsonReply(hits), headers: { "unread-pages": unread } };
@@ -69,7 +62,7 @@ async function search(question: Question, wanted: Search, numbers: number[]): Pr
   return pointersTo(reader, [...new Set(hits.map(({ page }) => page))], wanted.words);
 }
 
-async function listing({ reader, query, accept }: Question, collection: Collection): Promise<Reply> {
+async function listing({ reader, query, accept }: QueryRequest, collection: Collection): Promise<Reply> {
   if (negotiate([JSON_TYPE, JPM], query, accept) === JPM)
     return pointersTo(reader, pagesOf(collection), collection.label);
   const describe = (item: Collection): object => ({
@@ -81,7 +74,7 @@ async function listing({ reader, query, accept }: Question, collection: Collecti
   return jsonReply(describe(collection));
 }
 
-/** A tiny JPM file that holds no page, and points at these in the served document. */
+/** Makes a tiny JPM file that holds no page, and points at these in the served document. */
 async function pointersTo(reader: DocumentReader, numbers: number[], label: string | undefined): Promise<Reply> {
   const contents = { label, entries: pageNumbers(numbers.length) };
   const document = { ...linksTo(reader, numbers, (url) => relativeUrl(reader, url)), contents };
@@ -92,7 +85,10 @@ function isXml({ type, contents }: KeptBox): boolean {
   return type === "xml " || (type === "jp2i" && /^\s*</.test(new TextDecoder().decode(contents.subarray(0, 64))));
 }
 
-async function metadata({ reader, query, signal }: Question, { collection, page, object }: Selection): Promise<Reply> {
+async function metadata(
+  { reader, query, signal }: QueryRequest,
+  { collection, page, object }: QueryTarget,
+): Promise<Reply> {
   const { mediaType, index } = query;
   if (mediaType && mediaType !== BINARY && !isXmlType(mediaType)) {
     throw new HttpError(406, `metadata can be had as application/xml or ${BINARY}`);
@@ -109,34 +105,33 @@ async function metadata({ reader, query, signal }: Question, { collection, page,
   return { type: isXml(box) ? xmlType : BINARY, body: box.contents, headers: { "content-disposition": disposition } };
 }
 
-async function thumbnail(question: Question, { collection, page }: Selection): Promise<Answer> {
-  const { reader, query, accept, signal } = question;
+async function thumbnail(request: QueryRequest, { collection, page }: QueryTarget): Promise<QueryResult> {
+  const { reader, query, accept, signal } = request;
   const own = page || collection ? undefined : (await reader.besidePages(signal)).thumbnail;
   if (own) return present(pageOfLayer(own), negotiate([PNG, JPEG, JPM], query, accept), query.view);
   const record = page ?? (await reader.page(collection ? (pagesOf(collection)[0] ?? 1) : 1, signal));
   const { layout } = record;
-  const layer = layout.thumbnail && objectsOf(layout.thumbnail).findLast((object) => object.layer)?.layer;
-  const ownSize = layer ? { width: isSideways(layout) ? layer.height : layer.width } : THUMBNAIL_SIZE;
   const { width, height, dpi } = query.view;
-  const view = width || height || dpi !== undefined ? query.view : { ...query.view, ...ownSize };
+  const view = width || height || dpi !== undefined ? query.view : { ...query.view, ...thumbnailSize(layout) };
   const shown = layout.thumbnail ? alone(layout, layout.thumbnail) : layout;
-  const type = negotiate(layer ? [PNG, JPEG, JPM] : [PNG, JPEG], query, accept);
+  const isStored = layout.thumbnail && objectsOf(layout.thumbnail).some(({ layer }) => layer);
+  const type = negotiate(isStored ? [PNG, JPEG, JPM] : [PNG, JPEG], query, accept);
   return present(await reader.load(record, type === JPM ? shown : selectLayers(shown, view), signal), type, view);
 }
 
-/** The page with one layout object and nothing else. A thumbnail takes an ID that is drawn. */
+/** Returns the page with only one layout object. A thumbnail is given the ID 1, because 0 is not drawn. */
 function alone(layout: StoredPage, object: StoredObject): StoredPage {
   return { ...layout, layoutObjects: [{ ...object, id: object.id || 1 }], thumbnail: undefined, text: undefined };
 }
 
-async function pageImage(question: Question, record: PageRecord, layout: StoredPage): Promise<Answer> {
-  const { reader, query, accept, signal } = question;
+async function pageImage(request: QueryRequest, record: PageRecord, layout: StoredPage): Promise<QueryResult> {
+  const { reader, query, accept, signal } = request;
   const type = negotiate(Object.keys(query.view).length > 0 ? [PNG, JPEG] : [JPM, PNG, JPEG], query, accept);
   const needed = type === JPM ? layout : selectLayers(layout, query.view);
   return present(await reader.load(record, needed, signal), type, query.view);
 }
 
-async function present(page: CodedPage, type: string, options: Query["view"]): Promise<Answer> {
+async function present(page: CodedPage, type: string, options: Query["view"]): Promise<QueryResult> {
   if (type === JPM) return { type, body: await encodeJpm([page]) };
   return { type, job: { page, options, format: type === PNG ? "png" : "jpeg" } };
 }

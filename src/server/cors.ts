@@ -5,7 +5,7 @@ import { parseUrl } from "../document/read/references.js";
 /** `true` lets pages of any origin read the replies, and a list lets those origins. */
 export type Cors = boolean | readonly string[];
 
-/** The origins as browsers write them, or `*`. */
+/** Returns the origins as browsers write them, or `*`. */
 export function allowedOrigins(cors: Cors = false): string[] {
   if (typeof cors === "boolean") return cors ? ["*"] : [];
   return cors.map((text) => {

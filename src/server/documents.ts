@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { LRUCache } from "lru-cache";
-import { JpmError } from "../core/error.js";
+import { hasCode, JpmError } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
 import { FileSet } from "../document/read/file-set.js";
 import { DocumentReader } from "../document/read/reader.js";
@@ -10,7 +10,7 @@ import { decodeName, encodeName, type Folder } from "./folder.js";
 import { HttpError } from "./reply.js";
 import { changedError } from "./served-file.js";
 
-/** Documents take the served folder to be here, so that no real path is known to them or shows in their errors. */
+/** The served folder is given this made-up URL, so that no real path shows in a reference or an error. */
 const ROOT = "file:///served/";
 
 /** The cache of open documents holds this many pages in all. */
@@ -52,7 +52,7 @@ export class Documents {
     try {
       return await work(await this.reader(name));
     } catch (error) {
-      if (!(error instanceof JpmError && error.code === "changed")) throw error;
+      if (!hasCode(error, "changed")) throw error;
       this.open.delete(name);
       return work(await this.reader(name));
     }
@@ -76,7 +76,7 @@ export class Documents {
         }
       } catch (error) {
         // A file of bare fragments has no boxes, and so refers to nothing.
-        if (!(error instanceof JpmError)) throw error;
+        if (!(error instanceof JpmError) || error.code === "internal") throw error;
       }
     }
     return names;

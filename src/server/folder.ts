@@ -37,7 +37,10 @@ export function notFound(name: string): HttpError {
   return new NotServed(404, `there is no file ${JSON.stringify(name)}`);
 }
 
-/** The only way from a name, with `/` between its parts, to the disk. Hidden files and links that lead out are absent. */
+/**
+ * Maps a name, with `/` between its parts, to a file. All access to the disk goes through this class, which treats
+ * hidden files and links that lead out of the folder as absent.
+ */
 export class Folder {
   /** When a single file is served, its name. */
   readonly only: string | undefined;

@@ -1,19 +1,22 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { availableParallelism } from "node:os";
-import { JpmError, locate } from "../core/error.js";
+import { type JpmError, locate } from "../core/error.js";
 import { DEFAULT_LIMITS, type Limits } from "../core/limits.js";
+import { checkCount } from "../node/operations/arguments.js";
+import { checkPath } from "../node/system/file-error.js";
 import type { RenderJob } from "../node/workers/render-task.js";
-import { type Answer, answer } from "./answer.js";
+import { answer, type QueryResult } from "./answer.js";
 import { allowedOrigins, type Cors, setCorsHeaders } from "./cors.js";
 import { Documents } from "./documents.js";
 import { decodeName, Folder, notFound } from "./folder.js";
-import { Pictures } from "./pictures.js";
+import { PageRenderer } from "./page-renderer.js";
 import { parseQuery, parseSlice, type Query } from "./query.js";
 import { HttpError, jsonReply, NotServed, type Reply, sendError, sendReply, statusOf } from "./reply.js";
 import { RequestQueue } from "./request-queue.js";
 import { clipRange, sendFile } from "./send-file.js";
 import { viewerFile, viewerPage } from "./viewer-files.js";
 
+/** Options of `createJpmHandler`. */
 export interface HandlerOptions {
   /** The path that the handler is mounted at, such as `/books`, unless a framework takes that off. Default: none. */
   prefix?: string;
@@ -25,13 +28,15 @@ export interface HandlerOptions {
   queue?: number;
   /** Bytes of drawn pages to remember. Default 64,000,000. */
   cacheBytes?: number;
+  /** Overrides of `DEFAULT_LIMITS`, for the documents and for the viewer. */
   limits?: Partial<Limits>;
-  /** Told of each failure that is not the client's doing, such as a damaged document. */
+  /** Called for each failure that is not the client's doing, such as a damaged document. */
   onError?: (error: JpmError) => void;
 }
 
 /** A request listener for `node:http`, and middleware for Express: a request for no file of ours goes to `next`. */
 export interface JpmHandler {
+  /** Answers one request. */
   (request: IncomingMessage, response: ServerResponse, next?: () => void): void;
   /** Stops the worker threads and closes the files. */
   close(): Promise<void>;
@@ -44,6 +49,7 @@ const ENLARGED_PIXELS = 64e6;
 
 /** Serves a JPM file, or a folder of them: the files by ranges, their pages, text and search, and the viewer. */
 export function createJpmHandler(root: string, options: HandlerOptions = {}): JpmHandler {
+  checkPath(root, "what is served");
   const site = new Site(root, options);
   const handler = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
     site.respond(request, response).catch((error) => {
@@ -51,15 +57,10 @@ export function createJpmHandler(root: string, options: HandlerOptions = {}): Jp
       const status = statusOf(error);
       if (next && error instanceof NotServed) return next();
       sendError(response, error);
-      if (status === 500 || status === 422) options.onError?.(locate(error, {}, "io"));
+      if (status === 500 || status === 422) options.onError?.(locate(error, {}));
     });
   };
   return Object.assign(handler, { close: () => site.close() });
-}
-
-function checkCount(name: string, value: number, least: number): number {
-  if (Number.isInteger(value) && value >= least) return value;
-  throw new JpmError("usage", `${name} must be a whole number from ${least}`);
 }
 
 class Site {
@@ -68,10 +69,10 @@ class Site {
   private readonly limits: Partial<Limits> | undefined;
   private readonly folder: Folder;
   private readonly documents: Documents;
-  private readonly pictures: Pictures;
-  /** Requests that read one page. */
+  private readonly renderer: PageRenderer;
+  /** Requests that read one page wait here. */
   private readonly quick = new RequestQueue(8, 512);
-  /** Those that may read every page wait apart, so that they cannot hold the others up. */
+  /** Requests that may read every page wait apart, so that they cannot hold the others up. */
   private readonly slow = new RequestQueue(2, 64);
 
   constructor(root: string, options: HandlerOptions) {
@@ -81,7 +82,7 @@ class Site {
     this.limits = options.limits;
     this.folder = new Folder(root);
     this.documents = new Documents(this.folder, options.limits);
-    this.pictures = new Pictures({
+    this.renderer = new PageRenderer({
       jobs: checkCount("jobs", jobs, 1),
       queue: checkCount("queue", queue, 0),
       cacheBytes: checkCount("cacheBytes", cacheBytes, 0),
@@ -105,7 +106,7 @@ class Site {
 
   async close(): Promise<void> {
     this.folder.close();
-    await this.pictures.close();
+    await this.renderer.close();
   }
 
   private async respondAtRoot(
@@ -152,13 +153,14 @@ class Site {
   private async ask(name: string, query: Query, accept: string | undefined, signal: AbortSignal): Promise<Reply> {
     const readsMany =
       query.page === undefined ? query.type === "text" || query.search !== undefined : /\D/.test(query.page);
-    const work = (): Promise<Answer> => this.documents.use(name, (reader) => answer({ reader, query, accept, signal }));
+    const work = (): Promise<QueryResult> =>
+      this.documents.use(name, (reader) => answer({ reader, query, accept, signal }));
     const result = await (readsMany ? this.slow : this.quick).run(work, signal);
     if (!("job" in result)) return result;
     try {
-      return { type: result.type, body: await this.pictures.draw(this.withLimits(result.job), signal) };
+      return { type: result.type, body: await this.renderer.draw(this.withLimits(result.job), signal) };
     } catch (error) {
-      throw error instanceof HttpError ? error : locate(error, { file: name }, "io");
+      throw error instanceof HttpError ? error : locate(error, { file: name });
     }
   }
 
@@ -170,7 +172,7 @@ class Site {
   }
 }
 
-/** The path and the query. `URL` would be slower, and would take `//name` for a host. */
+/** Splits a request target into path and query. `URL` would be slower, and would take `//name` for a host. */
 function splitTarget(target = "/"): [path: string, search: string] {
   const mark = target.indexOf("?");
   return mark < 0 ? [target, ""] : [target.slice(0, mark), target.slice(mark)];

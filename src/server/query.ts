@@ -15,16 +15,16 @@ export interface Query {
   /** The media type asked for in the URL. */
   mediaType?: string;
   view: Pick<RenderOptions, "width" | "height" | "dpi" | "region" | "layer">;
-  search?: Search;
+  search?: SearchQuery;
   /** For text and search: a range of pages. */
   pages?: string;
 }
 
-export interface Search {
+export interface SearchQuery {
   words: string;
   fuzzy: boolean;
   partial: boolean;
-  /** The most hits. */
+  /** The search stops after this many hits. */
   limit: number;
 }
 
@@ -41,8 +41,8 @@ const FORMATS = new Map([
   ["json", JSON_TYPE],
 ]);
 
-const LONGEST_SEARCH = 500;
-const USUAL_HITS = 1000;
+const MAX_SEARCH_LENGTH = 500;
+const DEFAULT_HITS = 1000;
 const MAX_HITS = 100_000;
 
 /** Without one of these, a URL names the file itself. */
@@ -59,7 +59,7 @@ function wholeNumber(parameters: URLSearchParams, name: string, least: number): 
   throw badValue(name, `a whole number from ${least}`);
 }
 
-/** The standard's `off` and `len`. */
+/** Parses the standard's `off` and `len`, which choose a range of the reply's bytes. */
 export function parseSlice(parameters: URLSearchParams): { offset: number; length: number } | undefined {
   if (!parameters.has("off") && !parameters.has("len")) return undefined;
   return { offset: wholeNumber(parameters, "off", 0) ?? 0, length: wholeNumber(parameters, "len", 0) ?? Infinity };
@@ -82,11 +82,11 @@ export function parseQuery(parameters: URLSearchParams): Query | undefined {
   };
 }
 
-function parseSearch(parameters: URLSearchParams): Search | undefined {
+function parseSearch(parameters: URLSearchParams): SearchQuery | undefined {
   const words = parameters.get("search");
   if (words === null) return undefined;
-  if (words.length > LONGEST_SEARCH) throw badValue("search", `at most ${LONGEST_SEARCH} characters`);
-  const limit = wholeNumber(parameters, "limit", 1) ?? USUAL_HITS;
+  if (words.length > MAX_SEARCH_LENGTH) throw badValue("search", `at most ${MAX_SEARCH_LENGTH} characters`);
+  const limit = wholeNumber(parameters, "limit", 1) ?? DEFAULT_HITS;
   if (limit > MAX_HITS) throw badValue("limit", `at most ${MAX_HITS}`);
   const flag = (name: string): boolean => ["", "1", "true"].includes(parameters.get(name) ?? "0");
   return { words, limit, fuzzy: flag("fuzzy"), partial: flag("partial") };

@@ -37,7 +37,7 @@ async function* chunksOf(file: ServedFile, offset: number, end: number): AsyncGe
   for (let at = offset; at < end; at += CHUNK_BYTES) yield await file.read(at, Math.min(CHUNK_BYTES, end - at));
 }
 
-/** RFC 9110 13.2.2. A failed precondition throws. */
+/** Evaluates the conditional headers by RFC 9110 13.2.2. A failed precondition throws. */
 function isUnmodified(headers: IncomingHttpHeaders, { etag, modified }: ServedFile): boolean {
   const {
     "if-match": match,
@@ -48,7 +48,7 @@ function isUnmodified(headers: IncomingHttpHeaders, { etag, modified }: ServedFi
   if (match ? !listsTag(match, etag, "strong") : until && Date.parse(modified) > Date.parse(until)) {
     throw new HttpError(412, "the file has changed");
   }
-  // Only the very date counts, since a file may be replaced by an older one.
+  // Only the exact date counts, since a file may be replaced by an older one.
   return none ? listsTag(none, etag, "weak") : since === modified;
 }
 

@@ -1,18 +1,18 @@
 import { type BigIntStats, constants, fstatSync, readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { JpmError } from "../core/error.js";
-import { onFile } from "../node/system/file-error.js";
+import { fileError, onFile } from "../node/system/file-error.js";
 import { entityTag } from "./reply.js";
 
 /** One version of an open file. It gives that version's bytes or fails, and closes when its last holder lets go. */
 export class ServedFile {
   readonly size: number;
   readonly etag: string;
-  /** As an HTTP date. */
+  /** The time of the last change, as an HTTP date. */
   readonly modified: string;
   private holders = 1;
 
-  /** `path` has no links in it. Resolves to nothing if it is not a regular file. */
+  /** Opens a path that has no links in it. Resolves to `undefined` if it is not a regular file. */
   static async open(path: string, name: string): Promise<ServedFile | undefined> {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
     const handle = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
@@ -48,10 +48,14 @@ export class ServedFile {
     return this.checked(bytes, filled);
   }
 
-  /** For a small range, which takes less time to read than to hand to another thread. */
+  /** Reads synchronously. That is for a small range, which takes less time to read than to hand to another thread. */
   readNow(offset: number, length: number): Uint8Array {
     const bytes = Buffer.allocUnsafe(length);
-    return this.checked(bytes, readSync(this.handle.fd, bytes, 0, length, offset));
+    try {
+      return this.checked(bytes, readSync(this.handle.fd, bytes, 0, length, offset));
+    } catch (error) {
+      throw fileError(error, this.name);
+    }
   }
 
   hold(): this {

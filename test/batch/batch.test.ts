@@ -1,7 +1,7 @@
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { describe, expect, it } from "vitest";
-import { runBatch } from "../../src/batch/batch.js";
+import { buildBatch, runBatch } from "../../src/batch/build-batch.js";
 import { localRunner } from "../../src/batch/builders.js";
 import { runJob } from "../../src/batch/job.js";
 import { folderWith, pbm, tiff } from "../node/support.js";
@@ -73,6 +73,38 @@ describe("a batch", () => {
     expect(await batch(root, { runner })).toEqual({
       "fatal.jpm": expect.stringMatching(/^failed .*fatal: .*died 3 times \(SIGKILL\)/),
       "unlucky.jpm": "built 1",
+    });
+  });
+});
+
+describe("buildBatch", () => {
+  const shelves = () => folderWith(scratch, { "in/bad/1.jpg": "", "in/good/1.pbm": pbm(8) });
+
+  it("reports every document, and the command resumes its work", async () => {
+    const cwd = shelves();
+    const result = await buildBatch(join(cwd, "in"), join(cwd, "out"), { dpi: 200, thumbnails: false, jobs: 1 });
+    expect(result).toMatchObject({
+      built: 1,
+      failed: 1,
+      pageCount: 1,
+      documents: [{ code: "damaged" }, { status: "built" }],
+    });
+    const { stdout } = jpmkit(["batch", "in", "-o", "out", "--dpi", "200", "--json"], { cwd });
+    expect(JSON.parse(stdout)).toMatchObject({ built: 0, skipped: 1 });
+  });
+
+  it("stops for a listener's exception, and for its signal", async () => {
+    const [cwd, mine, stop] = [shelves(), new Error("mine"), new AbortController()];
+    const run = (output, options) => buildBatch(join(cwd, "in"), join(cwd, output), { jobs: 1, ...options });
+    await expect(
+      run("a", {
+        onDocument() {
+          throw mine;
+        },
+      }),
+    ).rejects.toBe(mine);
+    await expect(run("b", { signal: stop.signal, onDocument: () => stop.abort() })).rejects.toMatchObject({
+      code: "aborted",
     });
   });
 });

@@ -4,6 +4,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
+import { buildBatch } from "../../src/batch/build-batch.js";
+import { runWorker } from "../../src/batch/queue-worker.js";
 import { buildJpm } from "../../src/node/operations/build.js";
 import { folderWith, pbm } from "../node/support.js";
 import { cli, hasPrograms, jpmkitAsync, scratchFolder } from "../support/environment.js";
@@ -87,6 +89,25 @@ describe.skipIf(!hasPrograms("redis-server"))("a batch on a queue", () => {
 
     survivor.child.kill("SIGTERM");
     expect(await once(survivor.child, "exit")).toEqual([0, null]);
+  });
+
+  it("runs from the library, where a listener's exception stops a worker and loses no job", async () => {
+    const root = folderWith(scratch, Object.fromEntries(pages("a", 1)));
+    const [mine, stop, onDocument] = [new Error("mine"), new AbortController(), vi.fn()];
+    const batch = buildBatch(join(root, "in"), join(root, "out"), { queue: url });
+    await expect(
+      runWorker(url, {
+        jobs: 1,
+        onStart() {
+          throw mine;
+        },
+      }),
+    ).rejects.toBe(mine);
+    const worker = runWorker(url, { jobs: 1, onDocument, signal: stop.signal });
+    expect(await batch).toMatchObject({ built: 1, failed: 0 });
+    stop.abort();
+    await worker;
+    expect(onDocument.mock.calls).toMatchObject([[{ output: join(root, "out/a.jpm"), status: "built" }]]);
   });
 
   it("resumes after the batch command and the worker are both stopped, with no job doubled", async () => {

@@ -107,7 +107,7 @@ describe("a page", () => {
   );
 
   it("is drawn small where no thumbnail is stored, and the document's own is used", async () => {
-    expect(await look(await ask("type=thumb"))).toMatchObject({ width: 160, right: 10 });
+    expect(await look(await ask("type=thumb"))).toMatchObject({ width: 80, right: 10 });
     const { width } = await (await openJpm(cases("document-thumbnail.jpm"))).thumbnail();
     expect((await look(await get(server.url, "/thumbnail.jpm?type=thumb"))).width).toBe(width);
   });

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { appendJpm } from "../../node/operations/append.js";
 import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-options.js";
-import { type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { noteWritten } from "../report.js";
 
 const HELP = `

@@ -1,17 +1,15 @@
-import { availableParallelism } from "node:os";
 import { type Command, Option } from "commander";
-import { type DocumentReport, runBatch } from "../../batch/batch.js";
-import { localRunner } from "../../batch/builders.js";
-import { queueRunner } from "../../batch/queue.js";
+import { type BatchResult, buildBatch } from "../../batch/build-batch.js";
 import { plural } from "../../core/plural.js";
-import { BUILDER_COMMAND, describeOutcome } from "../batch-output.js";
+import { noteDocument } from "../batch-output.js";
 import { type BuildFlags, scanSettingsFrom, withScanSettings } from "../build-options.js";
-import { positiveInteger } from "../options.js";
-import { formatBytes, note, print, printable, printJson, progress, warn } from "../report.js";
+import { positiveInteger } from "../common-options.js";
+import { formatBytes, print, printable, printJson, progress, warn } from "../report.js";
 
 interface Flags extends BuildFlags {
   output: string;
   format: "jpm" | "pdf";
+  text?: "none";
   queue?: string;
   json?: boolean;
 }
@@ -24,15 +22,10 @@ Examples:
   jpmkit batch scans/ -o library/ --ocr eng
   jpmkit batch /srv/scans -o /srv/library --queue redis://queue.example.org`;
 
-async function report(documents: DocumentReport[], json: boolean | undefined): Promise<void> {
-  const [built, skipped, failed] = ["built", "skipped", "failed"].map(
-    (wanted) => documents.filter(({ status }) => status === wanted).length,
-  );
-  const made = documents.filter((document) => document.status !== "failed");
-  const pageCount = made.reduce((sum, document) => sum + document.pageCount, 0);
-  const bytes = made.reduce((sum, document) => sum + document.bytes, 0);
+async function report(result: BatchResult, json: boolean | undefined): Promise<void> {
+  const { built, skipped, failed, pageCount, bytes, documents } = result;
   if (failed > 0) process.exitCode = 1;
-  if (json) return printJson({ built, skipped, failed, pageCount, bytes, documents });
+  if (json) return printJson(result);
   const troubles = documents.flatMap((document) =>
     document.status === "failed" ? `failed: ${document.error}` : document.leftOut.map((line) => `left out: ${line}`),
   );
@@ -42,23 +35,22 @@ async function report(documents: DocumentReport[], json: boolean | undefined): P
 }
 
 async function batch(root: string, flags: Flags): Promise<void> {
-  const { output, format, queue, jobs = availableParallelism() } = flags;
-  const documents = await runBatch({
-    root,
-    output,
+  const { output, format, queue, jobs, text } = flags;
+  const result = await buildBatch(root, output, {
+    ...scanSettingsFrom(flags),
+    text,
     format,
-    settings: scanSettingsFrom(flags),
-    runner: queue === undefined ? localRunner(BUILDER_COMMAND, jobs) : queueRunner(queue, warn),
-    isLocal: queue === undefined,
+    queue,
+    jobs,
     onWarning: warn,
     onDocument(document, done, total) {
       if (document.status === "built") for (const line of document.warnings) warn(line);
-      if (flags.quiet) return;
-      if (document.status !== "skipped") note(describeOutcome(document.output, document));
+      if (flags.quiet && !(document.status === "failed" && document.code === "internal")) return;
+      if (document.status !== "skipped") noteDocument(document);
       progress(done, total);
     },
   });
-  await report(documents, flags.json);
+  await report(result, flags.json);
 }
 
 export function define(command: Command): void {

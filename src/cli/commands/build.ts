@@ -3,7 +3,7 @@ import { plural } from "../../core/plural.js";
 import { readListFile } from "../../node/ingest/list-file.js";
 import { buildJpm } from "../../node/operations/build.js";
 import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-options.js";
-import { repeated } from "../options.js";
+import { repeated } from "../common-options.js";
 import { formatBytes, note } from "../report.js";
 
 interface Flags extends BuildFlags {

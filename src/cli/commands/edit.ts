@@ -1,7 +1,6 @@
 import { type Command, Option } from "commander";
 import { editJpm } from "../../node/operations/edit.js";
 import { resolution } from "../build-options.js";
-import { type EditFlags, editFrom } from "../edit-flags.js";
 import {
   JOBS_OPTION,
   OUTPUT_OPTION,
@@ -10,7 +9,8 @@ import {
   readOptionsFrom,
   repeated,
   withReadOptions,
-} from "../options.js";
+} from "../common-options.js";
+import { type EditFlags, editFrom } from "../edit-flags.js";
 import { noteWritten, progress } from "../report.js";
 
 const HELP = `

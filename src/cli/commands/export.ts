@@ -1,10 +1,6 @@
 import type { Command } from "commander";
-import { selectPages } from "../../document/model/page-range.js";
-import { openJpmFile } from "../../node/operations/open.js";
-import { checkOutputName } from "../../node/operations/output-name.js";
-import { writeAtomically } from "../../node/system/atomic-write.js";
-import { writePdf } from "../../pdf/writer.js";
-import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { exportPdf } from "../../node/operations/export.js";
+import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { noteWritten, progress } from "../report.js";
 
 interface Flags extends ReadFlags {
@@ -21,18 +17,8 @@ Examples:
   jpmkit export https://example.org/book.jpm --pages 41-58 -o chapter.pdf`;
 
 async function run(input: string, flags: Flags): Promise<void> {
-  checkOutputName(flags.output, "pdf");
-  const readOptions = readOptionsFrom(flags);
-  const document = await openJpmFile(input, readOptions);
-  try {
-    const pageNumbers = flags.pages === undefined ? undefined : selectPages(flags.pages, document.pageCount, input);
-    const coded = await document.coded(pageNumbers);
-    const { limits, onWarning } = readOptions;
-    const options = { name: document.name, pageNumbers, limits, onWarning, onProgress: progress };
-    noteWritten(flags.output, await writeAtomically(flags.output, (sink) => writePdf(sink, coded, options)));
-  } finally {
-    await document.close();
-  }
+  const { output, pages } = flags;
+  noteWritten(output, await exportPdf(input, output, { ...readOptionsFrom(flags), pages, onProgress: progress }));
 }
 
 export function define(command: Command): void {

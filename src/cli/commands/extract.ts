@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { plural } from "../../core/plural.js";
 import { extractJpm } from "../../node/operations/extract.js";
-import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { fail, note, progress } from "../report.js";
 
 const HELP = `

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { plural } from "../../core/plural.js";
 import { formatPages } from "../../document/model/page-range.js";
 import { fetchJpm } from "../../node/operations/fetch.js";
-import { OUTPUT_OPTION, PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { OUTPUT_OPTION, PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { note, progress } from "../report.js";
 
 const HELP = `

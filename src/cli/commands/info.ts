@@ -7,7 +7,7 @@ import type { DocumentInfo, PageInfo } from "../../document/read/describe.js";
 import { dumpFile } from "../../document/read/dump-file.js";
 import { describeJpm } from "../../node/operations/info.js";
 import { withFile } from "../../node/system/open-document.js";
-import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { fail, formatBytes, print, printable, printJson } from "../report.js";
 
 interface Flags extends ReadFlags {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { mergeJpm } from "../../node/operations/merge.js";
-import { OUTPUT_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { OUTPUT_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { noteWritten, progress } from "../report.js";
 
 const HELP = `

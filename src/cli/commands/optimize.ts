@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { type OptimizeOptions, optimizeJpm } from "../../node/operations/optimize.js";
-import { OUTPUT_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { OUTPUT_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { noteWritten, progress, warn } from "../report.js";
 
 type Flags = ReadFlags &

@@ -14,7 +14,7 @@ import {
   readOptionsFrom,
   rectangle,
   withReadOptions,
-} from "../options.js";
+} from "../common-options.js";
 import { fail, note, progress } from "../report.js";
 
 interface Flags extends ReadFlags, RenderFilesOptions {

@@ -3,7 +3,7 @@ import { plural } from "../../core/plural.js";
 import { selectPages } from "../../document/model/page-range.js";
 import { type SearchHit, searchDocument } from "../../document/text/search.js";
 import { openJpmFile } from "../../node/operations/open.js";
-import { PAGES_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { PAGES_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { fail, note, print, printable, progress } from "../report.js";
 import { noteIfTextless } from "../textless.js";
 

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { serve } from "../../server/serve.js";
-import { limitsFrom, positiveInteger, repeated, withLimits } from "../options.js";
-import { note, print, warn } from "../report.js";
+import { limitsFrom, positiveInteger, repeated, withLimits } from "../common-options.js";
+import { note, noteStack, print, warn } from "../report.js";
 
 interface Flags {
   port?: number;
@@ -57,7 +57,10 @@ export function define(command: Command): void {
         cors: flags.corsOrigin ?? flags.cors,
         cacheBytes: flags.cache && flags.cache * 1e6,
         limits: limitsFrom(flags),
-        onError: (error) => warn(error.message),
+        onError: (error) => {
+          warn(error.message);
+          noteStack(error);
+        },
       });
       await print(`${url}\n`);
       note(`Serving ${root}; press Ctrl-C to stop.`);

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { splitJpm } from "../../node/operations/split.js";
-import { OUTPUT_OPTION, PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { OUTPUT_OPTION, PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { noteWritten, progress } from "../report.js";
 
 const HELP = `

@@ -2,10 +2,10 @@ import { type Command, Option } from "commander";
 import { TEXT_FORMATS, type TextFormat } from "../../../htx/export/formats.js";
 import { selectPages } from "../../document/model/page-range.js";
 import { extractText } from "../../document/text/export.js";
+import { checkOutputName } from "../../node/operations/arguments.js";
 import { openJpmFile } from "../../node/operations/open.js";
-import { checkOutputName } from "../../node/operations/output-name.js";
 import type { Rectangle } from "../../raster/raster.js";
-import { PAGES_OPTION, type ReadFlags, readOptionsFrom, rectangle, withReadOptions } from "../options.js";
+import { PAGES_OPTION, type ReadFlags, readOptionsFrom, rectangle, withReadOptions } from "../common-options.js";
 import { fail, print } from "../report.js";
 import { noteIfTextless } from "../textless.js";
 

@@ -1,10 +1,11 @@
 import type { Command } from "commander";
-import { describeAt, locate } from "../../core/error.js";
+import { describeAt } from "../../core/error.js";
 import { plural } from "../../core/plural.js";
 import { formatPages } from "../../document/model/page-range.js";
 import type { Validation } from "../../document/validate/validate.js";
 import { validateJpmFile } from "../../node/operations/validate.js";
-import { type ReadFlags, readOptionsFrom, withReadOptions } from "../options.js";
+import { failureOf } from "../../node/system/failure.js";
+import { type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
 import { fail, print, printable, printJson, progress } from "../report.js";
 
 interface Flags extends ReadFlags {
@@ -37,7 +38,9 @@ async function run(files: string[], flags: Flags): Promise<void> {
       if (flags.json) results.push({ file, ...result });
       else await print(describe(file, result));
     } catch (error) {
-      const failure = locate(error, { file }, "io");
+      const failure = failureOf(error, { file });
+      // A fault of ours says nothing about the file, so it must not be listed as not valid.
+      if (failure.code === "internal") throw failure;
       fail(failure);
       const findings = [{ severity: "error", rule: "unreadable", message: failure.reason, file }];
       results.push({ file, valid: false, pageCount: 0, remotePages: [], findings });

@@ -1,11 +1,11 @@
 import { availableParallelism } from "node:os";
 import { type Command, Option } from "commander";
 import { serveParent } from "../../batch/builders.js";
-import { runWorker } from "../../batch/worker.js";
+import { DEAD_AFTER_SECONDS, runWorker } from "../../batch/queue-worker.js";
 import { JpmError } from "../../core/error.js";
 import { plural } from "../../core/plural.js";
-import { BUILDER_COMMAND, describeOutcome } from "../batch-output.js";
-import { positiveInteger, positiveNumber } from "../options.js";
+import { noteDocument } from "../batch-output.js";
+import { positiveInteger, positiveNumber } from "../common-options.js";
 import { note, warn } from "../report.js";
 
 interface Flags {
@@ -28,12 +28,11 @@ async function work({ queue, jobs = availableParallelism(), deadAfter, builder }
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
   await runWorker(queue, {
-    command: BUILDER_COMMAND,
     jobs,
     deadAfter,
     onReady: () => note(`waiting for jobs, to build ${plural(jobs, "document")} at once`),
     onStart: ({ input }) => note(`started ${input}`),
-    onOutcome: ({ output }, outcome) => note(describeOutcome(output, outcome)),
+    onDocument: noteDocument,
     onWarning: warn,
     signal: stop.signal,
   });
@@ -43,7 +42,12 @@ export function define(command: Command): void {
   command
     .option("--queue <redis://...>", "the Redis server that jpmkit batch was given")
     .option("-j, --jobs <n>", "documents to build at once (default: one for each core)", positiveInteger)
-    .option("--dead-after <seconds>", "the silence after which a worker's jobs go to others", positiveNumber, 20)
+    .option(
+      "--dead-after <seconds>",
+      "the silence after which a worker's jobs go to others",
+      positiveNumber,
+      DEAD_AFTER_SECONDS,
+    )
     .addOption(new Option("--builder").hideHelp())
     .addHelpText("after", HELP)
     .action(work);

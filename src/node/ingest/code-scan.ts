@@ -8,7 +8,7 @@ import { asPixels, flattenLayer } from "../image-formats/flatten.js";
 import { CONVERTED_PROFILE, DAMAGED_PROFILE, isForColour, isStorable } from "../image-formats/profile.js";
 import { type CodedScan, type DecodedScan, isMirrored, rotationOf, type Scan } from "../image-formats/scan.js";
 import { simplify, toEightBits } from "../image-formats/tones.js";
-import type { ScanSettings } from "./options.js";
+import type { ScanSettings } from "./scan-options.js";
 
 interface CodedResult extends CompressedPage {
   /** The upright pixels that were coded, unless coded data was copied. */
@@ -23,7 +23,7 @@ async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings):
   return { page, summary: "copied" };
 }
 
-/** The plainest raster that shows the scan, with a profile only if the page is to keep it. */
+/** Returns the scan with as few channels and bits as it needs, and with a profile only if the page is to keep it. */
 async function pictureOf(scan: Scan, { mode, limits }: ScanSettings, warn: Warn): Promise<DecodedScan> {
   if ("coded" in scan) return { raster: await flattenLayer(layersOf(scan.coded)[0], limits) };
   const { raster, profile } = scan;

@@ -18,25 +18,25 @@ import { listFolder, readInput } from "./input-file.js";
 import { indexSidecars } from "./sidecars.js";
 import { readSidecars, readTextFile } from "./text-input.js";
 
-interface Reading {
+export interface EditFileOptions {
   limits?: Partial<Limits>;
   onWarning: Warn;
 }
 
-function naming(name: string, warn: Warn): Warn {
+function withFileName(name: string, warn: Warn): Warn {
   return (message) => warn(`${name}: ${message}`);
 }
 
-export function readOutlineFile(name: string, { onWarning }: Reading): Promise<OutlineItem[]> {
+export function readOutlineFile(name: string, { onWarning }: EditFileOptions): Promise<OutlineItem[]> {
   return at({ file: name }, async () => {
-    const text = decodeText(await readInput({ name }), naming(name, onWarning));
+    const text = decodeText(await readInput({ name }), withFileName(name, onWarning));
     if (text.trim() === "") throw new JpmError("damaged", "the file is empty; --outline none removes the outline");
     return parseOutline(text);
   });
 }
 
-/** An XML file as a box of this type, byte for byte. */
-export function readMetadataFile(name: string, type: "xml " | "jp2i", { limits }: Reading): Promise<KeptBox> {
+/** Reads an XML file as a box of this type, byte for byte. */
+export function readMetadataFile(name: string, type: "xml " | "jp2i", { limits }: EditFileOptions): Promise<KeptBox> {
   return at({ file: name }, async () => {
     const contents = await readInput({ name });
     const onMended = (reason: string): never => {
@@ -47,18 +47,18 @@ export function readMetadataFile(name: string, type: "xml " | "jp2i", { limits }
   });
 }
 
-/** The annotations of each page. One that names no page goes on all of `numbers`. */
+/** Reads the annotations of each page. An annotation that names no page goes on all of `numbers`. */
 export async function readAnnotationFile(
   name: string,
   numbers: readonly number[],
   pageCount: number,
-  reading: Reading,
+  reading: EditFileOptions,
 ): Promise<Map<number, Annotation[]>> {
   const chosen = new Set(numbers);
   const byPage = new Map<number, Annotation[]>();
   for (const { page, ...annotation } of parseAnnotations(await readInput({ name }), {
     name,
-    onWarning: naming(name, reading.onWarning),
+    onWarning: withFileName(name, reading.onWarning),
   })) {
     if (page !== undefined) checkPageNumber(page, pageCount, name);
     if (page !== undefined && !chosen.has(page)) {
@@ -79,7 +79,7 @@ export async function readTextSource(
   name: string,
   numbers: readonly number[],
   pageCount: number,
-  reading: Reading,
+  reading: EditFileOptions,
 ): Promise<(number: number) => Promise<Htx | undefined>> {
   const groups = (await onFile(name, stat(name))).isDirectory()
     ? indexSidecars(await listFolder(name)).groups

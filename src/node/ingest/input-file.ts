@@ -33,14 +33,14 @@ export async function withInput<T>(file: InputFile, work: (source: ByteSource) =
   }
 }
 
-/** Bytes in shared memory, so that each page's job does not copy them all. */
+/** Puts the bytes in shared memory, so that each page's job does not copy them all. */
 export function inputOfBytes(bytes: Uint8Array, name: string): InputFile {
   const shared = new Uint8Array(new SharedArrayBuffer(bytes.length));
   shared.set(bytes);
   return { name, bytes: shared };
 }
 
-const LITTER =
+const SYSTEM_FILES =
   /^(\..*|~\$.*|.*~|thumbs\.db(:encryptable)?|ehthumbs(_vista)?\.db|desktop\.ini|icon\r|__macosx|@eadir|\$recycle\.bin|system volume information|lost\+found|.*:zone\.identifier)$/is;
 
 const collator = new Intl.Collator("en", { numeric: true });
@@ -49,12 +49,12 @@ export function withoutExtension(name: string): string {
   return name.replace(/\.[a-z][a-z\d]*$/i, "");
 }
 
-/** 2 before 10, `page.tif` before `page-2.tif`, and the same in every locale. */
+/** Puts 2 before 10 and `page.tif` before `page-2.tif`, in every locale. */
 function naturalOrder(a: string, b: string): number {
   return collator.compare(withoutExtension(a), withoutExtension(b)) || collator.compare(a, b) || (a < b ? -1 : 1);
 }
 
-/** What a folder holds, in natural order, without hidden files and what operating systems leave behind. */
+/** Lists a folder in natural order, without hidden files and what operating systems leave behind. */
 export async function listFolder(folder: string): Promise<InputFile[]> {
   const entries = await onFile(folder, readdir(folder, { encoding: "buffer" }));
   return entries
@@ -63,7 +63,7 @@ export async function listFolder(folder: string): Promise<InputFile[]> {
       if (raw.equals(Buffer.from(name))) return { name };
       return { name: raw.toString("latin1"), rawPath: new Uint8Array(Buffer.concat([Buffer.from(folder + sep), raw])) };
     })
-    .filter(({ name }) => !LITTER.test(name))
+    .filter(({ name }) => !SYSTEM_FILES.test(name))
     .sort((a, b) => naturalOrder(a.name, b.name))
     .map((entry) => ({ ...entry, name: join(folder, entry.name) }));
 }

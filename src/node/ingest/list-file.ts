@@ -7,7 +7,7 @@ import { JpmError } from "../../core/error.js";
 import { onFile } from "../system/file-error.js";
 
 /** Takes off the spaces, empty cells and quotes that editors, spreadsheets and "Copy as path" put round a path. */
-function undress(line: string): string {
+function stripDecoration(line: string): string {
   let end = line.length;
   while (end > 0 && (line[end - 1] <= " " || ",;".includes(line[end - 1]))) end--;
   return line
@@ -18,7 +18,7 @@ function undress(line: string): string {
 
 /**
  * Reads one path a line, or paths ended by NUL. `-` is standard input. A relative path is looked for beside the list,
- * and then from the working folder. One that is nowhere is returned too, so that it fails as any missing input does.
+ * and then from the working folder. A path that is found in neither place is returned too, so that it fails as any missing input does.
  */
 export async function readListFile(path: string): Promise<string[]> {
   const bytes = await onFile(path, path === "-" ? buffer(process.stdin) : readFile(path));
@@ -26,7 +26,7 @@ export async function readListFile(path: string): Promise<string[]> {
   const text = decodeText(bytes).replace(/^\ufeff/, "");
   const paths: string[] = [];
   for (const line of text.split(text.includes("\0") ? "\0" : /\r\n?|\n/)) {
-    const bare = undress(line);
+    const bare = stripDecoration(line);
     const forward = bare.replaceAll("\\", "/");
     const names = [line, bare, forward, forward.normalize("NFC"), forward.normalize("NFD")];
     if (bare === "") continue;

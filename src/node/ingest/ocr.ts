@@ -53,7 +53,7 @@ function asPnm(picture: Bitmap | Pixels): Uint8Array[] {
   return [Buffer.from(header), picture.data];
 }
 
-/** The text of an upright picture, at a scale of its own. */
+/** Runs OCR on an upright picture. The text has its own scale, so it must be fitted to the page. */
 export async function recognise(picture: Bitmap | Pixels, dpi: Dpi, languages: string): Promise<Htx | undefined> {
   // Outside this range Tesseract complains and uses the nearest end.
   const stated = Math.min(2400, Math.max(70, Math.round(dpi.x)));
@@ -63,7 +63,7 @@ export async function recognise(picture: Bitmap | Pixels, dpi: Dpi, languages: s
   return importText(hocr)[0];
 }
 
-/** The text of a page as it is drawn. */
+/** Draws a page and runs OCR on it. */
 export async function recognisePage({ page, languages, limits }: OcrJob): Promise<Htx | undefined> {
   const { x, y } = dpiOf(page) ?? ASSUMED_DPI;
   const finer = Math.max(x, y);
@@ -76,7 +76,7 @@ interface OcrJob {
   limits?: Partial<Limits>;
 }
 
-/** The page with newly recognised text in place of its own. Its annotations and pictures stay. */
+/** Returns the page with newly recognised text in place of its own. Its annotations and pictures stay. */
 export async function ocrTask(job: OcrJob): Promise<CodedPage> {
   const { limits } = job;
   return replaceText(job.page, await recognisePage(job), { limits });

@@ -1,13 +1,13 @@
-import { JpmError, type Warn } from "../../core/error.js";
+import { hasCode, type JpmError, type Warn } from "../../core/error.js";
 import { type CodedPage, type Collection, dpiOf, type Layer, layersOf } from "../../document/model/coded-page.js";
 import { type CompressedPage, compressPage } from "../../mrc/compress.js";
 import { type LabelledPdf, readLabelledPdf, readPdf } from "../../pdf/reader.js";
 import { asPixels, flattenLayer, flattenPage } from "../image-formats/flatten.js";
 import { type InputFile, readInput } from "./input-file.js";
-import type { ScanSettings } from "./options.js";
+import type { ScanSettings } from "./scan-options.js";
 
 /** Coding a lossy picture again loses more, which is worth it only if the page shrinks to this share. */
-const WORTHWHILE = 0.75;
+const MAX_RECODED_SHARE = 0.75;
 
 export interface PdfPage {
   page: CodedPage;
@@ -32,7 +32,7 @@ interface RefusedPage {
   label: string | undefined;
 }
 
-/** `key` stands for this reading of the file, which may have changed since an earlier one. */
+/** Reads one page. `key` stands for this reading of the file, which may have changed since an earlier one. */
 export async function readPdfPage(
   file: InputFile,
   key: string,
@@ -57,7 +57,7 @@ export async function readPdfPage(
   try {
     return { page: await document.page(number), isExported: document.isExported(number) };
   } catch (error) {
-    if (!(error instanceof JpmError && error.code === "unsupported")) throw error;
+    if (!hasCode(error, "unsupported")) throw error;
     return { refusal: error, label: document.label(number) };
   }
 }
@@ -100,7 +100,7 @@ export async function recodePdfPage(found: PdfPage, settings: ScanSettings): Pro
   const coded = await compressPage(asPixels(raster), { mode, quality, imageCoder, maskCoder, dpi: dpiOf(page) });
   const mayStay =
     mode === "auto" && raster.kind !== "bitmap" && (imageCoder === "jpeg2000" || imageCoder === layer?.coder);
-  if (mayStay && sizeOf(coded.page) > WORTHWHILE * sizeOf(page)) return copied;
+  if (mayStay && sizeOf(coded.page) > MAX_RECODED_SHARE * sizeOf(page)) return copied;
   const { layoutObjects, colour } = coded.page;
   return { page: { ...page, layoutObjects, colour }, summary: coded.summary };
 }

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { importText } from "../../../htx/import/index.js";
 import type { Htx } from "../../../htx/model.js";
-import type { JpmError } from "../../core/error.js";
+import { hasCode, type JpmError } from "../../core/error.js";
 import { POINTS_PER_INCH } from "../../pdf/geometry.js";
 import { ASSUMED_DPI } from "../../raster/raster.js";
 import { memorySource } from "../../source/source.js";
@@ -9,7 +9,7 @@ import { readPnm } from "../image-formats/pnm.js";
 import { checkSize, type ReadOptions, type Scan, sizeOf } from "../image-formats/scan.js";
 import { runProgram } from "../system/program.js";
 import { type InputFile, readInput } from "./input-file.js";
-import { type ScanSettings, statedDpi } from "./options.js";
+import { type ScanSettings, statedDpi } from "./scan-options.js";
 
 const HOCR_CLASSES: Record<string, string> = { block: "ocr_par", line: "ocr_line", word: "ocrx_word" };
 
@@ -56,7 +56,10 @@ export async function rasterisePdfPage(
   const drawn = await readPnm(memorySource(await poppler("pdftoppm", ["-cropbox", "-r", `${resolution}`])), 0, options);
   const { width, height } = sizeOf(drawn);
   // A PDF may forbid the copying of its text.
-  const layout = await poppler("pdftotext", ["-cropbox", "-bbox-layout"], ["-"]).catch(() => "");
+  const layout = await poppler("pdftotext", ["-cropbox", "-bbox-layout"], ["-"]).catch((error) => {
+    if (hasCode(error, "io", "unsupported")) return "";
+    throw error;
+  });
   options.warn(`not a plain scan, so drawn as a picture at ${resolution} dpi`);
   const text =
     settings.text === "none" ? undefined : textOfLayout(String(layout), width / scale, height / scale, settings);

@@ -6,9 +6,9 @@ const TEXT_ENDINGS = [".hocr", ".hocr.html", ".alto.xml", ".page.xml", ".htx", "
 
 /** The text files of one folder. */
 export interface Sidecars {
-  /** Those that are named after `scan`, as `page.hocr` or `page.tif.hocr`, the richest first. */
+  /** Returns the files that are named after `scan`, as `page.hocr` or `page.tif.hocr`, the richest first. */
   of(scan: InputFile): InputFile[];
-  /** All, in groups that share a name, in the folder's order. */
+  /** All the files, in groups that share a name, in the folder's order. */
   groups: InputFile[][];
 }
 

@@ -1,12 +1,12 @@
 import { importText } from "../../../htx/import/index.js";
 import type { Htx, TextOptions } from "../../../htx/model.js";
 import { fitToPage, type Orientation, orient } from "../../../htx/transform.js";
-import { JpmError, locate, type Warn } from "../../core/error.js";
+import { locate, type Warn } from "../../core/error.js";
 import type { CodedPage, Dpi } from "../../document/model/coded-page.js";
 import { uprightTextOf, withText } from "../../document/text/page-text.js";
 import { rotationOf, type Scan, sizeOf } from "../image-formats/scan.js";
 import { type InputFile, readInput } from "./input-file.js";
-import type { ScanSettings } from "./options.js";
+import { maySkip, type ScanSettings } from "./scan-options.js";
 
 /** A page's text, or the files in which a worker is to look for it. */
 export type PageText = Htx | InputFile[];
@@ -15,7 +15,7 @@ export async function readTextFile(file: InputFile, { limits }: ScanSettings, on
   return importText(await readInput(file), { name: file.name, limits, onWarning });
 }
 
-/** The pages of the first of a scan's text files that holds OCR. XML beside a scan is often only its metadata. */
+/** Reads the first of a scan's text files that holds OCR. XML beside a scan is often only its metadata. */
 export async function readSidecars(
   files: InputFile[],
   pageCount: number,
@@ -32,10 +32,9 @@ export async function readSidecars(
       }
       return pages;
     } catch (error) {
-      if (!(error instanceof JpmError && (error.code === "unsupported" || settings.skipDamaged))) {
-        throw locate(error, { file: file.name });
-      }
-      warn(`${error.message}; it was not used as text`);
+      const failure = locate(error, { file: file.name });
+      if (failure.code !== "unsupported" && !maySkip(failure, settings)) throw failure;
+      warn(`${failure.message}; it was not used as text`);
     }
   }
   return [];

@@ -8,12 +8,16 @@ import { mergeDocuments } from "../../document/transform/merge.js";
 import { selectDocument } from "../../document/transform/select.js";
 import type { BodyOptions } from "../../document/write/body.js";
 import type { Written } from "../../document/write/writer.js";
-import type { ScanInput, ScanOptions } from "../ingest/options.js";
+import type { ScanInput, ScanOptions } from "../ingest/scan-options.js";
 import { withEditableFile } from "../system/editable-file.js";
+import { checkPath } from "../system/file-error.js";
 import { reopeningSource } from "../system/file-source.js";
 import { withLock } from "../system/lock.js";
 import { withReaders } from "../system/open-document.js";
+import { runOperation } from "./arguments.js";
+import { guardDocument } from "./save.js";
 
+/** Options of `appendJpm`: those for making pages from scans, and those for opening documents. */
 export type AppendOptions = OpenOptions & ScanOptions & Pick<BodyOptions, "onProgress">;
 
 /** Where a JPM file has its brand. */
@@ -21,16 +25,16 @@ const BRAND_OFFSET = 20;
 
 async function isDocument(input: ScanInput): Promise<boolean> {
   if (typeof input === "string" && isHttp(input)) return true;
-  // What cannot be read is left for the reading of scans to report.
+  // An input that cannot be read counts as a scan, so that the search for scans reports it.
   const start =
     typeof input === "string"
       ? await reopeningSource(input)
           .then((source) => source.read(0, BRAND_OFFSET + 4))
           .catch(() => new Uint8Array(0))
-      : "bytes" in input
-        ? input.bytes
-        : input;
-  return hasBytes(start, SIGNATURE) && hasBytes(start, "jpm ", BRAND_OFFSET);
+      : input instanceof Uint8Array
+        ? input
+        : input?.bytes;
+  return start instanceof Uint8Array && hasBytes(start, SIGNATURE) && hasBytes(start, "jpm ", BRAND_OFFSET);
 }
 
 /** Calls `work` with the pages of scans and of JPM documents, in the order given. */
@@ -40,7 +44,7 @@ async function withPagesOf<T>(
   work: (document: CodedDocument) => Promise<T>,
 ): Promise<T> {
   const documents: (string | Uint8Array)[] = [];
-  // Each is a document's index, or a run of scans.
+  // Each part is an index into `documents`, or a run of scans.
   const parts: (number | ScanInput[])[] = [];
   for (const input of inputs) {
     const last = parts.at(-1);
@@ -68,19 +72,22 @@ async function withPagesOf<T>(
  * Adds scans, JPM documents or coded pages to the end of a file, in place. Whenever the process ends, the file is the
  * old document or the new one. With `title` the new pages make a chapter. Resolves to the new totals.
  */
-export async function appendJpm(
+export function appendJpm(
   path: string,
   inputs: ScanInput | readonly ScanInput[] | CodedDocument,
   options: AppendOptions = {},
 ): Promise<Written> {
-  if (isHttp(path)) throw new JpmError("usage", "only a local file can be appended to", { file: path });
-  const { onProgress, signal } = options;
-  return withLock(path, options, () =>
-    withEditableFile(path, options, (target, reader) => {
-      const append = (added: CodedDocument): Promise<Written> =>
-        appendPages(target, reader, added, { onProgress, signal });
-      if (typeof inputs === "object" && "pages" in inputs) return append(inputs);
-      return withPagesOf([inputs].flat(), { ...options, exclude: [path, ...(options.exclude ?? [])] }, append);
-    }),
-  );
+  return runOperation(options, async (options) => {
+    checkPath(path, "the file to append to");
+    if (isHttp(path)) throw new JpmError("usage", "only a local file can be appended to", { file: path });
+    const { onProgress, signal } = options;
+    return withLock(path, options, () =>
+      withEditableFile(path, options, (target, reader) => {
+        const append = (added: CodedDocument): Promise<Written> =>
+          appendPages(target, reader, added, { onProgress, signal });
+        if (typeof inputs === "object" && inputs !== null && "pages" in inputs) return append(guardDocument(inputs));
+        return withPagesOf([inputs].flat(), { ...options, exclude: [path, ...(options.exclude ?? [])] }, append);
+      }),
+    );
+  });
 }

@@ -3,11 +3,12 @@ import { JpmError } from "../../core/error.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
 import { type Written, writeJpm } from "../../document/write/writer.js";
 import type { ByteSink } from "../../source/sink.js";
-import type { ScanInput, ScanOptions } from "../ingest/options.js";
+import type { ScanInput, ScanOptions } from "../ingest/scan-options.js";
 import { writeAtomically } from "../system/atomic-write.js";
-import { checkOutputName } from "./output-name.js";
+import { checkOutputName, runOperation } from "./arguments.js";
 import { scanDocument } from "./scan-document.js";
 
+/** What `buildJpm` wrote. */
 export interface BuildResult extends Written {
   /** Why each page that `skipDamaged` left out could not be read. */
   leftOut: JpmError[];
@@ -18,7 +19,6 @@ function isPdf(path: string): boolean {
 }
 
 async function protectInputs(inputs: readonly ScanInput[], output: string): Promise<void> {
-  checkOutputName(output, "jpm", "pdf");
   const target = await realpath(output).catch(() => {});
   for (const input of target ? inputs : []) {
     if (typeof input === "string" && (await realpath(input).catch(() => {})) === target) {
@@ -36,15 +36,18 @@ async function writeAsPdf(sink: ByteSink, document: CodedDocument, options: Scan
  * Makes a JPM file of scans, or a PDF if `output` ends in `.pdf`. A file that is already there is replaced only on
  * success.
  */
-export async function buildJpm(
+export function buildJpm(
   inputs: ScanInput | readonly ScanInput[],
   output: string,
   options: ScanOptions = {},
 ): Promise<BuildResult> {
-  await protectInputs([inputs].flat(), output);
-  const document = await scanDocument(inputs, { ...options, exclude: [output, ...(options.exclude ?? [])] });
-  const written = await writeAtomically(output, (sink) =>
-    isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document),
-  );
-  return { ...written, leftOut: document.leftOut };
+  return runOperation(options, async (options) => {
+    checkOutputName(output, "jpm", "pdf");
+    await protectInputs([inputs].flat(), output);
+    const document = await scanDocument(inputs, { ...options, exclude: [output, ...(options.exclude ?? [])] });
+    const written = await writeAtomically(output, (sink) =>
+      isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document),
+    );
+    return { ...written, leftOut: document.leftOut };
+  });
 }

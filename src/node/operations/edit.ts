@@ -1,3 +1,5 @@
+import { guardCallback } from "../../core/callbacks.js";
+import { JpmError } from "../../core/error.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
 import { selectPages } from "../../document/model/page-range.js";
 import type { DocumentReader } from "../../document/read/reader.js";
@@ -6,15 +8,24 @@ import { type DocumentEdit, editDocument } from "../../document/transform/edit.j
 import type { Written } from "../../document/write/writer.js";
 import { withReader } from "../system/open-document.js";
 import { openPool } from "../workers/pool.js";
-import { type RewriteOptions, replacing, saveJpm } from "./save.js";
+import { runOperation } from "./arguments.js";
+import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 
+/** Options of `editJpm`. */
 export interface EditOptions extends RewriteOptions {
-  /** Tesseract's languages, such as `eng+deu`. The text that it finds, after any turn, replaces a page's own. */
+  /** Tesseract's languages, such as `eng+deu`. The text that it finds, after any rotation, replaces a page's own. Default: no OCR. */
   ocr?: string;
   /** The pages to run OCR on, as numbers or a range. Default: all. */
   ocrPages?: string | readonly number[];
   /** Pages to run OCR on at once. Default: one for each core. */
   jobs?: number;
+}
+
+/** Checks a caller's edit, and marks what its `page` function throws as the caller's. */
+function guardEdit(edit: DocumentEdit): DocumentEdit {
+  if (typeof edit !== "object" || edit === null)
+    throw new JpmError("usage", "an edit must be an object, or a function that returns one");
+  return edit.page ? { ...edit, page: guardCallback(edit.page.bind(edit)) } : edit;
 }
 
 async function saveEdited(
@@ -24,14 +35,14 @@ async function saveEdited(
   options: EditOptions,
 ): Promise<Written> {
   const { ocr: languages, limits, signal } = options;
-  if (languages === undefined) return saveJpm(output, await editDocument(reader, edit), options);
+  if (languages === undefined) return writeDocument(output, await editDocument(reader, edit), options);
   const wanted = new Set(selectPages(options.ocrPages, reader.entries.length, reader.name));
   await (await import("../ingest/ocr.js")).checkOcr(languages);
   const pool = await openPool(options.jobs, wanted.size);
   const finish = (page: CodedPage, number: number): Promise<CodedPage> | CodedPage =>
     wanted.has(number) ? pool.run("ocr", { page, languages, limits }, signal) : page;
   try {
-    return await saveJpm(output, await editDocument(reader, edit, { ahead: 2 * pool.size, finish }), options);
+    return await writeDocument(output, await editDocument(reader, edit, { ahead: 2 * pool.size, finish }), options);
   } finally {
     await pool.close();
   }
@@ -47,9 +58,16 @@ export function editJpm(
   edit: DocumentEdit | ((pageCount: number) => DocumentEdit | Promise<DocumentEdit>),
   options: EditOptions = {},
 ): Promise<Written> {
-  return replacing(output, options, () =>
-    withReader(input, options, async (reader) =>
-      saveEdited(reader, typeof edit === "function" ? await edit(reader.entries.length) : edit, output, options),
-    ),
-  );
+  return runOperation(options, async (options) => {
+    return replacing(output, options, () =>
+      withReader(input, options, async (reader) =>
+        saveEdited(
+          reader,
+          guardEdit(typeof edit === "function" ? await guardCallback(edit)(reader.entries.length) : edit),
+          output,
+          options,
+        ),
+      ),
+    );
+  });
 }

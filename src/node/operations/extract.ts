@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { encodeBoxes } from "../../../boxes/box.js";
 import { storedXmlBytes } from "../../../htx/compression.js";
 import { toHex } from "../../core/bytes.js";
-import { checkAborted, type JpmError, locate } from "../../core/error.js";
+import { checkAborted, hasCode, type JpmError, locate } from "../../core/error.js";
 import { ROLES } from "../../document/format/field-values.js";
 import { layerFile } from "../../document/format/layer-file.js";
 import {
@@ -15,13 +15,17 @@ import {
 import { selectPages } from "../../document/model/page-range.js";
 import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
 import { writeWholeFile } from "../system/atomic-write.js";
+import { checkPath } from "../system/file-error.js";
 import { withReader } from "../system/open-document.js";
+import { runOperation } from "./arguments.js";
 
+/** Options of `extractJpm`. */
 export interface ExtractOptions extends OpenOptions {
   /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
   pages?: string | readonly number[];
-  /** Is told of each page that cannot be read, while the others carry on. Without it the first such page throws. */
+  /** Called for each page that cannot be read, while the others carry on. Without it the first such page throws. */
   onError?: (error: JpmError) => void;
+  /** Called after each page. */
   onProgress?: (done: number, total: number) => void;
 }
 
@@ -68,31 +72,36 @@ function collectionFiles(stem: string, collection: Collection): NamedFile[] {
 
 /** Saves each layer, hidden text and metadata box as an ordinary file, and returns their paths. Nothing is coded again. */
 export function extractJpm(input: DocumentInput, folder: string, options: ExtractOptions = {}): Promise<string[]> {
-  const paths: string[] = [];
-  async function save(files: Iterable<NamedFile> | AsyncIterable<NamedFile>): Promise<void> {
-    for await (const [name, bytes] of files) {
-      await writeWholeFile(join(folder, name), bytes);
-      paths.push(join(folder, name));
-    }
-  }
-  return withReader(input, options, async (reader) => {
-    const numbers = selectPages(options.pages, reader.entries.length, reader.name);
-    const document = await reader.besidePages();
-    await save(metadataFiles("document", document));
-    await save(await layerFiles("document-thumbnail", document.thumbnail));
-    await save(collectionFiles("collection", await reader.contents()));
-    const digits = Math.max(4, String(reader.entries.length).length);
-    for (const [index, number] of numbers.entries()) {
-      checkAborted(options.signal);
-      try {
-        await save(pageFiles(`page-${String(number).padStart(digits, "0")}`, await reader.codedPage(number), options));
-      } catch (error) {
-        const failure = locate(error, { file: reader.name, page: number });
-        if (!options.onError || failure.code === "io" || failure.code === "changed") throw failure;
-        options.onError(failure);
+  return runOperation(options, async (options) => {
+    checkPath(folder, "the folder");
+    const paths: string[] = [];
+    async function save(files: Iterable<NamedFile> | AsyncIterable<NamedFile>): Promise<void> {
+      for await (const [name, bytes] of files) {
+        await writeWholeFile(join(folder, name), bytes);
+        paths.push(join(folder, name));
       }
-      options.onProgress?.(index + 1, numbers.length);
     }
-    return paths;
+    return withReader(input, options, async (reader) => {
+      const numbers = selectPages(options.pages, reader.entries.length, reader.name);
+      const document = await reader.besidePages();
+      await save(metadataFiles("document", document));
+      await save(await layerFiles("document-thumbnail", document.thumbnail));
+      await save(collectionFiles("collection", await reader.contents()));
+      const digits = Math.max(4, String(reader.entries.length).length);
+      for (const [index, number] of numbers.entries()) {
+        checkAborted(options.signal);
+        try {
+          await save(
+            pageFiles(`page-${String(number).padStart(digits, "0")}`, await reader.codedPage(number), options),
+          );
+        } catch (error) {
+          const failure = locate(error, { file: reader.name, page: number });
+          if (!options.onError || !hasCode(failure, "damaged", "unsupported", "limit", "refused")) throw failure;
+          options.onError(failure);
+        }
+        options.onProgress?.(index + 1, numbers.length);
+      }
+      return paths;
+    });
   });
 }

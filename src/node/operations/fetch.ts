@@ -10,8 +10,9 @@ import { withEditableFile } from "../system/editable-file.js";
 import { onFile } from "../system/file-error.js";
 import { withLock } from "../system/lock.js";
 import { withReader } from "../system/open-document.js";
-import { checkOutputName } from "./output-name.js";
+import { checkOutputName, runOperation } from "./arguments.js";
 
+/** Options of `fetchJpm`. */
 export interface FetchOptions extends OpenOptions, CopyOptions {
   /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
   pages?: string | readonly number[];
@@ -21,15 +22,17 @@ export interface FetchOptions extends OpenOptions, CopyOptions {
  * Makes or extends a local copy of a remote document. The copy is a valid JPM file at every moment: the pages that it
  * lacks point at the origin.
  */
-export async function fetchJpm(url: string, output: string, options: FetchOptions = {}): Promise<CopyResult> {
-  if (!isHttp(url)) throw new JpmError("usage", "this is not an HTTP URL", { file: url });
-  checkOutputName(output, "jpm");
-  return withReader(url, options, async (origin) => {
-    const numbers = selectPages(options.pages, origin.entries.length, origin.name);
-    await onFile(output, mkdir(dirname(output), { recursive: true }));
-    return withLock(output, options, async () => {
-      if (!existsSync(output)) await writeAtomically(output, (sink) => startCopy(sink, origin));
-      return withEditableFile(output, options, (target, copy) => fillCopy(target, copy, origin, numbers, options));
+export function fetchJpm(url: string, output: string, options: FetchOptions = {}): Promise<CopyResult> {
+  return runOperation(options, async (options) => {
+    if (!isHttp(url)) throw new JpmError("usage", "this is not an HTTP URL", { file: url });
+    checkOutputName(output, "jpm");
+    return withReader(url, options, async (origin) => {
+      const numbers = selectPages(options.pages, origin.entries.length, origin.name);
+      await onFile(output, mkdir(dirname(output), { recursive: true }));
+      return withLock(output, options, async () => {
+        if (!existsSync(output)) await writeAtomically(output, (sink) => startCopy(sink, origin));
+        return withEditableFile(output, options, (target, copy) => fillCopy(target, copy, origin, numbers, options));
+      });
     });
   });
 }

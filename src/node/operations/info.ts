@@ -2,13 +2,19 @@ import { selectPages } from "../../document/model/page-range.js";
 import { type DocumentInfo, describeDocument } from "../../document/read/describe.js";
 import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
 import { withReader } from "../system/open-document.js";
+import { runOperation } from "./arguments.js";
 
-/** What `jpmkit info --json` prints. `pages` is numbers or a range; default all. */
+/** Describes a document and its pages, as `jpmkit info --json` does. It reads no picture. */
 export function describeJpm(
   input: DocumentInput,
-  options: OpenOptions & { pages?: string | readonly number[] } = {},
+  options: OpenOptions & {
+    /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
+    pages?: string | readonly number[];
+  } = {},
 ): Promise<DocumentInfo> {
-  return withReader(input, options, (reader) =>
-    describeDocument(reader, selectPages(options.pages, reader.entries.length, reader.name)),
-  );
+  return runOperation(options, async (options) => {
+    return withReader(input, options, (reader) =>
+      describeDocument(reader, selectPages(options.pages, reader.entries.length, reader.name)),
+    );
+  });
 }

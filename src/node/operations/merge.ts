@@ -1,3 +1,4 @@
+import { JpmError } from "../../core/error.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
 import type { DocumentReader } from "../../document/read/reader.js";
 import type { DocumentInput } from "../../document/read/references.js";
@@ -5,20 +6,27 @@ import { mergeDocuments } from "../../document/transform/merge.js";
 import { selectDocument } from "../../document/transform/select.js";
 import type { Written } from "../../document/write/writer.js";
 import { withReaders } from "../system/open-document.js";
-import { type RewriteOptions, replacing, saveJpm } from "./save.js";
+import { runOperation } from "./arguments.js";
+import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 
 /** Makes one file of several documents, with their labels, outlines, text and metadata. No pixel is coded again. */
 export function mergeJpm(
   inputs: readonly DocumentInput[],
   output: string,
-  options: RewriteOptions & { title?: string } = {},
+  options: RewriteOptions & {
+    /** The title of the result. Default: the documents' title, if all have the same. */
+    title?: string;
+  } = {},
 ): Promise<Written> {
-  async function merge(readers: DocumentReader[]): Promise<Written> {
-    const documents: CodedDocument[] = [];
-    for (const reader of readers) documents.push(await selectDocument(reader, undefined, options.signal));
-    const merged = mergeDocuments(documents);
-    if (merged.contents && options.title !== undefined) merged.contents.label = options.title;
-    return saveJpm(output, merged, options);
-  }
-  return replacing(output, options, () => withReaders(inputs, options, merge));
+  return runOperation(options, async (options) => {
+    if (!Array.isArray(inputs)) throw new JpmError("usage", "the documents to merge must be an array");
+    async function merge(readers: DocumentReader[]): Promise<Written> {
+      const documents: CodedDocument[] = [];
+      for (const reader of readers) documents.push(await selectDocument(reader, undefined, options.signal));
+      const merged = mergeDocuments(documents);
+      if (merged.contents && options.title !== undefined) merged.contents.label = options.title;
+      return writeDocument(output, merged, options);
+    }
+    return replacing(output, options, () => withReaders(inputs, options, merge));
+  });
 }

@@ -2,8 +2,11 @@ import type { JpmDocument } from "../../api/document.js";
 import { documentOf } from "../../api/open.js";
 import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
 import { openReader } from "../system/open-document.js";
+import { runOperation } from "./arguments.js";
 
 /** Like `openJpm` of the main entry, and it also takes a path. */
-export async function openJpmFile(input: DocumentInput, options: OpenOptions = {}): Promise<JpmDocument> {
-  return documentOf(await openReader(input, options));
+export function openJpmFile(input: DocumentInput, options: OpenOptions = {}): Promise<JpmDocument> {
+  return runOperation(options, async (options) => {
+    return documentOf(await openReader(input, options));
+  });
 }

@@ -16,18 +16,21 @@ import { writeToBytes } from "../../source/sink.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { onFile } from "../system/file-error.js";
 import { withFile } from "../system/open-document.js";
+import { runOperation } from "./arguments.js";
 import { referenceTo } from "./pointers.js";
-import { type RewriteOptions, replacing, saveJpm } from "./save.js";
+import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 
+/** Options of `optimizeJpm`. */
 export interface OptimizeOptions extends RewriteOptions {
   /** Give the document, and each page, a thumbnail if it has none. Default false. */
   thumbnails?: boolean;
-  /** Write only an index at `output`, and each page to a file of its own in the folder `NAME-pages` beside it. */
+  /** Write only an index at `output`, and each page to a file of its own in the folder `NAME-pages` beside it. Default false. */
   pageFiles?: boolean;
-  /** Rebuild the index of a cut or damaged file from its page boxes, and leave out what cannot be read. */
+  /** Rebuild the index of a cut or damaged file from its page boxes, and leave out what cannot be read. Default false. */
   repair?: boolean;
 }
 
+/** What `optimizeJpm` wrote. */
 export interface Optimized extends Written {
   /** What `repair` could not save, a line each. */
   losses: string[];
@@ -54,7 +57,7 @@ async function withThumbnails(document: CodedDocument, file: JpmFile): Promise<C
 }
 
 /** Stops a repair that saves nothing, or that would replace the only copy of what it cannot save. */
-async function* guarded(
+async function* checkRepair(
   pages: CodedDocument["pages"],
   losses: string[],
   file: JpmFile,
@@ -75,7 +78,10 @@ async function* guarded(
   throw new JpmError("usage", "the repair loses something, so it must not replace its input; give another output");
 }
 
-/** The index goes last, and a page's name holds its checksum, so an index that is already there stays whole till then. */
+/**
+ * Writes each page to a file, and then the index. A page's file name holds its checksum, so the pages of an index that
+ * is already there are not overwritten with other contents.
+ */
 async function savePageFiles(output: string, document: CodedDocument, options: WriteOptions): Promise<Written> {
   const folder = join(parse(output).dir, `${parse(output).name}-pages`);
   const madeFolder = await onFile(folder, mkdir(folder, { recursive: true }));
@@ -113,16 +119,21 @@ async function savePageFiles(output: string, document: CodedDocument, options: W
  * codestreams and headers stored once. No pixel is coded again.
  */
 export function optimizeJpm(input: DocumentInput, output: string, options: OptimizeOptions = {}): Promise<Optimized> {
-  async function optimize(file: JpmFile): Promise<Optimized> {
-    const reader = options.repair ? undefined : await DocumentReader.ofFile(file, options.signal);
-    const { losses, ...read } = reader ? { ...(await selectDocument(reader)), losses: [] } : await salvage(file);
-    if (!reader) read.pages = guarded(read.pages, losses, file, output);
-    const document = options.thumbnails ? await withThumbnails(read, file) : read;
-    if (options.pageFiles) return { ...(await savePageFiles(output, document, options)), losses };
-    const sharedHeaders = options.sharedHeaders ?? (reader && (await commonHeaders(reader)));
-    return { ...(await saveJpm(output, document, { shareCodestreams: true, ...options, sharedHeaders })), losses };
-  }
-  return replacing(output, options, () =>
-    withFile(input, options, (file) => at({ file: file.source.name }, () => optimize(file))),
-  );
+  return runOperation(options, async (options) => {
+    async function optimize(file: JpmFile): Promise<Optimized> {
+      const reader = options.repair ? undefined : await DocumentReader.ofFile(file, options.signal);
+      const { losses, ...read } = reader ? { ...(await selectDocument(reader)), losses: [] } : await salvage(file);
+      if (!reader) read.pages = checkRepair(read.pages, losses, file, output);
+      const document = options.thumbnails ? await withThumbnails(read, file) : read;
+      if (options.pageFiles) return { ...(await savePageFiles(output, document, options)), losses };
+      const sharedHeaders = options.sharedHeaders ?? (reader && (await commonHeaders(reader)));
+      return {
+        ...(await writeDocument(output, document, { shareCodestreams: true, ...options, sharedHeaders })),
+        losses,
+      };
+    }
+    return replacing(output, options, () =>
+      withFile(input, options, (file) => at({ file: file.source.name }, () => optimize(file))),
+    );
+  });
 }

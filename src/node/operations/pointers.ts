@@ -6,9 +6,9 @@ import { writePointerDocument } from "../../document/transform/pointer-document.
 import type { Written } from "../../document/write/writer.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { withReader } from "../system/open-document.js";
-import { checkOutputName } from "./output-name.js";
+import { checkOutputName, runOperation } from "./arguments.js";
 
-/** How the file `from` should refer to `url`: relatively if both are files, so that they can move together. */
+/** Returns the reference from the file `from` to `url`. It is relative if both are files, so they can move together. */
 export function referenceTo(url: string, from: string): string {
   if (!url.startsWith("file:")) return url;
   if (url === pathToFileURL(from).href) {
@@ -21,15 +21,20 @@ export function referenceTo(url: string, from: string): string {
 }
 
 /** Saves a small JPM file that points at some pages of a document, such as the hits of a search. */
-export async function savePointers(
+export function savePointers(
   input: string,
   pages: readonly number[],
   output: string,
-  options: OpenOptions & { title?: string } = {},
+  options: OpenOptions & {
+    /** The title of the small file. Default: none. */
+    title?: string;
+  } = {},
 ): Promise<Written> {
-  checkOutputName(output, "jpm");
-  const locate = (url: string): string => referenceTo(url, output);
-  return withReader(input, options, (reader) =>
-    writeAtomically(output, (sink) => writePointerDocument(sink, reader, pages, { title: options.title, locate })),
-  );
+  return runOperation(options, async (options) => {
+    checkOutputName(output, "jpm");
+    const locate = (url: string): string => referenceTo(url, output);
+    return withReader(input, options, (reader) =>
+      writeAtomically(output, (sink) => writePointerDocument(sink, reader, pages, { title: options.title, locate })),
+    );
+  });
 }

@@ -1,34 +1,38 @@
 import type { JpmDocument } from "../../api/document.js";
-import { at, checkAborted, JpmError } from "../../core/error.js";
+import { at, checkAborted, hasCode, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { selectPages } from "../../document/model/page-range.js";
 import type { RenderOptions } from "../../render/options.js";
 import { thumbnailOptions } from "../../render/thumbnail.js";
 import { pictureFormatOf } from "../image-formats/write-picture.js";
 import { writeWholeFile } from "../system/atomic-write.js";
+import { checkPath } from "../system/file-error.js";
 import { openPool, type Pool } from "../workers/pool.js";
+import { runOperation } from "./arguments.js";
 
+/** Options of `renderToFiles`. */
 export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
   /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
   pages?: string | readonly number[];
-  /** Draw each page's stored thumbnail, or a small view of a page that has none. */
+  /** Draw each page's stored thumbnail, or the page within 160 pixels if it has none. Default false. */
   thumbnail?: boolean;
   /** Pages to draw at once. Default: one for each core. */
   jobs?: number;
-  /** Is told of each page that cannot be drawn, while the others carry on. Without it the first such page throws. */
+  /** Called for each page that cannot be drawn, while the others carry on. Without it the first such page throws. */
   onError?: (error: JpmError) => void;
+  /** Called after each page. */
   onProgress?: (done: number, total: number) => void;
 }
 
-/** `%d`, `%03d`, or `%%` for a per cent sign. */
+/** Matches `%d`, `%03d`, or `%%` for a per cent sign. */
 const PLACEHOLDER = /%%|%(\d{0,2})d/g;
 
-/** Holds an A4 page at 600 dpi. Only the part that is drawn in takes up memory. */
-const ROOM_BYTES = 2 ** 27;
+/** This holds an A4 page at 600 dpi. Only the part that is drawn in takes up memory. */
+const BUFFER_BYTES = 2 ** 27;
 
 /** Touching fresh memory costs more than drawing a page does, so one page's is kept for the next. */
-function createRoom(pool: Pool): Uint8Array {
-  return new Uint8Array(pool.size > 1 ? new SharedArrayBuffer(ROOM_BYTES) : new ArrayBuffer(ROOM_BYTES));
+function createBuffer(pool: Pool): Uint8Array {
+  return new Uint8Array(pool.size > 1 ? new SharedArrayBuffer(BUFFER_BYTES) : new ArrayBuffer(BUFFER_BYTES));
 }
 
 function pathOf(pattern: string, page: number): string {
@@ -42,10 +46,22 @@ function pathOf(pattern: string, page: number): string {
  * `%d` or `%03d` in the pattern stands for the page number; a single page needs none.
  * It keeps to the limits that the document was opened with; `limits` given here overrule them for drawing.
  */
-export async function renderToFiles(
+export function renderToFiles(
   document: JpmDocument,
   pattern: string,
-  { pages, thumbnail, jobs, onError, onProgress, signal, ...drawing }: RenderFilesOptions = {},
+  options: RenderFilesOptions = {},
+): Promise<string[]> {
+  return runOperation(options, (options) => {
+    if (typeof document?.page !== "function") throw new JpmError("usage", "the document must be one that openJpm gave");
+    checkPath(pattern, "the pattern");
+    return renderPages(document, pattern, options);
+  });
+}
+
+async function renderPages(
+  document: JpmDocument,
+  pattern: string,
+  { pages, thumbnail, jobs, onError, onProgress, signal, ...drawing }: RenderFilesOptions,
 ): Promise<string[]> {
   const format = pictureFormatOf(pattern);
   const numbers = [...new Set(selectPages(pages, document.pageCount, document.name))];
@@ -55,21 +71,24 @@ export async function renderToFiles(
     throw new JpmError("usage", reason, { file: pattern });
   }
   const pool = await openPool(jobs, numbers.length);
-  const spareRooms: Uint8Array[] = [];
+  const spareBuffers: Uint8Array[] = [];
 
   /** Gives the path of the file, or the reason that the page has none. A failure to write is thrown. */
   async function renderOne(number: number): Promise<string | JpmError> {
-    const room = format === "ppm" ? (spareRooms.pop() ?? createRoom(pool)) : undefined;
+    const buffer = format === "ppm" ? (spareBuffers.pop() ?? createBuffer(pool)) : undefined;
     const file = await at({ file: document.name, page: number }, async () => {
       const page = await document.page(number, { signal });
       const options = thumbnail ? { ...wanted, ...thumbnailOptions(page.layout, wanted) } : wanted;
       const coded = await page.coded({ forRender: options, signal });
-      return pool.run("render", { page: coded, options, format, room }, signal);
-    }).catch((error: JpmError) => error);
+      return pool.run("render", { page: coded, options, format, buffer }, signal);
+    }).catch((error: unknown) => {
+      if (hasCode(error, "damaged", "unsupported", "limit", "refused", "io", "usage")) return error;
+      throw error;
+    });
     checkAborted(signal);
     const path = pathOf(pattern, number);
     if (!(file instanceof JpmError)) await writeWholeFile(path, file);
-    if (room) spareRooms.push(room);
+    if (buffer) spareBuffers.push(buffer);
     return file instanceof JpmError ? file : path;
   }
 
@@ -79,7 +98,7 @@ export async function renderToFiles(
     // More pages are under way than there are workers, so that none waits for the disk or for a slower page.
     for await (const result of mapOrdered(numbers, 2 * pool.size, renderOne)) {
       if (typeof result === "string") paths.push(result);
-      else if (onError && result.code !== "changed") onError(result);
+      else if (onError) onError(result);
       else throw result;
       onProgress?.(++done, numbers.length);
     }

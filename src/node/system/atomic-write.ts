@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
 import { removeOnExit } from "./cleanup.js";
-import { onFile } from "./file-error.js";
+import { checkPath, onFile } from "./file-error.js";
 
 function fileSink(handle: FileHandle, path: string): ByteSink {
   return {
@@ -18,13 +18,19 @@ function fileSink(handle: FileHandle, path: string): ByteSink {
 
 /**
  * Runs a writer against a temporary file, which takes the place of `path` only once it is whole.
- * `durable: false` skips the wait for the disk, for output that can be made again.
  */
 export async function writeAtomically<T>(
   path: string,
   writer: (sink: ByteSink) => Promise<T> | T,
-  { durable = true }: { durable?: boolean } = {},
+  {
+    durable = true,
+  }: {
+    /** Waits until the bytes are on the disk. Default true. Turn it off for output that can be made again. */
+    durable?: boolean;
+  } = {},
 ): Promise<T> {
+  checkPath(path, "the output");
+  if (typeof writer !== "function") throw new JpmError("usage", "the writer must be a function");
   const target = await realpath(path).catch(() => path);
   const old = await stat(target).catch(() => undefined);
   if (old && !old.isFile()) {
@@ -34,7 +40,7 @@ export async function writeAtomically<T>(
   }
   await onFile(path, mkdir(dirname(target), { recursive: true }));
   const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${randomBytes(6).toString("hex")}.part`);
-  const keep = removeOnExit(temporary);
+  const cancelRemoval = removeOnExit(temporary);
   let handle: FileHandle | undefined;
   try {
     handle = await onFile(path, open(temporary, "wx", old?.mode));
@@ -48,7 +54,7 @@ export async function writeAtomically<T>(
     await rm(temporary, { force: true }).catch(() => {});
     throw error;
   } finally {
-    keep();
+    cancelRemoval();
   }
 }
 

@@ -7,12 +7,12 @@ function runAll(): void {
     try {
       action();
     } catch {
-      // The process is ending, and the other actions still deserve their turn.
+      // The process is ending, and the other actions must still run.
     }
   }
 }
 
-/** Does something synchronous if the process exits, the latest first. The returned function calls that off. */
+/** Runs a synchronous action if the process exits, later actions first. The returned function cancels that. */
 export function onExit(action: () => void): () => void {
   if (actions.size === 0) process.on("exit", runAll);
   actions.add(action);
@@ -22,7 +22,7 @@ export function onExit(action: () => void): () => void {
   };
 }
 
-/** Removes a temporary file or folder if the process exits first. The returned function calls that off. */
+/** Removes a temporary file or folder if the process exits first. The returned function cancels that. */
 export function removeOnExit(path: string): () => void {
   return onExit(() => rmSync(path, { force: true, recursive: true }));
 }

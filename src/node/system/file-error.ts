@@ -1,4 +1,4 @@
-import { type JpmError, locate } from "../../core/error.js";
+import { JpmError, type JpmErrorCode, locate } from "../../core/error.js";
 
 const REASONS: Record<string, string> = {
   ENOENT: "no such file or folder",
@@ -17,10 +17,23 @@ const REASONS: Record<string, string> = {
   EIO: "the disk failed to read or write",
 };
 
+/** Checks that an argument is a path. `what` names it in the message. */
+export function checkPath(path: string, what: string): void {
+  if (typeof path !== "string" || path === "") throw new JpmError("usage", `${what} must be a path`);
+}
+
+/** Only a failure that the system reports is `io`. `node:fs` also throws when it is called wrongly. */
+function codeOf(error: unknown): JpmErrorCode {
+  const { code, syscall, message } = (error ?? {}) as NodeJS.ErrnoException;
+  if (syscall !== undefined || code === "ERR_FS_FILE_TOO_LARGE") return "io";
+  return /^ERR_INVALID_ARG_/.test(code ?? "") && /["']path["']/.test(message) ? "usage" : "internal";
+}
+
 /** Turns what `node:fs` throws into a plain line about `path`. */
 export function fileError(error: unknown, path: string): JpmError {
   const reason = REASONS[(error as NodeJS.ErrnoException | undefined)?.code ?? ""];
-  return locate(reason ? new Error(reason, { cause: error }) : error, { file: path }, "io");
+  if (reason) return locate(new Error(reason, { cause: error }), { file: path }, "io");
+  return locate(error, { file: path }, codeOf(error));
 }
 
 /** Awaits a call of `node:fs`, naming `path` if it fails. */

@@ -53,7 +53,7 @@ export async function withLock<T>(
     return undefined;
   }
 
-  const keep = removeOnExit(claim);
+  const cancelRemoval = removeOnExit(claim);
   try {
     for (let waited = 0; ; ) {
       checkAborted(signal);
@@ -73,6 +73,6 @@ export async function withLock<T>(
     }
   } finally {
     await rm(claim, { force: true }).catch(() => {});
-    keep();
+    cancelRemoval();
   }
 }

@@ -16,7 +16,7 @@ import {
 import type { ByteSource } from "../../source/source.js";
 import { fileSource, reopeningSource } from "./file-source.js";
 
-/** Well under the smallest usual limit on open files, which is 256. */
+/** This stays well under the smallest usual limit on open files, which is 256. */
 const MAX_OPEN_FILES = 100;
 
 function isWithin(path: string, folder: string): boolean {
@@ -44,7 +44,7 @@ async function openFileReference(url: string, home: string | undefined, allow: r
   return reopeningSource(path);
 }
 
-/** The options, with references to files followed by the same rule as references to URLs. */
+/** Returns the options, with references to files followed by the same rule as references to URLs. */
 export function withFileReferences(source: ByteSource, options: OpenOptions): OpenOptions {
   const openReference = (url: string): Promise<ByteSource> =>
     url.startsWith("file:")
@@ -77,7 +77,7 @@ export function withReader<T>(
   return withReaders([input], options, ([reader]) => work(reader));
 }
 
-/** The same for any number of documents. */
+/** Opens any number of documents, does some work with them, and closes them. */
 export async function withReaders<T>(
   inputs: readonly DocumentInput[],
   options: OpenOptions,

@@ -6,7 +6,7 @@ interface ProgramRun {
   env?: NodeJS.ProcessEnv;
   /** The error for a program that is not installed. */
   whenMissing: string;
-  /** Its code. Default `io`. */
+  /** The code of that error. Default `io`. */
   missingCode?: JpmErrorCode;
 }
 
@@ -19,10 +19,10 @@ export function runProgram(
   return new Promise((resolve, reject) => {
     const child = spawn(name, args, { env: { ...process.env, ...env }, windowsHide: true });
     const output: Buffer[] = [];
-    let complaints = "";
+    let stderr = "";
     child.stdout.on("data", (chunk: Buffer) => output.push(chunk));
     child.stderr.on("data", (chunk: Buffer) => {
-      complaints = (complaints + chunk).slice(-2000);
+      stderr = (stderr + chunk).slice(-2000);
     });
     child.on("error", (cause: NodeJS.ErrnoException) => {
       if (cause.code === "ENOENT") reject(new JpmError(missingCode, whenMissing, { cause }));
@@ -30,7 +30,7 @@ export function runProgram(
     });
     child.on("close", (status, signal) => {
       if (status === 0) return resolve(Buffer.concat(output));
-      const last = complaints.trim().split(/\r?\n/).slice(-2).join("; ");
+      const last = stderr.trim().split(/\r?\n/).slice(-2).join("; ");
       reject(new JpmError("io", `${name} failed: ${last || (signal ?? `exit status ${status}`)}`));
     });
     // A program that stops early closes the pipe, and its status tells why.

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { checkAborted, fromPostedError, locate } from "../../core/error.js";
-import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
-import type { Outcome } from "./worker.js";
+import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./pool-tasks.js";
+import type { TaskResult } from "./worker.js";
 
 export interface Pool {
   /** How many tasks run at once. */
@@ -11,7 +11,7 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-/** A pool for `taskCount` tasks. Where only one can run at a time it uses this thread, and saves starting another. */
+/** Opens a pool for `taskCount` tasks. Where only one can run at a time it uses this thread, and saves starting another. */
 export async function openPool(jobs: number = availableParallelism(), taskCount = Infinity): Promise<Pool> {
   const size = Math.min(jobs, taskCount);
   if (size > 1) return openThreadPool(size);
@@ -30,7 +30,7 @@ export async function openPool(jobs: number = availableParallelism(), taskCount 
   };
 }
 
-/** A pool that always leaves this thread free. */
+/** Opens a pool that always leaves this thread free. */
 export async function openThreadPool(size: number): Promise<Pool> {
   const { Piscina } = await import("piscina");
   const filename = createRequire(import.meta.url).resolve("#worker");
@@ -39,9 +39,10 @@ export async function openThreadPool(size: number): Promise<Pool> {
   return {
     size,
     async run<Name extends TaskName>(name: Name, input: TaskInput<Name>, signal?: AbortSignal) {
-      const outcome: Outcome = await threads.run({ name, input }, { signal }).catch((error) => {
+      const outcome: TaskResult = await threads.run({ name, input }, { signal }).catch((error) => {
         checkAborted(signal);
-        throw locate(error, {}, "io");
+        // A task reports its own failures, so this is a thread that died or a value that could not be sent to it.
+        throw locate(error, {});
       });
       if ("error" in outcome) throw fromPostedError(outcome.error);
       return outcome.result as TaskOutput<Name>;

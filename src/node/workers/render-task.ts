@@ -1,8 +1,8 @@
 import { JpmError } from "../../core/error.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
 import type { RenderOptions } from "../../render/options.js";
-import { channelsNeeded, planPage } from "../../render/plan.js";
 import { drawPage } from "../../render/render.js";
+import { channelsNeeded, planPage } from "../../render/render-plan.js";
 import { createPpm, encodePicture, type PictureFormat } from "../image-formats/write-picture.js";
 
 export interface RenderJob {
@@ -11,21 +11,21 @@ export interface RenderJob {
   options: Omit<RenderOptions, "signal">;
   format: PictureFormat;
   /** Memory that a PPM file may be drawn in and returned in. If it is shared, nothing is copied between threads. */
-  room?: Uint8Array;
+  buffer?: Uint8Array;
 }
 
-const LONGEST_JPEG_SIDE = 65_500;
+const MAX_JPEG_SIDE = 65_500;
 
 /** Draws a page and returns the bytes of a picture file. */
-export async function renderTask({ page, options, format, room }: RenderJob): Promise<Uint8Array> {
+export async function renderTask({ page, options, format, buffer }: RenderJob): Promise<Uint8Array> {
   const plan = await planPage(page, options);
   const { width, height } = plan.view.upright;
   if (format === "ppm") {
-    const { file, pixels } = createPpm(width, height, room);
+    const { file, pixels } = createPpm(width, height, buffer);
     await drawPage(plan, pixels);
     return file;
   }
-  if (format === "jpeg" && Math.max(width, height) > LONGEST_JPEG_SIDE) {
+  if (format === "jpeg" && Math.max(width, height) > MAX_JPEG_SIDE) {
     throw new JpmError("usage", `${width} × ${height} pixels is too large for JPEG; use PNG or TIFF`);
   }
   const needed = await channelsNeeded(plan);

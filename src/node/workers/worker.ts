@@ -1,9 +1,18 @@
 import { type PostedError, toPostedError } from "../../core/error.js";
-import { runTask, type TaskInput, type TaskName } from "./tasks.js";
+import { runTask, type TaskInput, type TaskName } from "./pool-tasks.js";
 
-export type Outcome = { result: unknown } | { error: PostedError };
+// Each thread has its own setting. The tasks are loaded later, so their stacks name source lines.
+if (process.env.JPMKIT_DEBUG) process.setSourceMapsEnabled(true);
 
-export default async function work({ name, input }: { name: TaskName; input: TaskInput<TaskName> }): Promise<Outcome> {
+export type TaskResult = { result: unknown } | { error: PostedError };
+
+export default async function work({
+  name,
+  input,
+}: {
+  name: TaskName;
+  input: TaskInput<TaskName>;
+}): Promise<TaskResult> {
   try {
     return { result: await runTask(name, input) };
   } catch (error) {

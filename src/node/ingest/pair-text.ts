@@ -2,27 +2,27 @@ import { stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { JpmError, type Warn } from "../../core/error.js";
 import { onFile } from "../system/file-error.js";
+import { countPages, type FoundFile } from "./find-scans.js";
 import { type InputFile, listFolder } from "./input-file.js";
-import type { ScanSettings } from "./options.js";
-import type { PlannedFile } from "./plan.js";
+import type { ScanSettings } from "./scan-options.js";
 import { indexSidecars, type Sidecars } from "./sidecars.js";
 import { type PageText, readSidecars, readTextFile } from "./text-input.js";
 
 /** Gives the text of each page of a file, whose first page has `index` in the document. */
-export type TextPlan = (planned: PlannedFile, index: number) => Promise<PageText[]>;
+export type TextLookup = (found: FoundFile, index: number) => Promise<PageText[]>;
 
 function namedAfterScans(
   sidecarsFor: (scan: InputFile) => Promise<Sidecars>,
   settings: ScanSettings,
   warn: Warn,
-): TextPlan {
+): TextLookup {
   return async ({ file, parts }) => {
     const files = (await sidecarsFor(file)).of(file);
     return parts.length === 1 ? [files] : readSidecars(files, parts.length, settings, warn);
   };
 }
 
-function besideScans(settings: ScanSettings, warn: Warn): TextPlan {
+function besideScans(settings: ScanSettings, warn: Warn): TextLookup {
   const folders = new Map<string, Sidecars>();
   const sidecarsFor = async ({ name, bytes }: InputFile): Promise<Sidecars> => {
     if (bytes) return indexSidecars([]);
@@ -34,7 +34,7 @@ function besideScans(settings: ScanSettings, warn: Warn): TextPlan {
   return namedAfterScans(sidecarsFor, settings, warn);
 }
 
-async function inFolder(folder: string, files: PlannedFile[], settings: ScanSettings, warn: Warn): Promise<TextPlan> {
+async function inFolder(folder: string, files: FoundFile[], settings: ScanSettings, warn: Warn): Promise<TextLookup> {
   const sidecars = indexSidecars(await listFolder(folder));
   const without = files.filter(({ file }) => sidecars.of(file).length === 0);
   if (without.length === files.length) {
@@ -54,11 +54,7 @@ async function inFolder(folder: string, files: PlannedFile[], settings: ScanSett
   return namedAfterScans(async () => sidecars, settings, warn);
 }
 
-export function countPages(files: PlannedFile[]): number {
-  return files.reduce((sum, { parts }) => sum + parts.length, 0);
-}
-
-export async function planText(files: PlannedFile[], settings: ScanSettings, warn: Warn): Promise<TextPlan> {
+export async function pairText(files: FoundFile[], settings: ScanSettings, warn: Warn): Promise<TextLookup> {
   const { text } = settings;
   if (text === undefined) return besideScans(settings, warn);
   if (text === "none") return async () => [];

@@ -5,7 +5,7 @@ import type { Layer, PageObject, Ratio } from "../document/model/coded-page.js";
 import { toOpacity, toPlanes } from "../raster/colour.js";
 import { cropSamples, intersect, type Raster, type Rectangle } from "../raster/raster.js";
 import type { Axis, PlacedRaster } from "../raster/resample.js";
-import type { View } from "./view.js";
+import type { Viewport } from "./viewport.js";
 
 /** A decoded layer, laid over the canvas. */
 export interface PlacedLayer {
@@ -16,22 +16,25 @@ export interface PlacedLayer {
   bottom: number;
 }
 
-interface Placing extends Pick<DecodeOptions, "limits" | "mask"> {
-  view: View;
+interface PlacementOptions extends Pick<DecodeOptions, "limits" | "mask"> {
+  view: Viewport;
   /** The layout object's window, in page units. */
   window: Rectangle;
   /** The pixels of the canvas that the window covers. */
   pixels: Rectangle;
 }
 
-type Role = "mask" | "image" | "combined";
+type LayerRole = "mask" | "image" | "combined";
 
 const UNSCALED: { x: Ratio; y: Ratio } = { x: [1, 1], y: [1, 1] };
 const MAX_SHARPNESS = 32;
 /** The width, in pixels of the canvas, of the ramp across an enlarged bilevel edge. */
 const EDGE_WIDTH = 1.25;
 
-/** `start` and `length` are the view's, counted from the layer's corner in page units. */
+/**
+ * Maps one axis of the canvas to the layer.
+ * `start` and `length` are the viewport's, counted from the layer's corner in page units.
+ */
 function axisOf(start: number, length: number, pixels: number, [numerator, denominator]: Ratio): Axis {
   if (!(numerator > 0 && denominator > 0)) throw new JpmError("damaged", "a layer's scale has a zero in it");
   return { origin: (start * denominator) / numerator, step: (length * denominator) / (pixels * numerator) };
@@ -48,10 +51,10 @@ function neededPart(x: Axis, y: Axis, pixels: Rectangle): Rectangle {
 }
 
 /**
- * How often a decoder may halve a layer of which `step` pixels make one of the canvas. The first halving saves most
- * of the work. Later ones leave some to average, since resampling at nearly one to one blurs fine lines.
+ * How many resolution levels a decoder may discard, when `step` pixels of the layer make one of the canvas. The first
+ * saves most of the work. Later ones leave some pixels to average, since resampling at nearly one to one blurs fine lines.
  */
-function halvingsFor(step: number): number {
+function reductionFor(step: number): number {
   return step < 2 ? 0 : Math.max(1, Math.floor(Math.log2(step / 1.5)));
 }
 
@@ -76,7 +79,7 @@ function trimmed(plane: PlacedRaster, pixels: Rectangle): PlacedRaster {
 }
 
 /** A zoomed view redraws a bilevel outline with a narrow edge, where interpolation alone would blur it. */
-function sharpnessOf(raster: Raster, { area, width, height }: View): number {
+function sharpnessOf(raster: Raster, { area, width, height }: Viewport): number {
   if (raster.kind !== "bitmap") return 1;
   const zoom = Math.min(width / area.width, height / area.height);
   return Math.max(1, Math.min(MAX_SHARPNESS, zoom / EDGE_WIDTH));
@@ -85,7 +88,7 @@ function sharpnessOf(raster: Raster, { area, width, height }: View): number {
 async function planesOf(
   plane: PlacedRaster,
   layer: Layer,
-  role: Role,
+  role: LayerRole,
   { isRgb }: Decoded,
 ): Promise<Pick<PlacedLayer, "colour" | "opacity">> {
   const { raster } = plane;
@@ -104,8 +107,8 @@ async function planesOf(
 /** Decodes as much of an object's layer as the view shows. Gives `undefined` if it has none, or none of it shows. */
 export async function placeLayer(
   { layer, scale = UNSCALED, crop }: PageObject,
-  role: Role,
-  { view, window, pixels, limits, mask }: Placing,
+  role: LayerRole,
+  { view, window, pixels, limits, mask }: PlacementOptions,
 ): Promise<PlacedLayer | undefined> {
   if (!layer) return undefined;
   const [left, top] = [window.x - (crop?.x ?? 0), window.y - (crop?.y ?? 0)];
@@ -116,8 +119,8 @@ export async function placeLayer(
   if (!region) return undefined;
   // Palette indices and single bits cannot be averaged by a decoder.
   const canReduce = !layer.palette && shape.components.every(({ depth }) => depth > 1);
-  const halvings = canReduce ? halvingsFor(Math.min(x.step, y.step)) : 0;
-  const decoded = await decodeStream(layer, { limits, mask, region, reduction: halvings });
+  const levels = canReduce ? reductionFor(Math.min(x.step, y.step)) : 0;
+  const decoded = await decodeStream(layer, { limits, mask, region, reduction: levels });
   const { raster, reduction = 0 } = decoded;
   const size = reduction > 0 ? shape : raster;
   const plane = { raster, x: reducedAxis(x, reduction, layer), y: reducedAxis(y, reduction, layer) };

@@ -73,7 +73,7 @@ export function withReadOptions(command: Command): Command {
     .option("--header <name: value>", "send this HTTP header when the document is a URL", header);
 }
 
-/** The library's options for opening a document. */
+/** Returns the library's options for opening a document. */
 export function readOptionsFrom(flags: ReadFlags): {
   limits: Partial<Limits>;
   allow?: string[];

@@ -6,24 +6,28 @@ import { SharedWork } from "../source/shared-work.js";
 import { entityTag, HttpError } from "./reply.js";
 import { RequestQueue } from "./request-queue.js";
 
-interface PictureSettings {
+interface RendererSettings {
   jobs: number;
   queue: number;
   cacheBytes: number;
 }
 
-/** Keeps tiny pictures from filling the cache without bound. */
+/** Each entry counts as this much more, so that tiny pictures cannot fill the cache without bound. */
 const ENTRY_BYTES = 1000;
 
-/** Draws pages on worker threads, which start with the first page. */
-export class Pictures {
+function stopping(): HttpError {
+  return new HttpError(503, "the server is stopping");
+}
+
+/** Draws pages on worker threads, which start with the first page, and caches the pictures. */
+export class PageRenderer {
   private pool: Promise<Pool> | undefined;
   private isClosed = false;
   private readonly queue: RequestQueue;
   private readonly drawn: LRUCache<string, Uint8Array>;
   private readonly pending = new Map<string, SharedWork<Uint8Array>>();
 
-  constructor(private readonly settings: PictureSettings) {
+  constructor(private readonly settings: RendererSettings) {
     this.queue = new RequestQueue(settings.jobs, settings.queue);
     // The cache refuses a size of 0. No picture fits in 1 byte, so that turns it off as well.
     this.drawn = new LRUCache({
@@ -48,7 +52,7 @@ export class Pictures {
   }
 
   private start(key: string, job: RenderJob): SharedWork<Uint8Array> {
-    // A client that leaves frees its place in the queue. A page that has begun is finished, which spares its thread.
+    // A client that leaves frees its place in the queue. A page that has begun is finished, because cancelling it would end its thread.
     const work = new SharedWork((signal) => this.queue.run(() => this.render(key, job), signal));
     const forget = (): boolean => this.pending.get(key) === work && this.pending.delete(key);
     work.result.then(forget, forget);
@@ -57,9 +61,11 @@ export class Pictures {
   }
 
   private async render(key: string, job: RenderJob): Promise<Uint8Array> {
-    if (this.isClosed) throw new HttpError(503, "the server is stopping");
+    if (this.isClosed) throw stopping();
     this.pool ??= openThreadPool(this.settings.jobs);
-    const picture = await (await this.pool).run("render", job);
+    const picture = await (await this.pool).run("render", job).catch((error) => {
+      throw this.isClosed ? stopping() : error;
+    });
     this.drawn.set(key, picture);
     return picture;
   }

@@ -8,7 +8,7 @@ import type { DocumentReader } from "../document/read/reader.js";
 import { hiddenTextOf, uprightTextOf } from "../document/text/page-text.js";
 import { type SearchHit, searchDocument } from "../document/text/search.js";
 import { mapTextPages } from "../document/text/text-pages.js";
-import type { Search } from "./query.js";
+import type { SearchQuery } from "./query.js";
 
 /** One page's text, with the boxes of its lines and words on the upright page. */
 export async function pageText(reader: DocumentReader, number: number, signal: AbortSignal): Promise<object> {
@@ -41,7 +41,7 @@ export async function plainTexts(reader: DocumentReader, pages: number[], signal
 /** The hits in the order of the pages, and how many pages could not be read. */
 export async function findHits(
   reader: DocumentReader,
-  { words, limit, ...matching }: Search,
+  { words, limit, ...matching }: SearchQuery,
   pages: number[],
   signal: AbortSignal,
 ): Promise<{ hits: SearchHit[]; unread: number }> {

@@ -9,7 +9,7 @@ import { HttpError } from "./reply.js";
 
 export type StoredObject = PageRecord["layout"]["layoutObjects"][number];
 
-export interface Selection {
+export interface QueryTarget {
   collection?: Collection;
   page?: PageRecord;
   object?: StoredObject;
@@ -19,7 +19,7 @@ export function missing(what: string): HttpError {
   return new HttpError(404, `there is no ${what}`);
 }
 
-export async function select(reader: DocumentReader, query: Query, signal: AbortSignal): Promise<Selection> {
+export async function select(reader: DocumentReader, query: Query, signal: AbortSignal): Promise<QueryTarget> {
   const collection = query.collection === undefined ? undefined : await findCollection(reader, query.collection);
   if (query.page === undefined) {
     if (query.object !== undefined) throw new HttpError(400, "obj needs a page");

@@ -1,15 +1,23 @@
-import { JpmError, type Warn } from "../../core/error.js";
+import { hasCode, JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import type { Dpi } from "../../document/model/coded-page.js";
 import { CHOICES as COMPRESS_CHOICES, type CompressOptions, checkChoices } from "../../mrc/options.js";
 
 /** A file, a folder, or the bytes of a file. The format is told by the content. */
-export type ScanInput = string | Uint8Array | { name: string; bytes: Uint8Array };
+export type ScanInput =
+  | string
+  | Uint8Array
+  | {
+      /** What messages call the file. */
+      name: string;
+      /** The whole file. */
+      bytes: Uint8Array;
+    };
 
 /** How pages are made. It is plain data, which can go to a worker or a queue. */
 export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
   /**
-   * Default `auto`: a bilevel scan stays bilevel and exact, a photograph stays one picture, and the rest is layered.
+   * How pages are stored. Default `auto`: a bilevel scan stays bilevel and exact, a photograph stays one picture, and the rest is layered.
    * `lossless` keeps every pixel.
    */
   mode?: CompressOptions["mode"] | "lossless";
@@ -20,7 +28,7 @@ export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
    * same name beside each scan, and a PDF's own text.
    */
   text?: string;
-  /** Tesseract's languages, such as `eng+deu`, to recognise the pages that have no text. */
+  /** Tesseract's languages, such as `eng+deu`, to recognise the pages that have no text. Default: no OCR. */
   ocr?: string;
   /** Give each page a thumbnail. Default false. */
   thumbnails?: boolean;
@@ -28,37 +36,48 @@ export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
   ignoreProfiles?: boolean;
   /** Leave out pages that cannot be read, and list them, instead of failing. Default false. */
   skipDamaged?: boolean;
-  /** For encrypted PDFs. */
+  /** The password of encrypted PDFs. Default: none. */
   password?: string;
+  /** Overrides of `DEFAULT_LIMITS`. */
   limits?: Partial<Limits>;
 }
 
+/** What `onPage` is told about a page that has been coded. */
 export interface PageReport {
   /** The page's place among all pages of the inputs, from 1. */
   number: number;
+  /** How many pages the inputs have, including any that are left out. */
   pageCount: number;
   /** The input's name, and the page in it if it has several. */
   source: string;
-  /** What was chosen, for a person. */
+  /** How the page was stored, in words for a person. */
   summary: string;
 }
 
+/** Options of `buildJpm` and `scanDocument`. */
 export interface ScanOptions extends ScanSettings {
-  /** Default: that of the input, if it is one PDF. */
+  /** The document's title. Default: that of the input, if it is one PDF. */
   title?: string;
   /** Also take the folders inside a folder. Default false. */
   recursive?: boolean;
-  /** Files to pass over silently if a folder holds them. */
+  /** Files to pass over silently if a folder holds them. Default: none. */
   exclude?: string[];
   /** Pages to work on at once. Default: one for each core. The output does not depend on it. */
   jobs?: number;
+  /** Receives a line about each thing that was mended, assumed or passed over. */
   onWarning?: Warn;
   /** Called for each page, in order. */
   onPage?: (report: PageReport) => void;
+  /** Cancels the work, which then fails with the code `aborted`. */
   signal?: AbortSignal;
 }
 
 export const CHOICES = { ...COMPRESS_CHOICES, mode: [...COMPRESS_CHOICES.mode, "lossless"] } as const;
+
+/** Whether `skipDamaged` lets this failure be passed over. A fault of ours or of the caller never is. */
+export function maySkip(error: unknown, { skipDamaged }: ScanSettings): boolean {
+  return Boolean(skipDamaged) && hasCode(error, "damaged", "unsupported", "limit", "refused", "changed", "io");
+}
 
 export function statedDpi({ dpi }: ScanSettings): Dpi | undefined {
   return typeof dpi === "number" ? { x: dpi, y: dpi } : dpi;
@@ -71,6 +90,9 @@ export function settingsOf(options: ScanOptions): ScanSettings {
   const dpi = statedDpi(settings);
   if (dpi && ![dpi.x, dpi.y].every((value) => value >= 1 && value <= 65_535)) {
     throw new JpmError("usage", "dpi must be from 1 to 65535");
+  }
+  if (exclude && !(Array.isArray(exclude) && exclude.every((path) => typeof path === "string"))) {
+    throw new JpmError("usage", "exclude must be an array of paths");
   }
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) {
     throw new JpmError("usage", "jobs must be a whole number from 1");

@@ -4,8 +4,8 @@ import { type CodedPage, type Dpi, isSideways, uprightDpi, uprightSize } from ".
 import { ASSUMED_DPI, intersect, type Rectangle } from "../raster/raster.js";
 import type { RenderOptions } from "./options.js";
 
-/** A part of the page and the canvas that it fills, both before the page is turned upright. */
-export interface View extends Size {
+/** A part of the page and the canvas that it fills, both before the page is rotated upright. */
+export interface Viewport extends Size {
   /** In page units. */
   area: Rectangle;
   /** The size of the result. */
@@ -61,7 +61,7 @@ function wantedDpi(region: Size, dpi: Dpi, options: RenderOptions): Dpi {
   return wanted === Infinity ? dpi : { x: wanted, y: wanted };
 }
 
-export function viewOf(page: CodedPage<unknown>, options: RenderOptions): View {
+export function viewportOf(page: CodedPage<unknown>, options: RenderOptions): Viewport {
   checkSize(options);
   const region = uprightRegion(page, options.region);
   const stated = statedDpi(page);

@@ -7,13 +7,13 @@ import type { Rgb } from "../raster/raster.js";
 import type { RenderOptions } from "./options.js";
 import { windowPixels } from "./patches.js";
 import { drawnObjects, shownLayers } from "./select.js";
-import { type View, viewOf } from "./view.js";
+import { type Viewport, viewportOf } from "./viewport.js";
 
 /** What a rendering will draw, known to be within the limits. Nothing has been decoded. */
-export interface Plan {
+export interface RenderPlan {
   page: CodedPage;
   options: RenderOptions;
-  view: View;
+  view: Viewport;
   objects: LayoutObject[];
   /** Absent where the page is transparent. */
   pageColour?: Rgb;
@@ -26,7 +26,7 @@ const ROW_WORK = 32;
 /** Reading an ICC profile costs about as much as drawing this many samples. */
 const PROFILE_WORK = 2e6;
 
-function drawingWork(object: LayoutObject, view: View): number {
+function drawingWork(object: LayoutObject, view: Viewport): number {
   const { width, height } = windowPixels(object, view);
   const parts = objectsOf(object).flatMap(({ layer, baseColour }) => [layer, baseColour]);
   const profiles = parts.filter((part) => part?.colourSpace.kind === "icc").length;
@@ -34,7 +34,7 @@ function drawingWork(object: LayoutObject, view: View): number {
 }
 
 /** A layer counts at its full size, as its own stream states it, once for each object that uses it. */
-async function checkWork({ objects, view, options: { limits } }: Plan): Promise<void> {
+async function checkWork({ objects, view, options: { limits } }: RenderPlan): Promise<void> {
   let work = objects.reduce((sum, object) => sum + drawingWork(object, view), 0);
   checkLimit("pageWork", work, limits);
   for (const { layer } of objects.flatMap(objectsOf)) {
@@ -52,10 +52,10 @@ async function pageColourOf({ colour = "white" }: CodedPage, options: RenderOpti
   return colour === "black" ? [0, 0, 0] : baseColourToRgb(colour);
 }
 
-export async function planPage(page: CodedPage, options: RenderOptions): Promise<Plan> {
+export async function planPage(page: CodedPage, options: RenderOptions): Promise<RenderPlan> {
   checkAborted(options.signal);
   checkLimit("pixels", page.width * page.height, options.limits);
-  const view = viewOf(page, options);
+  const view = viewportOf(page, options);
   checkLimit("pixels", view.width * view.height, options.limits);
   const objects = drawnObjects(page, options);
   const plan = { page, options, view, objects, pageColour: await pageColourOf(page, options) };
@@ -75,7 +75,7 @@ async function isGrey({ layer, baseColour }: PageObject): Promise<boolean> {
 }
 
 /** The fewest channels that are sure to hold the result: grey, RGB or RGBA. */
-export async function channelsNeeded({ pageColour, objects }: Plan): Promise<1 | 3 | 4> {
+export async function channelsNeeded({ pageColour, objects }: RenderPlan): Promise<1 | 3 | 4> {
   if (!pageColour) return 4;
   if (!isNeutral(pageColour)) return 3;
   for (const image of objects.flatMap((object) => object.combined ?? object.image ?? [])) {

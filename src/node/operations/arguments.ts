@@ -1,0 +1,49 @@
+// The checks that the public functions make of their arguments.
+import { guardListeners } from "../../core/callbacks.js";
+import { at, JpmError } from "../../core/error.js";
+import { isNamedAsScan } from "../image-formats/format.js";
+import { checkPath } from "../system/file-error.js";
+
+const FORMATS = { jpm: "JPM", pdf: "PDF" } as const;
+
+/**
+ * Refuses a name whose extension is that of another format. Otherwise `-o *.tif`, typed with the output forgotten,
+ * would overwrite the first scan.
+ */
+export function checkOutputName(path: string, ...formats: ("jpm" | "pdf" | "text")[]): void {
+  checkPath(path, "the output");
+  const refuse = (reason: string): JpmError => new JpmError("usage", reason, { file: path });
+  if (path === "-") throw refuse("the output must be a file, and cannot be standard output");
+  const extension = /\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "";
+  if ((formats as string[]).includes(extension) || !(isNamedAsScan(path) || ["jpm", "djvu"].includes(extension)))
+    return;
+  const written = formats
+    .map((format) => (format === "text" ? format : `${FORMATS[format]} (.${format})`))
+    .join(" or ");
+  const hint = extension === "pdf" && formats[0] === "jpm" ? '; "jpmkit export" writes PDF' : "";
+  throw refuse(`the output is ${written}, so its name must not end in .${extension}${hint}`);
+}
+
+/**
+ * Runs the body of a public function, and gives it the options with their listeners guarded. What a listener throws
+ * then comes out unchanged, and any other unexpected exception comes out as an `internal` error.
+ */
+export function runOperation<Options extends object, Result>(
+  options: Options,
+  work: (options: Options) => Promise<Result>,
+): Promise<Result> {
+  return at({}, () => {
+    if (typeof options !== "object" || options === null) throw new JpmError("usage", "the options must be an object");
+    for (const [name, value] of Object.entries(options)) {
+      if (/^on[A-Z]/.test(name) && value && typeof value !== "function")
+        throw new JpmError("usage", `${name} must be a function`);
+    }
+    return work(guardListeners(options));
+  });
+}
+
+/** Checks an option that counts something, such as `jobs`, and returns it. */
+export function checkCount(name: string, value: number, least: number): number {
+  if (Number.isInteger(value) && value >= least) return value;
+  throw new JpmError("usage", `${name} must be a whole number from ${least}`);
+}

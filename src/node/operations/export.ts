@@ -1,0 +1,32 @@
+import { selectPages } from "../../document/model/page-range.js";
+import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
+import { selectDocument } from "../../document/transform/select.js";
+import type { Written } from "../../document/write/writer.js";
+import { writeAtomically } from "../system/atomic-write.js";
+import { withReader } from "../system/open-document.js";
+import { checkOutputName, runOperation } from "./arguments.js";
+
+/** Options of `exportPdf`. */
+export interface ExportPdfOptions extends OpenOptions {
+  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
+  pages?: string | readonly number[];
+  /** Called after each page. */
+  onProgress?: (done: number, total: number) => void;
+}
+
+/** Writes a document as a searchable PDF file. One that is already there is replaced only on success. */
+export function exportPdf(input: DocumentInput, output: string, options: ExportPdfOptions = {}): Promise<Written> {
+  return runOperation(options, async (options) => {
+    checkOutputName(output, "pdf");
+    const { pages, limits, signal, onWarning, onProgress } = options;
+    const { writePdf } = await import("../../pdf/writer.js");
+    return withReader(input, options, async (reader) => {
+      const { name } = reader;
+      const pageNumbers = pages === undefined ? undefined : selectPages(pages, reader.entries.length, name);
+      const document = await selectDocument(reader, pageNumbers, signal);
+      return writeAtomically(output, (sink) =>
+        writePdf(sink, document, { name, pageNumbers, limits, signal, onWarning, onProgress }),
+      );
+    });
+  });
+}
