@@ -1,12 +1,16 @@
 // The entry for Node: all of the main one, with paths accepted, and what needs files, threads or a server.
 // What is exported here is kept for good.
+export { type BatchOptions, type BatchResult, buildBatch } from "./batch/build-batch.js";
+export type { BuiltDocument, DocumentPaths, DocumentReport, FailedDocument } from "./batch/job.js";
+export { runWorker, type WorkerOptions } from "./batch/queue-worker.js";
 export type { DocumentInfo } from "./document/read/describe.js";
 export type { DocumentEdit } from "./document/transform/edit.js";
 export * from "./index.js";
-export type { PageReport, ScanInput, ScanOptions } from "./node/ingest/options.js";
+export type { PageReport, ScanInput, ScanOptions } from "./node/ingest/scan-options.js";
 export { type AppendOptions, appendJpm } from "./node/operations/append.js";
 export { type BuildResult, buildJpm } from "./node/operations/build.js";
 export { type EditOptions, editJpm } from "./node/operations/edit.js";
+export { type ExportPdfOptions, exportPdf } from "./node/operations/export.js";
 export { type ExtractOptions, extractJpm } from "./node/operations/extract.js";
 export { type FetchOptions, fetchJpm } from "./node/operations/fetch.js";
 export { describeJpm } from "./node/operations/info.js";
