@@ -17,21 +17,30 @@ export const CODERS = [
   "t45",
 ] as const;
 
+/** The name of a way to code a layer. `mh`, `mr` and `mmr` are the fax codings, and `t45` is JBIG2's colour tags. */
 export type Coder = (typeof CODERS)[number];
 
+/** The size and the components of the picture that a codestream holds. */
 export interface StreamShape {
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
+  /** The format of each component. */
   components: SampleFormat[];
 }
 
 /** A codestream, and what its image header says of it. A stream that states its own shape overrules the header. */
 export interface Codestream extends StreamShape {
+  /** How the data is coded. */
   coder: Coder;
+  /** The coded bytes, with no box round them. */
   data: Uint8Array;
 }
 
+/** Options for `decodeStream`. */
 export interface DecodeOptions {
+  /** Overrides of the default limits on what a stream may ask for. */
   limits?: Partial<Limits>;
   /** How many times the picture may be halved. A codec halves as often as saves it work, and says so. */
   reduction?: number;
@@ -41,8 +50,9 @@ export interface DecodeOptions {
   mask?: Codestream;
 }
 
+/** What `decodeStream` gives. */
 export interface Decoded {
-  /** A `Bitmap` whenever the stream has one component of one bit. */
+  /** The samples. They are a `Bitmap` whenever the stream has one component of one bit. */
   raster: Raster;
   /** How many times the picture was halved, each time rounding up. Default 0. */
   reduction?: number;
@@ -50,6 +60,7 @@ export interface Decoded {
   isRgb?: boolean;
 }
 
+/** Options for `encodeStream`. A coder passes over those that are not its own. */
 export interface EncodeOptions {
   /**
    * For JPEG 2000: the quantiser's step in 8-bit grey levels, so that a larger one gives fewer bytes.

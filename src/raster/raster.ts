@@ -1,57 +1,86 @@
+import { JpmError } from "../core/error.js";
+
 /** One bit a pixel, high bit first, each row padded with zeros to a byte. 1 is black, and opaque in a mask. */
 export interface Bitmap {
+  /** Tells a bitmap from `Samples`. */
   kind: "bitmap";
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
   /** Bytes in a row: `ceil(width / 8)`. */
   stride: number;
+  /** The rows from the top, `stride` bytes each. */
   data: Uint8Array;
 }
 
 /** Interleaved, unsigned samples in some colour space, with no row padding. Signed ones are shifted up by half their range. */
 export interface Samples {
+  /** Tells samples from a `Bitmap`. */
   kind: "samples";
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
+  /** How many samples make a pixel. */
   components: number;
   /** Significant bits of every sample, 1 to 16. Above 8, `data` is a `Uint16Array`. */
   depth: number;
+  /** The rows from the top, `width × components` samples each. */
   data: Uint8Array | Uint16Array;
 }
 
-/** What codecs take and give. */
+/** A picture as it is stored, before any palette or colour space is applied. Codecs take and give these. */
 export type Raster = Bitmap | Samples;
 
 /** A picture to look at: 8-bit sRGB, rows from the top, with no padding. */
 export interface Pixels {
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
   /** 1 grey, 3 RGB, 4 RGBA with straight alpha. */
   channels: 1 | 3 | 4;
+  /** The rows from the top, `width × channels` bytes each. */
   data: Uint8Array;
 }
 
 /** One colour in 8-bit sRGB. */
 export type Rgb = [red: number, green: number, blue: number];
 
+/** An upright rectangle. The origin is at the top left, and y grows downwards. */
 export interface Rectangle {
+  /** The left edge. */
   x: number;
+  /** The top edge. */
   y: number;
+  /** The distance from the left edge to the right. */
   width: number;
+  /** The distance from the top edge to the bottom. */
   height: number;
 }
 
 /** The resolution of a picture or a page that states none. */
 export const ASSUMED_DPI = { x: 300, y: 300 } as const;
 
+/** A picture within the limits may still be more than this machine, or one array, can hold. */
+function allocate<Data>(DataArray: new (length: number) => Data, length: number): Data {
+  try {
+    return new DataArray(length);
+  } catch (error) {
+    if (!(error instanceof RangeError && length > 0)) throw error;
+    throw new JpmError("limit", "there is not enough memory for this picture", { cause: error });
+  }
+}
+
 export function createBitmap(width: number, height: number): Bitmap {
   const stride = Math.ceil(width / 8);
-  return { kind: "bitmap", width, height, stride, data: new Uint8Array(stride * height) };
+  return { kind: "bitmap", width, height, stride, data: allocate(Uint8Array, stride * height) };
 }
 
 export function createSamples(width: number, height: number, components: number, depth = 8): Samples {
   const count = width * height * components;
-  const data = depth > 8 ? new Uint16Array(count) : new Uint8Array(count);
+  const data = depth > 8 ? allocate(Uint16Array, count) : allocate(Uint8Array, count);
   return { kind: "samples", width, height, components, depth, data };
 }
 

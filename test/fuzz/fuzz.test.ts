@@ -4,10 +4,13 @@ import { mutation } from "./mutate.js";
 
 const INPUTS = 600;
 
-test.for(await loadTargets())("mutated $name inputs give a result or a JpmError", async (target) => {
-  const seeds = await target.seeds();
-  const outcomes = [];
-  for (let index = 0; index < INPUTS; index++) outcomes.push(await tryInput(target, mutation(seeds, 7, index)));
-  expect(outcomes.flatMap(({ fault }) => fault ?? [])).toEqual([]);
-  expect(await tryInput(target, seeds[0])).toEqual({ refused: false });
-});
+test.for(await loadTargets())(
+  "mutated $name inputs give a result or a refusal, and no internal error",
+  async (target) => {
+    const seeds = await target.seeds();
+    const outcomes = [];
+    for (let index = 0; index < INPUTS; index++) outcomes.push(await tryInput(target, mutation(seeds, 7, index)));
+    expect(outcomes.flatMap(({ fault }) => fault ?? [])).toEqual([]);
+    expect(await tryInput(target, seeds[0])).toEqual({ refused: false });
+  },
+);

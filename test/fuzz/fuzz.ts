@@ -22,9 +22,10 @@ export async function loadTargets() {
 
 const SLIPS = [TypeError, RangeError, ReferenceError, WebAssembly.RuntimeError];
 
-/** The slip of ours behind an error, even where something has wrapped it in a `JpmError`. */
+/** The fault of ours behind an error: any that is `internal`, or a slip that was passed off as another kind. */
 function faultIn(error) {
   if (!(error instanceof JpmError)) return error ?? new Error("nothing was thrown");
+  if (error.code === "internal") return error;
   if (error.cause instanceof JpmError) return faultIn(error.cause);
   const isWrapped = SLIPS.some((kind) => error.cause instanceof kind) && error.reason === error.cause.message;
   return isWrapped ? error.cause : undefined;

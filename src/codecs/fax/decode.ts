@@ -1,4 +1,4 @@
-import { JpmError } from "../../core/error.js";
+import { hasCode, JpmError } from "../../core/error.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import {
   EOL_ZEROS,
@@ -40,11 +40,11 @@ export function decodeFax(data: Uint8Array, parameters: FaxParameters): DecodedF
     return decodeRows(data, parameters, false);
   } catch (error) {
     // T.4 finds changing elements in the pixels. Some encoders, such as ImageGear's, also count the ends of an empty run.
-    if (parameters.k === 0) throw error;
+    if (parameters.k === 0 || !hasCode(error, "damaged", "unsupported")) throw error;
     try {
       return decodeRows(data, parameters, true);
-    } catch {
-      throw error;
+    } catch (second) {
+      throw hasCode(second, "damaged", "unsupported") ? error : second;
     }
   }
 }

@@ -12,7 +12,7 @@ const MAX_DEPTH = 16;
 export const jbig: Codec = {
   inspect: (data) => shapeOf(parseHeader(data)),
 
-  decode({ data, components: stated }, { limits }) {
+  decode({ data, components: stated = [] }, { limits }) {
     const header = parseHeader(data);
     const { width, height, planes } = header;
     checkLimit("layerPixels", width * height, limits);

@@ -1,4 +1,4 @@
-import { JpmError } from "../../core/error.js";
+import { JpmError, locate } from "../../core/error.js";
 import type { Pixels, Rectangle } from "../../raster/raster.js";
 import type { JpegBackend, View } from "./backend.js";
 import type { JpegInfo } from "./markers.js";
@@ -33,8 +33,14 @@ async function decode(bytes: Uint8Array, info: JpegInfo, { width, height, part }
     resizeWidth: width,
     resizeHeight: height,
     resizeQuality: "medium",
-  }).catch(() => {
-    throw damagedJpeg("cannot be decoded by this browser");
+  }).catch((error) => {
+    // Chromium reports a bitmap that it cannot allocate under the same name as data that it cannot decode.
+    if (/allocat|memory/i.test(error.message)) {
+      throw new JpmError("limit", `this browser has no memory for ${width} × ${height} pixels`, { cause: error });
+    }
+    throw error.name === "InvalidStateError"
+      ? damagedJpeg("cannot be decoded by this browser")
+      : locate(error, {}, "io");
   });
   try {
     return readPixels(bitmap, part, info.colour === "grey" ? 1 : 3);

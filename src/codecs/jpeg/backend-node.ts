@@ -1,11 +1,12 @@
 import type { Sharp, SharpOptions } from "sharp";
 import type { Pixels } from "../../raster/raster.js";
+import { encodeWithSharp, loadSharp, refuseIfOutOfMemory } from "../sharp-library.js";
 import type { JpegBackend, View } from "./backend.js";
 import type { JpegInfo } from "./markers.js";
 import { damagedJpeg } from "./segments.js";
 
 async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
-  const { default: sharp } = await import("sharp");
+  const sharp = await loadSharp();
   return sharp(bytes, { ...options, limitInputPixels: false });
 }
 
@@ -24,13 +25,12 @@ async function read(bytes: Uint8Array, info: JpegInfo, view: View, failOn: "warn
   if (view.width !== info.width || view.height !== info.height)
     image.resize(view.width, view.height, { fit: "fill", kernel: "linear" });
   if (width !== view.width || height !== view.height) image.extract({ left, top, width, height });
+  image.toColourspace(channels === 1 ? "b-w" : "srgb").raw();
   try {
-    const data = await image
-      .toColourspace(channels === 1 ? "b-w" : "srgb")
-      .raw()
-      .toBuffer();
+    const data = await image.toBuffer();
     return { width, height, channels, data: new Uint8Array(data.buffer, data.byteOffset, data.length) };
   } catch (error) {
+    refuseIfOutOfMemory(error as Error);
     if (failOn === "warning" && !LOSS.test(reasonOf(error))) return read(bytes, info, view, "error");
     throw damagedJpeg(`cannot be decoded: ${reasonOf(error)}`);
   }
@@ -42,10 +42,8 @@ function decode(bytes: Uint8Array, info: JpegInfo, view: View): Promise<Pixels> 
 
 async function encode({ data, ...raw }: Pixels, quality: number, subsample: boolean): Promise<Uint8Array> {
   const image = await open(data, { raw });
-  return image
-    .toColourspace(raw.channels === 1 ? "b-w" : "srgb")
-    .jpeg({ quality, chromaSubsampling: subsample ? "4:2:0" : "4:4:4" })
-    .toBuffer();
+  image.toColourspace(raw.channels === 1 ? "b-w" : "srgb");
+  return encodeWithSharp(image.jpeg({ quality, chromaSubsampling: subsample ? "4:2:0" : "4:4:4" }));
 }
 
 export const backend: JpegBackend = { decode, encode };

@@ -12,23 +12,31 @@ import {
   uintOf,
 } from "./segments.js";
 
+/** One component, as a JPEG frame header describes it. */
 export interface JpegComponent {
+  /** The number by which scans name the component. */
   id: number;
-  /** Sampling factors, 1 to 4. */
+  /** The horizontal sampling factor, from 1 to 4. */
   horizontal: number;
+  /** The vertical sampling factor, from 1 to 4. */
   vertical: number;
+  /** The number of the component's quantisation table. */
   quantisationTable: number;
 }
 
+/** What a JPEG frame header says (T.81 B.2.2). */
 export interface JpegFrame {
+  /** The width in pixels. */
   width: number;
-  /** 0 when a DNL marker gives it after the first scan. */
+  /** The height in pixels. It is 0 when a DNL marker gives it after the first scan. */
   height: number;
+  /** The components, in their stored order. */
   components: JpegComponent[];
   /** Bits in a sample. */
   precision: number;
-  /** `jpegls` is a stream of T.87, which shares this syntax and belongs to another coder. */
+  /** The coding process. `jpegls` is a stream of T.87, which shares this syntax and belongs to another coder. */
   process: "baseline" | "extended" | "progressive" | "lossless" | "hierarchical" | "jpegls";
+  /** Whether the scans use arithmetic coding, and not Huffman codes. */
   arithmetic: boolean;
 }
 

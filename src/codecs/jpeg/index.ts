@@ -14,7 +14,7 @@ import type { Codec, Codestream, Decoded, DecodeOptions, EncodeOptions } from ".
 import type { View } from "./backend.js";
 import { inspectFrame, readWholeFrame } from "./frame.js";
 import { asJfif, withTransformOnly } from "./jfif.js";
-import { type JpegInfo, readJpegInfo } from "./markers.js";
+import { isPlainDct, type JpegInfo, readJpegInfo } from "./markers.js";
 import { MARKER, readSegments, type Segment } from "./segments.js";
 
 /** libjpeg's own limit, a little under the format's. */
@@ -23,11 +23,10 @@ const LONGEST_SIDE = 65_500;
 const MAX_HALVINGS = 3;
 
 /** Whether every platform reads this kind of stream, and to the same pixels. */
-function isOrdinary({ width, height, precision, process, arithmetic, colour }: JpegInfo, segments: Segment[]): boolean {
+function isOrdinary(info: JpegInfo, segments: Segment[]): boolean {
+  const { width, height, colour } = info;
   return (
-    precision === 8 &&
-    !arithmetic &&
-    ["baseline", "extended", "progressive"].includes(process) &&
+    isPlainDct(info) &&
     ["grey", "ycbcr", "rgb"].includes(colour) &&
     Math.max(width, height) <= LONGEST_SIDE &&
     segments.every(({ marker }) => marker !== MARKER.dnl) &&
@@ -68,7 +67,7 @@ async function decode({ data }: Codestream, options: DecodeOptions): Promise<Dec
     const { decodePortably } = await import("./portable/decode.js");
     return { raster: decodePortably(segments, info), isRgb: info.colour !== "unknown" };
   }
-  const reduction = Math.min(options.reduction ?? 0, MAX_HALVINGS);
+  const reduction = Math.min(Math.max(Math.floor(options.reduction ?? 0), 0), MAX_HALVINGS);
   const view = viewFor(info, 2 ** reduction, options.region);
   const pixels = await backend.decode(withTransformOnly(data, info.colour === "ycbcr"), info, view);
   return { raster: inPlace(pixels, view), reduction, isRgb: true };
@@ -79,6 +78,7 @@ async function encode(raster: Raster, { quality = 75, subsample = true, dpi }: E
     throw new JpmError("usage", "JPEG takes 8-bit grey or RGB samples; use JPEG 2000 or JPEG-LS for others");
   }
   const { width, height, components: channels } = raster;
+  if (width * height === 0) throw new JpmError("usage", "JPEG cannot code a picture of no size");
   if (Math.max(width, height) > LONGEST_SIDE) {
     throw new JpmError("usage", `${width} × ${height} pixels is too large for JPEG; use JPEG 2000`);
   }

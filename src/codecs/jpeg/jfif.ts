@@ -2,10 +2,13 @@ import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
 import type { Pixels } from "../../raster/raster.js";
 import { headerSegments, MARKER, segmentOf, u16 } from "./segments.js";
 
+/** The pixel density that a JFIF segment states. */
 export interface Density {
-  /** With `aspect`, x and y give only the pixels' proportions. */
+  /** The unit of length. With `aspect`, x and y give only the pixels' proportions. */
   unit: "aspect" | "inch" | "cm";
+  /** Pixels to the unit, across. */
   x: number;
+  /** Pixels to the unit, down. */
   y: number;
 }
 

@@ -1,4 +1,5 @@
 import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
+import { checkBytes } from "../arguments.js";
 import { type Exif, readExif } from "./exif.js";
 import { type JpegFrame, readFrame } from "./frame.js";
 import { type Density, type JpegThumbnail, readDensity, readThumbnail } from "./jfif.js";
@@ -8,16 +9,19 @@ import { headerSegments, MARKER } from "./segments.js";
 export interface JpegInfo extends JpegFrame {
   /** What the stored components mean. `unknown` is for a count other than 1, 3 or 4. */
   colour: "grey" | "ycbcr" | "rgb" | "cmyk" | "ycck" | "unknown";
+  /** Whether the stream has a JFIF segment. */
   isJfif: boolean;
   /** The Adobe marker's transform. With that marker, CMYK is stored complemented. */
   adobeTransform?: number;
-  /** As the JFIF segment has it. */
+  /** The pixel density, as the JFIF segment states it. */
   density?: Density;
   /** Dots per inch along the stored axes: JFIF's if it has a unit, else EXIF's. */
   dpi?: { x: number; y: number };
+  /** The orientation and resolution in the EXIF segment, if there is one. */
   exif?: Exif;
-  /** Absent if its chunks are not all there. */
+  /** The embedded ICC profile. It is absent if its chunks are not all there. */
   iccProfile?: Uint8Array;
+  /** The thumbnails in the JFIF segment and its extensions. */
   thumbnails: JpegThumbnail[];
 }
 
@@ -45,8 +49,9 @@ function dpiOf(density: Density | undefined): JpegInfo["dpi"] {
   return { x: density.x * scale, y: density.y * scale };
 }
 
-/** Reads the segments before the first scan. Decodes nothing. */
+/** Reads a JPEG or JPEG-LS stream's segments up to its first scan, and decodes nothing. A bad header is `damaged`. */
 export function readJpegInfo(bytes: Uint8Array): JpegInfo {
+  checkBytes(bytes, "a JPEG stream");
   const segments = headerSegments(bytes);
   const bodies = (wanted: number, name: string): Uint8Array[] =>
     segments.filter(({ marker, body }) => marker === wanted && hasBytes(body, name)).map(({ body }) => body);

@@ -7,6 +7,7 @@ import { MARKER, markerOf, segmentOf } from "../jpeg/segments.js";
 import { Model, Rows, RUN_BITS } from "./model.js";
 
 const LONGEST_SIDE = 0xffff;
+const MAX_COMPONENTS = 255;
 
 /** Codes the rows of one component, and leaves in each what a decoder will see. */
 class RowEncoder {
@@ -126,6 +127,9 @@ export function encode(raster: Raster, { step = 0 }: EncodeOptions): Uint8Array 
     throw new JpmError("usage", "JPEG-LS takes samples of 2 to 16 bits; use JBIG2 or JPEG 2000 for one bit");
   }
   const { width, height, depth } = raster;
+  if (width * height === 0) throw new JpmError("usage", "JPEG-LS cannot code a picture of no size");
+  if (raster.components > MAX_COMPONENTS)
+    throw new JpmError("usage", `JPEG-LS takes at most ${MAX_COMPONENTS} components`);
   if (Math.max(width, height) > LONGEST_SIDE) {
     throw new JpmError("usage", `${width} × ${height} pixels is too large for JPEG-LS; use JPEG 2000`);
   }

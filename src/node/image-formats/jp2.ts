@@ -1,12 +1,13 @@
 import { decodeStream, inspectStream } from "../../codecs/registry.js";
 import { viewOf } from "../../core/bytes.js";
+import { JpmError } from "../../core/error.js";
 import { parseJp2 } from "../../document/format/jp2.js";
 import { channelCount } from "../../document/format/layer-header.js";
 import { type CodedPage, type Layer, pageOfLayer } from "../../document/model/coded-page.js";
 import { channelRoles, gatherChannels } from "../../raster/channels.js";
 import { profileToSrgb } from "../../raster/icc.js";
 import { iccComponents } from "../../raster/icc-profile.js";
-import type { Samples } from "../../raster/raster.js";
+import { type Samples, unpackBitmap } from "../../raster/raster.js";
 import { flattenLayer } from "./flatten.js";
 import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "./profile.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
@@ -34,8 +35,11 @@ function withAlphaNamed(layer: Layer): Layer {
 }
 
 async function decodeInks(layer: Layer, stated: Uint8Array | undefined, options: ReadOptions): Promise<Samples> {
-  const samples = (await decodeStream(layer, { limits: options.limits })).raster as Samples;
-  const inks = gatherChannels(samples, channelRoles(samples, layer).colours.slice(0, 4), samples.depth > 8 ? 16 : 8);
+  const { raster } = await decodeStream(layer, { limits: options.limits });
+  const samples = raster.kind === "bitmap" ? unpackBitmap(raster) : raster;
+  const channels = channelRoles(samples, layer).colours.slice(0, 4);
+  if (channels.length < 4) throw new JpmError("damaged", "the picture is said to be CMYK, but has under four colours");
+  const inks = gatherChannels(samples, channels, samples.depth > 8 ? 16 : 8);
   const profile = profileToHonour(stated, 4, options);
   if (options.lossless) options.warn(CONVERTED_CMYK);
   return (profile && (await profileToSrgb(inks, profile))) ?? cmykToRgb(inks);

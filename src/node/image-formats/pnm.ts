@@ -1,4 +1,4 @@
-import { JpmError } from "../../core/error.js";
+import { hasCode, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { clearPadding, createSamples, type Raster, type Samples } from "../../raster/raster.js";
 import { type ByteSource, readRanges } from "../../source/source.js";
@@ -62,7 +62,10 @@ async function readHeader(source: ByteSource, start: number): Promise<Header> {
 export async function findPnmPages(source: ByteSource, limits?: Partial<Limits>): Promise<number[]> {
   const pages = [0];
   for (let start = 0; ; ) {
-    const header = await readHeader(source, start).catch(() => {});
+    // A picture whose header cannot be read is the last, and fails in its turn.
+    const header = await readHeader(source, start).catch((error) => {
+      if (!hasCode(error, "damaged", "unsupported")) throw error;
+    });
     if (!header) return pages;
     start = header.offset + header.length;
     if (start >= source.size || !/^\s*P[1-7]/.test(await textAt(source, start, 16))) return pages;

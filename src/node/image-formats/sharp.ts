@@ -1,4 +1,5 @@
 import type { Metadata, Sharp, SharpOptions } from "sharp";
+import { loadSharp, refuseIfOutOfMemory } from "../../codecs/sharp-library.js";
 import { JpmError } from "../../core/error.js";
 import type { Samples } from "../../raster/raster.js";
 import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "./profile.js";
@@ -10,15 +11,17 @@ const HARMLESS =
   /extraneous bytes before marker|Invalid SOS parameters|unknown JFIF revision|Unknown Adobe color|bad ICC marker/i;
 
 async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
-  const { default: sharp } = await import("sharp");
+  const sharp = await loadSharp();
   // No picture is read twice, so a cache would only hold memory; and the pool already has a page on each core.
   sharp.cache(false);
   sharp.concurrency(1);
   return sharp(bytes, { limitInputPixels: false, unlimited: true, ...options });
 }
 
-function undecodable(error: unknown): JpmError {
-  const [line] = (error as Error).message
+/** Words what libvips reported of a picture. Nothing but its own rejections may be passed here. */
+function undecodable(error: Error): JpmError {
+  refuseIfOutOfMemory(error);
+  const [line] = error.message
     .replace(/^Input buffer has corrupt header: /, "")
     .trim()
     .split("\n");
@@ -45,21 +48,21 @@ export async function decodeRaw(
   steps: (image: Sharp) => Sharp,
 ): Promise<Samples> {
   const attempt = async (failOn: SharpOptions["failOn"]): Promise<Samples> => {
-    const { data, info } = await steps(await open(bytes, { ...input, failOn }))
-      .raw({ depth: depth === 16 ? "ushort" : "uchar" })
-      .toBuffer({ resolveWithObject: true });
-    const View = depth === 16 ? Uint16Array : Uint8Array;
-    const samples = new View(data.buffer as ArrayBuffer, data.byteOffset, data.length / View.BYTES_PER_ELEMENT);
-    return { kind: "samples", width: info.width, height: info.height, components: info.channels, depth, data: samples };
+    const image = steps(await open(bytes, { ...input, failOn })).raw({ depth: depth === 16 ? "ushort" : "uchar" });
+    return image.toBuffer({ resolveWithObject: true }).then(
+      ({ data, info: { width, height, channels } }): Samples => {
+        const SampleArray = depth === 16 ? Uint16Array : Uint8Array;
+        const length = data.length / SampleArray.BYTES_PER_ELEMENT;
+        const samples = new SampleArray(data.buffer as ArrayBuffer, data.byteOffset, length);
+        return { kind: "samples", width, height, components: channels, depth, data: samples };
+      },
+      (error) => {
+        if (failOn !== "error" && HARMLESS.test(error.message)) return attempt("error");
+        throw undecodable(error);
+      },
+    );
   };
-  try {
-    return await attempt(input.failOn ?? "warning").catch((error) => {
-      if (!HARMLESS.test(error.message)) throw error;
-      return attempt("error");
-    });
-  } catch (error) {
-    throw undecodable(error);
-  }
+  return attempt(input.failOn ?? "warning");
 }
 
 function colourCount({ space }: Metadata): number {

@@ -2,6 +2,7 @@ import { extname } from "node:path";
 import { crc32 } from "node:zlib";
 import type { Sharp } from "sharp";
 import { encodeStream } from "../../codecs/registry.js";
+import { encodeWithSharp, loadSharp } from "../../codecs/sharp-library.js";
 import { JpmError } from "../../core/error.js";
 import type { Dpi } from "../../document/model/coded-page.js";
 import { exactBitmap } from "../../raster/bilevel.js";
@@ -19,6 +20,8 @@ const FORMATS: Record<string, PictureFormat> = {
 };
 
 const MILLIMETRES_PER_INCH = 25.4;
+/** On libjpeg's scale. It is high, since pages are mostly text. */
+const JPEG_QUALITY = 90;
 /** A TIFF file must state a resolution, and this is the one that readers take to mean none. */
 const NOMINAL_DPI: Dpi = { x: 72, y: 72 };
 const PNG_SIGNATURE_BYTES = 8;
@@ -47,7 +50,7 @@ function isBilevel(pixels: Pixels): boolean {
 }
 
 async function openImage({ data, ...raw }: Pixels): Promise<Sharp> {
-  const { default: sharp } = await import("sharp");
+  const sharp = await loadSharp();
   return sharp(data, { raw, limitInputPixels: false }).toColourspace(raw.channels === 1 ? "b-w" : "srgb");
 }
 
@@ -80,19 +83,19 @@ function withPngResolution(png: Buffer, dpi: Dpi | undefined): Uint8Array {
 async function encodePng(pixels: Pixels, dpi: Dpi | undefined): Promise<Uint8Array> {
   const image = await openImage(pixels);
   const options = isBilevel(pixels) ? { colours: 2, palette: false } : {};
-  return withPngResolution(await image.png(options).toBuffer(), dpi);
+  return withPngResolution(await encodeWithSharp(image.png(options)), dpi);
 }
 
 async function encodeTiff(pixels: Pixels, dpi: Dpi = NOMINAL_DPI): Promise<Uint8Array> {
   const image = await openImage(pixels);
-  return image
-    .tiff({
+  return encodeWithSharp(
+    image.tiff({
       ...(isBilevel(pixels) ? { compression: "ccittfax4", bitdepth: 1, miniswhite: true } : { compression: "deflate" }),
       xres: dpi.x / MILLIMETRES_PER_INCH,
       yres: dpi.y / MILLIMETRES_PER_INCH,
       bigtiff: pixels.data.length > MAX_CLASSIC_TIFF_BYTES,
-    })
-    .toBuffer();
+    }),
+  );
 }
 
 /** PNG and TIFF files keep every pixel, in one bit if all are black or white. JPEG takes no alpha channel. */
@@ -103,5 +106,5 @@ export async function encodePicture(
 ): Promise<Uint8Array> {
   if (format === "png") return encodePng(pixels, dpi);
   if (format === "tiff") return encodeTiff(pixels, dpi);
-  return (await encodeStream("jpeg", samplesOf(pixels), { quality: 90, subsample: false, dpi })).data;
+  return (await encodeStream("jpeg", samplesOf(pixels), { quality: JPEG_QUALITY, subsample: false, dpi })).data;
 }

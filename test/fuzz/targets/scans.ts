@@ -1,11 +1,16 @@
 import sharp from "sharp";
+import { encodeStream } from "../../../src/codecs/registry.js";
+import { wrapJp2 } from "../../../src/document/format/jp2.js";
 import { readBmp } from "../../../src/node/image-formats/bmp.js";
+import { readJp2 } from "../../../src/node/image-formats/jp2.js";
 import { readJpeg } from "../../../src/node/image-formats/jpeg.js";
 import { findPnmPages, readPnm } from "../../../src/node/image-formats/pnm.js";
 import { isStorable, profileToHonour } from "../../../src/node/image-formats/profile.js";
+import { readScan } from "../../../src/node/image-formats/read.js";
 import { readTiff } from "../../../src/node/image-formats/tiff.js";
 import { findTiffPages } from "../../../src/node/image-formats/tiff-page.js";
 import { memorySource } from "../../../src/source/source.js";
+import { testPicture } from "../../codecs/pictures.js";
 
 const optionsWith = (limits) => ({ lossless: true, limits, warn() {} });
 const stripes = () =>
@@ -71,6 +76,31 @@ export const targets = [
     name: "scan-jpeg",
     seeds: async () => [new Uint8Array(await stripes().jpeg().toBuffer())],
     run: (bytes, limits) => readJpeg(bytes, optionsWith(limits)),
+  },
+  {
+    name: "scan-jp2",
+    async seeds() {
+      const layer = async (components, colourSpace) => ({
+        ...(await encodeStream("jpeg2000", testPicture(6, 5, components))),
+        colourSpace,
+      });
+      const cmyk = Buffer.from(wrapJp2(await layer(4, { kind: "srgb" })));
+      cmyk.writeUInt32BE(12, cmyk.indexOf("colr") + 7);
+      return [wrapJp2(await layer(3, { kind: "sycc" })), wrapJp2(await layer(2, { kind: "grey" })), cmyk];
+    },
+    run: (bytes, limits) => readJp2(bytes, optionsWith(limits)),
+  },
+  {
+    name: "scan-png",
+    seeds: async () => [
+      new Uint8Array(
+        await stripes()
+          .withExif({ IFD0: { XResolution: "300/1" } })
+          .png()
+          .toBuffer(),
+      ),
+    ],
+    run: (bytes, limits) => readScan(memorySource(bytes), "png", 0, optionsWith(limits)),
   },
   {
     name: "scan-profile",
