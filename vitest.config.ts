@@ -1,8 +1,10 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { checkedKernels } from "./scripts/assemblyscript/checked-kernels.js";
 
 export default defineConfig({
+  plugins: [checkedKernels()],
   resolve: {
     alias: { "#jpeg-backend": fileURLToPath(new URL("src/codecs/jpeg/backend-node.ts", import.meta.url)) },
   },

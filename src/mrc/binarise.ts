@@ -1,33 +1,43 @@
 import type { Bitmap, Pixels } from "../raster/raster.js";
-import type { Settings } from "./analyse.js";
-import { atLeast, invert, quantile } from "./filters.js";
+import { type ConnectedComponent, eraseComponents, findComponents } from "./connected-components.js";
+import { greenOrGrey, invert, quantile, threshold } from "./filters.js";
 import { findInk } from "./ink.js";
+import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { isSmallPrint } from "./lettering.js";
-import { eraseMarks, findMarks, type Mark } from "./marks.js";
 import { smoothOutlines } from "./outlines.js";
-import { forSmallPrint } from "./presets.js";
-import type { Plane, Workspace } from "./workspace.js";
+import { forSmallPrint, type LayeringSettings } from "./settings.js";
 
-/** A ground is black if it is darker than this share of the page's light parts. */
-const DARK = 0.4;
+/** A background is black if it is darker than this share of the page's light level. */
+const BLACK_SHARE = 0.4;
+/** The page's light level is the one that this share of its pixels do not pass. */
+const LIGHT_QUANTILE = 0.9;
+/** A background under this level is black however dark the page is. */
+const ALWAYS_BLACK = 32;
+/** A component's surroundings are sampled this many pixels outside its corners. */
+const CORNER_GAP = 2;
+/** A component lies on a black background if this many of its four corners do. */
+const MIN_CORNERS = 3;
 
-/** Whether `solid` is set just outside most corners of a mark. */
-function liesOn(space: Workspace, solid: Plane, { x, y, width, height }: Mark): boolean {
-  const corners = [y - 2, y + height + 1].flatMap((row) =>
-    [x - 2, x + width + 1].map((column) => row * solid.stride + column),
+/** Whether `solid` is set just outside most corners of a component. */
+function liesOn(arena: LayeringArena, solid: PaddedPlane, { x, y, width, height }: ConnectedComponent): boolean {
+  const corners = [y - CORNER_GAP, y + height - 1 + CORNER_GAP].flatMap((row) =>
+    [x - CORNER_GAP, x + width - 1 + CORNER_GAP].map((column) => row * solid.stride + column),
   );
-  return corners.filter((offset) => space.bytes(solid.origin + offset, 1)[0]).length >= 3;
+  return corners.filter((offset) => arena.bytesAt(solid.origin + offset, 1)[0]).length >= MIN_CORNERS;
 }
 
-/** A scan in black and white. Ink is black, and so is a dark ground, on which ink is white. */
-export function binarise(space: Workspace, scan: Pixels, { preset, scale }: Settings): Bitmap {
-  const channels = space.load(scan);
-  const ink = findInk(space, channels, scale, space.plane(scan), space.plane(scan));
-  smoothOutlines(space, ink, (isSmallPrint(ink.marks) ? forSmallPrint(preset) : preset).errorPerBit);
-  const green = channels[channels.length >> 1];
-  const solid = invert(space, atLeast(space, [green], Math.max(DARK * quantile(space, green, 0.9), 32)));
-  space.kernels.clearWhere(ink.mask.header, solid.header);
-  eraseMarks(space, ink.mask, findMarks(space, ink.mask, ink), (mark) => liesOn(space, solid, mark));
-  space.kernels.raise(solid.header, ink.mask.header);
-  return space.bitmap(ink.mask);
+/** Makes a scan black and white. Ink is black, and so is a dark background, on which ink is white. */
+export function binarise(arena: LayeringArena, scan: Pixels, { preset, scale }: LayeringSettings): Bitmap {
+  const channels = arena.load(scan);
+  const ink = findInk(arena, channels, scale, arena.plane(scan), arena.plane(scan));
+  smoothOutlines(arena, ink, (isSmallPrint(ink.components) ? forSmallPrint(preset) : preset).errorPerBit);
+  const green = greenOrGrey(channels);
+  const blackLevel = Math.max(BLACK_SHARE * quantile(arena, green, LIGHT_QUANTILE), ALWAYS_BLACK);
+  const solid = invert(arena, threshold(arena, [green], blackLevel));
+  arena.kernels.clearWhere(ink.mask.header, solid.header);
+  eraseComponents(arena, ink.mask, findComponents(arena, ink.mask, ink), (component) =>
+    liesOn(arena, solid, component),
+  );
+  arena.kernels.maximum(solid.header, ink.mask.header);
+  return arena.bitmap(ink.mask);
 }

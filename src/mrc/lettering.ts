@@ -1,59 +1,99 @@
-// What a mark is likely to be, from the profile across its outline and from its shape.
-import type { Mark } from "./marks.js";
-import type { Scale } from "./scale.js";
+// Tells what a connected component is likely to be, from the profile across its outline and from its shape.
+import { type ConnectedComponent, strokeWidth } from "./connected-components.js";
+import type { LengthScale } from "./settings.js";
 
-/** From this contrast on, ink is strong. */
-const STRONG = 80;
-/** In pixels, whatever the resolution. Ordinary type at 300 dpi has no letter so low. */
-const SMALL_PRINT = 16;
+// Lengths are in pixels at 300 dpi, and levels are distances from the background, from 0 to 255.
 
-function isThin({ area, outline }: Mark, scale: Scale): boolean {
-  return (2 * area) / outline < scale(14);
+/** The lines of a pen, a burin or type are thinner than this length. */
+const MAX_STROKE_WIDTH = 14;
+/** Faint writing has a step, less its surround, of more than this share of its contrast. */
+const MAX_WRITTEN_SHARPNESS = 0.48;
+/** Strong writing needs only this share. */
+const MIN_WRITTEN_SHARPNESS = 0.35;
+/** Between those two, the share follows a falling line that has this value at no contrast. */
+const SHARPNESS_INTERCEPT = 0.88;
+/** That line falls by 1 over this many levels of contrast. */
+const SHARPNESS_FALL_LEVELS = 250;
+/** Lettering over a picture has a step of more than this share of its contrast. */
+const MIN_LETTERING_SHARPNESS = 0.66;
+/** Its surround is under this share of its contrast. */
+const MAX_LETTERING_SURROUND = 0.12;
+/** Its contrast is above this level. */
+const MIN_LETTERING_CONTRAST = 64;
+/** A blurred letter has a contrast above this level. */
+const MIN_LETTER_CONTRAST = 80;
+/** A letter has more area than a square of this length. */
+const MIN_LETTER_SIDE = 5;
+/** The shorter side of a letter, or of a joined word, is under this length. */
+const MAX_LETTER_SIDE = 64;
+/** Small print is under this many pixels high at any resolution. Ordinary type at 300 dpi is higher. */
+const SMALL_PRINT_HEIGHT = 16;
+/** A page is in small print if more than this share of its outline is. */
+const MIN_SMALL_PRINT_SHARE = 0.5;
+/** A document has more than this share of its outline in writing. Most have 0.75, and photographs seldom 0.6. */
+const MIN_WRITTEN_SHARE = 0.65;
+/** A page of blurred text has at least this many letters. */
+const MIN_LETTER_COUNT = 40;
+/** Those letters have more than this share of its outline. */
+const MIN_LETTER_SHARE = 0.5;
+
+function isThin(component: ConnectedComponent, scale: LengthScale): boolean {
+  return strokeWidth(component) < scale(MAX_STROKE_WIDTH);
 }
 
-/** Sharp, and on bare ground. The stronger the ink, the more blur and show-through it is allowed. */
-function isWritten({ step, contrast, surround }: Mark): boolean {
-  return (step - surround) / contrast > Math.min(Math.max(0.88 - contrast / 250, 0.35), 0.48);
+/** Whether a component is sharp and on a bare background. Stronger ink is allowed more blur and show-through. */
+function isWritten({ step, contrast, surround }: ConnectedComponent): boolean {
+  const needed = SHARPNESS_INTERCEPT - contrast / SHARPNESS_FALL_LEVELS;
+  return (step - surround) / contrast > Math.min(Math.max(needed, MIN_WRITTEN_SHARPNESS), MAX_WRITTEN_SHARPNESS);
 }
 
-/** Made of the lines of a pen, a burin or type. */
-export function isStroke(mark: Mark, scale: Scale): boolean {
-  return isWritten(mark) && isThin(mark, scale);
+/** Whether a component is made of the lines of a pen, a burin or type. */
+export function isStroke(component: ConnectedComponent, scale: LengthScale): boolean {
+  return isWritten(component) && isThin(component, scale);
 }
 
-/** So crisp and so alone that it is hardly a part of a photograph. */
-export function isLettering({ step, contrast, surround }: Mark): boolean {
-  return step > 0.66 * contrast && surround < 0.12 * contrast && contrast > 64;
-}
-
-/** Of the size and the strength of a letter, however blurred. */
-export function isLetterShaped(mark: Mark, scale: Scale): boolean {
+/** Whether a component is so crisp and so isolated that it can hardly be part of a photograph. */
+export function isLettering({ step, contrast, surround }: ConnectedComponent): boolean {
   return (
-    mark.contrast > STRONG &&
-    mark.area > scale(5) ** 2 &&
-    isThin(mark, scale) &&
-    Math.min(mark.width, mark.height) < scale(64)
+    step > MIN_LETTERING_SHARPNESS * contrast &&
+    surround < MAX_LETTERING_SURROUND * contrast &&
+    contrast > MIN_LETTERING_CONTRAST
   );
 }
 
-/** The share of the marks' outline that belongs to those that pass `test`. It is 0 if there are none. */
-export function outlineShare(marks: Mark[], test: (mark: Mark) => boolean): number {
-  const outlineOf = (some: Mark[]): number => some.reduce((sum, mark) => sum + mark.outline, 0);
-  return outlineOf(marks.filter(test)) / Math.max(outlineOf(marks), 1);
+/** Whether a component has the size and the contrast of a letter, however blurred it is. */
+export function isLetterShaped(component: ConnectedComponent, scale: LengthScale): boolean {
+  return (
+    component.contrast > MIN_LETTER_CONTRAST &&
+    component.area > scale(MIN_LETTER_SIDE) ** 2 &&
+    isThin(component, scale) &&
+    Math.min(component.width, component.height) < scale(MAX_LETTER_SIDE)
+  );
+}
+
+/** Returns the share of all the outline that belongs to components that pass `test`, or 0 if there are none. */
+export function outlineShare(
+  components: ConnectedComponent[],
+  test: (component: ConnectedComponent) => boolean,
+): number {
+  const outlineOf = (some: ConnectedComponent[]): number => some.reduce((sum, component) => sum + component.outline, 0);
+  return outlineOf(components.filter(test)) / Math.max(outlineOf(components), 1);
 }
 
 /** Whether most of a page is written in letters too small for a one-bit mask to draw well by itself. */
-export function isSmallPrint(marks: Mark[]): boolean {
-  return outlineShare(marks, ({ height }) => height < SMALL_PRINT) > 0.5;
+export function isSmallPrint(components: ConnectedComponent[]): boolean {
+  return outlineShare(components, ({ height }) => height < SMALL_PRINT_HEIGHT) > MIN_SMALL_PRINT_SHARE;
 }
 
-/** Documents have a share of 0.75 and more, and photographs seldom 0.6. */
-export function isMostlyWritten(marks: Mark[]): boolean {
-  return outlineShare(marks, isWritten) > 0.65;
+/** Whether most of a page's outline is sharp writing or print. */
+export function isMostlyWritten(components: ConnectedComponent[]): boolean {
+  return outlineShare(components, isWritten) > MIN_WRITTEN_SHARE;
 }
 
 /** Whether there are lines of letters, even if they are too soft to count as written. */
-export function isMostlyLetters(marks: Mark[], scale: Scale): boolean {
-  const isLetter = (mark: Mark): boolean => isLetterShaped(mark, scale);
-  return marks.filter(isLetter).length >= 40 && outlineShare(marks, isLetter) > 0.5;
+export function isMostlyLetters(components: ConnectedComponent[], scale: LengthScale): boolean {
+  const isLetter = (component: ConnectedComponent): boolean => isLetterShaped(component, scale);
+  return (
+    components.filter(isLetter).length >= MIN_LETTER_COUNT && outlineShare(components, isLetter) > MIN_LETTER_SHARE
+  );
 }

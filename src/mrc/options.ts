@@ -1,16 +1,20 @@
 import { JpmError } from "../core/error.js";
 import type { Dpi } from "../document/model/coded-page.js";
 
+/** How `compressPage` layers and codes a scan. */
 export interface CompressOptions {
-  /** Default `auto`: a bilevel scan stays exact, a photograph stays one picture, and the rest is layered. */
+  /**
+   * How the scan is taken apart. With `auto`, the default, a bilevel scan stays exact, a photograph stays one picture,
+   * and the rest is layered. `mrc` layers photographs too, `bilevel` makes black and white, and `photo` one picture.
+   */
   mode?: "auto" | "mrc" | "bilevel" | "photo";
-  /** Default `balanced`. */
+  /** The preset that trades size for fidelity. The default is `balanced`. */
   quality?: "compact" | "balanced" | "high";
-  /** Default `jpeg2000`. */
+  /** The coder of the paper, the pictures and the ink's colour. The default is `jpeg2000`. */
   imageCoder?: "jpeg2000" | "jpeg" | "jpegls";
-  /** Default `jbig2`. */
+  /** The coder of the mask, which is always exact. The default is `jbig2`. */
   maskCoder?: "jbig2" | "mmr" | "jpeg2000";
-  /** Default 300 on both axes. */
+  /** The scan's resolution, which is recorded and sets the size of the filters. The default is 300 on both axes. */
   dpi?: Dpi;
 }
 
@@ -34,9 +38,10 @@ export function checkChoices(
 }
 
 export function checkOptions(options: CompressOptions): void {
+  if (options === null) throw new JpmError("usage", "the options must be an object or left out, not null");
   checkChoices(options, CHOICES);
   const { dpi } = options;
-  if (dpi && ![dpi.x, dpi.y].every((value) => value > 0 && Number.isFinite(value))) {
+  if (dpi != null && ![dpi.x, dpi.y].every((value) => value > 0 && Number.isFinite(value))) {
     throw new JpmError("usage", "dpi must have an x and a y above 0");
   }
 }

@@ -1,11 +1,12 @@
 import type { Ink } from "./ink.js";
-import type { Plane, Workspace } from "./workspace.js";
+import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 
 /** A pattern is a pixel, in its top bit, and the 12 coded before it that predict it best. */
 const CONTEXTS = 1 << 12;
+/** Each pass over the mask prices the patterns afresh. */
 const PASSES = 2;
-/** Bits that a run may be behind by, before it is given up. */
-const PATIENCE = 8;
+/** A run of flipped pixels is given up when it has lost this many bits. */
+const MAX_LOSS_BITS = 8;
 /** The bits of a 3 × 3 neighbourhood, in order round its centre, starting on a side. */
 const RING = [5, 2, 1, 0, 3, 6, 7, 8];
 
@@ -21,11 +22,11 @@ function isMovable(neighbourhood: number): boolean {
 
 const MOVABLE = Uint8Array.from({ length: 512 }, (_, neighbourhood) => Number(isMovable(neighbourhood)));
 
-/** What each pattern costs an adaptive coder on this mask, at `errorPerBit`. */
-function patternCosts(space: Workspace, mask: Plane, errorPerBit: number): Float32Array {
-  const at = space.put(new Uint32Array(2 * CONTEXTS));
-  space.kernels.countContexts(mask.header, at);
-  const counts = space.words(at, 2 * CONTEXTS);
+/** Returns what each pattern costs an adaptive coder on this mask, as a squared error at `errorPerBit`. */
+function patternCosts(arena: LayeringArena, mask: PaddedPlane, errorPerBit: number): Float32Array {
+  const table = arena.put(new Uint32Array(2 * CONTEXTS));
+  arena.kernels.countContexts(mask.header, table.header);
+  const counts = arena.wordsAt(table.origin, 2 * CONTEXTS);
   return Float32Array.from(
     counts,
     (count, i) => errorPerBit * Math.log2((count + counts[i ^ CONTEXTS] + 1) / (count + 0.5)),
@@ -33,18 +34,20 @@ function patternCosts(space: Workspace, mask: Plane, errorPerBit: number): Float
 }
 
 /** Settles the pixels of an outline that could as well be ink as paper, in the way that is cheapest to code. */
-export function smoothOutlines(space: Workspace, { mask, margin, peak }: Ink, errorPerBit: number): void {
-  for (const plane of [mask, peak]) space.clearMargins(plane);
+export function smoothOutlines(arena: LayeringArena, { mask, certainty, peak }: Ink, errorPerBit: number): void {
+  for (const plane of [mask, peak]) arena.clearPadding(plane);
   for (let pass = 0; pass < PASSES; pass++) {
-    space.scoped(() => {
-      const costs = space.put(patternCosts(space, mask, errorPerBit));
-      space.kernels.smoothOutlines(
-        mask.header,
-        margin.header,
-        peak.header,
-        costs,
-        space.put(MOVABLE),
-        PATIENCE * errorPerBit,
+    arena.scoped(() => {
+      const costs = arena.put(patternCosts(arena, mask, errorPerBit));
+      arena.kernels.smoothOutlines(
+        arena.struct("SmoothArguments", {
+          mask: mask.header,
+          certainty: certainty.header,
+          peak: peak.header,
+          costs: costs.header,
+          movable: arena.put(MOVABLE).header,
+          maxLoss: MAX_LOSS_BITS * errorPerBit,
+        }),
       );
     });
   }

@@ -1,11 +1,12 @@
 import { intersect, type Rectangle } from "../raster/raster.js";
-import type { Size } from "./workspace.js";
 
-export function areaOf({ width, height }: Size): number {
+export type PixelSize = Pick<Rectangle, "width" | "height">;
+
+export function areaOf({ width, height }: PixelSize): number {
   return width * height;
 }
 
-export function whole({ width, height }: Size): Rectangle {
+export function whole({ width, height }: PixelSize): Rectangle {
   return { x: 0, y: 0, width, height };
 }
 
@@ -19,8 +20,8 @@ export function union(a: Rectangle, b: Rectangle): Rectangle {
   };
 }
 
-/** Without what lies beyond the right and the bottom of a page. */
-export function clipped({ x, y, width, height }: Rectangle, page: Size): Rectangle {
+/** Cuts off what lies beyond the right and the bottom of a page. */
+export function clipped({ x, y, width, height }: Rectangle, page: PixelSize): Rectangle {
   return { x, y, width: Math.min(width, page.width - x), height: Math.min(height, page.height - y) };
 }
 

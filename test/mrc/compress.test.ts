@@ -1,10 +1,20 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { layersOf, objectsOf } from "../../src/document/model/coded-page.js";
 import { compressPage } from "../../src/mrc/compress.js";
-import { BLACK, box, layered, meanColour, paintPhotograph, rootMeanSquareError, Sheet, seeded } from "./scans.js";
+import { LayeringArena } from "../../src/mrc/layering-arena.js";
+import {
+  BLACK,
+  box,
+  layered,
+  meanColour,
+  paintPhotograph,
+  rootMeanSquareError,
+  SyntheticScan,
+  seeded,
+} from "./scans.js";
 
 function letter(channels = 3) {
-  const sheet = new Sheet(301, 203).fill(box(0, 0, 301, 203), (x, y) => [240 - x / 8, 235 - y / 8, 210]);
+  const sheet = new SyntheticScan(301, 203).fill(box(0, 0, 301, 203), (x, y) => [240 - x / 8, 235 - y / 8, 210]);
   sheet.write(box(10, 10, 280, 80), BLACK);
   sheet.write(box(10, 110, 280, 80), [200, 90, 60]);
   return sheet.scan(channels);
@@ -77,7 +87,7 @@ describe("compressPage", () => {
   });
 
   it("leaves a photograph whole, unless it is told to layer", async () => {
-    const scan = paintPhotograph(new Sheet(320, 240), box(0, 0, 320, 240)).scan();
+    const scan = paintPhotograph(new SyntheticScan(320, 240), box(0, 0, 320, 240)).scan();
     const { page, summary, render } = await layered(scan);
     expect([summary, page.layoutObjects.length]).toEqual(["one picture", 1]);
     expect(rootMeanSquareError(scan, render)).toBeLessThan(5);
@@ -92,14 +102,14 @@ describe("compressPage", () => {
   });
 
   it("stores blank paper as one colour", async () => {
-    const { summary, bytes, render } = await layered(new Sheet(200, 200, [240, 235, 220]).scan(), {
+    const { summary, bytes, render } = await layered(new SyntheticScan(200, 200, [240, 235, 220]).scan(), {
       quality: "compact",
     });
     expect([summary, bytes, ...render.data.subarray(0, 3)]).toEqual(["paper only", 0, 240, 235, 220]);
   });
 
   it("makes pale ink black in bilevel mode, and leaves light letters white on black", async () => {
-    const sheet = new Sheet(400, 400).fill(box(20, 160, 360, 220), BLACK);
+    const sheet = new SyntheticScan(400, 400).fill(box(20, 160, 360, 220), BLACK);
     const pale = sheet.write(box(30, 20, 340, 120), [230, 150, 90]);
     const light = sheet.write(box(40, 190, 320, 160), [250, 250, 250]);
     const { page, mask } = await layered(sheet.scan(), { mode: "bilevel" });
@@ -137,21 +147,35 @@ describe("compressPage", () => {
   });
 
   it("gives the same bytes whatever page came before, and leaves the scan as it was", async () => {
-    const sheet = paintPhotograph(new Sheet(333, 401), box(100, 181, 233, 220));
+    const sheet = paintPhotograph(new SyntheticScan(333, 401), box(100, 181, 233, 220));
     sheet.write(box(0, 0, 333, 160), BLACK);
     const scan = sheet.scan();
     const before = scan.data.slice();
     const first = await compressPage(scan);
-    for (const other of [noise(500, 450, 3), new Sheet(480, 480).scan()]) {
+    for (const other of [noise(500, 450, 3), new SyntheticScan(480, 480).scan()]) {
       await compressPage(other, { mode: "mrc" });
       expect(await compressPage(scan)).toEqual(first);
     }
     expect(before.every((value, i) => value === scan.data[i])).toBe(true);
   });
 
+  it("reports a fault of its own as internal, and layers the next page as usual", async () => {
+    const fault = new RangeError("offset is out of bounds");
+    const load = vi.spyOn(LayeringArena.prototype, "load").mockImplementationOnce(() => {
+      throw fault;
+    });
+    await expect(compressPage(letter())).rejects.toMatchObject({ code: "internal", cause: fault });
+    load.mockRestore();
+    expect((await compressPage(letter())).summary).toBe("layered");
+  });
+
   it.each([
     ["1 or 3 channels", noise(2, 2, 4), {}],
     ["12 bytes do not make a scan of 2 × 3", { ...noise(2, 2, 3), height: 3 }, {}],
+    ["must be an object with", undefined, {}],
+    ["its bytes in data", { width: 1, height: 1, channels: 1 }, {}],
+    ["not null", noise(2, 2, 3), null],
+    ["dpi must have", noise(2, 2, 3), { dpi: 0 }],
     ["0 × 2", noise(0, 2, 1), {}],
     ["quality must be one of", noise(2, 2, 3), { quality: "best" }],
     ["dpi must have an x and a y", noise(2, 2, 3), { dpi: 300 }],

@@ -8,7 +8,7 @@ import {
   PAPER,
   paintPhotograph,
   rootMeanSquareError,
-  Sheet,
+  SyntheticScan,
 } from "./scans.js";
 
 const TEXT = box(20, 20, 360, 200);
@@ -21,7 +21,7 @@ function expectColour(render, areas, wanted, tolerance) {
 
 describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   it("keeps stems, hairlines and full stops, with no halo", async () => {
-    const sheet = new Sheet(400, 240);
+    const sheet = new SyntheticScan(400, 240);
     const { stems, bars, stops, gaps } = sheet.write(TEXT, BLACK);
     const { mask, render } = await layered(sheet.scan(), { quality });
     expect([stems, bars, stops, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 1, 1, 0]);
@@ -34,7 +34,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     ["red on a green of the same lightness", [220, 40, 40], [30, 135, 60]],
     ["yellow on white", [245, 205, 40], [250, 250, 250]],
   ])("masks the letters of %s", async (_, ink, ground) => {
-    const sheet = new Sheet(480, 320).fill(box(30, 30, 420, 260), ground);
+    const sheet = new SyntheticScan(480, 320).fill(box(30, 30, 420, 260), ground);
     const { stems, stops, gaps } = sheet.write(box(60, 60, 360, 200), ink);
     const { mask, render } = await layered(sheet.scan(), { quality });
     expect([stems, stops, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 1, 0]);
@@ -43,7 +43,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   });
 
   it("masks only the letters and rules of a striped table", async () => {
-    const sheet = new Sheet(480, 360).fill(box(20, 20, 440, 320), [60, 60, 110]);
+    const sheet = new SyntheticScan(480, 360).fill(box(20, 20, 440, 320), [60, 60, 110]);
     const rows = [0, 1, 2, 3, 4].map((row) => {
       sheet.fill(box(24, 100 + 46 * row, 432, 44), row % 2 ? [190, 200, 215] : PAPER);
       return sheet.write(box(40, 109 + 46 * row, 400, 30), BLACK);
@@ -56,14 +56,14 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     ["a negative in heavy type", [225, 225, 225], [40, 40, 40], 7],
     ["a faded page", [208, 208, 208], [230, 230, 230], 4],
   ])("masks %s", async (_, ink, ground, stem) => {
-    const sheet = new Sheet(380, 240, ground);
+    const sheet = new SyntheticScan(380, 240, ground);
     const { stems, gaps } = sheet.write(box(2, 6, 378, 234), ink, stem);
     const { mask } = await layered(sheet.scan(1), { quality });
     expect([stems, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 0]);
   });
 
   it("keeps red red between lines of blue", async () => {
-    const sheet = new Sheet(400, 240);
+    const sheet = new SyntheticScan(400, 240);
     const inks = [
       [210, 30, 30],
       [30, 50, 190],
@@ -75,7 +75,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   });
 
   it("keeps faint pencil beside print", async () => {
-    const sheet = new Sheet(400, 240);
+    const sheet = new SyntheticScan(400, 240);
     sheet.write(box(20, 20, 360, 80), BLACK);
     const { stems, gaps } = sheet.write(
       box(20, 100, 360, 120),
@@ -88,7 +88,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   });
 
   it("leaves a stain and show-through to the paper", async () => {
-    const sheet = new Sheet(400, 320);
+    const sheet = new SyntheticScan(400, 320);
     const reverse = sheet.write(
       box(30, 200, 360, 100),
       PAPER.map((value) => value - 60),
@@ -103,7 +103,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   });
 
   it("keeps letters in a shadow", async () => {
-    const sheet = new Sheet(400, 240);
+    const sheet = new SyntheticScan(400, 240);
     const { stems, gaps } = sheet.write(TEXT, BLACK);
     sheet.fill(box(0, 0, 400, 240), (x, _, under) => under.map((value) => value * (1 - 0.7 * Math.exp(-x / 70))));
     const { mask } = await layered(sheet.scan(), { quality });
@@ -112,7 +112,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
 
   it("gives a photograph among text an object of its own, with no mask over it", async () => {
     const photograph = box(40, 200, 320, 280);
-    const sheet = paintPhotograph(new Sheet(400, 520), photograph);
+    const sheet = paintPhotograph(new SyntheticScan(400, 520), photograph);
     const { stems } = sheet.write(box(20, 20, 360, 160), BLACK);
     const scan = sheet.scan();
     const { summary, mask, render } = await layered(scan, { quality });
@@ -124,7 +124,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
 
   it("turns a halftone into its tones", async () => {
     const screen = box(40, 140, 320, 220);
-    const sheet = new Sheet(400, 400).fill(
+    const sheet = new SyntheticScan(400, 400).fill(
       screen,
       halftone((x) => 0.25 + x / 800),
     );

@@ -22,7 +22,7 @@ export function* pixelsOf({ x, y, width, height }) {
   for (let row = y; row < y + height; row++) for (let column = x; column < x + width; column++) yield [column, row];
 }
 
-export class Sheet {
+export class SyntheticScan {
   constructor(width, height, colour = PAPER) {
     Object.assign(this, { width, height, data: new Float32Array(3 * width * height) });
     this.fill(box(0, 0, width, height), colour);

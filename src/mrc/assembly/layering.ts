@@ -1,10 +1,13 @@
 // The pixel loops of layering. They allocate nothing: the caller lays out the memory.
+// The next line has the build write this module's TypeScript interface and struct layouts into ../generated.
+// @bindings
 
 export { accumulate, fillFrom, halve, relax, storeColours } from "./parts/colours";
+export { eraseComponent, measureComponents } from "./parts/components";
 export { blur, dilate, erode, reconstruct, reduceToPeaks } from "./parts/filters";
-export { distanceFromGround, threshold } from "./parts/ink";
-export { eraseMark, measureMarks } from "./parts/marks";
+export { adaptiveThreshold, distanceFromBackground } from "./parts/ink";
 export { countContexts, smoothOutlines } from "./parts/outlines";
-export { bothReach, findDots, findSlopes, periodicity } from "./parts/pictures";
-export { clearWhere, extend, invert, pack, raise, select, splitChannels, sumBlocks } from "./parts/planes";
+export { findDots, findSlopes, periodicity } from "./parts/pictures";
+export { clearWhere, extend, invert, maximum, pack, select, splitChannels, sumBlocks, threshold } from "./parts/planes";
+export { PADDING } from "./parts/structs";
 export { restore, shrinkDetails, transform } from "./parts/wavelet";

@@ -1,48 +1,57 @@
-import { extend, Plane } from "./planes";
+import { extend } from "./planes";
+import { MemoryBlock, PADDING, PaddedPlane } from "./structs";
 
-enum Filter {
-  Greatest,
-  Least,
+enum Reduction {
+  Max,
+  Min,
   Mean,
 }
 
 /** One average rounds down and the other up, so that repeated blurring does not drift. */
-function combine(filter: Filter, before: v128, centre: v128, after: v128): v128 {
-  if (filter === Filter.Greatest) return i8x16.max_u(i8x16.max_u(before, after), centre);
-  if (filter === Filter.Least) return i8x16.min_u(i8x16.min_u(before, after), centre);
+function combine(reduction: Reduction, before: v128, centre: v128, after: v128): v128 {
+  if (reduction === Reduction.Max) return i8x16.max_u(i8x16.max_u(before, after), centre);
+  if (reduction === Reduction.Min) return i8x16.min_u(i8x16.min_u(before, after), centre);
   return i8x16.avgr_u(v128.not(i8x16.avgr_u(v128.not(before), v128.not(after))), centre);
 }
 
-function along(filter: Filter, at: usize, spacing: usize): v128 {
-  return inline.always(combine(filter, v128.load(at - spacing), v128.load(at), v128.load(at + spacing)));
+function along(reduction: Reduction, at: usize, spacing: usize): v128 {
+  return inline.always(combine(reduction, v128.load(at - spacing), v128.load(at), v128.load(at + spacing)));
 }
 
-function apply(filter: Filter, from: Plane, to: Plane, across: usize, rows: usize): void {
+function apply(reduction: Reduction, from: PaddedPlane, to: PaddedPlane, across: usize, rows: usize): void {
+  assert(to.matches(from) && to.origin !== from.origin);
+  assert(across <= <usize>PADDING && rows <= <usize>PADDING);
   const down = rows * from.stride;
   const end = from.row(from.height);
   for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
-    const above = inline.always(along(filter, at - down, across));
-    v128.store(out, inline.always(combine(filter, above, along(filter, at, across), along(filter, at + down, across))));
+    const above = inline.always(along(reduction, at - down, across));
+    v128.store(
+      out,
+      inline.always(combine(reduction, above, along(reduction, at, across), along(reduction, at + down, across))),
+    );
   }
   extend(to);
 }
 
-/** The greatest of 3 × 3 pixels that lie `across` columns and `rows` rows apart. */
-export function dilate(from: Plane, to: Plane, across: usize, rows: usize): void {
-  inline.always(apply(Filter.Greatest, from, to, across, rows));
+/** Takes the maximum of 3 × 3 pixels that lie `across` columns and `rows` rows apart. */
+export function dilate(from: PaddedPlane, to: PaddedPlane, across: usize, rows: usize): void {
+  inline.always(apply(Reduction.Max, from, to, across, rows));
 }
 
-export function erode(from: Plane, to: Plane, across: usize, rows: usize): void {
-  inline.always(apply(Filter.Least, from, to, across, rows));
+/** Takes the minimum of the same pixels as `dilate`. */
+export function erode(from: PaddedPlane, to: PaddedPlane, across: usize, rows: usize): void {
+  inline.always(apply(Reduction.Min, from, to, across, rows));
 }
 
-/** Weights of 1, 2, 1 on each axis. */
-export function blur(from: Plane, to: Plane, across: usize, rows: usize): void {
-  inline.always(apply(Filter.Mean, from, to, across, rows));
+/** Takes the mean of the same pixels as `dilate`, with weights of 1, 2, 1 on each axis. */
+export function blur(from: PaddedPlane, to: PaddedPlane, across: usize, rows: usize): void {
+  inline.always(apply(Reduction.Mean, from, to, across, rows));
 }
 
 /** Each cell of `size` × `size` pixels becomes the greatest mean of 2 × 2 pixels that starts in it. */
-export function reduceToPeaks(from: Plane, to: Plane, size: i32, scratch: usize): void {
+export function reduceToPeaks(from: PaddedPlane, to: PaddedPlane, size: i32, rowBuffer: MemoryBlock): void {
+  assert(to.reduces(from, size) && size <= PADDING);
+  const scratch = rowBuffer.take(to.width * size);
   const stride = from.stride;
   for (let y = 0; y < to.height; y++) {
     for (let x = 0; x < to.width * size; x += 16) {
@@ -83,7 +92,8 @@ function spreadRow(row: usize, previous: usize, limit: usize, width: i32, step: 
  * Lets the values of `seed` spread to their four neighbours, but never above `limit`: morphological reconstruction.
  * One sweep from each corner follows all but the most winding paths.
  */
-export function reconstruct(seed: Plane, limit: Plane): void {
+export function reconstruct(seed: PaddedPlane, limit: PaddedPlane): void {
+  assert(seed.matches(limit));
   const last = seed.height - 1;
   for (let step = 1; step >= -1; step -= 2) {
     for (let y = 0; y <= last; y++) spreadRow(seed.row(y), seed.row(max(y - 1, 0)), limit.row(y), seed.width, step);

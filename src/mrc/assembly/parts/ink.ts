@@ -1,24 +1,42 @@
-import { difference, extend, Plane } from "./planes";
+import { difference, extend } from "./planes";
+import { MemoryBlock, PADDING, PaddedPlane } from "./structs";
+
+/** A peak stands out if it is above the base by this share of its own height, in 128ths. */
+const MIN_PROMINENCE: i8 = 48;
 
 /** Repeats each cell of a row `size` times, up to 16. */
-function widen(cells: Plane, y: i32, size: i32, to: usize): void {
+function widen(cells: PaddedPlane, y: i32, size: i32, to: usize): void {
   const row = cells.row(y);
   for (let x = 0; x < cells.width; x++) v128.store(to + x * size, v128.load8_splat(row + x));
 }
 
-/**
- * How far each pixel lies outside the range that `low` and `high` give for its cell.
- * With `mix`, the result is averaged with what `to` holds, so that three calls weigh green, red and blue as 2, 1, 1.
- */
-export function distanceFromGround(
-  channel: Plane,
-  low: Plane,
-  high: Plane,
-  size: i32,
-  to: Plane,
-  mix: i32,
-  scratch: usize,
-): void {
+/** The arguments of `distanceFromBackground`. */
+@unmanaged
+class DistanceArguments {
+  channel: PaddedPlane;
+  /** The darkest background of each cell. */
+  low: PaddedPlane;
+  /** The lightest background of each cell. */
+  high: PaddedPlane;
+  /** The side of a cell in pixels, at most 16. */
+  size: i32;
+  to: PaddedPlane;
+  /** Unless it is 0, the result is averaged with what `to` holds, so three calls weigh their channels as 1, 1, 2. */
+  mix: i32;
+  /** Two bytes for each byte of the channel's stride. */
+  scratch: MemoryBlock;
+}
+
+/** Measures how far each pixel lies outside the range of its cell's background. */
+export function distanceFromBackground(args: DistanceArguments): void {
+  const channel = args.channel;
+  const low = args.low;
+  const high = args.high;
+  const size = args.size;
+  const to = args.to;
+  const mix = args.mix;
+  assert(to.matches(channel) && low.reduces(channel, size) && high.matches(low) && size <= 16);
+  const scratch = args.scratch.take(2 * channel.stride);
   const highs = scratch + channel.stride;
   for (let y = 0; y < channel.height; y++) {
     if (y % size === 0) {
@@ -37,42 +55,58 @@ export function distanceFromGround(
   extend(to);
 }
 
-/** Each byte times `factor` / 128, rounded down and saturated. */
+/** Multiplies each byte by `factor` / 128, rounding down and saturating. */
 function scale(values: v128, factor: v128): v128 {
   const low = i16x8.shr_u(i16x8.extmul_low_i8x16_u(values, factor), 7);
   return i8x16.narrow_i16x8_u(low, i16x8.shr_u(i16x8.extmul_high_i8x16_u(values, factor), 7));
 }
 
-/** How far a pixel stands above both its flanks, `across` away, less half the slope `along` that ridge. */
+/** Returns how far a pixel stands above both its flanks, `across` away, less half the slope `along` that ridge. */
 function ridgeAt(at: usize, across: usize, along: usize): v128 {
   const height = i8x16.sub_sat_u(v128.load(at), i8x16.max_u(v128.load(at - across), v128.load(at + across)));
   return i8x16.sub_sat_u(height, i8x16.shr_u(difference(v128.load(at - along), v128.load(at + along)), 1));
 }
 
-/** The level `share` / 128 of the way from `low` to `high`, and at least `floor` above `low`. */
+/** Returns the level `share` / 128 of the way from `low` to `high`, and at least `floor` above `low`. */
 function between(low: v128, high: v128, share: v128, floor: v128): v128 {
   return i8x16.add_sat_u(low, i8x16.max_u(inline.always(scale(i8x16.sub_sat_u(high, low), share)), floor));
 }
 
-/**
- * Cuts two masks from `distance`. For `details`, the threshold lies `level` / 128 of the way from `base` to `peak`.
- * For `mask` it starts from 0 instead, unless the peak stands well above the base. `base` is replaced by how far each
- * pixel is from that threshold. A pixel on a ridge, whose flanks are `reach` away, counts the ridge's height twice.
- */
-export function threshold(
-  distance: Plane,
-  peak: Plane,
-  base: Plane,
-  mask: Plane,
-  details: Plane,
-  level: i32,
-  floor: i32,
-  reach: usize,
-): void {
+/** The arguments of `adaptiveThreshold`. */
+@unmanaged
+class ThresholdArguments {
+  /** How far each pixel is from the background. */
+  distance: PaddedPlane;
+  /** The greatest distance nearby. */
+  peak: PaddedPlane;
+  /** The distance of the tint under the ink. It is replaced by how far each pixel is from the threshold of `mask`. */
+  base: PaddedPlane;
+  /** Receives the ink. Its threshold starts from 0, or from the base where the peak stands out. */
+  mask: PaddedPlane;
+  /** Receives the ink by a threshold that always starts from the base. */
+  details: PaddedPlane;
+  /** How far a threshold lies from its start towards the peak, in 128ths. */
+  level: i32;
+  /** A threshold is at least this many levels above its start. */
+  floor: i32;
+  /** The pixels from a ridge to its flanks. */
+  reach: usize;
+}
+
+/** Cuts two masks from the distances. A pixel on a ridge counts the ridge's height twice, which keeps hairlines. */
+export function adaptiveThreshold(args: ThresholdArguments): void {
+  const distance = args.distance;
+  const peak = args.peak;
+  const base = args.base;
+  const mask = args.mask;
+  const details = args.details;
+  const reach = args.reach;
+  assert(distance.matches(mask) && peak.matches(mask) && base.matches(mask) && details.matches(mask));
+  assert(reach < <usize>PADDING && args.level <= 255 && args.floor <= 255);
   const size = mask.row(mask.height) - mask.origin;
   const down = reach * mask.stride;
-  const share = i8x16.splat(<i8>level);
-  const floors = i8x16.splat(<i8>floor);
+  const share = i8x16.splat(<i8>args.level);
+  const floors = i8x16.splat(<i8>args.floor);
   for (let i: usize = 0; i < size; i += 16) {
     const at = distance.origin + i;
     const value = v128.load(at);
@@ -83,10 +117,10 @@ export function threshold(
 
     const high = v128.load(peak.origin + i);
     const low = v128.load(base.origin + i);
-    const standsOut = i8x16.gt_u(i8x16.sub_sat_u(high, low), inline.always(scale(high, i8x16.splat(48))));
+    const standsOut = i8x16.gt_u(i8x16.sub_sat_u(high, low), inline.always(scale(high, i8x16.splat(MIN_PROMINENCE))));
     const fromBase = inline.always(between(low, high, share, floors));
-    const fromGround = inline.always(between(i8x16.splat(0), high, share, floors));
-    const limit = v128.bitselect(fromBase, fromGround, standsOut);
+    const fromBackground = inline.always(between(i8x16.splat(0), high, share, floors));
+    const limit = v128.bitselect(fromBase, fromBackground, standsOut);
     v128.store(details.origin + i, i8x16.gt_u(strength, fromBase));
     v128.store(mask.origin + i, i8x16.gt_u(strength, limit));
     v128.store(base.origin + i, difference(strength, limit));

@@ -1,9 +1,10 @@
-import { Plane } from "./planes";
+import { MemoryBlock, PaddedPlane } from "./structs";
 
 // A pattern is a pixel with the 12 before it that predict it best: 3 two rows up, 5 one row up and 4 to its left.
 // Rows are read as bits, the leftmost pixel lowest.
+const PATTERNS: i32 = 1 << 13;
 
-/** The pattern of the pixel at bit `x` + 4 of `row`. */
+/** Returns the pattern of the pixel at bit `x` + 4 of `row`. */
 function pattern(second: i32, first: i32, row: i32, x: i32): i32 {
   return ((second >> (x + 3)) & 7) | (((first >> (x + 2)) & 31) << 3) | (((row >> x) & 31) << 8);
 }
@@ -12,8 +13,9 @@ function bitsAt(at: usize): i32 {
   return i8x16.bitmask(v128.load(at));
 }
 
-/** Adds one to the 32-bit count of each pixel's pattern. The pixel itself is bit 12. Margins must be clear. */
-export function countContexts(mask: Plane, counts: usize): void {
+/** Adds one to the 32-bit count of each pixel's pattern. The pixel itself is bit 12. The padding must be clear. */
+export function countContexts(mask: PaddedPlane, table: MemoryBlock): void {
+  const counts = table.take(4 * PATTERNS);
   const stride = mask.stride;
   let blank = 0;
   for (let y = 0; y < mask.height; y++) {
@@ -34,37 +36,38 @@ export function countContexts(mask: Plane, counts: usize): void {
   store<u32>(counts, load<u32>(counts) + blank);
 }
 
-/** What is saved on one pattern when its bit number `bit` is turned over. */
+/** Returns what is saved on one pattern when its bit number `bit` is flipped. */
 function saving(costs: usize, index: i32, bit: i32): f32 {
   return load<f32>(costs + 4 * index) - load<f32>(costs + 4 * (index ^ (1 << bit)));
 }
 
-const LONGEST_RUN: i32 = 8;
+/** The most pixels that are flipped together. */
+const MAX_RUN: i32 = 8;
 /** The shape of a faint letter matters no less, so its errors are reckoned as if it had this contrast. */
 const MIN_CONTRAST: i32 = 100;
-/** A margin that keeps a pixel as it is. */
+/** This certainty keeps a pixel as it is. */
 const SETTLED: u8 = 255;
 
-// What `smoothOutlines` was given. The two offsets lead from a pixel of the mask to the same pixel of another plane.
+// These hold the arguments of `smoothOutlines`. The two offsets lead from the mask to the same pixel of another plane.
 let rowBytes: usize = 0;
-let toMargin: usize = 0;
+let toCertainty: usize = 0;
 let toPeak: usize = 0;
 let patternCosts: usize = 0;
 let movables: usize = 0;
-let mostLoss: f32 = 0;
+let maxLoss: f32 = 0;
 
-function turn(at: usize): void {
+function flip(at: usize): void {
   store<u8>(at, ~load<u8>(at));
 }
 
-/** What turning a pixel over saves, less the squared error that it adds; or minus infinity if it has to stay. */
+/** Returns what flipping a pixel saves, less the squared error that it adds, or minus infinity if it has to stay. */
 function gainAt(at: usize): f32 {
-  const margin = <i32>load<u8>(at + toMargin);
+  const certainty = <i32>load<u8>(at + toCertainty);
   const peak = <i32>load<u8>(at + toPeak);
-  if (2 * margin >= peak) return -Infinity;
+  if (2 * certainty >= peak) return -Infinity;
   const contrast = max(peak, MIN_CONTRAST);
-  const error = <f32>(margin * contrast * contrast * 2) / <f32>peak;
-  if (error > mostLoss) return -Infinity;
+  const error = <f32>(certainty * contrast * contrast * 2) / <f32>peak;
+  if (error > maxLoss) return -Infinity;
   const second = bitsAt(at - 6 - 2 * rowBytes);
   const first = bitsAt(at - 6 - rowBytes);
   const row = bitsAt(at - 6);
@@ -80,55 +83,68 @@ function gainAt(at: usize): f32 {
   return total;
 }
 
-/** Turns over the run of like pixels from `start`, `step` apart, that gains most, if any. The first gains `gain`. */
-function turnBestRun(start: usize, step: isize, gain: f32): bool {
+/** Flips the run of like pixels from `start`, `step` apart, that gains most, if any does. The first gains `gain`. */
+function flipBestRun(start: usize, step: isize, gain: f32): bool {
   const value = load<u8>(start);
   let best: f32 = 0;
   let bestEnd = start;
   let at = start;
-  for (let length = 1, total = gain; total > -mostLoss; length++) {
-    turn(at);
+  for (let length = 1, total = gain; total > -maxLoss; length++) {
+    flip(at);
     at += step;
     if (total > best) {
       best = total;
       bestEnd = at;
     }
-    if (length === LONGEST_RUN || load<u8>(at) !== value) break;
+    if (length === MAX_RUN || load<u8>(at) !== value) break;
     total += gainAt(at);
   }
-  for (; at !== bestEnd; at -= step) turn(at - step);
-  for (; at !== start; at -= step) store<u8>(at - step + toMargin, SETTLED);
+  for (; at !== bestEnd; at -= step) flip(at - step);
+  for (; at !== start; at -= step) store<u8>(at - step + toCertainty, SETTLED);
   return best > 0;
 }
 
 /** Tries a corner pixel, and the two edges that lead away from it. */
 function smoothCorner(at: usize): void {
   const gain = gainAt(at);
-  if (gain <= -mostLoss) return;
+  if (gain <= -maxLoss) return;
   const value = load<u8>(at);
-  if (turnBestRun(at, load<u8>(at + 1) === value ? 1 : -1, gain)) return;
-  turnBestRun(at, load<u8>(at + rowBytes) === value ? rowBytes : -rowBytes, gain);
+  if (flipBestRun(at, load<u8>(at + 1) === value ? 1 : -1, gain)) return;
+  flipBestRun(at, load<u8>(at + rowBytes) === value ? rowBytes : -rowBytes, gain);
+}
+
+/** The arguments of `smoothOutlines`. */
+@unmanaged
+class SmoothArguments {
+  /** Its padding must be clear. */
+  mask: PaddedPlane;
+  /** How far each pixel is from the threshold. */
+  certainty: PaddedPlane;
+  /** The greatest distance from the background nearby. Its padding must be clear. */
+  peak: PaddedPlane;
+  /** A float for each pattern: what it costs to code, as a squared error. */
+  costs: MemoryBlock;
+  /** A byte for each 3 × 3 neighbourhood, which is 1 if its centre may change. */
+  movable: MemoryBlock;
+  /** A search is given up when it has lost this much squared error. */
+  maxLoss: f32;
 }
 
 /**
- * Turns over short runs of outline whose patterns' `costs` fall by more than the squared error that this adds,
- * which is 2 × `margin` × `peak` for each pixel. The table `movable` says which 3 × 3 neighbourhoods may change.
- * A search is given up when it has lost `patience`. The margins of `mask` and `peak` must be clear.
+ * Flips short runs of outline whose patterns' costs fall by more than the squared error that this adds, which is
+ * 2 × `certainty` × `peak` for each pixel.
  */
-export function smoothOutlines(
-  mask: Plane,
-  margin: Plane,
-  peak: Plane,
-  costs: usize,
-  movable: usize,
-  patience: f32,
-): void {
+export function smoothOutlines(args: SmoothArguments): void {
+  const mask = args.mask;
+  const certainty = args.certainty;
+  const peak = args.peak;
+  assert(certainty.matches(mask) && peak.matches(mask));
   rowBytes = mask.stride;
-  toMargin = margin.origin - mask.origin;
+  toCertainty = certainty.origin - mask.origin;
   toPeak = peak.origin - mask.origin;
-  patternCosts = costs;
-  movables = movable;
-  mostLoss = patience;
+  patternCosts = args.costs.take(4 * PATTERNS);
+  movables = args.movable.take(512);
+  maxLoss = args.maxLoss;
   for (let at = mask.origin, end = mask.row(mask.height); at < end; at += 16) {
     const centre = v128.load(at);
     const across = v128.or(v128.xor(centre, v128.load(at - 1)), v128.xor(centre, v128.load(at + 1)));

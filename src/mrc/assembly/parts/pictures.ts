@@ -1,7 +1,15 @@
-import { difference, extend, Plane, sumOfLanes } from "./planes";
+import { difference, extend, sumOfLanes } from "./planes";
+import { PADDING, PaddedPlane } from "./structs";
 
-/** 1 for each pixel that is lighter or darker by `depth` than all eight that lie `reach` away, and 0 elsewhere. */
-export function findDots(from: Plane, to: Plane, reach: usize, depth: i32): void {
+/** How many shifted squares `periodicity` compares, and the shortest shift, in pixels. */
+const SHIFTS: i32 = 12;
+const MIN_SHIFT: i32 = 6;
+
+/**
+ * Writes 1 for each pixel that is lighter or darker by `depth` than all eight that lie `reach` away, and 0 elsewhere.
+ */
+export function findDots(from: PaddedPlane, to: PaddedPlane, reach: usize, depth: i32): void {
+  assert(to.matches(from) && reach > 0 && reach <= <usize>PADDING);
   const down = reach * from.stride;
   const end = from.row(from.height);
   for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
@@ -19,20 +27,20 @@ export function findDots(from: Plane, to: Plane, reach: usize, depth: i32): void
   }
 }
 
-/** The difference of differences across a square of `reach`, for eight pixels. It is 0 on level and upright strokes. */
-function twist(at: usize, reach: usize, down: usize): v128 {
+/** Returns the mixed second derivative over `reach`, for eight pixels. It is 0 on horizontal and vertical strokes. */
+function mixedDerivative(at: usize, reach: usize, down: usize): v128 {
   const falling = i16x8.add(v128.load8x8_u(at), v128.load8x8_u(at + down + reach));
   return i16x8.sub(falling, i16x8.add(v128.load8x8_u(at + reach), v128.load8x8_u(at + down)));
 }
 
-/** The sum of products of the twists in two squares of 16 × 16 pixels. */
+/** Sums the products of the mixed derivatives in two squares of 16 × 16 pixels. */
 function correlate(first: usize, second: usize, stride: usize, reach: usize): f32 {
   let sums = i32x4.splat(0);
   for (let half = 0; half < 32; half++) {
     const i = <usize>(half >> 1) * stride + 8 * (half & 1);
     const products = i32x4.dot_i16x8_s(
-      twist(first + i, reach, reach * stride),
-      twist(second + i, reach, reach * stride),
+      mixedDerivative(first + i, reach, reach * stride),
+      mixedDerivative(second + i, reach, reach * stride),
     );
     sums = i32x4.add(sums, products);
   }
@@ -40,39 +48,31 @@ function correlate(first: usize, second: usize, stride: usize, reach: usize): f3
 }
 
 /**
- * The mean squared correlation of the fine detail in a square of 16 × 16 pixels with that of 12 squares 6 to 11 pixels
- * to its left and up. It is near 0 unless the detail repeats.
+ * Returns the mean squared correlation of the fine detail in a square of 16 × 16 pixels with that of squares a few
+ * pixels to its left and above it. It is near 0 unless the detail repeats.
  */
-export function periodicity(plane: Plane, x: i32, y: i32, reach: usize): f32 {
+export function periodicity(plane: PaddedPlane, x: i32, y: i32, reach: usize): f32 {
+  assert(x >= 0 && y >= 0 && x + 16 <= plane.width && y + 16 <= plane.height && reach <= <usize>PADDING);
   const stride = plane.stride;
   const at = plane.row(y) + x;
   const energy = correlate(at, at, stride, reach);
   let total: f32 = 0;
-  for (let i = 0; i < 12; i++) {
-    const other = at - (i & 1 ? i * stride + 6 + (i >> 1) : (6 + (i >> 1)) * stride + i);
+  for (let i = 0; i < SHIFTS; i++) {
+    const other = at - (i & 1 ? i * stride + MIN_SHIFT + (i >> 1) : (MIN_SHIFT + (i >> 1)) * stride + i);
     const product = correlate(at, other, stride, reach);
     total += (product * product) / (energy * correlate(other, other, stride, reach) + 1);
   }
-  return total / 12;
+  return total / <f32>SHIFTS;
 }
 
-/** Sets more of the mask `to`, where the pixels `offset` bytes before and after differ by `least` to `most`. */
-export function findSlopes(from: Plane, to: Plane, offset: usize, least: i32, most: i32): void {
+/** Adds to the mask `to` where the pixels `offset` bytes before and after differ by `minSlope` to `maxSlope`. */
+export function findSlopes(from: PaddedPlane, to: PaddedPlane, offset: usize, minSlope: i32, maxSlope: i32): void {
+  assert(to.matches(from) && offset <= <usize>(PADDING * from.stride));
   const end = from.row(from.height);
   for (let at = from.origin, out = to.origin; at < end; at += 16, out += 16) {
     const slope = difference(v128.load(at - offset), v128.load(at + offset));
-    const found = v128.and(i8x16.ge_u(slope, i8x16.splat(<i8>least)), i8x16.le_u(slope, i8x16.splat(<i8>most)));
+    const found = v128.and(i8x16.ge_u(slope, i8x16.splat(<i8>minSlope)), i8x16.le_u(slope, i8x16.splat(<i8>maxSlope)));
     v128.store(out, v128.or(found, v128.load(out)));
-  }
-  extend(to);
-}
-
-/** Sets the mask `to` where `first` and `second` both reach `level`. */
-export function bothReach(first: Plane, second: Plane, level: i32, to: Plane): void {
-  const size = to.row(to.height) - to.origin;
-  for (let i: usize = 0; i < size; i += 16) {
-    const lesser = i8x16.min_u(v128.load(first.origin + i), v128.load(second.origin + i));
-    v128.store(to.origin + i, i8x16.ge_u(lesser, i8x16.splat(<i8>level)));
   }
   extend(to);
 }

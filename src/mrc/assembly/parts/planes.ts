@@ -1,36 +1,30 @@
-/** Pixels that may be read beyond each side of a plane. */
-export const MARGIN: i32 = 16;
+import { MemoryBlock, PADDING, PaddedPlane } from "./structs";
 
-/** One byte a pixel. A mask has 0 or 255 in each. */
-@unmanaged
-export class Plane {
-  origin: usize;
-  width: i32;
-  height: i32;
-  stride: i32;
-
-  @inline
-  row(y: i32): usize {
-    return this.origin + <usize>(y * this.stride);
-  }
-}
-
-/** Repeats the outermost pixels across the margins. */
-export function extend(plane: Plane): void {
+/** Repeats the outermost pixels across the padding. */
+export function extend(plane: PaddedPlane): void {
   for (let y = 0; y < plane.height; y++) {
     const row = plane.row(y);
-    v128.store(row - MARGIN, v128.load8_splat(row));
+    v128.store(row - PADDING, v128.load8_splat(row));
     v128.store(row + plane.width, v128.load8_splat(row + plane.width - 1));
   }
-  for (let y = 1; y <= MARGIN; y++) {
-    memory.copy(plane.row(-y) - MARGIN, plane.row(0) - MARGIN, plane.stride);
-    memory.copy(plane.row(plane.height - 1 + y) - MARGIN, plane.row(plane.height - 1) - MARGIN, plane.stride);
+  for (let y = 1; y <= PADDING; y++) {
+    memory.copy(plane.row(-y) - PADDING, plane.row(0) - PADDING, plane.stride);
+    memory.copy(plane.row(plane.height - 1 + y) - PADDING, plane.row(plane.height - 1) - PADDING, plane.stride);
   }
 }
 
-/** Takes `rows` rows of interleaved RGB into three planes, from row `top` on. */
-export function splitChannels(from: usize, top: i32, rows: i32, red: Plane, green: Plane, blue: Plane): void {
+/** Splits `rows` rows of interleaved RGB into three planes, from row `top` on. */
+export function splitChannels(
+  rgb: MemoryBlock,
+  top: i32,
+  rows: i32,
+  red: PaddedPlane,
+  green: PaddedPlane,
+  blue: PaddedPlane,
+): void {
+  assert(green.matches(red) && blue.matches(red) && top >= 0 && top + rows <= red.height);
   const width = red.width;
+  const from = rgb.take(3 * width * rows);
   for (let y = 0; y < rows; y++) {
     const offset = red.row(top + y) - red.origin;
     for (let x = 0; x < width; x += 16) {
@@ -49,13 +43,15 @@ export function splitChannels(from: usize, top: i32, rows: i32, red: Plane, gree
   }
 }
 
-export function invert(plane: Plane): void {
-  const end = plane.row(plane.height + MARGIN) - MARGIN;
-  for (let at = plane.row(-MARGIN) - MARGIN; at < end; at += 16) v128.store(at, v128.not(v128.load(at)));
+/** Replaces each value by 255 less itself, in the padding too. */
+export function invert(plane: PaddedPlane): void {
+  const end = plane.row(plane.height + PADDING) - PADDING;
+  for (let at = plane.row(-PADDING) - PADDING; at < end; at += 16) v128.store(at, v128.not(v128.load(at)));
 }
 
 /** Copies the pixels of `from` where `mask` is set. */
-export function select(mask: Plane, from: Plane, to: Plane): void {
+export function select(mask: PaddedPlane, from: PaddedPlane, to: PaddedPlane): void {
+  assert(from.matches(mask) && to.matches(mask));
   const size = mask.row(mask.height) - mask.origin;
   for (let i: usize = 0; i < size; i += 16) {
     const chosen = v128.bitselect(v128.load(from.origin + i), v128.load(to.origin + i), v128.load(mask.origin + i));
@@ -63,8 +59,9 @@ export function select(mask: Plane, from: Plane, to: Plane): void {
   }
 }
 
-/** Raises each pixel of `to` to that of `from`. For masks this is their union. */
-export function raise(from: Plane, to: Plane): void {
+/** Sets each pixel of `to` to the maximum of itself and that of `from`. For masks this is their union. */
+export function maximum(from: PaddedPlane, to: PaddedPlane): void {
+  assert(to.matches(from));
   const size = to.row(to.height) - to.origin;
   for (let i: usize = 0; i < size; i += 16) {
     v128.store(to.origin + i, i8x16.max_u(v128.load(from.origin + i), v128.load(to.origin + i)));
@@ -72,8 +69,9 @@ export function raise(from: Plane, to: Plane): void {
 }
 
 /** Writes a mask as a bitmap: high bit first, rows padded with zeros to a byte. */
-export function pack(mask: Plane, to: usize): void {
+export function pack(mask: PaddedPlane, bitmap: MemoryBlock): void {
   const stride = (mask.width + 7) >> 3;
+  let to = bitmap.take(stride * mask.height);
   for (let y = 0; y < mask.height; y++, to += stride) {
     const row = mask.row(y);
     for (let x = 0; x < mask.width; x += 16) {
@@ -94,17 +92,20 @@ export function sumOfLanes(sums: v128): i32 {
   return low + i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
 }
 
-/** Clears the pixels of `to` where `mask` is set, margins included. */
-export function clearWhere(mask: Plane, to: Plane): void {
+/** Clears the pixels of `to` where `mask` is set, padding included. */
+export function clearWhere(mask: PaddedPlane, to: PaddedPlane): void {
+  assert(to.matches(mask));
   const offset = mask.origin - to.origin;
-  const end = to.row(to.height + MARGIN) - MARGIN;
-  for (let at = to.row(-MARGIN) - MARGIN; at < end; at += 16) {
+  const end = to.row(to.height + PADDING) - PADDING;
+  for (let at = to.row(-PADDING) - PADDING; at < end; at += 16) {
     v128.store(at, v128.andnot(v128.load(at), v128.load(at + offset)));
   }
 }
 
 /** Sums each block of `size` × `size` pixels into a 32-bit integer. `size` is a multiple of 16. */
-export function sumBlocks(plane: Plane, size: i32, to: usize): void {
+export function sumBlocks(plane: PaddedPlane, size: i32, totals: MemoryBlock): void {
+  assert(size > 0 && size % 16 === 0);
+  let to = totals.take(4 * ((plane.width + size - 1) / size) * ((plane.height + size - 1) / size));
   const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   for (let top = 0; top < plane.height; top += size) {
     const bottom = min(top + size, plane.height);
@@ -120,4 +121,15 @@ export function sumBlocks(plane: Plane, size: i32, to: usize): void {
       store<i32>(to, sumOfLanes(sums));
     }
   }
+}
+
+/** Sets the mask `to` where `first` and `second` both reach `level`. */
+export function threshold(first: PaddedPlane, second: PaddedPlane, level: i32, to: PaddedPlane): void {
+  assert(first.matches(to) && second.matches(to));
+  const size = to.row(to.height) - to.origin;
+  for (let i: usize = 0; i < size; i += 16) {
+    const lesser = i8x16.min_u(v128.load(first.origin + i), v128.load(second.origin + i));
+    v128.store(to.origin + i, i8x16.ge_u(lesser, i8x16.splat(<i8>level)));
+  }
+  extend(to);
 }

@@ -1,18 +1,19 @@
 // The 9/7 wavelet of ISO/IEC 15444-1, F.4.8.2, in place: the cells of level n lie 2ⁿ apart.
-import { Grid, weightOf } from "./colours";
+import { weightOf } from "./colours";
+import { ColourGrid, MemoryBlock } from "./structs";
 
 const ALPHA: f32 = -1.586134342;
 const BETA: f32 = -0.052980118;
 const GAMMA: f32 = 0.882911075;
 const DELTA: f32 = 0.443506852;
-/** What an even cell lacks of unit gain after lifting on one axis, and an odd one has too much. */
+/** After lifting on one axis, an even cell is too small by this factor, and an odd cell too large. */
 const GAIN: f32 = 1.149604398;
 
 function lift(at: usize, before: usize, after: usize, factor: v128): void {
   v128.store(at, f32x4.add(v128.load(at), f32x4.mul(f32x4.add(v128.load(before), v128.load(after)), factor)));
 }
 
-/** One lifting step on the odd or the even cells of a row, mirrored at its ends. */
+/** Runs one lifting step on the odd or the even cells of a row, which is mirrored at its ends. */
 function liftAcross(row: usize, width: i32, spacing: i32, parity: i32, factor: f32): void {
   if (width <= spacing) return;
   const gap = <usize>(16 * spacing);
@@ -24,8 +25,8 @@ function liftAcross(row: usize, width: i32, spacing: i32, parity: i32, factor: f
   if (at < end) lift(at, at - gap, at - gap, factors);
 }
 
-/** One lifting step on row `y`, if there is one. */
-function liftDown(grid: Grid, y: i32, spacing: i32, factor: f32): void {
+/** Runs one lifting step on row `y`, if there is such a row. */
+function liftDown(grid: ColourGrid, y: i32, spacing: i32, factor: f32): void {
   if (y < 0 || y >= grid.height || grid.height <= spacing) return;
   const row = grid.row(y);
   const above = grid.row(y ? y - spacing : spacing);
@@ -34,8 +35,16 @@ function liftDown(grid: Grid, y: i32, spacing: i32, factor: f32): void {
   for (let x = 0, end = 16 * grid.width; x < end; x += 16 * spacing) lift(row + x, above + x, below + x, factors);
 }
 
-/** Four lifting steps on both axes, the first on cells of `parity`. Rows are taken in one sweep, while cached. */
-function liftLevel(grid: Grid, spacing: i32, parity: i32, first: f32, second: f32, third: f32, fourth: f32): void {
+/** Runs four lifting steps on both axes, the first on cells of `parity`. One sweep does all, while rows are cached. */
+function liftLevel(
+  grid: ColourGrid,
+  spacing: i32,
+  parity: i32,
+  first: f32,
+  second: f32,
+  third: f32,
+  fourth: f32,
+): void {
   for (let y = 0; y < grid.height + 5 * spacing; y += spacing) {
     if (y < grid.height) {
       liftAcross(grid.row(y), grid.width, spacing, parity, first);
@@ -56,7 +65,7 @@ function shrinkRow(at: usize, end: usize, gap: usize, limits: v128): void {
 }
 
 /** Drops the details of the finest `levels` that are under the limits, on the scale of an orthonormal transform. */
-export function shrinkDetails(grid: Grid, levels: i32, lumaLimit: f32, chromaLimit: f32): void {
+export function shrinkDetails(grid: ColourGrid, levels: i32, lumaLimit: f32, chromaLimit: f32): void {
   let limits = f32x4(lumaLimit, chromaLimit, chromaLimit, 0);
   const squared = f32x4.splat(GAIN * GAIN);
   for (let spacing = 1; spacing < 1 << levels; spacing *= 2) {
@@ -75,7 +84,8 @@ export function shrinkDetails(grid: Grid, levels: i32, lumaLimit: f32, chromaLim
 }
 
 /** Moves each colour towards the mean in its `sums`: all the way if the cell weighs `enough`, else in proportion. */
-export function restore(sums: Grid, colours: Grid, enough: f32): void {
+export function restore(sums: ColourGrid, colours: ColourGrid, enough: f32): void {
+  assert(sums.matches(colours));
   const end = sums.row(sums.height);
   for (let at = sums.origin, out = colours.origin; at < end; at += 16, out += 16) {
     const cell = v128.load(at);
@@ -85,8 +95,9 @@ export function restore(sums: Grid, colours: Grid, enough: f32): void {
   }
 }
 
-/** Multiplies each cell by the 4 × 4 matrix whose columns are at `matrix`. */
-export function transform(grid: Grid, matrix: usize): void {
+/** Multiplies each cell by a 4 × 4 matrix of floats, which is given column by column. */
+export function transform(grid: ColourGrid, columns: MemoryBlock): void {
+  const matrix = columns.take(64);
   for (let at = grid.origin, end = grid.row(grid.height); at < end; at += 16) {
     const first = f32x4.mul(v128.load32_splat(at), v128.load(matrix));
     const second = f32x4.mul(v128.load32_splat(at, 4), v128.load(matrix, 16));

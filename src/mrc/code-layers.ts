@@ -2,23 +2,32 @@ import { encodeStream } from "../codecs/registry.js";
 import type { LayoutObject, PageObject } from "../document/model/coded-page.js";
 import { type BaseColour, unsignedComponents } from "../raster/colour-space.js";
 import { type Bitmap, type Pixels, samplesOf } from "../raster/raster.js";
-import type { Sheet } from "./fit.js";
+import type { FittedLayer } from "./fit-layers.js";
 import type { CompressOptions } from "./options.js";
 import { whole } from "./rectangles.js";
 import type { Separation } from "./separate.js";
 
 export type UnnumberedObject = Omit<LayoutObject, "id">;
 
-/** The colour of a layer that strays from it by no more than `tolerance` anywhere. */
+/** A reduced layer is stored as one colour if its range is within this many quantiser steps. */
+const FLAT_TOLERANCE = 0.25;
+/** The libjpeg quality that matches a quantiser step of 0. */
+const MAX_JPEG_QUALITY = 98;
+/** The matching quality falls by this much for each grey level of the step. */
+const JPEG_QUALITY_PER_STEP = 2.6;
+/** The quality falls no further than this. */
+const MIN_JPEG_QUALITY = 30;
+
+/** Returns the mean colour of a layer, if no channel's range is more than `tolerance`. */
 function flatColour({ channels, data }: Pixels, tolerance: number): BaseColour | undefined {
   const values: number[] = [];
   for (let channel = 0; channel < channels; channel++) {
-    let [least, most, sum] = [255, 0, 0];
+    let [min, max, sum] = [255, 0, 0];
     for (let i = channel; i < data.length; i += channels) {
-      least = Math.min(least, data[i]);
-      most = Math.max(most, data[i]);
+      min = Math.min(min, data[i]);
+      max = Math.max(max, data[i]);
       sum += data[i];
-      if (most - least > tolerance) return undefined;
+      if (max - min > tolerance) return undefined;
     }
     values.push(Math.round((sum * channels) / data.length));
   }
@@ -29,14 +38,14 @@ function flatColour({ channels, data }: Pixels, tolerance: number): BaseColour |
   };
 }
 
-/** The libjpeg quality that leaves about the error that JPEG 2000 leaves at this step. */
+/** Returns the libjpeg quality that leaves about the error that JPEG 2000 leaves at this step. */
 function jpegQuality(step: number): number {
-  return Math.round(Math.max(98 - 2.6 * step, 30));
+  return Math.round(Math.max(MAX_JPEG_QUALITY - JPEG_QUALITY_PER_STEP * step, MIN_JPEG_QUALITY));
 }
 
-async function codeImage({ pixels, factor, step }: Sheet, options: CompressOptions): Promise<PageObject> {
+async function codeImage({ pixels, factor, step }: FittedLayer, options: CompressOptions): Promise<PageObject> {
   const { imageCoder = "jpeg2000" } = options;
-  const baseColour = factor > 1 && flatColour(pixels, step / 4);
+  const baseColour = factor > 1 && flatColour(pixels, FLAT_TOLERANCE * step);
   if (baseColour) return { baseColour };
   const settings = imageCoder === "jpeg" ? { quality: jpegQuality(step), subsample: factor === 1 } : { step };
   const stream = await encodeStream(imageCoder, samplesOf(pixels), settings);
@@ -45,20 +54,20 @@ async function codeImage({ pixels, factor, step }: Sheet, options: CompressOptio
   return factor === 1 ? { layer } : { layer, scale: { x: [factor, 1], y: [factor, 1] } };
 }
 
-/** A layout object that draws a bitmap in black. */
+/** Codes a bitmap as a layout object that draws it in black. */
 export async function codeMask(mask: Bitmap, { maskCoder = "jbig2" }: CompressOptions): Promise<UnnumberedObject> {
   const layer = { ...(await encodeStream(maskCoder, mask)), colourSpace: { kind: "bilevel" } } as const;
   return { ...whole(mask), mask: { layer } };
 }
 
-/** The layout objects of a page, in drawing order. */
+/** Codes the layers of a page as layout objects, in drawing order. */
 export async function codeLayers(
   { paper, pictures, ink }: Separation,
   options: CompressOptions,
 ): Promise<UnnumberedObject[]> {
   const objects: UnnumberedObject[] = [];
-  for (const sheet of paper ? [paper, ...pictures] : pictures) {
-    objects.push({ ...sheet.window, image: await codeImage(sheet, options) });
+  for (const layer of paper ? [paper, ...pictures] : pictures) {
+    objects.push({ ...layer.window, image: await codeImage(layer, options) });
   }
   if (ink) objects.push({ ...(await codeMask(ink.mask, options)), image: await codeImage(ink.colour, options) });
   return objects;
