@@ -5,45 +5,59 @@ import { JpmError } from "../src/core/error.js";
 export interface Box {
   /** Four Latin-1 characters. */
   type: string;
+  /** The bytes after the header. */
   contents: Uint8Array;
-  /** Where it was read from, if it was. */
+  /** Where the box was read from. Absent for a box that was made. */
   header?: BoxHeader;
 }
 
+/** Where a box lies in its file, and how its length is stored. */
 export interface BoxHeader {
+  /** Four Latin-1 characters. */
   type: string;
-  /** Of the box's first byte in its file. */
+  /** The position of the box's first byte in its file. */
   offset: number;
-  /** Of the whole box. */
+  /** The size of the whole box in bytes, including its header. */
   length: number;
-  /** 8, or 16 with a 64-bit length. */
+  /** The size of the header: 8 bytes, or 16 with a 64-bit length. */
   headerLength: number;
   /** The length field is 0: the box runs to the end of the file. */
   isOpenEnded: boolean;
 }
 
+/** The size of a header with a 64-bit length. */
 export const MAX_HEADER_BYTES = 16;
+
+export function checkIsBytes(bytes: Uint8Array, what: string): Uint8Array {
+  if (!ArrayBuffer.isView(bytes)) throw new JpmError("usage", `${what} must be a Uint8Array`);
+  return bytes;
+}
+
+export function checkIsBox(box: Box): void {
+  if (typeof box?.type !== "string") throw new JpmError("usage", "a box needs a type and contents");
+  checkIsBytes(box.contents, "the contents of a box");
+}
 
 export function readType(bytes: Uint8Array, at: number): string {
   return String.fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
 }
 
 export function encodeType(type: string): Uint8Array {
-  const codes = Array.from(type, (character) => character.charCodeAt(0));
+  const codes = Array.from(typeof type === "string" ? type : "", (character) => character.charCodeAt(0));
   if (codes.length !== 4 || codes.some((code) => code > 255)) {
     throw new JpmError("usage", `${JSON.stringify(type)} is not a box type of four Latin-1 characters`);
   }
   return Uint8Array.from(codes);
 }
 
-/** A type for messages and paths: no trailing space, and nothing unprintable. */
+/** A box type as messages and paths show it, with no trailing space and nothing unprintable. */
 export function typeName(type: string): string {
   return type.trimEnd().replace(/[^\x20-\x7e]/g, (odd) => `\\x${odd.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 
 /** Parses the header at the start of `bytes`, of a box at `offset` that has `room` bytes left in its parent or file. */
 export function parseBoxHeader(bytes: Uint8Array, offset: number, room: number, parent = "the file"): BoxHeader {
-  const view = viewOf(bytes);
+  const view = viewOf(checkIsBytes(bytes, "a box header"));
   const stated = bytes.length >= 8 ? view.getUint32(0) : 1;
   const headerLength = stated === 1 ? 16 : 8;
   if (bytes.length < headerLength) throw new JpmError("damaged", `${parent} ends inside a box header`, { offset });
@@ -67,6 +81,7 @@ export function parseBox(bytes: Uint8Array, offset = 0, parent?: string): Box & 
 
 /** Splits bytes into boxes, one at a time. The contents are views, not copies. */
 export function* parseBoxes(bytes: Uint8Array, offset = 0, parent?: string): Generator<Box & { header: BoxHeader }> {
+  checkIsBytes(bytes, "the input");
   for (let at = 0; at < bytes.length; ) {
     const box = parseBox(bytes.subarray(at), offset + at, parent);
     at += box.header.length;
@@ -74,8 +89,11 @@ export function* parseBoxes(bytes: Uint8Array, offset = 0, parent?: string): Gen
   }
 }
 
-/** The header for contents of this length, in the 64-bit form only where it must be. */
+/** Encodes the header for contents of this length. It uses the 64-bit form only where the length needs it. */
 export function encodeBoxHeader(type: string, contentLength: number): Uint8Array {
+  if (!Number.isSafeInteger(contentLength) || contentLength < 0) {
+    throw new JpmError("usage", `the contents of a box cannot have ${contentLength} bytes`);
+  }
   const isLong = contentLength + 8 > 0xffff_ffff;
   const header = new Uint8Array(isLong ? 16 : 8);
   viewOf(header).setUint32(0, isLong ? 1 : contentLength + 8);
@@ -84,11 +102,14 @@ export function encodeBoxHeader(type: string, contentLength: number): Uint8Array
   return header;
 }
 
+/** Encodes boxes one after another, each with its header. */
 export function encodeBoxes(boxes: readonly Box[]): Uint8Array {
+  if (!Array.isArray(boxes)) throw new JpmError("usage", "the boxes must be in a list");
+  boxes.forEach(checkIsBox);
   return concatBytes(boxes.flatMap(({ type, contents }) => [encodeBoxHeader(type, contents.length), contents]));
 }
 
-/** How many bytes `encodeBoxes` gives. */
+/** The number of bytes that `encodeBoxes` would give. */
 export function encodedLength(boxes: readonly Box[]): number {
   return boxes.reduce((sum, { contents }) => sum + contents.length + (contents.length + 8 > 0xffff_ffff ? 16 : 8), 0);
 }

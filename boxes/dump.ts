@@ -1,17 +1,22 @@
 import { toHex } from "../src/core/bytes.js";
-import { JpmError } from "../src/core/error.js";
+import { hasCode } from "../src/core/error.js";
 import { checkLimit, type Limits } from "../src/core/limits.js";
-import { type Box, type BoxHeader, typeName } from "./box.js";
+import { type Box, type BoxHeader, checkIsBox, typeName } from "./box.js";
 import { kindOf } from "./registry.js";
 
 /** A box as JSON. */
 export interface BoxDump {
+  /** Four Latin-1 characters. */
   type: string;
   /** The standard's name; absent for an unknown box. */
   name?: string;
+  /** The position of the box in its file, if it was read from one. */
   offset?: number;
+  /** The size of the whole box in bytes, if it was read from a file. */
   length?: number;
+  /** The values by name. A UUID is shown in hexadecimal, and other bytes only by their count. */
   fields?: Record<string, unknown>;
+  /** The boxes inside this one. */
   children?: BoxDump[];
   /** Why the fields could not be read. */
   error?: string;
@@ -26,7 +31,9 @@ export function dumpHeader({ type, offset, length }: Pick<BoxHeader, "type"> & P
   return { type, name: kindOf(type)?.name, offset, length };
 }
 
+/** Describes a box and all those inside it. A damaged box gets an `error`, and does not hide the others. */
 export function dumpBox(box: Box, limits?: Partial<Limits>, depth = 1): BoxDump {
+  checkIsBox(box);
   checkLimit("nesting", depth, limits);
   const dump = dumpHeader(box.header ?? box);
   try {
@@ -35,7 +42,7 @@ export function dumpBox(box: Box, limits?: Partial<Limits>, depth = 1): BoxDump 
     if (shown.length > 0) dump.fields = Object.fromEntries(shown.map(([name, value]) => [name, plain(value)]));
     dump.children = (children as Box[] | undefined)?.map((child) => dumpBox(child, limits, depth + 1));
   } catch (error) {
-    if (!(error instanceof JpmError) || error.code !== "damaged") throw error;
+    if (!hasCode(error, "damaged")) throw error;
     dump.error = error.reason;
   }
   return dump;
@@ -47,7 +54,7 @@ function formatFields(fields: object): string {
     .join(" ");
 }
 
-/** One line a box and one for each entry of a table, indented by depth. */
+/** Formats a dump with a line for each box and for each entry of a table, indented by depth. */
 export function formatDump(
   { type, name, offset, length, fields = {}, children, error }: BoxDump,
   indent = "",

@@ -1,26 +1,33 @@
 import { JpmError } from "../src/core/error.js";
 import { checkLimit, type Limits } from "../src/core/limits.js";
-import { type Box, encodeBoxes, encodeType, parseBox, readType } from "./box.js";
+import { type Box, checkIsBytes, encodeBoxes, encodeType, parseBox, readType } from "./box.js";
 
 /** A position in the contents of one box. */
 export interface FieldCursor {
+  /** The contents of the box. */
   bytes: Uint8Array;
+  /** The index in `bytes` of the next byte to read. */
   at: number;
-  /** Of `bytes` in the file. */
+  /** The position of `bytes` in the file. */
   offset: number;
+  /** Overrides of the default limits. */
   limits?: Partial<Limits>;
 }
 
 /** The fields of a box that come before the one being read or written. */
-type EarlierFields = Readonly<Record<string, unknown>>;
+export type EarlierFields = Readonly<Record<string, unknown>>;
 
 /** How one value is laid out, in both directions. */
 export interface BoxField<Value> {
+  /** Reads the value at the cursor, and moves the cursor past it. */
   read(cursor: FieldCursor, earlier: EarlierFields): Value;
+  /** Appends the bytes of the value to `parts`. */
   write(value: Value, parts: Uint8Array[], earlier: EarlierFields): void;
 }
 
+/** The fields of a box by name, in the order in which they are stored. */
 export type FieldTable = Record<string, BoxField<unknown>>;
+/** The values that a table of fields reads and writes. */
 export type FieldValues<Table extends FieldTable> = { [Name in keyof Table]: ReturnType<Table[Name]["read"]> };
 
 function advance(cursor: FieldCursor, length: number): number {
@@ -58,7 +65,7 @@ export const u24: BoxField<number> = unsigned(3);
 export const u32: BoxField<number> = unsigned(4);
 export const u64: BoxField<number> = unsigned(8);
 
-/** A field stored as another. */
+/** A field whose value is converted to and from that of a stored field. */
 function mapped<Stored, Value>(
   field: BoxField<Stored>,
   from: (stored: Stored) => Value,
@@ -73,11 +80,20 @@ function mapped<Stored, Value>(
 export const i8: BoxField<number> = mapped(
   u8,
   (byte) => (byte << 24) >> 24,
-  (value) => value & 255,
+  (value) => {
+    if (Number.isInteger(value) && value >= -128 && value <= 127) return value & 255;
+    throw new JpmError("usage", `${value} does not fit a signed field of 8 bits`);
+  },
 );
 
 export function fixedBytes(length: number): BoxField<Uint8Array> {
-  return { read: (cursor) => take(cursor, length), write: (value, parts) => parts.push(value) };
+  return {
+    read: (cursor) => take(cursor, length),
+    write(value, parts) {
+      if (value?.length !== length) throw new JpmError("usage", `the field needs exactly ${length} bytes`);
+      rest.write(value, parts, {});
+    },
+  };
 }
 
 export const fourCharacters: BoxField<string> = mapped(fixedBytes(4), (bytes) => readType(bytes, 0), encodeType);
@@ -85,19 +101,24 @@ export const fourCharacters: BoxField<string> = mapped(fixedBytes(4), (bytes) =>
 /** All the bytes that are left. */
 export const rest: BoxField<Uint8Array> = {
   read: (cursor) => take(cursor, cursor.bytes.length - cursor.at),
-  write: (value, parts) => parts.push(value),
+  write: (value, parts) => parts.push(checkIsBytes(value, "a field of bytes")),
 };
+
+function checkIsText(text: string): string {
+  if (typeof text !== "string") throw new JpmError("usage", "a field of text must be a string");
+  return text;
+}
 
 export const utf8: BoxField<string> = mapped(
   rest,
   (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes),
-  (text) => new TextEncoder().encode(text),
+  (text) => new TextEncoder().encode(checkIsText(text)),
 );
 
 export const terminatedUtf8: BoxField<string> = mapped(
   utf8,
   (text) => text.split("\0")[0],
-  (text) => `${text}\0`,
+  (text) => `${checkIsText(text)}\0`,
 );
 
 /** Seven flags a byte, lowest first; the top bit says that another byte follows. */
@@ -111,6 +132,7 @@ export const extensibleFlags: BoxField<number> = {
     return flags;
   },
   write(flags, parts) {
+    if (flags >>> 0 !== flags) throw new JpmError("usage", `${flags} is not a set of flags`);
     let left = flags;
     for (; left > 0x7f; left >>>= 7) parts.push(Uint8Array.of((left & 0x7f) | 0x80));
     parts.push(Uint8Array.of(left));
@@ -127,6 +149,7 @@ export const box: BoxField<Box> = {
   write: (child, parts) => parts.push(encodeBoxes([child])),
 };
 
+/** Several named fields, one after another. */
 export function record<Table extends FieldTable>(table: Table): BoxField<FieldValues<Table>> {
   const entries = Object.entries(table);
   return {
@@ -136,9 +159,19 @@ export function record<Table extends FieldTable>(table: Table): BoxField<FieldVa
       return values as FieldValues<Table>;
     },
     write(values, parts) {
+      if (Object(values) !== values) {
+        throw new JpmError("usage", `an object with the fields ${Object.keys(table).join(", ")} is needed`);
+      }
       for (const [name, field] of entries) field.write(values[name], parts, values);
     },
   };
+}
+
+function checkIsList<Item>(items: Item[], count?: number): Item[] {
+  if (!Array.isArray(items) && !ArrayBuffer.isView(items))
+    throw new JpmError("usage", "a repeated field must be a list");
+  if (count === undefined || items.length === count) return items;
+  throw new JpmError("usage", `the field needs a list of length ${count}, not ${items.length}`);
 }
 
 /** Items up to the end of the box. */
@@ -152,7 +185,7 @@ export function repeated<Item>(item: BoxField<Item>): BoxField<Item[]> {
       return items;
     },
     write(items, parts, earlier) {
-      for (const value of items) item.write(value, parts, earlier);
+      for (const value of checkIsList(items)) item.write(value, parts, earlier);
     },
   };
 }
@@ -167,7 +200,7 @@ export function times<Item>(count: number, item: BoxField<Item>): BoxField<Item[
       checkLimit("pages", count, cursor.limits);
       return Array.from({ length: count }, () => item.read(cursor, earlier));
     },
-    write: repeated(item).write,
+    write: (items, parts, earlier) => repeated(item).write(checkIsList(items, count), parts, earlier),
   };
 }
 
@@ -176,7 +209,7 @@ export function counted<Item>(count: BoxField<number>, item: BoxField<Item>): Bo
   return {
     read: (cursor, earlier) => times(count.read(cursor, earlier), item).read(cursor, earlier),
     write(items, parts, earlier) {
-      count.write(items.length, parts, earlier);
+      count.write(checkIsList(items).length, parts, earlier);
       repeated(item).write(items, parts, earlier);
     },
   };
@@ -187,6 +220,7 @@ export function tuple<Item>(fields: BoxField<Item>[]): BoxField<Item[]> {
   return {
     read: (cursor, earlier) => fields.map((field) => field.read(cursor, earlier)),
     write(items, parts, earlier) {
+      checkIsList(items, fields.length);
       for (const [index, field] of fields.entries()) field.write(items[index], parts, earlier);
     },
   };
@@ -200,6 +234,7 @@ export function depending<Known, Value>(choose: (earlier: Known) => BoxField<Val
   };
 }
 
+/** A field that takes no bytes, for use with `depending`. */
 export const absent: BoxField<undefined> = { read: () => undefined, write: () => {} };
 
 /** A field that the box may end before. */

@@ -17,16 +17,21 @@ export function isFromCaller(error: unknown): boolean {
   return thrownPrimitive !== undefined && Object.is(thrownPrimitive.value, error);
 }
 
-/** Wraps a caller's function, so that what it throws or rejects with is known to be the caller's. */
+/** Wraps a caller's function, so that what it throws or rejects with is known to be the caller's, unless it is `exempt`. */
 export function guardCallback<Args extends unknown[], Result>(
   callback: (...args: Args) => Result,
+  exempt?: (error: unknown) => boolean,
 ): (...args: Args) => Result {
+  function rethrow(error: unknown): never {
+    if (exempt?.(error)) throw error;
+    return noteAndRethrow(error);
+  }
   return (...args) => {
     try {
       const result = callback(...args);
-      return result instanceof Promise ? (result.catch(noteAndRethrow) as Result) : result;
+      return result instanceof Promise ? (result.catch(rethrow) as Result) : result;
     } catch (error) {
-      return noteAndRethrow(error);
+      return rethrow(error);
     }
   };
 }

@@ -5,7 +5,9 @@ import { type RangeReply, readReply, TransientFailure } from "./http-reply.js";
 import { unlessAborted } from "./shared-work.js";
 import type { ByteRange } from "./source.js";
 
+/** How requests to a server are limited, retried and reported. */
 export interface RequestOptions {
+  /** Overrides of the default limits. */
   limits?: Partial<Limits>;
   /** Called after each reply with the size of its body. */
   onFetch?: (bytes: number) => void;
@@ -29,14 +31,14 @@ export async function request(
     checkAborted(signal);
     try {
       return await attempt(endpoint, range, options, signal);
-    } catch (cause) {
+    } catch (failure) {
+      if (!(failure instanceof TransientFailure)) throw failure;
       checkAborted(signal);
-      if (cause instanceof JpmError) throw cause;
-      const asked = cause instanceof TransientFailure ? cause.wait : 0;
+      const { wait: asked, cause = failure } = failure;
       if (asked > MAX_WAIT_MS) {
-        throw new JpmError("io", `${describe(cause)}, and asks for a wait of ${Math.ceil(asked / 1000)} seconds`);
+        throw new JpmError("io", `${failure.message}, and asks for a wait of ${Math.ceil(asked / 1000)} seconds`);
       }
-      if (attempts === ATTEMPTS) throw new JpmError("io", `${describe(cause)} (tried ${ATTEMPTS} times)`, { cause });
+      if (attempts === ATTEMPTS) throw new JpmError("io", `${failure.message} (tried ${ATTEMPTS} times)`, { cause });
       await pause(Math.max(asked, (options.retryTime ?? 250) * 2 ** (attempts - 1)), signal);
     }
   }
@@ -79,13 +81,4 @@ async function pause(time: number, signal: AbortSignal | undefined): Promise<voi
     timer = setTimeout(resolve, time);
   });
   await unlessAborted(elapsed, signal).finally(() => clearTimeout(timer));
-}
-
-function describe(failure: unknown): string {
-  if (failure instanceof TransientFailure) return failure.message;
-  // Node gives the cause of a failed fetch. Browsers give none, and CORS is a likely one.
-  const cause = (failure as Error).cause as { message?: string; code?: string } | undefined;
-  const detail = cause?.message || cause?.code;
-  if (detail) return `the connection failed: ${detail.split("\n")[0]}`;
-  return 'the connection failed, or the server lacks the CORS header "Access-Control-Allow-Origin"';
 }

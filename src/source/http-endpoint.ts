@@ -1,4 +1,5 @@
 import { JpmError } from "../core/error.js";
+import { connectionFailure } from "./http-reply.js";
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 const MAX_REDIRECTS = 10;
@@ -77,13 +78,15 @@ export class Endpoint {
 
 function send(url: URL, own: Headers | undefined, range: string | undefined, signal: AbortSignal): Promise<Response> {
   const headers = new Headers(own);
-  // Only in a browser are redirects closed to us, and they are left to it when there is nothing to leak.
+  // A browser hides where a redirect leads, so it follows them itself when no header of the caller's can leak.
   const redirect = globalThis.location && [...headers].length === 0 ? "follow" : "manual";
   // A plain Range needs no CORS preflight. If-Range and If-Match would, so the replies' validators are compared instead.
   if (range) headers.set("range", range);
   else headers.delete("range");
   // A browser's cache makes the ranges of one URL wait for each other, and may hold some from an older version.
-  return fetch(url, { headers, redirect, signal, cache: "no-store" });
+  return fetch(url, { headers, redirect, signal, cache: "no-store" }).catch((failure) => {
+    throw connectionFailure(failure);
+  });
 }
 
 function discard(response: Response): void {

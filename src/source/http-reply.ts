@@ -24,15 +24,28 @@ export type RangeReply =
   /** The range is one of a compressed copy, and useless alone. */
   | { kind: "compressed" };
 
-/** A failure that another attempt may get past. */
+/** A failure that may not recur, so that the request is worth repeating. */
 export class TransientFailure extends Error {
   constructor(
     message: string,
     /** What Retry-After asks for, in milliseconds. */
     readonly wait = 0,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
+}
+
+/** What a rejection of `fetch`, or of the reading of a body, means. */
+export function connectionFailure(failure: unknown): TransientFailure {
+  if (failure instanceof TransientFailure) return failure;
+  // Node gives the cause of a failed fetch. Browsers give none, and CORS is a likely one.
+  const cause = (failure as Error | undefined)?.cause as { message?: string; code?: string } | undefined;
+  const detail = cause?.message || cause?.code;
+  const message = detail
+    ? `the connection failed: ${detail.split("\n")[0]}`
+    : 'the connection failed, or the server lacks the CORS header "Access-Control-Allow-Origin"';
+  return new TransientFailure(message, 0, { cause: failure });
 }
 
 interface ReplyOptions {
@@ -93,7 +106,7 @@ async function readBody(
   { body }: Response,
   { onChunk }: ReplyOptions,
   wantsMore: (received: number) => boolean,
-): Promise<{ bytes: Uint8Array; failure?: unknown }> {
+): Promise<{ bytes: Uint8Array; failure?: TransientFailure }> {
   const chunks: Uint8Array[] = [];
   const reader = body?.getReader();
   for (let received = 0; reader && wantsMore(received); ) {
@@ -104,7 +117,7 @@ async function readBody(
       received += value.length;
       onChunk(value.length);
     } catch (failure) {
-      return { bytes: concatBytes(chunks), failure };
+      return { bytes: concatBytes(chunks), failure: connectionFailure(failure) };
     }
   }
   return { bytes: concatBytes(chunks) };

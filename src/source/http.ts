@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import { concatBytes } from "../core/bytes.js";
+import { guardListeners } from "../core/callbacks.js";
 import { checkAborted, JpmError, locate } from "../core/error.js";
 import { checkLimit, limitOf } from "../core/limits.js";
 import { type RequestOptions, request } from "./http-client.js";
@@ -9,24 +10,26 @@ import { RangeCache } from "./range-cache.js";
 import { runLimited } from "./shared-work.js";
 import { type ByteRange, type ByteSource, HEAD_BYTES } from "./source.js";
 
+/** How a document is fetched over HTTP. */
 export interface HttpOptions extends RequestOptions {
   /** Sent with every request to the URL's own origin. */
   headers?: Record<string, string>;
-  /** Cancels the opening. Each later read takes its own. */
+  /** Cancels the opening. Each later read takes a signal of its own. */
   signal?: AbortSignal;
 }
 
 const CACHE_BYTES = 32e6;
-/** As many as a browser opens to one host. */
+/** A browser opens this many connections to one host. */
 const MAX_CONNECTIONS = 6;
 
 /** Opens a URL with one request, which also fetches and caches the first `HEAD_BYTES`. */
 export async function openHttpSource(url: string, options: HttpOptions = {}): Promise<ByteSource> {
   const endpoint = new Endpoint(url, options.headers);
+  const guarded = guardListeners(options);
   try {
-    return new HttpSource(endpoint, options, await fetchHead(endpoint, options));
+    return new HttpSource(endpoint, guarded, await fetchHead(endpoint, guarded));
   } catch (error) {
-    throw locate(error, { file: endpoint.home.href }, "io");
+    throw locate(error, { file: endpoint.home.href });
   }
 }
 
@@ -85,7 +88,7 @@ class HttpSource implements ByteSource {
       }
       return this.whole?.subarray(offset, offset + length) ?? (await this.cache.read(offset, length, signal));
     } catch (error) {
-      throw locate(error, { file: this.name }, "io");
+      throw locate(error, { file: this.name });
     }
   }
 

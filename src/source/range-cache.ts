@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { concatBytes } from "../core/bytes.js";
 import { checkAborted } from "../core/error.js";
 import { SharedWork } from "./shared-work.js";
@@ -16,21 +17,26 @@ type RangeLoader = (offset: number, length: number, signal: AbortSignal) => Prom
 
 /** Fetching this much a second time costs less than another request. */
 const REFETCH_BYTES = 16_384;
-/** What a piece is charged beyond its bytes, which also bounds the number of pieces. */
+/** Each piece is charged this much on top of its length, which also bounds the number of pieces. */
 const PIECE_BYTES = 2048;
 
 /** Remembers the ranges used most recently, loads only what it lacks, and shares the loads under way. */
 export class RangeCache {
-  /** By offset. None overlap. */
+  /** Sorted by offset. No two overlap. */
   private pieces: CachedRange[] = [];
-  /** Those that have arrived, from the least recently used. */
-  private readonly held = new Set<CachedRange>();
-  private heldBytes = 0;
+  /** The pieces that have arrived. One that is evicted from here is dropped from `pieces` too. */
+  private readonly held: LRUCache<CachedRange, CachedRange>;
 
   constructor(
     private readonly load: RangeLoader,
-    private readonly capacity: number,
-  ) {}
+    capacityBytes: number,
+  ) {
+    this.held = new LRUCache<CachedRange, CachedRange>({
+      maxSize: capacityBytes,
+      sizeCalculation: costOf,
+      dispose: (piece) => this.unlist(piece),
+    });
+  }
 
   /** Takes bytes that are already at hand, and overlap nothing held. */
   add(offset: number, bytes: Uint8Array): void {
@@ -46,7 +52,8 @@ export class RangeCache {
     }
     const parts = await Promise.all(
       this.overlapping(wanted).map(async (piece) => {
-        if (this.held.delete(piece)) this.held.add(piece);
+        // Getting a piece marks it as the most recently used.
+        this.held.get(piece);
         const bytes = await piece.bytes.wait(signal);
         return bytes.subarray(Math.max(offset - piece.offset, 0), wanted.end - piece.offset);
       }),
@@ -81,19 +88,17 @@ export class RangeCache {
 
   private hold(piece: CachedRange): void {
     if (this.pieces[this.firstEndingAfter(piece.offset)] !== piece) return;
-    this.held.add(piece);
-    this.heldBytes += costOf(piece);
-    if (costOf(piece) > this.capacity) this.remove(piece);
-    for (const oldest of this.held) {
-      if (this.heldBytes <= this.capacity) break;
-      this.remove(oldest);
-    }
+    if (costOf(piece) > this.held.maxSize) this.unlist(piece);
+    else this.held.set(piece, piece);
   }
 
   private remove(piece: CachedRange): void {
+    if (!this.held.delete(piece)) this.unlist(piece);
+  }
+
+  private unlist(piece: CachedRange): void {
     const index = this.firstEndingAfter(piece.offset);
     if (this.pieces[index] === piece) this.pieces.splice(index, 1);
-    if (this.held.delete(piece)) this.heldBytes -= costOf(piece);
   }
 
   /** Forgets everything, and cancels what is under way. */
@@ -101,7 +106,6 @@ export class RangeCache {
     for (const piece of this.pieces) piece.bytes.cancel();
     this.pieces = [];
     this.held.clear();
-    this.heldBytes = 0;
   }
 
   private overlapping({ offset, end }: ByteSpan): CachedRange[] {

@@ -1,10 +1,14 @@
+import { JpmError } from "../core/error.js";
+
 /** Where a writer puts its bytes. It mostly appends, and goes back only to fill in an index. */
 export interface ByteSink {
+  /** Puts bytes at an offset. The writer waits for each write, and may leave a gap that it fills later. */
   write(offset: number, bytes: Uint8Array): Promise<void> | void;
 }
 
 /** Runs a writer against memory, and returns what it wrote. */
 export async function writeToBytes(writer: (sink: ByteSink) => Promise<unknown>): Promise<Uint8Array> {
+  if (typeof writer !== "function") throw new JpmError("usage", "writeToBytes needs a function that writes to a sink");
   let buffer = new Uint8Array(4096);
   let size = 0;
   await writer({

@@ -1,16 +1,19 @@
+import { guardCallback } from "../core/callbacks.js";
 import { checkAborted, JpmError } from "../core/error.js";
 
 /** Bytes that can be read in any order: memory, a Blob, a file, a URL, or something of the caller's. */
 export interface ByteSource {
+  /** The length in bytes. */
   size: number;
   /** Resolves to exactly `length` bytes, which the caller must not change. It is only asked for bytes within `size`. */
   read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
-  /** What errors call it. */
+  /** The name that error messages give the source. */
   name?: string;
   /** The absolute URL that references to other files resolve against. */
   url?: string;
-  /** Differs from one version of the file to the next, as far as its origin lets that be told. */
+  /** A value that differs from one version of the file to the next, as far as its origin can tell. */
   version?: string;
+  /** Called once, when the document is closed or fails to open. */
   close?(): Promise<void> | void;
 }
 
@@ -27,6 +30,17 @@ const MERGE_GAP = 32;
 
 export function memorySource(bytes: Uint8Array, name?: string): ByteSource {
   return { name, size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) };
+}
+
+/** The same source, with `guard` wrapped round each method, so that what they throw can be told from our own errors. */
+export function guardSource(source: ByteSource, guard = guardCallback): ByteSource {
+  const { size, name, url, version, read, close } = source;
+  return { size, name, url, version, read: guard(read.bind(source)), close: close && guard(close.bind(source)) };
+}
+
+export function isByteSource(value: unknown): value is ByteSource {
+  const { read, size } = Object(value);
+  return typeof read === "function" && Number.isSafeInteger(size) && size >= 0;
 }
 
 export function blobSource(blob: Blob): ByteSource {

@@ -14,10 +14,10 @@ export interface BoxNode extends Box {
 
 const SUPERBOXES = new Set(["pcol", "page", "lobj", "objc", "jp2h", "bclr", "res ", "htxb", "ftbl", "uinf"]);
 
-/** Every few bytes of these become an object, as a box does, and shared data can repeat them without end. */
+/** These count as many boxes, since every few bytes become an object and shared data can repeat them without end. */
 const TABLES = new Set(["pclr", "cmap", "cdef", "bcvl"]);
 
-/** What one tree may still use up. */
+/** The number of boxes that one tree has used, and the limits that it is held to. */
 export interface TreeBudget {
   limits: Partial<Limits> | undefined;
   boxes: number;

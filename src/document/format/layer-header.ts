@@ -18,6 +18,7 @@ import {
 import { checkKept, keptBoxes, withMetadata } from "./label-boxes.js";
 import { readResolution, resolutionBoxes } from "./resolution.js";
 
+/** All that describes a layer, without its codestream. */
 export type LayerHeader = Omit<Layer, "data">;
 type Channels = Pick<ColourModel, "palette" | "channelSources" | "channelDefinitions">;
 

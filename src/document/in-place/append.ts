@@ -6,6 +6,7 @@ import type { ByteSink } from "../../source/sink.js";
 import { child, parseTree, requiredChild } from "../format/box-node.js";
 import { checkKept } from "../format/label-boxes.js";
 import { originVersion, webOrder } from "../format/private-boxes.js";
+import { checkCodedDocument } from "../model/check-model.js";
 import type { CodedDocument } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
 import { addressKey, isPage, type ResolvedEntry } from "../read/collections.js";
@@ -64,6 +65,7 @@ export async function appendPages(
   added: CodedDocument,
   options: BodyOptions = {},
 ): Promise<Written> {
+  checkCodedDocument(added);
   const { main, collections } = reader;
   const file = await GrowingFile.open(target, reader.file);
   const present = (await reader.besidePages()).boxes;
@@ -104,9 +106,9 @@ export async function appendPages(
       end += copy.length;
     }
     await sink.write(start, encodeBoxes(written.collections()));
-    // The new metadata will lie among the pages, which the web order box promises that none does.
-    const promise = metadata.length > 0 && present.find(webOrder.is);
-    if (promise) await file.free(promise.header);
+    // The web order box promises that no metadata lies among the pages, and the new metadata does.
+    const webOrderBox = metadata.length > 0 && present.find(webOrder.is);
+    if (webOrderBox) await file.free(webOrderBox.header);
     return { ...written, end };
   });
 
@@ -133,7 +135,7 @@ export async function appendPages(
     await file.setHeader({ pageCount: file.boxes.filter(({ type }) => type === "page").length + body.entries.length });
     await target.sync();
   } catch (error) {
-    // Failing now would invite the caller to add the same pages again.
+    // The pages are in the file whatever went wrong here, and failing would invite the caller to add the same pages again.
     const cause = error instanceof Error ? error.message : String(error);
     reader.file.files.options.onWarning?.(
       `the pages were added, but tidying up failed (${cause}); "jpmkit optimize" will finish it`,

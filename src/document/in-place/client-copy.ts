@@ -1,6 +1,8 @@
 // The standard's client copy of a remote document: its collections, with each page either here or at the origin.
+
 import { contentOffset } from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
+import { guardListeners } from "../../core/callbacks.js";
 import { checkAborted, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { ByteSink } from "../../source/sink.js";
@@ -17,12 +19,17 @@ import { PageWriter } from "../write/page-writer.js";
 import { writeLinked } from "../write/writer.js";
 import { type EditableFile, GrowingFile } from "./growing-file.js";
 
+/** How the copying of pages is followed and cancelled. */
 export interface CopyOptions {
+  /** Called after each page that is added. */
   onProgress?: (done: number, total: number) => void;
+  /** Cancels the work, which then fails with the code `aborted`. */
   signal?: AbortSignal;
 }
 
+/** What a local copy of a remote document holds after a run. */
 export interface CopyResult {
+  /** The number of pages in the whole document. */
   pageCount: number;
   /** The pages that this run added. */
   fetched: number[];
@@ -100,8 +107,9 @@ export async function fillCopy(
   copy: DocumentReader,
   origin: DocumentReader,
   numbers: readonly number[],
-  { onProgress, signal }: CopyOptions = {},
+  options: CopyOptions = {},
 ): Promise<CopyResult> {
+  const { onProgress, signal } = guardListeners(options);
   await checkIsCopyOf(copy, origin);
   const file = await GrowingFile.open(target, copy.file);
   const { primary, auxiliary } = await slotsOf(copy);

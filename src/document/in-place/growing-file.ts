@@ -38,7 +38,7 @@ export class GrowingFile {
     const boxes: BoxHeader[] = [];
     for await (const found of file.topLevel()) boxes.push(found);
     const last = boxes[boxes.length - 1];
-    // An interrupted run leaves its cover, or after a power cut perhaps only zeros.
+    // An interrupted run leaves its open-ended free box, or after a power cut perhaps only zeros.
     const isLeftOver = last.isOpenEnded && ["free", "\0\0\0\0"].includes(last.type);
     return new GrowingFile(
       target,
@@ -89,6 +89,7 @@ export class GrowingFile {
       this.end = result.end;
       return result;
     } catch (error) {
+      // The first failure is the one to report, and the free box keeps the file valid if this fails too.
       await target.truncate(start).catch(() => {});
       throw error;
     } finally {

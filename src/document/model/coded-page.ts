@@ -4,14 +4,17 @@ import type { Rectangle } from "../../raster/raster.js";
 
 /** A box that is carried along unread: metadata (`xml `, `uuid`, `jp2i`, `uinf`) or a type that we do not know. */
 export interface KeptBox {
+  /** Four Latin-1 characters. */
   type: string;
+  /** The bytes after the box's header. */
   contents: Uint8Array;
 }
 
-/** What a collection, a page, a layout object and an object may all carry. */
+/** The label and metadata that a collection, a page, a layout object and an object may each carry. */
 export interface LabelAndMetadata {
   /** Any text. Characters that a label box forbids are kept exactly in a metadata box beside it. */
   label?: string;
+  /** Metadata boxes and boxes of unknown types. Default: none. */
   metadata?: KeptBox[];
 }
 
@@ -23,12 +26,17 @@ export interface Checksummed {
 
 /** Dots per inch on each axis. */
 export interface Dpi {
+  /** Across the page. */
   x: number;
+  /** Down the page. */
   y: number;
 }
 
+/** The resolutions that a file states for a page or a layer. */
 export interface Resolution {
+  /** The resolution of the scan. It gives the page its physical size. */
   capture?: Dpi;
+  /** The resolution at which to show it. It gives the size where there is no capture resolution. */
   display?: Dpi;
 }
 
@@ -37,10 +45,15 @@ export interface Resolution {
  * where to find them.
  */
 export interface Layer<Data = Uint8Array> extends ColourModel, Checksummed {
+  /** The compression of `data`. */
   coder: Coder;
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
+  /** The codestream. */
   data: Data;
+  /** The layer's own resolution, which has no effect on how it is drawn. */
   resolution?: Resolution;
   /** The header's flag that the colour space is only a guess. */
   colourIsGuessed?: boolean;
@@ -55,6 +68,7 @@ export type Ratio = [number, number];
 export interface PageObject<Data = Uint8Array> extends LabelAndMetadata {
   /** Absent for an image that is only its base colour. */
   layer?: Layer<Data>;
+  /** The plain colour of an image that has no layer, or of the area outside its layer. */
   baseColour?: BaseColour;
   /** From the layer's pixels to page units. Default 1:1. */
   scale?: { x: Ratio; y: Ratio };
@@ -66,19 +80,21 @@ export interface PageObject<Data = Uint8Array> extends LabelAndMetadata {
 export interface LayoutObject<Data = Uint8Array> extends Rectangle, LabelAndMetadata {
   /** Rises from 1 in drawing order; 0 is the thumbnail. */
   id: number;
-  /** Without one the window is opaque. */
+  /** The opacity of the image. Without a mask the window is opaque. */
   mask?: PageObject<Data>;
-  /** Without one the ink is black. */
+  /** The colours that are drawn. Without an image they are black. */
   image?: PageObject<Data>;
   /** An image whose last component is its mask. */
   combined?: PageObject<Data>;
-  /** Style 255. It is drawn like any other. */
+  /** The file gives the layout style as user-defined (255). It is drawn like any other. Default false. */
   userDefined?: boolean;
 }
 
 /** A page's hidden text, as the contents of its box: XML, or a UUID and then a zlib stream. */
 export interface CodedText<Data = Uint8Array> extends LabelAndMetadata, Checksummed {
+  /** `xml ` for plain XML, and `uuid` for compressed. */
   type: "xml " | "uuid";
+  /** The contents of the box. */
   data: Data;
   /** For XML: rising byte positions at which to cut it into fragments. Pages with equal fragments share them. */
   cuts?: number[];
@@ -89,17 +105,23 @@ export type Rotation = 0 | 90 | 180 | 270;
 
 /** A page with its layers still coded. It is plain data, so it can be sent to a worker. */
 export interface CodedPage<Data = Uint8Array> extends LabelAndMetadata {
-  /** Page units, before rotation. So are all positions, the resolution and the hidden text. */
+  /**
+   * The width in page units, before rotation. Positions, the resolution and the hidden text are before rotation too.
+   */
   width: number;
+  /** The height in page units, before rotation. */
   height: number;
-  /** The turn that makes the page upright. Absent when unknown. */
+  /** The rotation that makes the page upright. Absent when unknown. */
   rotation?: Rotation;
-  /** Default white. */
+  /** The colour beneath the layout objects. Default white. */
   colour?: "transparent" | "white" | "black" | BaseColour;
+  /** Page units per inch. Absent when unknown. */
   resolution?: Resolution;
-  /** In drawing order, without the thumbnail. */
+  /** The layout objects in drawing order, without the thumbnail. */
   layoutObjects: LayoutObject<Data>[];
+  /** A small picture of the whole page. */
   thumbnail?: LayoutObject<Data>;
+  /** The hidden text and the annotations. */
   text?: CodedText<Data>;
 }
 
@@ -111,8 +133,9 @@ export interface Collection extends LabelAndMetadata {
   auxiliary?: boolean;
 }
 
-/** What every reader gives and every writer takes. */
+/** A document whose layers are still coded. Every reader gives one, and every writer takes one. */
 export interface CodedDocument {
+  /** How many items `pages` gives, including any that are `null`. */
   pageCount: number;
   /** Consumed once, in reading order. `null` holds the place of a page that was left out. */
   pages: AsyncIterable<CodedPage | null> | Iterable<CodedPage | null>;
@@ -120,6 +143,7 @@ export interface CodedDocument {
   contents?: Collection;
   /** Boxes at the top level of the file. */
   metadata?: KeptBox[];
+  /** A small picture that stands for the whole document. */
   thumbnail?: Layer;
 }
 
@@ -156,7 +180,7 @@ export function layersOf<Data>(page: CodedPage<Data>): Layer<Data>[] {
     .flatMap((object) => object.layer ?? []);
 }
 
-/** Everything that a page keeps a checksum of, in the checksums' order. */
+/** The layers and then the hidden text, which is the order of their checksums. */
 export function streamsOf<Data>(page: CodedPage<Data>): (Layer<Data> | CodedText<Data>)[] {
   return page.text ? [...layersOf(page), page.text] : layersOf(page);
 }

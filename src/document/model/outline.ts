@@ -1,10 +1,13 @@
+import { JpmError } from "../../core/error.js";
 import type { Collection } from "./coded-page.js";
 
 /** One line of a table of contents. */
 export interface OutlineItem {
+  /** The text of the line. */
   title: string;
-  /** From 1. */
+  /** The page that it leads to, counted from 1. */
   page: number;
+  /** The items below this one, or an empty list. */
   children: OutlineItem[];
 }
 
@@ -16,7 +19,7 @@ function firstPage({ entries: [first] }: Collection): number {
   return typeof first === "number" ? first : firstPage(first);
 }
 
-/** The labelled collections below `collection`. An unlabelled one passes its own up. */
+/** The labelled collections below `collection`. The items inside an unlabelled one take its place. */
 export function outlineOf(collection: Collection | undefined): OutlineItem[] {
   return (collection?.entries ?? []).flatMap((entry) => {
     if (typeof entry === "number") return [];
@@ -25,7 +28,7 @@ export function outlineOf(collection: Collection | undefined): OutlineItem[] {
   });
 }
 
-/** Whether each item can own the pages up to the next one. */
+/** Whether the items rise through the pages, so that each can hold those up to the next item. */
 function dividesPages(items: OutlineItem[], first: number, end: number): boolean {
   return items.every(({ page, children }, index) => {
     const next = items[index + 1]?.page ?? end;
@@ -42,6 +45,14 @@ function chapters(items: OutlineItem[], first: number, end: number): Collection[
   return [...before, ...nested];
 }
 
+/** Refuses a value that does not have the shape of an outline. */
+export function checkOutlineShape(items: readonly OutlineItem[]): void {
+  if (!Array.isArray(items) || !items.every((item) => Number.isInteger(item?.page))) {
+    throw new JpmError("usage", "an outline, and each item's children, must be a list of { title, page, children }");
+  }
+  for (const { children } of items) checkOutlineShape(children);
+}
+
 function pointerTo({ title, page, children }: OutlineItem): Collection {
   return { label: title, auxiliary: true, entries: [page, ...children.map(pointerTo)] };
 }
@@ -51,6 +62,8 @@ function pointerTo({ title, page, children }: OutlineItem): Collection {
  * backwards no nesting can express that, so all become auxiliary collections.
  */
 export function contentsFromOutline(outline: OutlineItem[], pageCount: number, title?: string): Collection {
+  checkOutlineShape(outline);
+  if (!Number.isInteger(pageCount) || pageCount < 0) throw new JpmError("usage", `${pageCount} is not a page count`);
   const entries = dividesPages(outline, 1, pageCount + 1)
     ? chapters(outline, 1, pageCount + 1)
     : [...pageNumbers(pageCount), ...outline.map(pointerTo)];

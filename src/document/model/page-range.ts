@@ -5,6 +5,9 @@ import { pageNumbers } from "./outline.js";
 export function selectPages(range: string | readonly number[] | undefined, pageCount: number, file?: string): number[] {
   if (range === undefined) return pageNumbers(pageCount);
   if (typeof range !== "string") {
+    if (!(Symbol.iterator in Object(range))) {
+      throw new JpmError("usage", "pages are given as a list of numbers, or as a range such as 1,4-6,9-");
+    }
     for (const number of range) checkPageNumber(number, pageCount, file);
     return [...range];
   }

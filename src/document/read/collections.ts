@@ -15,6 +15,7 @@ export interface BoxAddress extends ByteRange {
   file: string;
 }
 
+/** An entry of a page table, with its data reference resolved to a file. */
 export interface ResolvedEntry extends BoxAddress {
   flags: number;
 }
@@ -67,12 +68,12 @@ export class Collections {
 
   constructor(private readonly files: DocumentFiles) {}
 
-  /** One that `load` or `loadBelow` has read. */
+  /** Gives a collection that `load` or `loadBelow` has already read. */
   get(address: BoxAddress): StoredCollection {
     return this.known.get(addressKey(address)) as StoredCollection;
   }
 
-  /** All that have been read so far. */
+  /** Gives the collections that have been read so far. */
   all(): StoredCollection[] {
     return [...this.known.values()];
   }

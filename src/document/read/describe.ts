@@ -1,5 +1,5 @@
 import type { Coder } from "../../codecs/codec.js";
-import { JpmError } from "../../core/error.js";
+import { hasCode } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { ROLES } from "../format/field-values.js";
 import {
@@ -15,30 +15,48 @@ import { readFileHeader } from "./file-header.js";
 import type { StoredPage } from "./parse-page.js";
 import type { DocumentReader } from "./reader.js";
 
+/** One layer of a page, as its header describes it. */
 export interface LayerInfo {
   /** The ID of its layout object; 0 is the thumbnail. */
   object: number;
+  /** Whether it is a mask, an image, or both in one. */
   role: (typeof ROLES)[number];
+  /** Its compression. */
   coder: Coder;
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
+  /** The number of components. */
   components: number;
+  /** The bits in a sample of the first component. */
   depth: number;
+  /** The kind of its colour space, such as `srgb`. */
   colourSpace: string;
-  /** As the layer's pointer states it. */
+  /** The size of the codestream, as the layer's pointer states it. */
   bytes: number;
 }
 
-/** Sizes and resolution are those of the upright page. They are `null` for a page that could not be read. */
+/**
+ * A description of one page. Its size and resolution are those of the upright page, or `null` if it could not be
+ * read.
+ */
 export interface PageInfo {
+  /** The page number, counted from 1. */
   number: number;
+  /** Its label, such as a printed page number. */
   label: string | null;
+  /** The width in page units. */
   width: number | null;
+  /** The height in page units. */
   height: number | null;
+  /** The resolution, if the page states one. */
   dpi: Dpi | null;
+  /** The rotation that makes the stored page upright. */
   rotation: Rotation | null;
   /** The stored size of the hidden text; 0 for none. */
   textBytes: number | null;
+  /** The layers in drawing order, after the thumbnail's. */
   layers: LayerInfo[];
   /** The URL of the other file that holds the page. */
   remote: string | null;
@@ -46,16 +64,27 @@ export interface PageInfo {
   error: string | null;
 }
 
+/** A description of a document, as `jpmkit info --json` prints it. */
 export interface DocumentInfo {
+  /** The path or URL that it was opened by. */
   file: string | null;
+  /** The size of the main file. */
   bytes: number;
+  /** The label of the main collection. */
   title: string | null;
+  /** The number of pages in the whole document. */
   pageCount: number;
+  /** The profile that the file claims. */
   profile: "web" | null;
+  /** The file claims to refer to no other. */
   selfContained: boolean;
+  /** The document has a thumbnail of its own. */
   hasThumbnail: boolean;
+  /** The type and size of each top-level metadata box. */
   metadata: { type: string; bytes: number }[];
+  /** The table of contents. */
   outline: OutlineItem[];
+  /** The pages that were asked for. */
   pages: PageInfo[];
 }
 
@@ -98,7 +127,7 @@ async function describePage(reader: DocumentReader, number: number): Promise<Pag
       layers: layersIn(layout),
     };
   } catch (error) {
-    if (!(error instanceof JpmError) || ["aborted", "changed"].includes(error.code)) throw error;
+    if (!hasCode(error, "damaged", "unsupported", "limit", "refused", "io")) throw error;
     return remote && error.code === "refused" ? unread : { ...unread, error: error.message };
   }
 }

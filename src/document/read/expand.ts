@@ -85,7 +85,7 @@ async function resolve(file: JpmFile, node: BoxNode, budget: ReadBudget): Promis
   const { type, children } = kinds.crossReference.read(node, budget.limits);
   if (type === "cref") throw damagedAt(node, "a cross-reference may not name another");
   const [contents] = await joinFragments(file, [fragmentsIn(children)], budget);
-  // Messages about what is inside then count from the reference.
+  // Errors in these contents give offsets from the reference, since the fragments have no single place.
   return { type, contents, header: node.header };
 }
 

@@ -30,7 +30,10 @@ async function* boxesBesidePages(
   }
 }
 
-/** With `onDamage`, it gives what lies before any damage instead of failing. */
+/**
+ * Reads the top-level metadata and thumbnail. With `onDamage`, it gives what lies before any damage instead of
+ * failing.
+ */
 export async function readFileLevel(
   file: JpmFile,
   pages: readonly ResolvedEntry[],

@@ -1,4 +1,4 @@
-import { JpmError } from "../../core/error.js";
+import { hasCode } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { safeLabel } from "../format/label-boxes.js";
 import { pageNumbers } from "../model/outline.js";
@@ -18,7 +18,7 @@ export async function findLabel(
     try {
       return (await reader.page(number, signal)).layout.label;
     } catch (error) {
-      if (error instanceof JpmError && ["damaged", "refused"].includes(error.code)) return undefined;
+      if (hasCode(error, "damaged", "refused")) return undefined;
       throw error;
     }
   }

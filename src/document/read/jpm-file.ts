@@ -1,7 +1,14 @@
-import { type Box, type BoxHeader, MAX_HEADER_BYTES, parseBoxHeader, typeName } from "../../../boxes/box.js";
+import {
+  type Box,
+  type BoxHeader,
+  checkIsBytes,
+  MAX_HEADER_BYTES,
+  parseBoxHeader,
+  typeName,
+} from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { concatBytes } from "../../core/bytes.js";
-import { at, JpmError } from "../../core/error.js";
+import { at, hasCode, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { type ByteRange, type ByteSource, HEAD_BYTES, readRanges } from "../../source/source.js";
 import { webOrder } from "../format/private-boxes.js";
@@ -44,7 +51,10 @@ export class JpmFile {
     if (this.head.length === 0) this.head = await this.readRange(0, Math.min(size, HEAD_BYTES), signal);
     const boxes: ReadBox[] = [];
     for (let offset = 0; offset + MAX_HEADER_BYTES <= this.head.length && boxes.length < 4; ) {
-      const header = await this.readHeader(offset).catch(() => undefined);
+      const header = await this.readHeader(offset).catch((error) => {
+        // The damage is reported by whoever goes on to read that box.
+        if (!hasCode(error, "damaged")) throw error;
+      });
       if (!header || offset + header.length > this.head.length) break;
       boxes.push(await this.readContents(header));
       offset += header.length;
@@ -73,6 +83,7 @@ export class JpmFile {
       if (end <= head.length) return head.subarray(offset, end);
       const start = Math.max(offset, head.length);
       const bytes = await source.read(start, end - start, signal);
+      checkIsBytes(bytes, "the result of a ByteSource's read");
       if (bytes.length !== end - start) throw new JpmError("io", "a read gave too few bytes", { file: source.name });
       return start === offset ? bytes : concatBytes([head.subarray(offset), bytes]);
     };

@@ -9,7 +9,7 @@ export interface Neighbour {
   number: number;
 }
 
-/** Looks on from a page in its primary collection, then in that collection's own, and so on up. */
+/** Looks for the neighbour in the page's primary collection, then in that collection's parent, and so on upwards. */
 async function findNeighbour(
   { collections, file: { files } }: DocumentReader,
   record: PageRecord,

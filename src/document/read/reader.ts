@@ -39,7 +39,7 @@ export class DocumentReader {
     readonly file: JpmFile,
     readonly collections: Collections,
     readonly main: StoredCollection,
-    /** In reading order. */
+    /** The entries of the pages, in reading order. */
     readonly entries: readonly ResolvedEntry[],
   ) {}
 
@@ -136,7 +136,10 @@ export class DocumentReader {
     return convert(this.main, false);
   }
 
-  /** Pages may be whole although the walk along the file's boxes does not end well, so that is only a warning. */
+  /**
+   * The file's own metadata and thumbnail. Damage at the top level is only a warning, since the pages may still be
+   * whole.
+   */
   async besidePages(signal?: AbortSignal): Promise<FileLevel> {
     const onDamage = ({ message }: JpmError): void =>
       this.file.files.options.onWarning?.(`${message}; no metadata after that can be read`);

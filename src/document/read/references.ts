@@ -1,7 +1,8 @@
 import { JpmError, type Warn } from "../../core/error.js";
 import type { HttpOptions } from "../../source/http.js";
-import { type ByteSource, blobSource, memorySource } from "../../source/source.js";
+import { type ByteSource, blobSource, guardSource, isByteSource, memorySource } from "../../source/source.js";
 
+/** How a document, and any files that it refers to, are opened. */
 export interface OpenOptions extends HttpOptions {
   /**
    * A document may refer to other files. They are read only from beneath its own folder or on its own origin, and
@@ -10,12 +11,16 @@ export interface OpenOptions extends HttpOptions {
   allow?: readonly string[];
   /**
    * Opens a file that the document refers to, in place of the built-in rule and means. It gets an absolute URL, or
-   * the reference as written if the document's source has no `url`. It refuses by throwing.
+   * the reference as written if the document's source has no `url`. It refuses by throwing. A `JpmError`, such as one
+   * with the code `refused`, is a verdict on that file alone; any other exception ends the call and reaches its
+   * caller unchanged.
    */
   openReference?: (url: string) => Promise<ByteSource>;
+  /** Receives a line about each thing that was mended or passed over. Default: nothing is reported. */
   onWarning?: Warn;
 }
 
+/** What a document can be opened from. A string is a URL or, in `jpmkit/node`, a path. */
 export type DocumentInput = string | URL | Uint8Array | ArrayBuffer | Blob | ByteSource;
 
 export function isHttp(url: string): boolean {
@@ -35,7 +40,7 @@ export async function openSource(input: DocumentInput, options: HttpOptions): Pr
   if (input instanceof ArrayBuffer) return memorySource(new Uint8Array(input));
   if (input instanceof Blob) return blobSource(input);
   if (typeof input !== "string" && !(input instanceof URL)) {
-    if (typeof input?.read === "function" && typeof input.size === "number") return input;
+    if (isByteSource(input)) return guardSource(input);
     throw new JpmError("usage", "a document is opened from a URL, bytes, a Blob or a ByteSource");
   }
   const url = parseUrl(String(input), globalThis.location?.href)?.href;

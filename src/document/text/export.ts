@@ -6,10 +6,11 @@ import type { Rectangle } from "../../raster/raster.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { deferErrors, mapTextPages, type TextDocument, type TextPagesOptions } from "./text-pages.js";
 
+/** Which text `extractText` gives, and in what format. */
 export interface ExtractTextOptions extends TextPagesOptions {
-  /** Default `txt`. */
+  /** The format of the file. Default `txt`. */
   format?: TextFormat;
-  /** Only the words whose centres lie in this part of the upright page. */
+  /** Keeps only the words whose centres lie in this part of the upright page. Default: the whole page. */
   region?: Rectangle;
 }
 

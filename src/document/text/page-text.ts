@@ -3,7 +3,9 @@ import { type Annotation, layoutOf } from "../../../htx/layout.js";
 import { type Area, defined, type Htx, type TextOptions } from "../../../htx/model.js";
 import { checkTextLimits, decodeHiddenText, encodeHiddenText } from "../../../htx/storage.js";
 import { extentOf, fitToPage, orient, orientationOfTurn, type PageGeometry } from "../../../htx/transform.js";
-import { JpmError, type Warn } from "../../core/error.js";
+import { guardListeners } from "../../core/callbacks.js";
+import { hasCode, JpmError, type Warn } from "../../core/error.js";
+import { checkCodedPage } from "../model/check-model.js";
 import { type CodedPage, type CodedText, dpiOf, isSideways } from "../model/coded-page.js";
 
 /** How far two pictures' proportions may differ, as a logarithm, and still be taken for the same picture. */
@@ -78,10 +80,15 @@ function rotationOfOcr(page: CodedPage, htx: Htx, warn: Warn | undefined): numbe
   return rotation;
 }
 
-/** From the picture that the OCR was made on to the stored page's pixels. */
+/** Converts positions from the picture that the OCR was made on to the stored page's pixels. */
 function toStored(page: CodedPage, htx: Htx, turn: number): Htx {
   const geometry = storedGeometry(page);
   return orient(fitToPage(htx, turn % 180 === 0 ? geometry : sideways(geometry)), orientationOfTurn(-turn));
+}
+
+function checkIsHtx(htx: Htx | undefined): void {
+  if (!htx || (typeof htx === "object" && typeof htx.text !== "string" && !ArrayBuffer.isView(htx))) return;
+  throw new JpmError("usage", 'hidden text must be an Htx value; read OCR into one with "jpmkit/htx"');
 }
 
 function store(page: CodedPage, htx: Htx | undefined, { limits }: TextOptions): CodedPage {
@@ -99,22 +106,26 @@ function store(page: CodedPage, htx: Htx | undefined, { limits }: TextOptions): 
  * unless its size or the direction of its lines shows that it was made on the page before rotation.
  */
 export function withText(page: CodedPage, htx: Htx | undefined, options: TextOptions = {}): CodedPage {
-  return store(page, htx && toStored(page, htx, rotationOfOcr(page, htx, options.onWarning)), options);
+  checkCodedPage(page);
+  checkIsHtx(htx);
+  const { onWarning } = guardListeners(options);
+  return store(page, htx && toStored(page, htx, rotationOfOcr(page, htx, onWarning)), options);
 }
 
-/** What the page holds now, in its own pixels. */
+/** The page's text and annotations, in the pixels of the page before rotation. */
 function storedTextInPixels(page: CodedPage, options: TextOptions): Htx {
   return fitToPage(hiddenTextOf(page, options) ?? {}, storedGeometry(page));
 }
 
 /** Like `withText`, but the page keeps its annotations, and gains any new ones in `htx`. `undefined` removes the text. */
 export function replaceText(page: CodedPage, htx: Htx | undefined, options: TextOptions = {}): CodedPage {
+  checkIsHtx(htx);
   let old: Htx = fitToPage({}, storedGeometry(page));
   try {
     old = storedTextInPixels(page, options);
   } catch (error) {
     // Replacing it is the way to mend damaged text.
-    if (!(error instanceof JpmError && error.code === "damaged")) throw error;
+    if (!hasCode(error, "damaged")) throw error;
     options.onWarning?.(`any annotations were lost with the old text: ${error.reason}`);
   }
   const added = htx && toStored(page, htx, rotationOfOcr(page, htx, options.onWarning));

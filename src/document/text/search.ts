@@ -2,15 +2,19 @@ import type { TextOptions } from "../../../htx/model.js";
 import { scanText } from "../../../htx/scan.js";
 import { compareHits, matchTerms, type TextHit } from "../../../htx/search/match.js";
 import { mayMatch, parseQuery, type QueryOptions, type Term } from "../../../htx/search/query.js";
+import { guardListeners } from "../../core/callbacks.js";
+import { JpmError } from "../../core/error.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { uprightTextOf } from "./page-text.js";
 import { deferErrors, mapTextPages, type TextDocument, type TextPagesOptions } from "./text-pages.js";
 
+/** One match of a query, with the page that it is on. */
 export interface SearchHit extends TextHit {
-  /** From 1. The boxes are in the pixels of the upright page. */
+  /** The page number, counted from 1. The hit's boxes are in the pixels of the upright page. */
   page: number;
 }
 
+/** How `searchDocument` matches, and which pages it reads. */
 export interface SearchOptions extends QueryOptions, TextPagesOptions {
   /**
    * `rank`, the default, gives exact hits as they are found, and the others at the end, best first. `page` gives
@@ -37,10 +41,12 @@ export async function* searchDocument(
   query: string,
   options: SearchOptions = {},
 ): AsyncGenerator<SearchHit> {
+  if (typeof query !== "string") throw new JpmError("usage", "the query must be a string");
   const terms = parseQuery(query, options);
   const { onError, throwFirst } = deferErrors(options);
   const doubtful: SearchHit[] = [];
   const pages = mapTextPages(document, { ...options, onError }, (page, reading) => hitsOn(page, terms, reading));
+  const { onProgress } = guardListeners(options);
   let done = 0;
   let rested = Date.now();
   for await (const { number, result = [] } of pages) {
@@ -49,7 +55,7 @@ export async function* searchDocument(
       else doubtful.push({ page: number, ...hit });
     }
     done++;
-    options.onProgress?.(done, options.pages?.length ?? document.pageCount);
+    onProgress?.(done, options.pages?.length ?? document.pageCount);
     if (Date.now() - rested < TIME_SLICE) continue;
     await new Promise((resolve) => setTimeout(resolve));
     rested = Date.now();

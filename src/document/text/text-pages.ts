@@ -1,29 +1,36 @@
 import type { TextOptions } from "../../../htx/model.js";
-import { checkAborted, describeAt, JpmError, locate } from "../../core/error.js";
+import { guardListeners } from "../../core/callbacks.js";
+import { at, checkAborted, describeAt, hasCode, JpmError, locate } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { selectPages } from "../model/page-range.js";
 
-/** What reading the text needs of a `JpmDocument`. */
+/** The part of a `JpmDocument` that is needed to read its text. */
 export interface TextDocument {
+  /** The name that messages give the document. */
   readonly name?: string;
+  /** The title, for the formats that have one. */
   readonly title?: string;
+  /** The number of pages. */
   readonly pageCount: number;
+  /** Reads the description of a page. Pages count from 1. */
   page(
     number: number,
     options?: { signal?: AbortSignal },
   ): Promise<{ codedText(options?: { signal?: AbortSignal }): Promise<CodedPage> }>;
 }
 
+/** Which pages have their text read, and what happens when one cannot be. */
 export interface TextPagesOptions extends TextOptions {
-  /** From 1, in the order wanted. Default: all. */
+  /** Page numbers, counted from 1, in the order wanted. Default: all. */
   pages?: readonly number[];
+  /** Cancels the work, which then fails with the code `aborted`. */
   signal?: AbortSignal;
   /** Told of each page whose text cannot be read. Without it, the first such error is thrown after the last page. */
   onError?: (error: JpmError) => void;
 }
 
-/** Enough to hide the delay of a server. */
+/** Reading this many pages ahead hides a server's delay. */
 const PAGES_AHEAD = 8;
 
 /** Keeps a page's failure for the end, unless the caller takes it at once. */
@@ -49,7 +56,9 @@ export async function* mapTextPages<Result>(
   options: TextPagesOptions & Required<Pick<TextPagesOptions, "onError">>,
   read: (page: CodedPage, options: TextOptions) => Result | Promise<Result>,
 ): AsyncGenerator<{ number: number; page?: CodedPage; result?: Result }> {
-  const { signal, limits, onWarning, onError } = options;
+  const { signal, limits, onWarning, onError } = guardListeners(options);
+  if (typeof document?.page !== "function")
+    throw new JpmError("usage", "text is read from a document that openJpm gave");
   const pages = selectPages(options.pages, document.pageCount, document.name);
   const load = async (number: number): Promise<{ number: number; page?: CodedPage; failure?: unknown }> => {
     try {
@@ -64,11 +73,11 @@ export async function* mapTextPages<Result>(
     let result: Result | undefined;
     try {
       if (!page) throw failure;
-      result = await read(page, { limits, onWarning: (message) => onWarning?.(describeAt(message, place)) });
+      const reading: TextOptions = { limits, onWarning: (message) => onWarning?.(describeAt(message, place)) };
+      result = await at(place, () => read(page, reading));
     } catch (error) {
-      // A failing disk or server would fail for every page.
-      const isOfPage = error instanceof JpmError && ["damaged", "unsupported", "limit", "refused"].includes(error.code);
-      if (!isOfPage) throw error;
+      // Only a fault of this page is passed over. A failing disk or server would fail for every page.
+      if (!hasCode(error, "damaged", "unsupported", "limit", "refused")) throw error;
       onError(locate(error, place));
     }
     yield { number, page, result };

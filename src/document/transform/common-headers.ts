@@ -6,12 +6,12 @@ import { layersOf } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
 import type { DocumentReader } from "../read/reader.js";
 
-/** A shared data box's own bytes, and equally those of a reference to it. */
+/** A shared data box adds this many bytes to its header, and a reference to it takes as many. */
 const OVERHEAD = 10;
 /** Shared headers lie before the index, and with the index of 1,000 pages must fit in the first read. */
 const MAX_BYTES = 12_000;
 
-/** The layer headers that it saves most bytes to store once. It reads the page boxes, and no picture. */
+/** Finds the layer headers that are worth storing once. It reads the page boxes, and no picture. */
 export async function commonHeaders(reader: DocumentReader): Promise<LayerHeader[]> {
   const tally = new Map<string, { header: LayerHeader; length: number; saved: number }>();
   for await (const { layout } of mapOrdered(pageNumbers(reader.entries.length), 4, (number) => reader.page(number))) {

@@ -1,8 +1,10 @@
 import type { Annotation } from "../../../htx/layout.js";
 import type { Htx, TextOptions } from "../../../htx/model.js";
-import { at, JpmError } from "../../core/error.js";
+import { guardListeners } from "../../core/callbacks.js";
+import { at, describeAt, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { isMetadata } from "../format/label-boxes.js";
+import { checkCodedPage, checkMetadata } from "../model/check-model.js";
 import {
   type CodedDocument,
   type CodedPage,
@@ -12,7 +14,7 @@ import {
   type Rotation,
 } from "../model/coded-page.js";
 import { selectContents } from "../model/contents.js";
-import { contentsFromOutline, type OutlineItem } from "../model/outline.js";
+import { checkOutlineShape, contentsFromOutline, type OutlineItem } from "../model/outline.js";
 import { checkPageNumber, selectPages } from "../model/page-range.js";
 import type { DocumentReader } from "../read/reader.js";
 import { relinkSelection } from "./links.js";
@@ -21,15 +23,19 @@ import { relinkSelection } from "./links.js";
 export interface PageEdit {
   /** Degrees clockwise, on top of the present rotation: a multiple of 90. */
   rotate?: number;
+  /** The new label. */
   label?: string | null;
+  /** The new resolution, which sets the physical size. No pixel changes. */
   dpi?: Dpi;
-  /** Annotations stay. */
+  /** Replaces the hidden text. The page keeps its annotations. */
   text?: Htx | null;
-  /** Replaces them all. The text stays. */
+  /** Replaces all the annotations. The page keeps its text. */
   annotations?: readonly Annotation[];
+  /** Annotations to add after those that the page has. */
   addAnnotations?: readonly Annotation[];
-  /** Removes the XML and UUID boxes, before any are added. */
+  /** Removes the XML and UUID boxes, before any are added. Default false. */
   removeMetadata?: boolean;
+  /** Metadata boxes to add. */
   addMetadata?: readonly KeptBox[];
 }
 
@@ -37,6 +43,7 @@ export interface PageEdit {
 export interface DocumentEdit extends Pick<PageEdit, "removeMetadata" | "addMetadata"> {
   /** The pages to keep, in their new order. Default: all. */
   pages?: readonly number[];
+  /** The new title. `null` removes it. */
   title?: string | null;
   /** Replaces the nested collections. */
   outline?: OutlineItem[];
@@ -45,6 +52,7 @@ export interface DocumentEdit extends Pick<PageEdit, "removeMetadata" | "addMeta
 }
 
 function editedMetadata(boxes: KeptBox[] = [], { removeMetadata, addMetadata = [] }: PageEdit): KeptBox[] {
+  checkMetadata(addMetadata);
   return [...(removeMetadata ? boxes.filter((box) => !isMetadata(box)) : boxes), ...addMetadata];
 }
 
@@ -58,6 +66,12 @@ async function editText(page: CodedPage, edit: PageEdit, options: TextOptions): 
 
 /** The page with these changes. Its layers are not touched. */
 export async function editPage(page: CodedPage, edit: PageEdit, options: TextOptions = {}): Promise<CodedPage> {
+  checkCodedPage(page);
+  if (Object(edit) !== edit)
+    throw new JpmError("usage", "the changes to a page must be an object, such as { rotate: 90 }");
+  if (![edit.annotations ?? [], edit.addAnnotations ?? []].every(Array.isArray)) {
+    throw new JpmError("usage", "annotations must be in a list");
+  }
   const { rotate, label, dpi } = edit;
   const edited = { ...page, metadata: editedMetadata(page.metadata, edit) };
   if (rotate) {
@@ -66,13 +80,13 @@ export async function editPage(page: CodedPage, edit: PageEdit, options: TextOpt
   }
   if (label !== undefined) edited.label = label ?? undefined;
   if (dpi) edited.resolution = { capture: isSideways(edited) ? { x: dpi.y, y: dpi.x } : dpi };
-  return editText(edited, edit, options);
+  return editText(edited, edit, guardListeners(options));
 }
 
-function checkOutline(items: OutlineItem[], reader: DocumentReader): void {
+function checkOutlinePages(items: OutlineItem[], reader: DocumentReader): void {
   for (const { page, children } of items) {
     checkPageNumber(page, reader.entries.length, reader.name);
-    checkOutline(children, reader);
+    checkOutlinePages(children, reader);
   }
 }
 
@@ -88,7 +102,8 @@ export async function editDocument(
   const pageCount = reader.entries.length;
   const { outline, title } = edit;
   const numbers = selectPages(edit.pages, pageCount, reader.name);
-  checkOutline(outline ?? [], reader);
+  checkOutlineShape(outline ?? []);
+  checkOutlinePages(outline ?? [], reader);
   const contents = await reader.contents();
   if (outline) contents.entries = contentsFromOutline(outline, pageCount).entries;
   if (title !== undefined) contents.label = title ?? undefined;
@@ -99,11 +114,9 @@ export async function editDocument(
 
   async function edited(number: number): Promise<CodedPage> {
     const [stored, changes] = await Promise.all([reader.codedPage(number, signal), edit.page?.(number)]);
-    const options = {
-      limits,
-      onWarning: (message: string) => onWarning?.(`${reader.name}, page ${number}: ${message}`),
-    };
-    return at({ file: reader.name, page: number }, async () => {
+    const place = { file: reader.name, page: number };
+    const options = { limits, onWarning: (message: string) => onWarning?.(describeAt(message, place)) };
+    return at(place, async () => {
       const page = await relink(await editPage(stored, changes ?? {}, options));
       return finish?.(page, number) ?? page;
     });

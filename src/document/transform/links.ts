@@ -2,7 +2,7 @@
 // A number past the last page can only be a label, and is left alone.
 
 import type { Area } from "../../../htx/model.js";
-import { JpmError } from "../../core/error.js";
+import { hasCode } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import type { CodedDocument, CodedPage } from "../model/coded-page.js";
 import { linkedPage, withLinkedPage } from "../model/page-link.js";
@@ -37,19 +37,19 @@ async function relink(page: CodedPage, renumber: Renumber, limits: Partial<Limit
     return { ...page, text: { ...text, cuts: undefined, ...encodeHiddenText({ ...htx, annotations }) } };
   } catch (error) {
     // Text that cannot be read has no links to follow, and is copied as it is.
-    if (error instanceof JpmError && error.code !== "limit") return page;
+    if (hasCode(error, "damaged", "unsupported")) return page;
     throw error;
   }
 }
 
-/** For a document made of these pages, in this order, of one that has `pageCount`. */
+/** Renumbers the links for a selection of these pages, in this order, from a document of `pageCount` pages. */
 export function relinkSelection(numbers: readonly number[], pageCount: number, limits?: Partial<Limits>): Relink {
   if (numbers.length === pageCount && numbers.every((number, index) => number === index + 1)) return (page) => page;
   const places = new Map(numbers.map((number, index) => [number, index + 1] as const).reverse());
   return (page) => relink(page, (number) => (number > pageCount ? number : places.get(number)), limits);
 }
 
-/** The pages of a document that now has `count` others before it. */
+/** A document's pages, with their links renumbered as if `count` other pages stood before them. */
 export async function* pagesAfter(
   count: number,
   { pages, pageCount }: CodedDocument,

@@ -1,9 +1,16 @@
 import { sameBytes } from "../../core/bytes.js";
 import { crc32 } from "../../core/crc32.js";
+import { JpmError } from "../../core/error.js";
+import { checkCodedDocument } from "../model/check-model.js";
 import type { CodedDocument, CodedPage, Collection, KeptBox } from "../model/coded-page.js";
 import { mapPages } from "../model/contents.js";
 import { pageNumbers } from "../model/outline.js";
 import { pagesAfter } from "./links.js";
+
+function checkCodedDocuments(documents: readonly CodedDocument[]): void {
+  if (!Array.isArray(documents)) throw new JpmError("usage", "the documents to merge must be in a list");
+  documents.forEach(checkCodedDocument);
+}
 
 function distinct(boxes: KeptBox[]): KeptBox[] {
   const seen = new Map<number, KeptBox>();
@@ -25,6 +32,7 @@ export function asEntries(main: Collection): Collection["entries"] {
  * the parts of a split document do.
  */
 export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocument {
+  checkCodedDocuments(documents);
   let pageCount = 0;
   const mains = documents.map((document) => {
     const before = pageCount;

@@ -7,7 +7,7 @@ import { isHttp } from "../read/references.js";
 import type { LinkedDocument, PageLink } from "../write/body.js";
 import { type Written, writeLinked } from "../write/writer.js";
 
-/** Where a page is, by the URL that its document was asked for. The one that it was redirected to may not last. */
+/** A page's entry, by the URL that its document was asked for, since the target of a redirect may expire. */
 export function lastingEntry(reader: DocumentReader, number: number): ResolvedEntry {
   const entry = reader.entry(number);
   const { name = "" } = reader;

@@ -1,6 +1,6 @@
 // Saves what can be saved of a cut or damaged file, by looking for its page boxes instead of trusting its index.
 import { hasBytes } from "../../core/bytes.js";
-import { describeAt, JpmError, locate } from "../../core/error.js";
+import { describeAt, hasCode, JpmError, locate } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import { type CodedDocument, type CodedPage, streamsOf } from "../model/coded-page.js";
 import { addressKey, type BoxAddress, readTree } from "../read/collections.js";
@@ -52,7 +52,7 @@ function mendOrder(listed: readonly BoxAddress[], found: BoxAddress[], home: str
 /** The document that the file's surviving pages make. */
 export async function salvage(file: JpmFile): Promise<Salvage> {
   const losses: string[] = [];
-  /** Damage is noted and passed over. Anything else, such as a failing disk, stops the work. */
+  /** Damage is noted and passed over. Anything else, such as a failing disk or a fault of ours, stops the work. */
   async function attempt<T>(
     lost: string | undefined,
     page: number | undefined,
@@ -61,9 +61,8 @@ export async function salvage(file: JpmFile): Promise<Salvage> {
     try {
       return await work();
     } catch (error) {
-      const { code, reason } = locate(error, {});
-      if (code !== "damaged" && code !== "limit") throw locate(error, { file: file.source.name, page });
-      if (lost) losses.push(describeAt(`${lost}: ${reason}`, { file: file.source.name, page }));
+      if (!hasCode(error, "damaged", "limit")) throw locate(error, { file: file.source.name, page });
+      if (lost) losses.push(describeAt(`${lost}: ${error.reason}`, { file: file.source.name, page }));
       return undefined;
     }
   }

@@ -1,7 +1,7 @@
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { CodedDocument } from "../model/coded-page.js";
 import { selectContents } from "../model/contents.js";
-import { pageNumbers } from "../model/outline.js";
+import { selectPages } from "../model/page-range.js";
 import type { DocumentReader } from "../read/reader.js";
 import { relinkSelection } from "./links.js";
 
@@ -14,15 +14,14 @@ export async function selectDocument(
   numbers?: readonly number[],
   signal?: AbortSignal,
 ): Promise<CodedDocument> {
-  for (const number of numbers ?? []) reader.entry(number);
-  const selected = numbers ?? pageNumbers(reader.entries.length);
+  const selected = selectPages(numbers ?? undefined, reader.entries.length, reader.name);
   const relink = relinkSelection(selected, reader.entries.length, reader.file.limits);
   const contents = await reader.contents(signal);
   const { metadata, thumbnail } = await reader.besidePages(signal);
   return {
     pageCount: selected.length,
     pages: mapOrdered(selected, READ_AHEAD, async (number) => relink(await reader.codedPage(number, signal))),
-    contents: numbers ? selectContents(contents, numbers) : contents,
+    contents: numbers ? selectContents(contents, selected) : contents,
     metadata,
     thumbnail,
   };

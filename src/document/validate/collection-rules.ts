@@ -20,7 +20,7 @@ import type { TopLevelSurvey } from "./survey.js";
 
 /** What the checks of one document share. */
 export interface ValidationContext {
-  /** Of the document's main file. */
+  /** The top level of the document's main file. */
   survey: TopLevelSurvey;
   collections: Collections;
   signal?: AbortSignal;

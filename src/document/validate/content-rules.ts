@@ -5,6 +5,7 @@ import { decodeStream, inspectStream } from "../../codecs/registry.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import type { SampleFormat } from "../../raster/colour-space.js";
 import type { BoxNode } from "../format/box-node.js";
+import { shapeOf } from "../format/stream-shape.js";
 import { allLayoutObjects, type CodedPage, type Layer, layersOf, streamsOf } from "../model/coded-page.js";
 import type { StoredPage } from "../read/parse-page.js";
 import type { ValidationReport } from "./findings.js";
@@ -45,7 +46,7 @@ export async function checkCodestream(
   });
 }
 
-/** `page` is `stored`, loaded. */
+/** Checks the checksums, hidden text and codestreams of a page. `page` is `stored` with its data loaded. */
 export async function checkPageData(
   page: CodedPage,
   stored: StoredPage,
@@ -69,7 +70,7 @@ export async function checkPageData(
   const layers = layersOf(page);
   let work = 0;
   for (const layer of layers) {
-    const { width, height, components } = await inspectStream(layer).catch(() => layer);
+    const { width, height, components } = await shapeOf(layer);
     work += width * height * components.length;
   }
   checkLimit("pageWork", work, limits);

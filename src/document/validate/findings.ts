@@ -1,13 +1,16 @@
-import { locate, type Place } from "../../core/error.js";
+import { hasCode, locate, type Place } from "../../core/error.js";
 import { type BoxNode, placeOf } from "../format/box-node.js";
 
 /** An `error` makes a file invalid, a `warning` is a fault whose meaning is still clear, and `info` is no fault. */
 export type Severity = "error" | "warning" | "info";
 
+/** One thing that the validator found, and where. */
 export interface Finding extends Place {
+  /** How much it matters. */
   severity: Severity;
   /** A stable name for the rule, such as `page-count`. */
   rule: string;
+  /** What is wrong, in one line and without the place. */
   message: string;
 }
 
@@ -50,7 +53,8 @@ export class ValidationReport {
   failure(rule: string, error: unknown, where: Where = {}): void {
     const failure = locate(error, "path" in where ? placeOf(where) : where);
     const { code, reason } = failure;
-    if (code === "aborted" || code === "changed") throw failure;
+    // These say nothing about the file, so they must not make it invalid.
+    if (hasCode(failure, "aborted", "changed", "internal", "usage")) throw locate(failure, this.place);
     if (code === "refused") this.add("info", "not-followed", `not checked: ${reason}`, failure);
     else if (code === "unsupported") this.warning("not-checked", `not checked: ${reason}`, failure);
     else this.error(code === "limit" ? "limit" : rule, reason, failure);

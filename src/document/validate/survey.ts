@@ -14,7 +14,7 @@ const PASSED_OVER = new Set(["page", "pcol", "jp2c", "mdat", "free"]);
 
 /** What one file has at its top level. */
 export class TopLevelSurvey {
-  /** By offset. */
+  /** The headers of the top-level boxes, by offset. */
   readonly boxes = new Map<number, BoxHeader>();
   readonly counts = new Map<string, number>();
   /** The walk reached the end of the file. */

@@ -1,5 +1,5 @@
 import * as kinds from "../../../boxes/kinds.js";
-import { checkAborted } from "../../core/error.js";
+import { at, checkAborted } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
 import { type BoxNode, parseTree } from "../format/box-node.js";
 import { addCoderFlags, type CoderFlags, NULL_POINTER } from "../format/field-values.js";
@@ -21,19 +21,23 @@ import { type Finding, ValidationReport } from "./findings.js";
 import { checkLayerHeader, checkPageBoxes, checkPageLayout } from "./page-rules.js";
 import { placeOfHeader, TopLevelSurvey } from "./survey.js";
 
+/** How a document is opened for validation, and how much of it is checked. */
 export interface ValidateOptions extends OpenOptions {
   /** Check only the boxes, and read no codestream or hidden text. Default false. */
   structureOnly?: boolean;
+  /** Called before each page, and once after the last. */
   onProgress?: (done: number, total: number) => void;
 }
 
+/** The result of checking a document against the standard. */
 export interface Validation {
-  /** No finding is an error. */
+  /** True if no finding is an error. */
   valid: boolean;
-  /** 0 if the collections cannot be read. */
+  /** The number of pages, or 0 if the collections cannot be read. */
   pageCount: number;
   /** The pages that lie in other files. Those that may not be read from there are not checked. */
   remotePages: number[];
+  /** Every finding, in the order in which it was made. */
   findings: Finding[];
 }
 
@@ -185,7 +189,7 @@ export async function validateSource(source: ByteSource, options: ValidateOption
   const files = new FileSet(source, options);
   const report = new ValidationReport().within({ file: source.name });
   try {
-    const entries = await checkFile(files.main, options, report);
+    const entries = await at({ file: source.name }, () => checkFile(files.main, files.options, report));
     return {
       valid: report.findings.every(({ severity }) => severity !== "error"),
       pageCount: entries.length,
@@ -197,7 +201,10 @@ export async function validateSource(source: ByteSource, options: ValidateOption
   }
 }
 
-/** Checks a document against the standard, and gives every finding. It throws only if the input cannot be opened. */
+/**
+ * Checks a document against the standard, and gives every finding. A fault of the file is a finding, and is never
+ * thrown. It throws if the input cannot be opened, if it changes, or if the work is cancelled.
+ */
 export async function validateJpm(input: DocumentInput, options: ValidateOptions = {}): Promise<Validation> {
   return validateSource(await openSource(input, options), options);
 }

@@ -1,10 +1,13 @@
 // An index followed by its pages: most of a new file, and all that is appended to an old one.
+
 import { type Box, encodeBoxes } from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
+import { guardListeners } from "../../core/callbacks.js";
 import { at, checkAborted, JpmError } from "../../core/error.js";
 import type { ByteSink } from "../../source/sink.js";
 import type { CoderFlags } from "../format/field-values.js";
 import { webProfileDoubt } from "../format/web-profile.js";
+import { checkCodedPage } from "../model/check-model.js";
 import type { CodedDocument, CodedPage, Collection } from "../model/coded-page.js";
 import { mapPages, readsInOrder } from "../model/contents.js";
 import { pageNumbers } from "../model/outline.js";
@@ -12,11 +15,13 @@ import { type IndexLayout, type InheritedCollection, layOutIndex, type PageTable
 import { LOCATOR_OFFSET } from "./page-box.js";
 import { PageWriter, type StorageOptions } from "./page-writer.js";
 
+/** How pages are stored, and how the writing is followed and cancelled. */
 export interface BodyOptions extends StorageOptions {
   /** Claim the web profile, and refuse a page for which that is not known to hold. Default false. */
   webProfile?: boolean;
   /** Called after each page. */
   onProgress?: (done: number, total: number) => void;
+  /** Cancels the work, which then fails with the code `aborted`. */
   signal?: AbortSignal;
 }
 
@@ -31,7 +36,7 @@ export interface LinkedDocument extends Omit<CodedDocument, "pages"> {
   urls?: readonly string[];
 }
 
-/** What the rest of the file asks of the body. */
+/** Where the index and pages go, and what they share with the rest of the file. */
 export interface BodyPlacement {
   /** Where the index goes. */
   start: number;
@@ -43,12 +48,16 @@ export interface BodyPlacement {
 
 export interface WrittenBody {
   index: IndexLayout;
-  /** Of the pages that were not left out. */
+  /** The entries of the pages that were not left out. */
   entries: PageTableEntry[];
   end: number;
   coderFlags: CoderFlags;
   /** The boxes that the caller is to write at `start`. */
   collections(): Box[];
+}
+
+function isLink(page: CodedPage | PageLink | null): page is PageLink {
+  return "url" in Object(page);
 }
 
 function contentsOf({ contents, pageCount }: LinkedDocument): Collection {
@@ -68,7 +77,7 @@ async function checkWebProfile(page: CodedPage): Promise<void> {
   if (doubt) throw new JpmError("unsupported", `the web profile cannot be claimed: ${doubt}`);
 }
 
-/** Pages were told their places in an index planned before any was left out. */
+/** Rewrites the pages' locators, which name places in an index that was planned before any page was left out. */
 async function mendLocators(sink: ByteSink, entries: Map<number, PageTableEntry>, index: IndexLayout): Promise<void> {
   for (const [number, { offset, reference }] of entries) {
     const locator = index.locators.get(number);
@@ -90,6 +99,7 @@ export async function writeBody(
   options: BodyOptions,
 ): Promise<WrittenBody> {
   const { pageCount, urls = [] } = document;
+  const { onProgress } = guardListeners(options);
   const contents = contentsOf(document);
   const references = new Map(urls.map((url, index) => [url, index + 1]));
   const planned = layOutIndex(contents, placement.start, placement.inherited);
@@ -104,14 +114,15 @@ export async function writeBody(
   for await (const page of document.pages) {
     checkAborted(options.signal);
     if (++number > pageCount) throw new JpmError("usage", `there are more pages than the ${pageCount} announced`);
-    if (page && "url" in page) {
+    if (isLink(page)) {
       const { url, ...entry } = page;
       entries.set(number, { ...entry, reference: references.get(url) as number });
     } else if (page) {
+      await at({ page: number }, () => checkCodedPage(page));
       if (options.webProfile) await at({ page: number }, () => checkWebProfile(page));
       entries.set(number, await writer.write(page, isAlone ? undefined : planned.locators.get(number)));
     }
-    options.onProgress?.(number, pageCount);
+    onProgress?.(number, pageCount);
   }
   if (number < pageCount) throw new JpmError("usage", `there are ${number} pages, not the ${pageCount} announced`);
   if (entries.size === 0) throw new JpmError("damaged", "no page is left to write");

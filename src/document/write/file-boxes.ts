@@ -11,7 +11,7 @@ import { webOrder } from "../format/private-boxes.js";
 import { isJp2, signatureBoxes } from "../format/signature.js";
 import type { KeptBox, Layer } from "../model/coded-page.js";
 
-/** What is known before the first page. */
+/** What is known about the file before its first page is written. */
 export interface FilePlan {
   urls: readonly string[];
   metadata: readonly KeptBox[];
@@ -20,7 +20,7 @@ export interface FilePlan {
   statesWebOrder: boolean;
 }
 
-/** What is known after the last. None of it changes the size of a box. */
+/** What is known only after the last page is written. None of it changes the size of a box. */
 export interface FileFacts extends CoderFlags {
   pageCount: number;
   main: Pointer;
@@ -60,7 +60,7 @@ export function headBoxes(
   ];
 }
 
-/** These follow the index, so that opening the file does not have to fetch them. */
+/** The document's thumbnail and metadata. They follow the index, so that opening the file does not fetch them. */
 export function besidePagesBoxes({ thumbnail, metadata }: FilePlan): Box[] {
   return [
     ...(thumbnail ? [layerHeaderBox(thumbnail), { type: "jp2c", contents: thumbnail.data }] : []),

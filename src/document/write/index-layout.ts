@@ -6,6 +6,7 @@ import { ENTRY_BYTES, ENTRY_FLAGS, type Locator, NULL_POINTER } from "../format/
 import { isMetadata, labelBoxes, metadataBoxes } from "../format/label-boxes.js";
 import type { Collection } from "../model/coded-page.js";
 
+/** An entry of a page table, as it is stored. */
 export interface PageTableEntry extends Pointer {
   flags: number;
 }

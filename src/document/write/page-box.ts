@@ -96,6 +96,9 @@ export function pageChildren(page: CodedPage, placement: PagePlacement): Box[] {
   if (![undefined, 0, 90, 180, 270].includes(rotation)) {
     throw new JpmError("usage", `a page turns by 0, 90, 180 or 270 degrees, not ${rotation}`);
   }
+  if (typeof colour === "string" && !PAGE_COLOURS.includes(colour)) {
+    throw new JpmError("usage", `a page's colour is ${PAGE_COLOURS.join(", ")} or a base colour, not "${colour}"`);
+  }
   const layoutObjects = allLayoutObjects(page);
   return [
     kinds.pageHeader.make({

@@ -15,9 +15,9 @@ import { tidyPage } from "./tidy.js";
 export interface StorageOptions {
   /** Store a codestream that several pages have only once. Default false, which keeps each page in one byte range. */
   shareCodestreams?: boolean;
-  /** Cut a page's codestreams into fragments of this many bytes, and interleave them. */
+  /** Cut a page's codestreams into fragments of this many bytes, and interleave them. Default: they are not cut. */
   interleave?: number;
-  /** Put the codestreams into another file, as fragments. `url` is how the document refers to it. */
+  /** Put the codestreams into another file, as fragments. `url` is how the document refers to it. Default: none. */
   dataFile?: { url: string; sink: ByteSink };
   /** Where hidden text goes: in the page box, or after it. Default: in the page box up to 32 kB. */
   textPlace?: "page" | "referenced";
@@ -65,7 +65,7 @@ class WriteBuffer {
 /** Writes pages one after another, each followed by its own data. */
 export class PageWriter {
   readonly coderFlags: CoderFlags = { maskCoders: 0, imageCoders: 0 };
-  /** By digest. */
+  /** Where each codestream that may be shared was written, by its digest. */
   private readonly codestreams = new Map<string, Pointer>();
   private readonly textFragments = new Map<string, Pointer>();
   private dataFileEnd = 0;

@@ -10,6 +10,7 @@ export interface SharedHeaders {
   share(header: Box): Box;
 }
 
+/** The kind of box by which a layer refers to a header that is stored once. */
 export type Sharing = "shared-data" | "cross-reference";
 
 /** Lays the headers out from `start`: each in a shared data box, or its contents in a media data box. */

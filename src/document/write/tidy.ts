@@ -1,11 +1,11 @@
 // Mends what the reader tolerates and the writer must not repeat.
-import { inspectStream } from "../../codecs/registry.js";
+import { shapeOf } from "../format/stream-shape.js";
 import { type CodedPage, type Layer, layersOf, mapLayers } from "../model/coded-page.js";
 
 /** The layer with its JPEG 2000 codestream's depths, which are the true ones where the header disagrees. */
 export async function withTrueDepths(layer: Layer): Promise<Layer> {
   if (layer.coder !== "jpeg2000") return layer;
-  const { components } = await inspectStream(layer).catch(() => layer);
+  const { components } = await shapeOf(layer);
   if (components.length !== layer.components.length || components.some(({ depth }) => depth > 16)) return layer;
   const isNowGrey = layer.colourSpace.kind === "bilevel" && components[0].depth > 1 && layer.components[0].depth === 1;
   return { ...layer, components, ...(isNowGrey && { colourSpace: { kind: "grey" } }) };

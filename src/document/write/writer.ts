@@ -1,6 +1,8 @@
 import { encodeBoxes, encodedLength } from "../../../boxes/box.js";
+import { JpmError } from "../../core/error.js";
 import { type ByteSink, writeToBytes } from "../../source/sink.js";
 import type { LayerHeader } from "../format/layer-header.js";
+import { checkCodedDocument } from "../model/check-model.js";
 import type { CodedDocument, CodedPage } from "../model/coded-page.js";
 import { type BodyOptions, type LinkedDocument, writeBody } from "./body.js";
 import { besidePagesBoxes, headBoxes, UNKNOWN_FACTS } from "./file-boxes.js";
@@ -8,6 +10,7 @@ import type { PageTableEntry } from "./index-layout.js";
 import { layOutSharedHeaders, type Sharing } from "./shared-headers.js";
 import { withTrueDepths } from "./tidy.js";
 
+/** How `writeJpm` and `encodeJpm` lay a file out. */
 export interface WriteOptions extends BodyOptions {
   /** Layer headers to store once, at the front of the file. Every layer with an equal header refers to it. */
   sharedHeaders?: readonly LayerHeader[];
@@ -15,8 +18,11 @@ export interface WriteOptions extends BodyOptions {
   sharing?: Sharing;
 }
 
+/** What a writer wrote. */
 export interface Written {
+  /** The number of pages in the document, without any that were left out. */
   pageCount: number;
+  /** The size of the file. */
   bytes: number;
 }
 
@@ -29,6 +35,9 @@ export async function writeLinked(
   document: LinkedDocument,
   options: WriteOptions = {},
 ): Promise<Written & { entries: PageTableEntry[] }> {
+  if (typeof sink?.write !== "function")
+    throw new JpmError("usage", "a document is written to a sink with a write method");
+  checkCodedDocument(document);
   const urls = [...(options.dataFile ? [options.dataFile.url] : []), ...(document.urls ?? [])];
   const plan = {
     urls,
@@ -61,6 +70,6 @@ export async function writeJpm(sink: ByteSink, document: CodedDocument, options?
 
 /** The bytes of a JPM file, from a document or just its pages. */
 export function encodeJpm(document: CodedDocument | readonly CodedPage[], options?: WriteOptions): Promise<Uint8Array> {
-  const whole = "pages" in document ? document : { pageCount: document.length, pages: document };
+  const whole = Array.isArray(document) ? { pageCount: document.length, pages: document } : (document as CodedDocument);
   return writeToBytes((sink) => writeJpm(sink, whole, options));
 }

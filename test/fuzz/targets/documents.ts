@@ -2,8 +2,11 @@ import { readdirSync, readFileSync } from "node:fs";
 import { parseBoxes } from "../../../boxes/box.js";
 import { dumpBox } from "../../../boxes/dump.js";
 import { openJpm } from "../../../src/api/open.js";
+import { FileSet } from "../../../src/document/read/file-set.js";
+import { salvage } from "../../../src/document/transform/repair.js";
 import { validateJpm } from "../../../src/document/validate/validate.js";
 import { encodeJpm } from "../../../src/document/write/writer.js";
+import { memorySource } from "../../../src/source/source.js";
 
 const folder = new URL("../../conformance/cases/", import.meta.url);
 
@@ -27,17 +30,20 @@ async function useDocument(bytes, limits) {
   await page.render();
 }
 
-/** The validator reports what was thrown, so a slip of ours would otherwise pass for a finding. */
+async function repair(bytes, limits) {
+  await encodeJpm(await salvage(new FileSet(memorySource(bytes), { limits }).main));
+}
+
+/** A fault of the file is a finding, so whatever the validator throws is a fault of ours. */
 async function validate(bytes, limits) {
-  const { findings } = await validateJpm(bytes, { limits });
-  const slip = findings.find(({ message }) =>
-    /Cannot read|is not (a function|iterable)|Invalid (typed )?array|bounds|call stack/.test(message),
-  );
-  if (slip) throw new Error(slip.message);
+  await validateJpm(bytes, { limits }).catch((error) => {
+    throw error.cause ?? new Error(error.message);
+  });
 }
 
 export const targets = [
   { name: "boxes", seeds, run: (bytes, limits) => [...parseBoxes(bytes)].map((box) => dumpBox(box, limits)) },
   { name: "document", seeds, run: useDocument },
   { name: "validator", seeds, run: validate },
+  { name: "repair", seeds, run: repair },
 ];
