@@ -1,4 +1,5 @@
-// The structure of a TIFF file (TIFF 6.0, section 2, and BigTIFF). Scans, EXIF segments and exported fax layers have it.
+// The structure of a TIFF file (TIFF 6.0, section 2, and BigTIFF). Scans, EXIF segments and exported fax layers have
+// it.
 import { concatBytes, viewOf } from "../core/bytes.js";
 import { JpmError } from "../core/error.js";
 import { type ByteSource, readRanges } from "../source/source.js";

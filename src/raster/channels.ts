@@ -5,7 +5,7 @@ import { createSamples, type Samples } from "./raster.js";
 /** One component of some samples, seen directly or through a column of the palette. */
 export interface Channel {
   component: number;
-  /** Of the channel's values. */
+  /** The format of the channel's values. */
   format: SampleFormat;
   /** The component's own depth. Decoders stretch it to that of the deepest. */
   storedDepth: number;
@@ -15,7 +15,7 @@ export interface Channel {
 
 /** What a layer's channels are for (ISO/IEC 15444-1, I.5.3.6). */
 interface ChannelRoles {
-  /** In the colour space's order. */
+  /** The colour channels, in the colour space's order. */
   colours: Channel[];
   opacity?: Channel;
   isPremultiplied: boolean;
@@ -27,8 +27,8 @@ const PREMULTIPLIED_OPACITY = 2;
 
 /** A value from a box, shifted up by half its range if it is signed, as decoded samples are. */
 function unsignedValue(value: number, { depth, signed }: SampleFormat): number {
-  const most = 2 ** depth - 1;
-  return signed ? (value + 2 ** (depth - 1)) & most : Math.min(value, most);
+  const maxValue = 2 ** depth - 1;
+  return signed ? (value + 2 ** (depth - 1)) & maxValue : Math.min(value, maxValue);
 }
 
 export function directChannel(component: number, depth: number, signed = false): Channel {
@@ -36,7 +36,7 @@ export function directChannel(component: number, depth: number, signed = false):
 }
 
 function deepest({ components }: ColourModel): number {
-  return components.reduce((most, { depth }) => Math.max(most, depth), 0);
+  return components.reduce((maxValue, { depth }) => Math.max(maxValue, depth), 0);
 }
 
 function defaultSources({ components }: Samples, { palette }: ColourModel): ChannelSource[] {
@@ -83,20 +83,20 @@ export function channelRoles(samples: Samples, model: ColourModel): ChannelRoles
   };
 }
 
-/** For each possible sample, the channel's value stretched to 0…`most`. */
-function stretchTable(channel: Channel, sampleDepth: number, most: number, invert: boolean): Uint16Array {
+/** For each possible sample, the channel's value stretched to 0…`maxValue`. */
+function stretchTable(channel: Channel, sampleDepth: number, maxValue: number, invert: boolean): Uint16Array {
   const { format, storedDepth, palette } = channel;
   const table = new Uint16Array(sampleDepth > 8 ? 65536 : 256);
-  const [sampleMost, storedMost, channelMost] = [sampleDepth, storedDepth, format.depth].map((bits) => 2 ** bits - 1);
-  for (let sample = 0; sample <= sampleMost; sample++) {
-    const stored = Math.round((sample * storedMost) / sampleMost);
+  const [maxSample, maxStored, maxChannel] = [sampleDepth, storedDepth, format.depth].map((bits) => 2 ** bits - 1);
+  for (let sample = 0; sample <= maxSample; sample++) {
+    const stored = Math.round((sample * maxStored) / maxSample);
     const value = palette ? palette[Math.min(stored, palette.length - 1)] : stored;
-    table[sample] = Math.round(((invert ? channelMost - value : value) * most) / channelMost);
+    table[sample] = Math.round(((invert ? maxChannel - value : value) * maxValue) / maxChannel);
   }
-  return table.fill(table[sampleMost], sampleMost);
+  return table.fill(table[maxSample], maxSample);
 }
 
-/** These channels alone, stretched to `depth` bits. Returns `samples` itself if it is just that already. */
+/** Returns these channels alone, stretched to `depth` bits. Returns `samples` itself if it is just that already. */
 export function gatherChannels(samples: Samples, channels: Channel[], depth: 8 | 16, invert = false): Samples {
   const { width, height, components, data } = samples;
   const isDirect = channels.every(({ component, palette }, index) => component === index && !palette);
@@ -113,13 +113,14 @@ export function gatherChannels(samples: Samples, channels: Channel[], depth: 8 |
 }
 
 /** Divides premultiplied colours by their opacity. */
-export function straighten(colours: Samples, opacity: Samples): Samples {
+export function unpremultiply(colours: Samples, opacity: Samples): Samples {
   const { width, height, components, depth, data } = colours;
   const straight = createSamples(width, height, components, depth);
-  const most = 2 ** depth - 1;
+  const maxValue = 2 ** depth - 1;
   for (let pixel = 0, at = 0; at < data.length; pixel++) {
     const factor = opacity.data[pixel] && (2 ** opacity.depth - 1) / opacity.data[pixel];
-    for (const end = at + components; at < end; at++) straight.data[at] = Math.min(most, Math.round(data[at] * factor));
+    for (const end = at + components; at < end; at++)
+      straight.data[at] = Math.min(maxValue, Math.round(data[at] * factor));
   }
   return straight;
 }

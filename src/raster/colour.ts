@@ -1,4 +1,4 @@
-import { type Channel, channelRoles, directChannel, gatherChannels, straighten } from "./channels.js";
+import { type Channel, channelRoles, directChannel, gatherChannels, unpremultiply } from "./channels.js";
 import type { BaseColour, ColourModel, ColourSpace, LabParameters } from "./colour-space.js";
 import { profileToSrgb } from "./icc.js";
 import { iccComponents } from "./icc-profile.js";
@@ -13,7 +13,7 @@ interface ColourOptions {
 }
 
 /** A layer in 8 bits. Either part may be the very raster that it was made from. */
-interface Planes {
+interface ColourAndOpacity {
   /** Grey or sRGB. */
   colour: Samples;
   /** 255 is opaque. */
@@ -40,10 +40,10 @@ function yccToRgb({ width, height, depth, data }: Samples, chromaDepth: number):
 /** Each channel's range, and its offset as a share of the largest sample. */
 function labScales(channels: Channel[], stated: LabParameters | undefined): LabScale[] {
   return channels.map(({ format: { depth, signed } }, index) => {
-    const most = 2 ** depth - 1;
-    if (!stated) return { range: [100, 170, 200][index], offset: ([0, 1 / 2, 3 / 8][index] * 2 ** depth) / most };
+    const maxValue = 2 ** depth - 1;
+    if (!stated) return { range: [100, 170, 200][index], offset: ([0, 1 / 2, 3 / 8][index] * 2 ** depth) / maxValue };
     const offset = stated.offsets[index] + (signed ? 2 ** (depth - 1) : 0);
-    return { range: stated.ranges[index], offset: offset / most };
+    return { range: stated.ranges[index], offset: offset / maxValue };
   });
 }
 
@@ -90,7 +90,11 @@ export function toOpacity(raster: Raster): Raster {
 }
 
 /** Applies a layer's palette, channel definitions and colour space. */
-export async function toPlanes(raster: Raster, model: ColourModel, options: ColourOptions = {}): Promise<Planes> {
+export async function toPlanes(
+  raster: Raster,
+  model: ColourModel,
+  options: ColourOptions = {},
+): Promise<ColourAndOpacity> {
   const samples = raster.kind === "bitmap" ? unpackBitmap(raster) : raster;
   const { colours, opacity: opacityChannel, isPremultiplied } = channelRoles(samples, model);
   let opacity = opacityChannel && gatherChannels(samples, [opacityChannel], 8);
@@ -100,7 +104,10 @@ export async function toPlanes(raster: Raster, model: ColourModel, options: Colo
   if (colours.length === 0) return { colour: createSamples(samples.width, samples.height, 1), opacity };
   const gather = (channels: Channel[], depth: 8 | 16, invert?: boolean): Samples => {
     if (!opacityChannel || !isPremultiplied) return gatherChannels(samples, channels, depth, invert);
-    const straight = straighten(gatherChannels(samples, channels, 16), gatherChannels(samples, [opacityChannel], 16));
+    const straight = unpremultiply(
+      gatherChannels(samples, channels, 16),
+      gatherChannels(samples, [opacityChannel], 16),
+    );
     const direct = channels.map((_, component) => directChannel(component, 16));
     return gatherChannels(straight, direct, depth, invert);
   };

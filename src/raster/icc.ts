@@ -23,7 +23,7 @@ const PERCEPTUAL_INTENT = 0;
 const FLAG_NO_OPTIMIZE = 0x100;
 /** Little CMS's codes for grey, RGB and CMYK, by their number of components. */
 const PIXEL_TYPES: Record<number, number> = { 1: 3, 3: 4, 4: 6 };
-/** Far more than any real profile needs. */
+/** The most bytes that Little CMS may take, which is far more than any real profile needs. */
 const MAX_MEMORY = 2 ** 27;
 
 let compiled: Promise<WebAssembly.Module> | undefined;

@@ -1,6 +1,6 @@
 import { type Bitmap, createBitmap, type Pixels, type Raster, type Samples } from "./raster.js";
 
-/** The EXIF orientation whose cure is a turn of so many degrees clockwise. */
+/** The EXIF orientation that a clockwise rotation by so many degrees makes upright. */
 export const ORIENTATION_OF_ROTATION = { 0: 1, 90: 6, 180: 3, 270: 8 } as const;
 
 /** Pixel (x, y) of the upright picture is stored at index `start + x × across + y × down`. */
@@ -12,7 +12,9 @@ interface Walk {
   down: number;
 }
 
-/** Columns copied at a time, so that the stored rows of a sideways picture stay in the processor's cache. */
+/**
+ * This many columns are copied at a time, so that the stored rows of a sideways picture stay in the processor's cache.
+ */
 const STRIP = 64;
 
 /** `pitch` is the distance between stored rows, in pixels. */

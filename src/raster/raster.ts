@@ -14,7 +14,10 @@ export interface Bitmap {
   data: Uint8Array;
 }
 
-/** Interleaved, unsigned samples in some colour space, with no row padding. Signed ones are shifted up by half their range. */
+/**
+ * Interleaved, unsigned samples in some colour space, with no row padding. Signed ones are shifted up by half their
+ * range.
+ */
 export interface Samples {
   /** Tells samples from a `Bitmap`. */
   kind: "samples";
@@ -119,8 +122,8 @@ export function clearPadding(bitmap: Bitmap): Bitmap {
 /** Swaps the least and greatest values, in place. */
 export function negate<Kind extends Raster>(raster: Kind): Kind {
   const { data } = raster;
-  const most = raster.kind === "bitmap" ? 255 : 2 ** raster.depth - 1;
-  for (let i = 0; i < data.length; i++) data[i] ^= most;
+  const maxValue = raster.kind === "bitmap" ? 255 : 2 ** raster.depth - 1;
+  for (let i = 0; i < data.length; i++) data[i] ^= maxValue;
   if (raster.kind === "bitmap") clearPadding(raster);
   return raster;
 }

@@ -21,7 +21,7 @@ export interface PlacedRaster {
   sharpness?: number;
 }
 
-/** Gives a plane's pixels one row of the canvas at a time. */
+/** Gives a raster's pixels one row of the canvas at a time. */
 export interface RowReader {
   channels: number;
   /** Returns the address of row `y`, in which at least the pixels from `start` up to `end` are filled in. */
@@ -34,11 +34,11 @@ interface Tap {
   last: number;
   firstWeight: number;
   lastWeight: number;
-  /** Of each pixel between those two. */
+  /** The weight of each pixel between those two. */
   innerWeight: number;
 }
 
-/** Keeps a position that is whole on paper from falling a hair short in floating point. */
+/** This keeps a position that should be a whole number from falling just short of it in floating point. */
 const EPSILON = 1e-7;
 /** The kernels' rows between the two passes hold samples times this. */
 const WIDE = 128;

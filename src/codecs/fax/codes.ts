@@ -50,7 +50,10 @@ function parseCodes(text: string): Uint32Array {
   return Uint32Array.from(text.trim().split(/\s+/), (word) => (Number.parseInt(word, 2) << 4) | word.length);
 }
 
-/** For white, then black. A run under 64 is at its own index, and a make-up run at `63 + run / 64`. */
+/**
+ * The codes for white runs, and then those for black. A run under 64 is at its own index, and a make-up run at `63 +
+ * run / 64`.
+ */
 export const RUN_CODES: Uint32Array[] = [WHITE_RUNS, BLACK_RUNS].map((runs) => parseCodes(runs + LONG_RUNS));
 export const MODE_CODES: Uint32Array = parseCodes(MODES);
 

@@ -26,11 +26,11 @@ interface FaxParameters {
 
 interface DecodedFax {
   bitmap: Bitmap;
-  /** Includes the end-of-block code of an MMR stream, if it has one, and the padding to a byte. */
+  /** This includes the end-of-block code of an MMR stream, if it has one, and the padding to a byte. */
   bytesRead: number;
 }
 
-/** The caller checks the size against its limits. */
+/** Decodes T.6 data. The caller checks the size against its limits. */
 export function decodeMmr(data: Uint8Array, width: number, height: number): DecodedFax {
   return decodeFax(data, { width, height, k: -1 });
 }
@@ -39,7 +39,8 @@ export function decodeFax(data: Uint8Array, parameters: FaxParameters): DecodedF
   try {
     return decodeRows(data, parameters, false);
   } catch (error) {
-    // T.4 finds changing elements in the pixels. Some encoders, such as ImageGear's, also count the ends of an empty run.
+    // T.4 finds changing elements in the pixels. Some encoders, such as ImageGear's, also count the ends of an empty
+    // run.
     if (parameters.k === 0 || !hasCode(error, "damaged", "unsupported")) throw error;
     try {
       return decodeRows(data, parameters, true);
@@ -58,7 +59,8 @@ function decodeRows(data: Uint8Array, parameters: FaxParameters, keepsEmptyRuns:
   const hasEndOfLine = parameters.endOfLine || rows.skipEndOfLine();
   rows.position = 0;
   for (let y = 0; y < height && width > 0; y++) {
-    // Padding and the zeros that start a long run can look like an end-of-line code, so it matters which is tried first.
+    // Padding and the zeros that start a long run can look like an end-of-line code, so it matters which is tried
+    // first.
     if (!(hasEndOfLine && rows.skipEndOfLine())) {
       if (encodedByteAlign) rows.position += -rows.position & 7;
       rows.skipEndOfLine();
@@ -72,7 +74,7 @@ function decodeRows(data: Uint8Array, parameters: FaxParameters, keepsEmptyRuns:
 
 /** Decodes each row to its changing elements: the columns where the colour changes, starting from white. */
 class RowDecoder {
-  /** In bits. */
+  /** The position of the next bit to read. */
   position = 0;
   private row = 0;
   private changes: Int32Array;
@@ -149,7 +151,7 @@ class RowDecoder {
     }
   }
 
-  /** T.4 4.1. */
+  /** Decodes a one-dimensional row (T.4 4.1). */
   private decodeRuns(): void {
     for (let a0 = 0, colour = 0; a0 < this.width; colour ^= 1) {
       a0 += this.readRun(colour);
@@ -157,7 +159,7 @@ class RowDecoder {
     }
   }
 
-  /** T.4 4.2 and T.6 2.2. */
+  /** Decodes a two-dimensional row (T.4 4.2 and T.6 2.2). */
   private decodeModes(): void {
     const { reference, width } = this;
     // `b` indexes b1. Its parity is the colour of a0.
@@ -203,7 +205,7 @@ class RowDecoder {
     }
   }
 
-  /** Up to 17 bits. Past the end they are zeros, which start no code. */
+  /** Returns up to 17 bits without taking them. Past the end they are zeros, which start no code. */
   private peek(bits: number): number {
     const { data, position } = this;
     const at = position >>> 3;

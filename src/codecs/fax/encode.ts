@@ -34,7 +34,7 @@ function findChanges(data: Uint8Array, start: number, width: number, changes: In
   changes[count] = changes[count + 1] = changes[count + 2] = width;
 }
 
-/** T.6 2.2.4. `a` and `b` index a1 and b1, and the parity of each is the colour of a0. */
+/** Codes one row (T.6 2.2.4). `a` and `b` index a1 and b1, and the parity of each is the colour of a0. */
 function encodeRow(writer: CodeWriter, changes: Int32Array, reference: Int32Array, width: number): void {
   for (let a0 = -1, a = 0, b = 0; a0 < width; ) {
     while (reference[b] <= a0) b += 2;

@@ -3,8 +3,8 @@ import { checkLimit } from "../../core/limits.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
 import { type Bitmap, createSamples, type Samples } from "../../raster/raster.js";
 import type { Codec, StreamShape } from "../codec.js";
-import { decodeLayer } from "./layer.js";
-import { type Header, parseHeader, parseStripes, type Stripe } from "./stream.js";
+import { decodeLayer } from "./resolution-layer.js";
+import { type JbigHeader, parseHeader, parseStripes, type Stripe } from "./stripes.js";
 
 const MAX_DEPTH = 16;
 
@@ -19,7 +19,8 @@ export const jbig: Codec = {
     checkLimit("pageWork", width * height * planes, limits);
     const stripes = parseStripes(data, header);
     if (planes === 1) return { raster: decodePlane(header, stripes[0]) };
-    // The stream does not say how its planes divide into components (T.43), so the image header is believed if it can be.
+    // The stream does not say how its planes divide into components (T.43), so the image header is believed if it can
+    // be.
     const fits =
       stated.length > 0 && stated.every(({ depth }) => depth <= MAX_DEPTH && depth * stated.length === planes);
     const components = fits ? stated : shapeOf(header).components;
@@ -32,13 +33,13 @@ export const jbig: Codec = {
   },
 };
 
-function shapeOf({ width, height, planes }: Header): StreamShape {
+function shapeOf({ width, height, planes }: JbigHeader): StreamShape {
   const count = [1, 3, 4].find((count) => planes % count === 0 && planes / count <= MAX_DEPTH);
   if (!count) throw new JpmError("unsupported", `JBIG data of ${planes} planes is deeper than ${MAX_DEPTH} bits`);
   return { width, height, components: unsignedComponents(count, planes / count) };
 }
 
-function decodePlane(header: Header, layers: Stripe[][]): Bitmap {
+function decodePlane(header: JbigHeader, layers: Stripe[][]): Bitmap {
   let bitmap = decodeLayer(header, 0, layers[0], undefined);
   for (let layer = 1; layer < layers.length; layer++) bitmap = decodeLayer(header, layer, layers[layer], bitmap);
   return bitmap;

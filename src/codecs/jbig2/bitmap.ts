@@ -59,7 +59,7 @@ export function draw(target: Bitmap, source: Bitmap, x: number, y: number, opera
 }
 
 /** Adds the ink of a bitmap of the same size. */
-export function addInk({ data: out }: Bitmap, { data }: Bitmap): void {
+export function orInto({ data: out }: Bitmap, { data }: Bitmap): void {
   const words = data.length >> 2;
   const [to, from] = [out, data].map(({ buffer, byteOffset }) => new Int32Array(buffer, byteOffset, words));
   for (let i = 0; i < words; i++) to[i] |= from[i];

@@ -2,18 +2,18 @@ import { JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { type Bitmap, createBitmap } from "../../raster/raster.js";
 import { decodeMmr } from "../fax/decode.js";
-import { ArithmeticDecoder } from "./arithmetic.js";
-import { addInk, copyPart, draw, fillBlack, OPERATORS } from "./bitmap.js";
-import { Budget, costOf, SEGMENT_COST } from "./budget.js";
-import { type DictionaryInputs, decodeSymbolDictionary, type SymbolDictionary } from "./dictionary.js";
-import { EXTENDED_TEMPLATE, GenericDecoder, readAdaptivePixels } from "./generic.js";
-import { decodeHalftoneRegion, decodePatterns } from "./halftone.js";
-import { type HuffmanTable, readTable } from "./huffman.js";
-import { type Page, type Region, readPage, regionOf } from "./page.js";
-import { damaged, Reader } from "./reader.js";
-import { RefinementDecoder } from "./refinement.js";
-import { SEGMENT, type Segment } from "./segments.js";
-import { decodeTextRegion, type InstanceListener } from "./text.js";
+import { BitReader, damaged } from "./bit-reader.js";
+import { copyPart, draw, fillBlack, OPERATORS, orInto } from "./bitmap.js";
+import { EXTENDED_TEMPLATE, GenericDecoder, readAdaptivePixels } from "./generic-region.js";
+import { decodeHalftoneRegion, decodePatterns } from "./halftone-region.js";
+import { type HuffmanTable, readTable } from "./huffman-tables.js";
+import { MqDecoder } from "./mq-decoder.js";
+import { type Jbig2Page, type RegionInformation, readPage, regionOf } from "./page-information.js";
+import { RefinementDecoder } from "./refinement-region.js";
+import { type Jbig2Segment, SEGMENT } from "./segments.js";
+import { type DictionaryInputs, decodeSymbolDictionary, type SymbolDictionary } from "./symbol-dictionary.js";
+import { decodeTextRegion, type InstanceListener } from "./text-region.js";
+import { costOf, SEGMENT_COST, WorkBudget } from "./work-budget.js";
 
 /** What a segment leaves for those that refer to it. */
 interface Product {
@@ -30,25 +30,25 @@ const PASSIVE_SEGMENTS: number[] = [
   SEGMENT.colourPalette,
 ];
 
-/** T.88 7.4.6. */
-function decodeGenericRegion(reader: Reader, { width, height }: Region): Bitmap {
+/** Decodes a generic region segment (T.88 7.4.6). */
+function decodeGenericRegion(reader: BitReader, { width, height }: RegionInformation): Bitmap {
   const flags = reader.unsigned(8);
   if (flags & 1) return decodeMmr(reader.rest(), width, height).bitmap;
   const template = (flags & 0x16) === 0x10 ? EXTENDED_TEMPLATE : (flags >> 1) & 3;
   const decoder = new GenericDecoder(template, readAdaptivePixels(reader, template));
   const bitmap = createBitmap(width, height);
-  decoder.decode(new ArithmeticDecoder(reader.rest()), bitmap, (flags & 8) !== 0);
+  decoder.decode(new MqDecoder(reader.rest()), bitmap, (flags & 8) !== 0);
   return bitmap;
 }
 
-/** 7.4.7. */
-function decodeRefinementRegion(reader: Reader, bitmap: Bitmap, reference: Bitmap): void {
+/** Decodes a generic refinement region segment (7.4.7). */
+function decodeRefinementRegion(reader: BitReader, bitmap: Bitmap, reference: Bitmap): void {
   const flags = reader.unsigned(8);
   const decoder = new RefinementDecoder(flags & 1, reader);
-  decoder.decode(new ArithmeticDecoder(reader.rest()), bitmap, reference, { x: 0, y: 0 }, (flags & 2) !== 0);
+  decoder.decode(new MqDecoder(reader.rest()), bitmap, reference, { x: 0, y: 0 }, (flags & 2) !== 0);
 }
 
-/** 7.4.14. None that the standard defines is necessary. */
+/** Refuses an extension that is marked as necessary (7.4.14). The standard defines no such extension. */
 function checkExtension(data: Uint8Array): void {
   if (data[0] & 0x80) throw new JpmError("unsupported", "the JBIG2 stream depends on an unknown extension");
 }
@@ -60,8 +60,8 @@ class PageDecoder {
   private readonly products = new Map<number, Product>();
 
   constructor(
-    { width, height, black }: Page,
-    private readonly budget: Budget,
+    { width, height, black }: Jbig2Page,
+    private readonly budget: WorkBudget,
     private readonly onInstance: InstanceListener | undefined,
   ) {
     checkLimit("layerPixels", costOf(width, height), budget.limits);
@@ -70,12 +70,12 @@ class PageDecoder {
     if (black) fillBlack(this.bitmap);
   }
 
-  add(segment: Segment): void {
+  add(segment: Jbig2Segment): void {
     // Some PDF writers number a page's segments from 0 again, after the global ones.
     this.products.set(segment.number, { ...this.products.get(segment.number), ...this.decode(segment) });
   }
 
-  private decode(segment: Segment): Product {
+  private decode(segment: Jbig2Segment): Product {
     const { type, data } = segment;
     const { budget } = this;
     budget.spend(SEGMENT_COST);
@@ -94,7 +94,7 @@ class PageDecoder {
     return {};
   }
 
-  private referredTo({ number, refersTo }: Segment): Product[] {
+  private referredTo({ number, refersTo }: Jbig2Segment): Product[] {
     return refersTo.map((other) => {
       const product = this.products.get(other);
       if (!product) throw damaged(`lacks segment ${other}, which segment ${number} needs`);
@@ -102,7 +102,7 @@ class PageDecoder {
     });
   }
 
-  private inputsOf(segment: Segment): DictionaryInputs {
+  private inputsOf(segment: Jbig2Segment): DictionaryInputs {
     const products = this.referredTo(segment);
     const dictionaries = products.flatMap(({ dictionary }) => dictionary ?? []);
     const count = dictionaries.reduce((sum, { symbols }) => sum + symbols.length, 0);
@@ -115,10 +115,10 @@ class PageDecoder {
     };
   }
 
-  private decodeRegion(segment: Segment, region: Region): Bitmap {
+  private decodeRegion(segment: Jbig2Segment, region: RegionInformation): Bitmap {
     const { kind, width, height, x, y } = region;
     const { budget, onInstance } = this;
-    const reader = new Reader(region.data);
+    const reader = new BitReader(region.data);
     budget.admit(width, height);
     if (kind === SEGMENT.genericRegion) return decodeGenericRegion(reader, region);
     const bitmap = createBitmap(width, height);
@@ -135,10 +135,10 @@ class PageDecoder {
     return bitmap;
   }
 
-  private place(bitmap: Bitmap, { x, y, width, height, operator }: Region): void {
+  private place(bitmap: Bitmap, { x, y, width, height, operator }: RegionInformation): void {
     const whole = x === 0 && y === 0 && width === this.bitmap.width && height === this.bitmap.height;
     if (whole && this.blank && operator !== OPERATORS.and && operator !== OPERATORS.xnor) this.bitmap = bitmap;
-    else if (whole && operator === OPERATORS.or) addInk(this.bitmap, bitmap);
+    else if (whole && operator === OPERATORS.or) orInto(this.bitmap, bitmap);
     else draw(this.bitmap, bitmap, x, y, operator);
     this.blank = false;
   }
@@ -147,7 +147,7 @@ class PageDecoder {
 /** Decodes the first page of a stream. `onInstance` is shown the text regions' instances, in page coordinates. */
 export function decodeJbig2(data: Uint8Array, limits?: Partial<Limits>, onInstance?: InstanceListener): Bitmap {
   const page = readPage(data, limits);
-  const budget = new Budget(limits);
+  const budget = new WorkBudget(limits);
   const decoder = new PageDecoder(page, budget, onInstance);
   const regions = page.segments.flatMap((segment) => regionOf(segment) ?? []);
   for (const { width, height } of regions) checkLimit("layerPixels", costOf(width, height), limits);

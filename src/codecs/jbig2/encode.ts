@@ -2,27 +2,29 @@ import { concatBytes } from "../../core/bytes.js";
 import { JpmError } from "../../core/error.js";
 import type { Bitmap } from "../../raster/raster.js";
 import { OPERATORS } from "./bitmap.js";
-import { type Kernel, withKernel } from "./kernel.js";
-import { IMMEDIATE_LOSSLESS, SEGMENT, type Segment, writeFields, writeSegments } from "./segments.js";
+import { type Jbig2Kernel, withKernel } from "./encoder-kernel.js";
+import { IMMEDIATE_LOSSLESS, type Jbig2Segment, SEGMENT, writeFields, writeSegments } from "./segments.js";
 
 /** A segment that has no number yet. */
-type Part = Pick<Segment, "type" | "data">;
+type Part = Pick<Jbig2Segment, "type" | "data">;
 
-/** With its margins. The kernel holds four copies of the page, and its addresses have 32 bits. */
+/**
+ * The most pixels in a page with its margins. The kernel holds four copies of the page, and its addresses have 32 bits.
+ */
 const MAX_PIXELS = 2 ** 31;
 
 /** Above this many generic bits a pixel, a page is noise or a halftone, and no place to look for symbols. */
-const BUSIEST_TEXT = 0.25;
+const MAX_TEXT_BITS_PER_PIXEL = 0.25;
 /** The share of the generic size that symbols must promise to save. */
-const WORTHWHILE = 0.025;
+const MIN_SYMBOL_SAVING = 0.025;
 /** Fitted adaptive pixels slow other decoders, so they must save this share. */
-const FITTED_SAVING = 0.005;
-/** They are not tried on the whole page if symbols have already saved this share. */
-const BEYOND_FITTING = 0.1;
+const MIN_FITTED_SAVING = 0.005;
+/** Fitted adaptive pixels are not tried on the whole page if symbols have already saved this share. */
+const DECISIVE_SYMBOL_SAVING = 0.1;
 
-/** T.88 7.4.8.5. */
+/** The page segment flags (T.88 7.4.8.5). */
 const PAGE_FLAGS = { lossless: 1 };
-/** 7.4.3.1.1, with bottom left corners, template 0 and the operator OR. */
+/** The text region flags (7.4.3.1.1). The zeros choose bottom left corners, template 0 and the operator OR. */
 const TEXT_FLAGS = { refined: 2, stripShift: 2 };
 const NOMINAL_REFINEMENT = Uint8Array.of(-1, -1, -1, -1);
 
@@ -36,12 +38,12 @@ function sizeOf(parts: Part[]): number {
 }
 
 /** Reads what the kernel reports: coded bytes, and `count` numbers. Both are good only until its next call. */
-function readReport({ memory }: Kernel, address: number, count: number): { coded: Uint8Array; numbers: number[] } {
+function readReport({ memory }: Jbig2Kernel, address: number, count: number): { coded: Uint8Array; numbers: number[] } {
   const [start, length, ...numbers] = new Int32Array(memory.buffer, address >>> 0, 2 + count);
   return { coded: new Uint8Array(memory.buffer, start >>> 0, length), numbers };
 }
 
-function genericRegion(kernel: Kernel, report: number): Part[] {
+function genericRegion(kernel: Jbig2Kernel, report: number): Part[] {
   if (report === 0) return [];
   const { coded, numbers } = readReport(kernel, report, 12);
   const [rectangle, adaptive] = [numbers.slice(0, 4), numbers.slice(4)];
@@ -49,14 +51,14 @@ function genericRegion(kernel: Kernel, report: number): Part[] {
   return [{ type: SEGMENT.genericRegion + IMMEDIATE_LOSSLESS, data }];
 }
 
-function dictionary(kernel: Kernel, symbols: number): Part {
+function dictionary(kernel: Jbig2Kernel, symbols: number): Part {
   const { coded, numbers } = readReport(kernel, kernel.codeDictionary(symbols), 9);
   const [count, ...adaptive] = numbers;
   const data = concatBytes([Uint8Array.of(0, 0, ...adaptive), words(count, count), coded]);
   return { type: SEGMENT.symbolDictionary, data };
 }
 
-function textRegion(kernel: Kernel, symbols: number, { width, height }: Bitmap): Part {
+function textRegion(kernel: Jbig2Kernel, symbols: number, { width, height }: Bitmap): Part {
   const { coded, numbers } = readReport(kernel, kernel.codeText(symbols), 2);
   const [count, stripBits] = numbers;
   const flags = Uint8Array.of(OPERATORS.or, 0, TEXT_FLAGS.refined | (stripBits << TEXT_FLAGS.stripShift));
@@ -65,20 +67,20 @@ function textRegion(kernel: Kernel, symbols: number, { width, height }: Bitmap):
 }
 
 /** The smallest of the codings that are worth trying. */
-function codePage(kernel: Kernel, page: number, bitmap: Bitmap, trySymbols: boolean): Part[] {
+function codePage(kernel: Jbig2Kernel, page: number, bitmap: Bitmap, trySymbols: boolean): Part[] {
   let best = genericRegion(kernel, kernel.codePlainRegion(page));
   const plainSize = sizeOf(best);
-  const mayBeText = 8 * plainSize < BUSIEST_TEXT * bitmap.width * bitmap.height;
-  const symbols = trySymbols && mayBeText ? kernel.findSymbols(page, WORTHWHILE * plainSize) : 0;
+  const mayBeText = 8 * plainSize < MAX_TEXT_BITS_PER_PIXEL * bitmap.width * bitmap.height;
+  const symbols = trySymbols && mayBeText ? kernel.findSymbols(page, MIN_SYMBOL_SAVING * plainSize) : 0;
   if (symbols) {
     const rest = genericRegion(kernel, kernel.codeFittedRegion(kernel.restOf(symbols), true));
     // The text comes last, so that a stream cut between segments leaves the dictionary unused, which shows.
     const parts = [dictionary(kernel, symbols), ...rest, textRegion(kernel, symbols, bitmap)];
-    if (sizeOf(parts) < (1 - BEYOND_FITTING) * plainSize) return parts;
+    if (sizeOf(parts) < (1 - DECISIVE_SYMBOL_SAVING) * plainSize) return parts;
     if (sizeOf(parts) < plainSize) best = parts;
   }
   const fitted = genericRegion(kernel, kernel.codeFittedRegion(page, false));
-  return fitted.length > 0 && sizeOf(fitted) < (1 - FITTED_SAVING) * sizeOf(best) ? fitted : best;
+  return fitted.length > 0 && sizeOf(fitted) < (1 - MIN_FITTED_SAVING) * sizeOf(best) ? fitted : best;
 }
 
 /**

@@ -2,7 +2,7 @@ import { JpmError } from "../../core/error.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
 import type { Codec } from "../codec.js";
 import { decodeJbig2 } from "./decode.js";
-import { readPage } from "./page.js";
+import { readPage } from "./page-information.js";
 
 export const jbig2: Codec = {
   inspect(data) {

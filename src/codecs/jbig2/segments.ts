@@ -1,9 +1,12 @@
 import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
-import { SEGMENT_COST } from "./budget.js";
-import { cutShort, damaged, Reader } from "./reader.js";
+import { BitReader, cutShort, damaged } from "./bit-reader.js";
+import { SEGMENT_COST } from "./work-budget.js";
 
-/** T.88 7.3. A region's type is that of its intermediate form; 2 more is immediate, and 3 more also lossless. */
+/**
+ * The segment types (T.88 7.3). A region's type is that of its intermediate form; 2 more is immediate, and 3 more also
+ * lossless.
+ */
 export const SEGMENT = {
   symbolDictionary: 0,
   textRegion: 4,
@@ -23,13 +26,13 @@ export const SEGMENT = {
 const IMMEDIATE = 2;
 export const IMMEDIATE_LOSSLESS = 3;
 
-/** Stands for a segment's length or a page's height. */
+/** This stands for a segment's length or a page's height that is not known. */
 export const UNKNOWN = 0xffffffff;
 
 const FILE_ID = [0x97, 0x4a, 0x42, 0x32, 0x0d, 0x0a, 0x1a, 0x0a];
 export const REGION_FIELD_BYTES = 17;
 
-export interface Segment {
+export interface Jbig2Segment {
   number: number;
   type: number;
   /** 0 for a segment that all pages share. */
@@ -42,7 +45,7 @@ export interface Segment {
   openEnded?: boolean;
 }
 
-type Header = Segment & { length: number };
+type SegmentHeader = Jbig2Segment & { length: number };
 
 function hasFileHeader(data: Uint8Array): boolean {
   return hasBytes(data, FILE_ID);
@@ -53,7 +56,7 @@ function referenceBytes(segmentNumber: number): number {
   return segmentNumber <= 65536 ? 2 : 4;
 }
 
-function readHeader(reader: Reader): Header {
+function readHeader(reader: BitReader): SegmentHeader {
   const number = reader.unsigned(32);
   const flags = reader.unsigned(8);
   let count = reader.unsigned(3);
@@ -90,19 +93,19 @@ function findLength(type: number, data: Uint8Array): number {
 }
 
 /** Every segment in order, whichever the organisation (Annex D). Their data is not copied. */
-export function* readSegments(data: Uint8Array, limits?: Partial<Limits>): Generator<Segment> {
-  const reader = new Reader(data);
+export function* readSegments(data: Uint8Array, limits?: Partial<Limits>): Generator<Jbig2Segment> {
+  const reader = new BitReader(data);
   let sequential = true;
   if (hasFileHeader(data)) {
     const flags = reader.bytes(FILE_ID.length + 1)[FILE_ID.length];
     sequential = (flags & 1) === 1;
     if (!(flags & 2)) reader.bytes(4);
   }
-  const withData = (header: Header): Segment => {
+  const withData = (header: SegmentHeader): Jbig2Segment => {
     header.data = reader.bytes(header.openEnded ? findLength(header.type, reader.rest()) : header.length);
     return header;
   };
-  const waiting: Header[] = [];
+  const waiting: SegmentHeader[] = [];
   for (let count = 1; !isLineEnd(reader.rest()); count++) {
     checkLimit("pageWork", count * SEGMENT_COST, limits);
     const header = readHeader(reader);
@@ -120,13 +123,13 @@ function isLineEnd(rest: Uint8Array): boolean {
 
 interface FirstPage {
   /** The page's segments and those that pages share, without the end of the page. */
-  segments: Segment[];
+  segments: Jbig2Segment[];
   /** Whether anything shows that the page is whole: its end, the file's, or another page. */
   ended: boolean;
 }
 
 export function firstPageSegments(data: Uint8Array, limits?: Partial<Limits>): FirstPage {
-  const segments: Segment[] = [];
+  const segments: Jbig2Segment[] = [];
   const otherPages = new Set<number>();
   let page: number | undefined;
   for (const segment of readSegments(data, limits)) {
@@ -165,7 +168,7 @@ function writeRetention(retained: boolean[]): Uint8Array {
 }
 
 /** The embedded organisation: each header followed by its data. Pages are numbered below 256. */
-export function writeSegments(segments: Segment[]): Uint8Array {
+export function writeSegments(segments: Jbig2Segment[]): Uint8Array {
   const lastUse = new Map<number, number>();
   segments.forEach(({ refersTo }, i) => {
     for (const number of refersTo) lastUse.set(number, i);

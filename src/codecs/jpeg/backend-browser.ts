@@ -1,6 +1,6 @@
 import { JpmError, locate } from "../../core/error.js";
 import type { Pixels, Rectangle } from "../../raster/raster.js";
-import type { JpegBackend, View } from "./backend.js";
+import type { JpegBackend, ScaledRegion } from "./backend.js";
 import type { JpegInfo } from "./markers.js";
 import { damagedJpeg } from "./segments.js";
 
@@ -27,7 +27,7 @@ function readPixels(bitmap: ImageBitmap, part: Rectangle, channels: 1 | 3): Pixe
   return { width, height, channels, data };
 }
 
-async function decode(bytes: Uint8Array, info: JpegInfo, { width, height, part }: View): Promise<Pixels> {
+async function decode(bytes: Uint8Array, info: JpegInfo, { width, height, part }: ScaledRegion): Promise<Pixels> {
   const bitmap = await createImageBitmap(new Blob([bytes as Uint8Array<ArrayBuffer>], { type: "image/jpeg" }), {
     colorSpaceConversion: "none",
     resizeWidth: width,

@@ -1,7 +1,7 @@
 import type { Sharp, SharpOptions } from "sharp";
 import type { Pixels } from "../../raster/raster.js";
 import { encodeWithSharp, loadSharp, refuseIfOutOfMemory } from "../sharp-library.js";
-import type { JpegBackend, View } from "./backend.js";
+import type { JpegBackend, ScaledRegion } from "./backend.js";
 import type { JpegInfo } from "./markers.js";
 import { damagedJpeg } from "./segments.js";
 
@@ -18,7 +18,12 @@ function reasonOf(error: unknown): string {
   return (lines.find((line) => LOSS.test(line)) ?? lines[0]).replace(/^.*VipsJpeg: /, "");
 }
 
-async function read(bytes: Uint8Array, info: JpegInfo, view: View, failOn: "warning" | "error"): Promise<Pixels> {
+async function read(
+  bytes: Uint8Array,
+  info: JpegInfo,
+  view: ScaledRegion,
+  failOn: "warning" | "error",
+): Promise<Pixels> {
   const { x: left, y: top, width, height } = view.part;
   const channels = info.colour === "grey" ? 1 : 3;
   const image = await open(bytes, { failOn, unlimited: true });
@@ -36,7 +41,7 @@ async function read(bytes: Uint8Array, info: JpegInfo, view: View, failOn: "warn
   }
 }
 
-function decode(bytes: Uint8Array, info: JpegInfo, view: View): Promise<Pixels> {
+function decode(bytes: Uint8Array, info: JpegInfo, view: ScaledRegion): Promise<Pixels> {
   return read(bytes, info, view, "warning");
 }
 

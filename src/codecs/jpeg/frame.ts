@@ -5,8 +5,8 @@ import {
   headerSegments,
   isFrame,
   MARKER,
+  type MarkerSegment,
   readSegments,
-  type Segment,
   segmentOf,
   u16,
   uintOf,
@@ -55,7 +55,7 @@ function readComponent([id, sampling, quantisationTable]: Uint8Array): JpegCompo
   return { id, horizontal, vertical, quantisationTable };
 }
 
-export function readFrame(segments: Segment[]): JpegFrame {
+export function readFrame(segments: MarkerSegment[]): JpegFrame {
   const [first, ...others] = segments.filter(({ marker }) => isFrame(marker));
   if (!first) throw damagedJpeg("has no frame header");
   const { marker, body } = others.find((other) => processOf(other.marker) === "hierarchical") ?? first;
@@ -69,7 +69,7 @@ export function readFrame(segments: Segment[]): JpegFrame {
 }
 
 /** The frame of a whole stream, with its true height. */
-export function readWholeFrame(segments: Segment[]): JpegFrame {
+export function readWholeFrame(segments: MarkerSegment[]): JpegFrame {
   const frame = readFrame(segments);
   const lines = segments.find(({ marker }) => marker === MARKER.dnl)?.body.subarray(0, 2);
   const height = frame.height || (lines && uintOf(lines));

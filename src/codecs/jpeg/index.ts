@@ -11,30 +11,30 @@ import {
   samplesOf,
 } from "../../raster/raster.js";
 import type { Codec, Codestream, Decoded, DecodeOptions, EncodeOptions } from "../codec.js";
-import type { View } from "./backend.js";
+import type { ScaledRegion } from "./backend.js";
 import { inspectFrame, readWholeFrame } from "./frame.js";
 import { asJfif, withTransformOnly } from "./jfif.js";
 import { isPlainDct, type JpegInfo, readJpegInfo } from "./markers.js";
-import { MARKER, readSegments, type Segment } from "./segments.js";
+import { MARKER, type MarkerSegment, readSegments } from "./segments.js";
 
 /** libjpeg's own limit, a little under the format's. */
-const LONGEST_SIDE = 65_500;
+const MAX_SIDE = 65_500;
 /** libjpeg's inverse DCT can give an eighth of the size. */
 const MAX_HALVINGS = 3;
 
 /** Whether every platform reads this kind of stream, and to the same pixels. */
-function isOrdinary(info: JpegInfo, segments: Segment[]): boolean {
+function isOrdinary(info: JpegInfo, segments: MarkerSegment[]): boolean {
   const { width, height, colour } = info;
   return (
     isPlainDct(info) &&
     ["grey", "ycbcr", "rgb"].includes(colour) &&
-    Math.max(width, height) <= LONGEST_SIDE &&
+    Math.max(width, height) <= MAX_SIDE &&
     segments.every(({ marker }) => marker !== MARKER.dnl) &&
     segments.at(-1)?.marker === MARKER.eoi
   );
 }
 
-function viewFor(info: JpegInfo, scale: number, region: Rectangle | undefined): View {
+function scaledRegionFor(info: JpegInfo, scale: number, region: Rectangle | undefined): ScaledRegion {
   const whole = { x: 0, y: 0, width: Math.ceil(info.width / scale), height: Math.ceil(info.height / scale) };
   if (!region) return { ...whole, part: whole };
   const [x, y] = [region.x, region.y].map((place) => Math.floor(place / scale) - 1);
@@ -45,7 +45,7 @@ function viewFor(info: JpegInfo, scale: number, region: Rectangle | undefined): 
 }
 
 /** The whole raster of a view, blank outside its part. */
-function inPlace(pixels: Pixels, { width, height, part }: View): Samples {
+function inPlace(pixels: Pixels, { width, height, part }: ScaledRegion): Samples {
   if (part.width === width && part.height === height) return samplesOf(pixels);
   const samples = createSamples(width, height, pixels.channels);
   const rowLength = part.width * pixels.channels;
@@ -68,7 +68,7 @@ async function decode({ data }: Codestream, options: DecodeOptions): Promise<Dec
     return { raster: decodePortably(segments, info), isRgb: info.colour !== "unknown" };
   }
   const reduction = Math.min(Math.max(Math.floor(options.reduction ?? 0), 0), MAX_HALVINGS);
-  const view = viewFor(info, 2 ** reduction, options.region);
+  const view = scaledRegionFor(info, 2 ** reduction, options.region);
   const pixels = await backend.decode(withTransformOnly(data, info.colour === "ycbcr"), info, view);
   return { raster: inPlace(pixels, view), reduction, isRgb: true };
 }
@@ -79,7 +79,7 @@ async function encode(raster: Raster, { quality = 75, subsample = true, dpi }: E
   }
   const { width, height, components: channels } = raster;
   if (width * height === 0) throw new JpmError("usage", "JPEG cannot code a picture of no size");
-  if (Math.max(width, height) > LONGEST_SIDE) {
+  if (Math.max(width, height) > MAX_SIDE) {
     throw new JpmError("usage", `${width} × ${height} pixels is too large for JPEG; use JPEG 2000`);
   }
   const pixels = { width, height, channels, data: raster.data as Uint8Array } as const;

@@ -21,7 +21,7 @@ export const MARKER = {
   jpegLsParameters: 0xf8,
 } as const;
 
-export interface Segment {
+export interface MarkerSegment {
   marker: number;
   /** Where the marker starts. */
   start: number;
@@ -48,13 +48,13 @@ export function isFrame(marker: number): boolean {
   );
 }
 
-/** A big-endian number. */
+/** Reads the bytes as one big-endian number. */
 export function uintOf(bytes: Uint8Array): number {
   return bytes.reduce((value, byte) => 256 * value + byte, 0);
 }
 
 /** The next segment at or after `from`. Fill bytes, coded data and markers with no contents are passed over. */
-function nextSegment(bytes: Uint8Array, from: number): Segment | undefined {
+function nextSegment(bytes: Uint8Array, from: number): MarkerSegment | undefined {
   for (let start = bytes.indexOf(0xff, from); start >= 0; start = bytes.indexOf(0xff, start + 1)) {
     const marker = bytes[start + 1] ?? 0;
     if (marker === MARKER.eoi) return { marker, start, end: start + 2, body: NOTHING, data: NOTHING };
@@ -68,9 +68,9 @@ function nextSegment(bytes: Uint8Array, from: number): Segment | undefined {
 }
 
 /** The segments up to and with the marker `last`, or as many as there are. They must include a scan. */
-export function readSegments(bytes: Uint8Array, last: number = MARKER.eoi): Segment[] {
+export function readSegments(bytes: Uint8Array, last: number = MARKER.eoi): MarkerSegment[] {
   if (bytes[0] !== 0xff || bytes[1] !== MARKER.soi) throw damagedJpeg("does not begin with its start marker");
-  const segments: Segment[] = [];
+  const segments: MarkerSegment[] = [];
   for (let segment = nextSegment(bytes, 2); segment; ) {
     segments.push(segment);
     if (segment.marker === last || segment.marker === MARKER.eoi) break;
@@ -83,7 +83,7 @@ export function readSegments(bytes: Uint8Array, last: number = MARKER.eoi): Segm
 }
 
 /** The segments up to and with the first scan's header. */
-export function headerSegments(bytes: Uint8Array): Segment[] {
+export function headerSegments(bytes: Uint8Array): MarkerSegment[] {
   return readSegments(bytes, MARKER.sos);
 }
 

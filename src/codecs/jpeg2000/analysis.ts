@@ -1,11 +1,11 @@
-// From interleaved samples to coded code-blocks. Rows pass through every level as they are read, so the memory that
+// Turns interleaved samples into coded code-blocks. Rows pass through every level as they are read, so the memory that
 // this takes grows with the width alone.
 import type { Samples } from "../../raster/raster.js";
 import { cellsOver, heightOf, widthOf } from "./bounds.js";
 import { ColumnLifter, synthesisScale } from "./column-lifter.js";
-import { type Address, type EncoderKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
-import { addBlock, type Band, bandQuantiser, blockBounds, layOut, type Resolution } from "./layout.js";
-import type { Plan } from "./plan.js";
+import type { EncodingPlan } from "./encoding-plan.js";
+import { addBlock, type Band, bandQuantiser, blockBounds, layOut, type ResolutionLevel } from "./subbands.js";
+import { type Address, type EncoderKernel, rowBytesFor, type WaveletArena } from "./wavelet-arena.js";
 
 export interface CodedBlock {
   planes: number;
@@ -20,23 +20,23 @@ export interface CodedBlock {
 interface RowSink {
   /** Where to write the next row. */
   next(): Address;
-  /** Says that it is written. */
+  /** Says that the row has been written. */
   push(): void;
 }
 
 class Analysis {
   private readonly arena: WaveletArena<EncoderKernel>;
-  private readonly plan: Plan;
+  private readonly plan: EncodingPlan;
   private readonly depth: number;
 
-  constructor(arena: WaveletArena<EncoderKernel>, plan: Plan, depth: number) {
+  constructor(arena: WaveletArena<EncoderKernel>, plan: EncodingPlan, depth: number) {
     this.arena = arena;
     this.plan = plan;
     this.depth = depth;
   }
 
   /** Takes the rows of resolution `index`. 9/7 rows are `scale` times too large. */
-  sink(resolutions: Resolution<CodedBlock>[], index: number, scale: number): RowSink {
+  sink(resolutions: ResolutionLevel<CodedBlock>[], index: number, scale: number): RowSink {
     const { bounds, bands } = resolutions[index];
     if (index === 0) return this.bandSink(bands[0], 0, scale);
     const { reversible } = this.plan.coding;
@@ -108,7 +108,11 @@ class Analysis {
 }
 
 /** Codes every pass of every code-block of the picture, as one tile. Returns each component's resolutions. */
-export function analyse(arena: WaveletArena<EncoderKernel>, samples: Samples, plan: Plan): Resolution<CodedBlock>[][] {
+export function analyse(
+  arena: WaveletArena<EncoderKernel>,
+  samples: Samples,
+  plan: EncodingPlan,
+): ResolutionLevel<CodedBlock>[][] {
   const { width, height, components, depth, data } = samples;
   const { reversible, levels } = plan.coding;
   const bounds = { x0: 0, y0: 0, x1: width, y1: height };

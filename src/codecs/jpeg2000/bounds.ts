@@ -1,4 +1,4 @@
-/** From (x0, y0) up to, but without, (x1, y1). */
+/** A rectangle that includes (x0, y0) and excludes (x1, y1). */
 export interface Bounds {
   x0: number;
   y0: number;

@@ -5,12 +5,12 @@ import {
   type ComponentCoding,
   damaged,
   FieldReader,
+  type ImageGrid,
   MARKER,
-  type Picture,
   type Progression,
   type Quantisation,
   readComponentCoding,
-  readPicture,
+  readImageGrid,
   readProgression,
   readQuantisation,
   readTileCoding,
@@ -19,7 +19,7 @@ import {
 } from "./parameters.js";
 
 /** What the main header says, or all the tile-part headers of one tile. The maps are by component. */
-interface Header {
+interface CodingHeader {
   coding?: TileCoding;
   quantisation?: Quantisation;
   componentCodings: Map<number, ComponentCoding>;
@@ -30,16 +30,16 @@ interface Header {
   packedHeaders: Uint8Array[];
 }
 
-export interface Tile {
+export interface CodestreamTile {
   bounds: Bounds;
-  header: Header;
+  header: CodingHeader;
   parts: Uint8Array[];
 }
 
 export interface ParsedStream {
-  picture: Picture;
-  main: Header & Required<Pick<Header, "coding" | "quantisation">>;
-  tiles: Tile[];
+  grid: ImageGrid;
+  main: CodingHeader & Required<Pick<CodingHeader, "coding" | "quantisation">>;
+  tiles: CodestreamTile[];
   /** Whether it has its end marker. If so, packets that are left out were left out on purpose. */
   isClosed: boolean;
 }
@@ -47,7 +47,7 @@ export interface ParsedStream {
 const MAX_TILES = 65_535;
 const TILE_PART_HEADER_BYTES = 12;
 
-function emptyHeader(): Header {
+function emptyHeader(): CodingHeader {
   return {
     componentCodings: new Map(),
     componentQuantisations: new Map(),
@@ -57,7 +57,7 @@ function emptyHeader(): Header {
   };
 }
 
-function readSegment(header: Header, marker: number, fields: FieldReader, indexBytes: number): void {
+function readSegment(header: CodingHeader, marker: number, fields: FieldReader, indexBytes: number): void {
   switch (marker) {
     case MARKER.cod:
       header.coding = readTileCoding(fields);
@@ -87,16 +87,16 @@ function readSegment(header: Header, marker: number, fields: FieldReader, indexB
 }
 
 /** Reads marker segments into `header` until the marker `end` is next. */
-function readHeader(stream: FieldReader, header: Header, end: number, picture: Picture): void {
+function readHeader(stream: FieldReader, header: CodingHeader, end: number, grid: ImageGrid): void {
   while (!stream.isAt(end)) {
     const marker = stream.uint(2);
     if (marker < 0xff30) throw damaged("has stray bytes in a header");
     // Table A.1 reserves these as markers with no segment.
-    if (marker > 0xff3f) readSegment(header, marker, stream.segment(), picture.components.length > 256 ? 2 : 1);
+    if (marker > 0xff3f) readSegment(header, marker, stream.segment(), grid.components.length > 256 ? 2 : 1);
   }
 }
 
-function tileGrid({ bounds, firstTile }: Picture): { count: number; boundsOf(index: number): Bounds } {
+function tileGrid({ bounds, firstTile }: ImageGrid): { count: number; boundsOf(index: number): Bounds } {
   const [width, height] = [widthOf(firstTile), heightOf(firstTile)];
   const columns = Math.ceil((bounds.x1 - firstTile.x0) / width);
   const count = columns * Math.ceil((bounds.y1 - firstTile.y0) / height);
@@ -116,9 +116,9 @@ function lengthOfLastPart({ bytes, offset }: FieldReader): number {
   return bytes.length - offset;
 }
 
-function readTiles(stream: FieldReader, picture: Picture, main: Header): Tile[] {
-  const { count, boundsOf } = tileGrid(picture);
-  const tiles = new Map<number, Tile>();
+function readTiles(stream: FieldReader, grid: ImageGrid, main: CodingHeader): CodestreamTile[] {
+  const { count, boundsOf } = tileGrid(grid);
+  const tiles = new Map<number, CodestreamTile>();
   const packedHeaders = new FieldReader(concatBytes(main.packedHeaders));
   while (stream.isAt(MARKER.sot)) {
     stream.uint(2);
@@ -129,7 +129,7 @@ function readTiles(stream: FieldReader, picture: Picture, main: Header): Tile[] 
     tiles.set(index, tile);
     const part = new FieldReader(stream.take(length ? length - TILE_PART_HEADER_BYTES : lengthOfLastPart(stream)));
     if (part.left === 0) continue;
-    readHeader(part, tile.header, MARKER.sod, picture);
+    readHeader(part, tile.header, MARKER.sod, grid);
     tile.parts.push(part.bytes.subarray(part.offset + 2));
     if (main.packedHeaders.length > 0) tile.header.packedHeaders.push(packedHeaders.take(packedHeaders.uint(4)));
   }
@@ -139,19 +139,19 @@ function readTiles(stream: FieldReader, picture: Picture, main: Header): Tile[] 
 
 export function parseCodestream(bytes: Uint8Array): ParsedStream {
   const stream = new FieldReader(bytes);
-  const picture = readPicture(stream);
+  const grid = readImageGrid(stream);
   const main = emptyHeader();
-  readHeader(stream, main, MARKER.sot, picture);
+  readHeader(stream, main, MARKER.sot, grid);
   const { coding, quantisation } = main;
   if (!coding || !quantisation) throw damaged("lacks its coding style or its quantisation");
-  const tiles = readTiles(stream, picture, main);
-  return { picture, main: { ...main, coding, quantisation }, tiles, isClosed: stream.isAt(MARKER.eoc) };
+  const tiles = readTiles(stream, grid, main);
+  return { grid, main: { ...main, coding, quantisation }, tiles, isClosed: stream.isAt(MARKER.eoc) };
 }
 
 /** The parameters that apply to one component of a tile, by the precedence of A.6. */
 export function componentParameters(
   { main }: ParsedStream,
-  { header }: Tile,
+  { header }: CodestreamTile,
   index: number,
 ): { coding: ComponentCoding; quantisation: Quantisation; regionShift: number } {
   const tileCoding = header.componentCodings.get(index) ?? header.coding?.component;

@@ -1,5 +1,5 @@
 import { type Bounds, heightOf, widthOf } from "./bounds.js";
-import { type Address, type LiftingKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
+import { type Address, type LiftingKernel, rowBytesFor, type WaveletArena } from "./wavelet-arena.js";
 
 /** The 9/7's scaling factor (T.800 table F.4). */
 const K = 1.230174104914001;

@@ -2,13 +2,13 @@ import { checkLimit } from "../../core/limits.js";
 import { createSamples, packBitmap, type Rectangle } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
 import { type Bounds, divide, heightOf, isEmpty, overlap, widen, widthOf } from "./bounds.js";
-import { componentParameters, type ParsedStream, parseCodestream, type Tile } from "./codestream.js";
+import { type CodestreamTile, componentParameters, type ParsedStream, parseCodestream } from "./codestream.js";
 import { wasm } from "./generated/decoder.js";
-import { type DecoderKernel, waveletArenaLender } from "./kernels.js";
-import { layOut } from "./layout.js";
 import { COST, readPackets, type Spend } from "./packet-reader.js";
+import { layOut } from "./subbands.js";
 import type { TileComponent } from "./synthesis.js";
 import { paintTile } from "./tile-painter.js";
+import { type DecoderKernel, waveletArenaLender } from "./wavelet-arena.js";
 
 const withArena = waveletArenaLender<DecoderKernel>(wasm);
 
@@ -16,18 +16,18 @@ const withArena = waveletArenaLender<DecoderKernel>(wasm);
 const FREE_WORK = 1e7;
 
 /** As many halvings as every tile has levels for, and as leave the size what halving and rounding up would. */
-function possibleReduction({ picture, main, tiles }: ParsedStream, wanted: number): number {
+function possibleReduction({ grid, main, tiles }: ParsedStream, wanted: number): number {
   let reduction = Math.floor(wanted);
   for (const { coding, componentCodings } of [main, ...tiles.map((tile) => tile.header)]) {
     reduction = Math.min(reduction, coding?.component.levels ?? reduction);
     for (const { levels } of componentCodings.values()) reduction = Math.min(reduction, levels);
   }
-  while (picture.bounds.x0 % 2 ** reduction > 0 || picture.bounds.y0 % 2 ** reduction > 0) reduction--;
+  while (grid.bounds.x0 % 2 ** reduction > 0 || grid.bounds.y0 % 2 ** reduction > 0) reduction--;
   return reduction;
 }
 
-function readTile(stream: ParsedStream, tile: Tile, spend: Spend): TileComponent[] {
-  const components = stream.picture.components.map((component, index): TileComponent => {
+function readTile(stream: ParsedStream, tile: CodestreamTile, spend: Spend): TileComponent[] {
+  const components = stream.grid.components.map((component, index): TileComponent => {
     const parameters = componentParameters(stream, tile, index);
     spend(COST.record * (parameters.coding.levels + 1));
     const resolutions = layOut<never>(divide(tile.bounds, component.dx, component.dy), parameters.coding);
@@ -46,7 +46,7 @@ export async function decode(
   { limits, region, reduction: wanted }: DecodeOptions,
 ): Promise<Decoded> {
   const stream = parseCodestream(bytes);
-  const { bounds: whole, components } = stream.picture;
+  const { bounds: whole, components } = stream.grid;
   checkLimit("layerPixels", widthOf(whole) * heightOf(whole), limits);
   checkLimit("pageWork", widthOf(whole) * heightOf(whole) * components.length, limits);
   let work = -FREE_WORK;

@@ -2,10 +2,10 @@ import { JpmError } from "../../core/error.js";
 import { type Raster, type Samples, unpackBitmap } from "../../raster/raster.js";
 import type { EncodeOptions } from "../codec.js";
 import { analyse, blocksOf, type CodedBlock } from "./analysis.js";
+import { writeCodestream } from "./codestream-writer.js";
+import { COARSEST_STEP, FINEST_STEP, losslessPlan, lossyPlan } from "./encoding-plan.js";
 import { wasm } from "./generated/encoder.js";
-import { type EncoderKernel, type WaveletArena, waveletArenaLender } from "./kernels.js";
-import { COARSEST_STEP, FINEST_STEP, losslessPlan, lossyPlan } from "./plan.js";
-import { writeCodestream } from "./writer.js";
+import { type EncoderKernel, type WaveletArena, waveletArenaLender } from "./wavelet-arena.js";
 
 const withArena = waveletArenaLender<EncoderKernel>(wasm);
 
@@ -18,8 +18,16 @@ const NATURAL_SLOPE = 1.8;
 const BLOCK_HEADER_BYTES = 2;
 /** The squared error in RGB, averaged over the three, that a unit error in Y, Cb or Cr makes. */
 const COLOUR_WEIGHTS = [1, 1.086, 0.825];
+/** The step, in 8-bit grey levels, from which the search for a size starts. */
 const FIRST_GUESS = 16;
 const MAX_GUESSES = 6;
+/** As shares of `maxBytes`: a guess aims a little over, and is kept or truncated if it lands this close. */
+const SIZE_SHARE = { aim: 1.015, keepFrom: 0.985, truncateUpTo: 1.05, truncatedEnough: 0.995 };
+/** The size falls roughly as this power of the step. A measured power is kept within the bounds. */
+const SIZE_POWER = { assumed: 1.2, min: 0.3, max: 4 };
+/** How often the search for a slope may steepen it, and then halve the interval. */
+const MAX_STEEPENINGS = 8;
+const MAX_BISECTIONS = 10;
 
 function truncate(block: CodedBlock, slope: number): void {
   const { passTable } = block;
@@ -51,11 +59,11 @@ function codeAtStep(arena: WaveletArena<EncoderKernel>, samples: Samples, step: 
 function truncateToFit(write: Write, maxBytes: number): Uint8Array {
   let [tooGentle, steep] = [NATURAL_SLOPE, 2 * NATURAL_SLOPE];
   let best = write(steep);
-  for (let i = 1; i <= 8 && best.length > maxBytes; i++) {
+  for (let i = 1; i <= MAX_STEEPENINGS && best.length > maxBytes; i++) {
     [tooGentle, steep] = [steep, steep * 4 ** i];
     best = write(steep);
   }
-  for (let i = 0; i < 10 && best.length < 0.995 * maxBytes; i++) {
+  for (let i = 0; i < MAX_BISECTIONS && best.length < SIZE_SHARE.truncatedEnough * maxBytes; i++) {
     const slope = Math.sqrt(tooGentle * steep);
     const stream = write(slope);
     if (stream.length > maxBytes) tooGentle = slope;
@@ -73,16 +81,18 @@ function encodeLossy(code: (step: number) => Write, wanted: number | undefined, 
     const write = code(step);
     const stream = write(NATURAL_SLOPE);
     const bytes = stream.length;
-    if (bytes <= maxBytes && (step === finest || bytes >= 0.985 * maxBytes)) return stream;
+    if (bytes <= maxBytes && (step === finest || bytes >= SIZE_SHARE.keepFrom * maxBytes)) return stream;
     if (bytes > maxBytes && bytes < (tooLarge?.bytes ?? Infinity)) tooLarge = { write, bytes };
-    if (guess === MAX_GUESSES || (bytes > maxBytes && (bytes <= 1.05 * maxBytes || step === COARSEST_STEP))) {
+    if (
+      guess === MAX_GUESSES ||
+      (bytes > maxBytes && (bytes <= SIZE_SHARE.truncateUpTo * maxBytes || step === COARSEST_STEP))
+    ) {
       return tooLarge ? truncateToFit(tooLarge.write, maxBytes) : stream;
     }
-    // The size goes roughly as a power of the step.
-    const measured = previous ? Math.log(previous.bytes / bytes) / Math.log(step / previous.step) : 1.2;
-    const power = Math.min(Math.max(measured, 0.3), 4);
+    const measured = previous ? Math.log(previous.bytes / bytes) / Math.log(step / previous.step) : SIZE_POWER.assumed;
+    const power = Math.min(Math.max(measured, SIZE_POWER.min), SIZE_POWER.max);
     previous = { step, bytes };
-    step = Math.min(Math.max(step * (bytes / (1.015 * maxBytes)) ** (1 / power), finest), COARSEST_STEP);
+    step = Math.min(Math.max(step * (bytes / (SIZE_SHARE.aim * maxBytes)) ** (1 / power), finest), COARSEST_STEP);
   }
 }
 

@@ -1,9 +1,9 @@
 import type { Codec, StreamShape } from "../codec.js";
 import { heightOf, widthOf } from "./bounds.js";
-import { FieldReader, readPicture } from "./parameters.js";
+import { FieldReader, readImageGrid } from "./parameters.js";
 
 function inspect(data: Uint8Array): StreamShape {
-  const { bounds, components } = readPicture(new FieldReader(data));
+  const { bounds, components } = readImageGrid(new FieldReader(data));
   return {
     width: widthOf(bounds),
     height: heightOf(bounds),

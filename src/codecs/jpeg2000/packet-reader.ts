@@ -1,14 +1,14 @@
 // Shares a tile's packets out among its code-blocks (T.800 B.9 and B.10).
 import { concatBytes } from "../../core/bytes.js";
 import { type Bounds, heightOf, widthOf } from "./bounds.js";
-import type { ParsedStream, Tile } from "./codestream.js";
-import { addBlock, type Band, precinctBlocks, type Resolution } from "./layout.js";
-import { BLOCK_STYLE, type Component, type ComponentCoding, damaged, FieldReader, MARKER } from "./parameters.js";
+import type { CodestreamTile, ParsedStream } from "./codestream.js";
+import { BLOCK_STYLE, type ComponentCoding, damaged, FieldReader, type GridComponent, MARKER } from "./parameters.js";
 import { type PrecinctPlace, packetOrder } from "./progression.js";
+import { addBlock, type Band, precinctBlocks, type ResolutionLevel } from "./subbands.js";
 import { TagTree } from "./tag-tree.js";
 
 /** Passes that are decoded in one go, and the pieces of their data that the layers brought. */
-interface Segment {
+interface CodewordSegment {
   passes: number;
   isRaw: boolean;
   pieces: Uint8Array[];
@@ -17,20 +17,23 @@ interface Segment {
 export interface ReceivedBlock {
   missingPlanes: number;
   passes: number;
-  /** Lblock. */
+  /** The bits in a segment's length field (Lblock, B.10.7.1). */
   lengthBits: number;
-  segments: Segment[];
+  segments: CodewordSegment[];
 }
 
-export interface LaidOutComponent extends Component {
+export interface LaidOutComponent extends GridComponent {
   coding: ComponentCoding;
-  resolutions: Resolution<ReceivedBlock>[];
+  resolutions: ResolutionLevel<ReceivedBlock>[];
 }
 
 /** Counts work that a stream's structure asks for, whatever its picture's size, in the cost of so many samples. */
 export type Spend = (samples: number) => void;
 
-/** High enough that the default limit holds the structure to a few seconds and a few hundred megabytes. */
+/**
+ * These costs, in samples, are high enough that the default limit holds the structure to a few seconds and a few
+ * hundred megabytes.
+ */
 export const COST = { visit: 16, record: 2000 } as const;
 
 interface PrecinctBand {
@@ -43,17 +46,17 @@ interface PrecinctBand {
 interface Precinct extends PrecinctPlace {
   column: number;
   row: number;
-  /** Made when its first packet with any contents arrives. */
+  /** These are made when its first packet with any contents arrives. */
   bands?: PrecinctBand[];
 }
 
 /** The passes before the arithmetic coder may be bypassed (D.6). */
 const ARITHMETIC_PASSES = 10;
-/** 31 from the exponent, 7 guard bits and 255 of region shift. */
+/** A band has at most 31 bit-planes from its exponent, 7 guard bits and 255 of region shift. */
 const MAX_MISSING_PLANES = 293;
 
 /** The bits of one packet header, where a byte after FF holds seven. */
-class HeaderBits {
+class HeaderBitReader {
   private readonly source: FieldReader;
   private byte = 0;
   private left = 0;
@@ -76,7 +79,7 @@ class HeaderBits {
     return value;
   }
 
-  /** Table B.4. */
+  /** Reads the number of coding passes (table B.4). */
   passCount(): number {
     let count = 1;
     for (const bits of [1, 1, 2, 5, 7]) {
@@ -104,7 +107,12 @@ function startsSegment(pass: number, style: number): boolean {
 }
 
 /** Reads what a packet brings to one block, and notes in `lengths` how many of its bytes go to which segment. */
-function readContribution(bits: HeaderBits, block: ReceivedBlock, style: number, lengths: [Segment, number][]): void {
+function readContribution(
+  bits: HeaderBitReader,
+  block: ReceivedBlock,
+  style: number,
+  lengths: [CodewordSegment, number][],
+): void {
   const end = block.passes + bits.passCount();
   while (bits.flag()) block.lengthBits++;
   if (block.lengthBits > 32 || end > 3 * MAX_MISSING_PLANES) throw damaged("has a damaged packet header");
@@ -120,7 +128,7 @@ function readContribution(bits: HeaderBits, block: ReceivedBlock, style: number,
 
 /** The block at (x, y) of a precinct's band, if this packet brings it anything. */
 function includedBlock(
-  bits: HeaderBits,
+  bits: HeaderBitReader,
   part: PrecinctBand,
   x: number,
   y: number,
@@ -136,7 +144,7 @@ function includedBlock(
   return block;
 }
 
-function bandsOf(precinct: Precinct, resolution: Resolution<ReceivedBlock>, spend: Spend): PrecinctBand[] {
+function bandsOf(precinct: Precinct, resolution: ResolutionLevel<ReceivedBlock>, spend: Spend): PrecinctBand[] {
   return resolution.bands.map((band) => {
     const cells = precinctBlocks(resolution, band, precinct.column, precinct.row);
     const [width, height] = [widthOf(cells), heightOf(cells)];
@@ -150,9 +158,9 @@ function readPacketHeader(
   precinct: Precinct,
   { coding, resolutions }: LaidOutComponent,
   spend: Spend,
-): [Segment, number][] {
-  const bits = new HeaderBits(source);
-  const lengths: [Segment, number][] = [];
+): [CodewordSegment, number][] {
+  const bits = new HeaderBitReader(source);
+  const lengths: [CodewordSegment, number][] = [];
   if (bits.flag()) {
     precinct.bands ??= bandsOf(precinct, resolutions[precinct.resolution], spend);
     for (const part of precinct.bands) {
@@ -171,7 +179,7 @@ function readPacketHeader(
   return lengths;
 }
 
-function listPrecincts(tile: Tile, components: LaidOutComponent[], spend: Spend): Precinct[] {
+function listPrecincts(tile: CodestreamTile, components: LaidOutComponent[], spend: Spend): Precinct[] {
   const list: Precinct[] = [];
   for (const [component, { dx, dy, coding, resolutions }] of components.entries()) {
     for (const { index: resolution, precincts, precinctWidth, precinctHeight } of resolutions) {
@@ -190,7 +198,12 @@ function listPrecincts(tile: Tile, components: LaidOutComponent[], spend: Spend)
 }
 
 /** Fills the `blocks` of every band. */
-export function readPackets(stream: ParsedStream, tile: Tile, components: LaidOutComponent[], spend: Spend): void {
+export function readPackets(
+  stream: ParsedStream,
+  tile: CodestreamTile,
+  components: LaidOutComponent[],
+  spend: Spend,
+): void {
   const { header, parts } = tile;
   const data = new FieldReader(parts.length === 1 ? parts[0] : concatBytes(parts));
   const headers = header.packedHeaders.length > 0 ? new FieldReader(concatBytes(header.packedHeaders)) : data;

@@ -21,29 +21,29 @@ export const MARKER = {
   eoc: 0xffd9,
 } as const;
 
-/** Table A.19. */
+/** The code-block style flags (table A.19). */
 export const BLOCK_STYLE = { bypass: 1, endsEachPass: 4, highThroughput: 64 } as const;
 
 /** Layer, resolution, component and position, from the outermost loop in (table A.16). */
 const PROGRESSIONS = ["LRCP", "RLCP", "RPCL", "PCRL", "CPRL"] as const;
 
-export interface Component extends SampleFormat {
+export interface GridComponent extends SampleFormat {
   /** The distance between samples on the reference grid. */
   dx: number;
   dy: number;
 }
 
-export interface Picture {
-  /** On the reference grid. */
+export interface ImageGrid {
+  /** The picture's area on the reference grid. */
   bounds: Bounds;
   firstTile: Bounds;
-  components: Component[];
+  components: GridComponent[];
 }
 
 export interface Progression {
   order: (typeof PROGRESSIONS)[number];
   layers: number;
-  /** From the first up to, but without, the second. */
+  /** Each range includes its first number and excludes its second. */
   resolutions: [number, number];
   components: [number, number];
 }
@@ -117,7 +117,7 @@ export class FieldReader {
   }
 }
 
-function readComponent(fields: FieldReader): Component {
+function readComponent(fields: FieldReader): GridComponent {
   const [format, dx, dy] = fields.take(3);
   const depth = (format & 127) + 1;
   if (depth > 16) throw unsupported(`${depth}-bit samples`);
@@ -126,7 +126,7 @@ function readComponent(fields: FieldReader): Component {
 }
 
 /** Reads SOC and SIZ. */
-export function readPicture(stream: FieldReader): Picture {
+export function readImageGrid(stream: FieldReader): ImageGrid {
   if (stream.uint(2) !== MARKER.soc || stream.uint(2) !== MARKER.siz) {
     throw damaged("does not begin with the start and size markers of a codestream");
   }

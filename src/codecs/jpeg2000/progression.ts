@@ -28,7 +28,9 @@ function isWithin(value: number, [first, end]: [number, number]): boolean {
   return value >= first && value < end;
 }
 
-/** Yields each packet's precinct, with `layersDone` as the packet's layer. `spend` is told of the precincts looked at. */
+/**
+ * Yields each packet's precinct, with `layersDone` as the packet's layer. `spend` is told of the precincts looked at.
+ */
 export function* packetOrder<Precinct extends PrecinctPlace>(
   precincts: Precinct[],
   { order, layers, resolutions, components }: Progression,

@@ -1,11 +1,11 @@
-// From code-blocks to the rows of one component of a tile. Rows are made as they are asked for, so the memory that
+// Turns code-blocks into the rows of one component of a tile. Rows are made as they are asked for, so the memory that
 // this takes grows with the width alone.
 import { type Bounds, cellsOver, heightOf, overlap, subbandOf, widen, widthOf } from "./bounds.js";
 import { ColumnLifter, liftingSteps, synthesisScale } from "./column-lifter.js";
-import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
-import { type Band, bandQuantiser, blockBounds } from "./layout.js";
 import type { LaidOutComponent, ReceivedBlock } from "./packet-reader.js";
 import { type Quantisation, unsupported } from "./parameters.js";
+import { type Band, bandQuantiser, blockBounds } from "./subbands.js";
+import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./wavelet-arena.js";
 
 export interface TileComponent extends LaidOutComponent {
   quantisation: Quantisation;
@@ -15,7 +15,7 @@ export interface TileComponent extends LaidOutComponent {
 /** Gives the address of the next row of a window. The row stays until the next call, and must not be changed. */
 export type RowSource = () => Address;
 
-/** The kernel keeps a sign and half a bit beside them in 32. */
+/** The kernel keeps a coefficient in 32 bits, of which a sign and a half step take two. */
 const MAX_PLANES = 30;
 
 export class Synthesis {

@@ -8,7 +8,7 @@ export class TagTree {
   /** For each node, the least value that it can still have. */
   private readonly floors: Int32Array;
   private readonly isKnown: Uint8Array;
-  /** For writing: each node's value. */
+  /** Each node's value, which only a writer knows. */
   private values?: Int32Array;
 
   constructor(width: number, height: number) {
@@ -27,7 +27,7 @@ export class TagTree {
     return this.starts[level] + (y >> level) * this.widths[level] + (x >> level);
   }
 
-  /** For writing. A leaf that is never set is larger than any limit. */
+  /** Sets a leaf, for writing. A leaf that is never set is larger than any limit. */
   set(x: number, y: number, value: number): void {
     this.values ??= new Int32Array(this.floors.length).fill(2 ** 30);
     for (let level = 0; level < this.widths.length; level++) {

@@ -1,18 +1,18 @@
 // Puts the decoded rows of a tile's components together as interleaved samples.
 import type { Samples } from "../../raster/raster.js";
 import { type Bounds, isEmpty, widthOf } from "./bounds.js";
-import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./kernels.js";
 import { damaged } from "./parameters.js";
 import { type RowSource, Synthesis, type TileComponent } from "./synthesis.js";
+import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./wavelet-arena.js";
 
 /** The picture being made. `bounds` place it on the reference grid, halved `reduction` times. */
-interface Canvas {
+interface OutputImage {
   samples: Samples;
   bounds: Bounds;
   reduction: number;
 }
 
-interface Channel {
+interface ComponentRows {
   component: TileComponent;
   /** The component's samples that are needed. */
   window: Bounds;
@@ -27,7 +27,7 @@ function sampleAt(place: number, spacing: number, first: number, end: number): n
   return Math.min(Math.max(Math.floor(place / spacing), first), end - 1);
 }
 
-function openChannel(synthesis: Synthesis, component: TileComponent, area: Bounds, reduction: number): Channel {
+function openChannel(synthesis: Synthesis, component: TileComponent, area: Bounds, reduction: number): ComponentRows {
   const { dx, dy, coding, resolutions } = component;
   const { bounds } = resolutions[coding.levels - reduction];
   const [x0, x1] = [area.x0, area.x1 - 1].map((x) => sampleAt(x, dx, bounds.x0, bounds.x1));
@@ -44,7 +44,7 @@ function checkColourTransform([first, ...others]: TileComponent[]): void {
 }
 
 /** Interleaves one row of any component, repeating subsampled ones and stretching shallower ones. */
-function spreadRow(source: Int32Array, channel: Channel, area: Bounds, samples: Samples, start: number): void {
+function spreadRow(source: Int32Array, channel: ComponentRows, area: Bounds, samples: Samples, start: number): void {
   const { component, window } = channel;
   const { data, components } = samples;
   if (component.dx === 1 && component.depth === samples.depth) {
@@ -63,7 +63,7 @@ export function paintTile(
   components: TileComponent[],
   transformsColour: boolean,
   area: Bounds,
-  { samples, bounds, reduction }: Canvas,
+  { samples, bounds, reduction }: OutputImage,
 ): void {
   const { kernel } = arena;
   const count = components.length;

@@ -4,14 +4,14 @@ import { checkLimit } from "../../core/limits.js";
 import { createSamples, type Samples } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
 import { type JpegFrame, readWholeFrame } from "../jpeg/frame.js";
-import { MARKER, readSegments, restartIntervals, type Segment, uintOf } from "../jpeg/segments.js";
-import { Model, type Presets, Rows } from "./model.js";
+import { MARKER, type MarkerSegment, readSegments, restartIntervals, uintOf } from "../jpeg/segments.js";
+import { ContextModel, type Presets, RowPair } from "./context-model.js";
 import { damaged, RowDecoder } from "./row-decoder.js";
 
 /** What the segments before a scan have set. */
-interface Settings {
+interface ScanSettings {
   presets?: Presets;
-  /** In rows. */
+  /** The rows between restart markers, or 0 for none. */
   restartInterval: number;
 }
 
@@ -47,20 +47,26 @@ function readScanHeader(
   return { groups: interleaving === SAMPLE_INTERLEAVED ? [components] : components.map((index) => [index]), near };
 }
 
-function storeRow({ row, step }: Rows, group: number[], { width, components, data }: Samples, y: number): void {
+function storeRow({ row, step }: RowPair, group: number[], { width, components, data }: Samples, y: number): void {
   for (const [index, component] of group.entries()) {
     const start = y * width * components + component;
     for (let x = 0; x < width; x++) data[start + x * components] = row[(x + 1) * step + index];
   }
 }
 
-function decodeScan(scan: Segment, frame: JpegFrame, settings: Settings, waiting: Set<number>, samples: Samples): void {
+function decodeScan(
+  scan: MarkerSegment,
+  frame: JpegFrame,
+  settings: ScanSettings,
+  waiting: Set<number>,
+  samples: Samples,
+): void {
   const { groups, near } = readScanHeader(scan.body, frame, waiting);
   const interval = settings.restartInterval || frame.height;
   const pieces = restartIntervals(scan.data);
   for (let top = 0; top < frame.height; top += interval) {
-    const decoder = new RowDecoder(pieces(), new Model(frame.precision, near, settings.presets));
-    const rows = groups.map((group) => new Rows(frame.width, group.length));
+    const decoder = new RowDecoder(pieces(), new ContextModel(frame.precision, near, settings.presets));
+    const rows = groups.map((group) => new RowPair(frame.width, group.length));
     for (let y = top; y < Math.min(top + interval, frame.height); y++) {
       for (const [index, group] of groups.entries()) {
         decoder.decodeRow(rows[index]);
@@ -95,7 +101,7 @@ export function decode(bytes: Uint8Array, { limits }: DecodeOptions): Decoded {
   checkLimit("pageWork", width * height * components.length, limits);
   const samples = createSamples(width, height, components.length, precision);
   const waiting = new Set(components.keys());
-  const settings: Settings = { restartInterval: 0 };
+  const settings: ScanSettings = { restartInterval: 0 };
   let transform = 0;
   for (const segment of segments) {
     const { marker, body } = segment;

@@ -4,9 +4,9 @@ import type { Raster, Samples } from "../../raster/raster.js";
 import type { EncodeOptions } from "../codec.js";
 import { frameSegment } from "../jpeg/frame.js";
 import { MARKER, markerOf, segmentOf } from "../jpeg/segments.js";
-import { Model, Rows, RUN_BITS } from "./model.js";
+import { ContextModel, RowPair, RUN_BITS } from "./context-model.js";
 
-const LONGEST_SIDE = 0xffff;
+const MAX_SIDE = 0xffff;
 const MAX_COMPONENTS = 255;
 
 /** Codes the rows of one component, and leaves in each what a decoder will see. */
@@ -19,9 +19,9 @@ class RowEncoder {
   /** The bits that the next byte holds: seven after FF. */
   private room = 8;
 
-  constructor(private readonly model: Model) {}
+  constructor(private readonly model: ContextModel) {}
 
-  /** At most 24 bits. */
+  /** Writes at most 24 bits. */
   private put(value: number, bits: number): void {
     this.held = (this.held << bits) | value;
     for (this.count += bits; this.count >= this.room; ) {
@@ -34,7 +34,7 @@ class RowEncoder {
     }
   }
 
-  /** A.5.3. */
+  /** Writes a Golomb code of limited length (T.87 A.5.3). */
   private golomb(value: number, k: number, limit: number): void {
     const { errorBits } = this.model;
     const most = limit - errorBits - 1;
@@ -61,7 +61,7 @@ class RowEncoder {
   }
 
   /** Codes a run and the sample that ends it, and returns where that is. */
-  private run(rows: Rows, start: number, end: number): number {
+  private run(rows: RowPair, start: number, end: number): number {
     const { above, row } = rows;
     let stop = start;
     while (stop < end && Math.abs(row[stop] - row[start - 1]) <= this.model.near) row[stop++] = row[start - 1];
@@ -79,7 +79,7 @@ class RowEncoder {
     return stop;
   }
 
-  encodeRow(rows: Rows): void {
+  encodeRow(rows: RowPair): void {
     const { model } = this;
     const { above, row } = rows;
     for (let at = 1, end = row.length - 1; at < end; at++) {
@@ -111,8 +111,8 @@ function encodeComponent(
   component: number,
   near: number,
 ): Uint8Array {
-  const encoder = new RowEncoder(new Model(depth, near));
-  const rows = new Rows(width, 1);
+  const encoder = new RowEncoder(new ContextModel(depth, near));
+  const rows = new RowPair(width, 1);
   for (let y = 0, from = component; y < height; y++) {
     rows.advance();
     for (let x = 1; x <= width; x++, from += components) rows.row[x] = data[from];
@@ -130,10 +130,10 @@ export function encode(raster: Raster, { step = 0 }: EncodeOptions): Uint8Array 
   if (width * height === 0) throw new JpmError("usage", "JPEG-LS cannot code a picture of no size");
   if (raster.components > MAX_COMPONENTS)
     throw new JpmError("usage", `JPEG-LS takes at most ${MAX_COMPONENTS} components`);
-  if (Math.max(width, height) > LONGEST_SIDE) {
+  if (Math.max(width, height) > MAX_SIDE) {
     throw new JpmError("usage", `${width} × ${height} pixels is too large for JPEG-LS; use JPEG 2000`);
   }
-  // An eighth of the step, in this depth's levels.
+  // NEAR is an eighth of the step, in this depth's levels.
   const near = Math.max(0, Math.min(Math.floor((step / 8) * 2 ** (depth - 8)), 2 ** (depth - 1) - 1, 255));
   const components = Array.from({ length: raster.components }, (_, index) => ({
     id: index + 1,

@@ -1,5 +1,5 @@
 import { JpmError } from "../../core/error.js";
-import { type Model, type Rows, RUN_BITS } from "./model.js";
+import { type ContextModel, type RowPair, RUN_BITS } from "./context-model.js";
 
 export function damaged(reason: string): JpmError {
   return new JpmError("damaged", `the JPEG-LS stream ${reason}`);
@@ -14,7 +14,7 @@ export class RowDecoder {
 
   constructor(
     private readonly data: Uint8Array,
-    private readonly model: Model,
+    private readonly model: ContextModel,
   ) {}
 
   /** A byte after FF holds seven bits. */
@@ -33,7 +33,7 @@ export class RowDecoder {
     return value;
   }
 
-  /** A.5.3. */
+  /** Reads a Golomb code of limited length (T.87 A.5.3). */
   private golomb(k: number, limit: number): number {
     const { errorBits } = this.model;
     let zeros = 0;
@@ -60,7 +60,7 @@ export class RowDecoder {
     return model.restore(prediction, signed < 0 ? -error : error);
   }
 
-  private interruptingSample(left: number, above: number, rows: Rows): number {
+  private interruptingSample(left: number, above: number, rows: RowPair): number {
     const { model } = this;
     const type = rows.step === 1 && Math.abs(left - above) <= model.near ? 1 : 0;
     const k = model.runGolomb(type);
@@ -72,7 +72,7 @@ export class RowDecoder {
   }
 
   /** Decodes a run and the pixel that ends it, and returns where the next pixel is. */
-  private run(rows: Rows, start: number, end: number): number {
+  private run(rows: RowPair, start: number, end: number): number {
     const { above, row, step } = rows;
     let stop = start;
     while (stop < end && this.bits(1)) {
@@ -90,7 +90,7 @@ export class RowDecoder {
     return stop + step;
   }
 
-  decodeRow(rows: Rows): void {
+  decodeRow(rows: RowPair): void {
     rows.advance();
     const { model } = this;
     const { above, row, step } = rows;

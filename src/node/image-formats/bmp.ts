@@ -4,20 +4,20 @@ import { clearPadding, createBitmap, createSamples, negate, type Raster, type Sa
 import { profileToHonour } from "./profile.js";
 import { fromPixelsPerMetre } from "./resolution.js";
 import { checkSize, type Placement, type ReadOptions, type Scan } from "./scan.js";
-import { flatten } from "./tones.js";
+import { compositeOnWhite } from "./tones.js";
 
 const FILE_HEADER = 14;
 const [PLAIN, RUNS_8, RUNS_4, BIT_FIELDS, ALPHA_BIT_FIELDS] = [0, 1, 2, 3, 6];
 
-interface Header extends Placement {
+interface BmpHeader extends Placement {
   width: number;
   height: number;
   isTopDown: boolean;
   bits: number;
   compression: number;
-  /** Red, green, blue and alpha. */
+  /** The bit masks of red, green, blue and alpha. */
   masks: number[];
-  /** 256 RGB triples. */
+  /** The palette has 256 RGB triples, whatever the file holds. */
   palette: Uint8Array;
   profile?: Uint8Array;
   data: Uint8Array;
@@ -27,7 +27,7 @@ function cutShort(): JpmError {
   return new JpmError("damaged", "the BMP file is cut short");
 }
 
-function readHeader(file: Uint8Array): Header {
+function readHeader(file: Uint8Array): BmpHeader {
   const padded = new Uint8Array(FILE_HEADER + 124);
   padded.set(file.subarray(0, padded.length));
   const view = viewOf(padded);
@@ -60,16 +60,16 @@ function readHeader(file: Uint8Array): Header {
   };
 }
 
-/** The stored rows, from the top. */
-function rowsOf({ width, height, bits, isTopDown, data }: Header): (y: number) => Uint8Array {
+/** Returns a function that gives a stored row, counted from the top. */
+function rowsOf({ width, height, bits, isTopDown, data }: BmpHeader): (y: number) => Uint8Array {
   const used = Math.ceil((width * bits) / 8);
   const stride = Math.ceil(used / 4) * 4;
   if (data.length < stride * (height - 1) + used) throw cutShort();
   return (y) => data.subarray(stride * (isTopDown ? y : height - 1 - y)).subarray(0, used);
 }
 
-/** The same picture with its runs spelt out, one index a byte. */
-function expandRuns(header: Header): Header {
+/** Decodes the run-length coding, to one palette index a byte. */
+function expandRuns(header: BmpHeader): BmpHeader {
   const { width, height, compression, data } = header;
   const stride = Math.ceil(width / 4) * 4;
   const out = new Uint8Array(stride * height);
@@ -92,7 +92,7 @@ function expandRuns(header: Header): Header {
   return { ...header, bits: 8, data: out };
 }
 
-function decodeIndexed(header: Header): Raster {
+function decodeIndexed(header: BmpHeader): Raster {
   const { width, height, bits, palette } = header;
   const rowAt = rowsOf(header);
   const isBlackFirst = hasBytes(palette, [0, 0, 0, 255, 255, 255]);
@@ -113,7 +113,7 @@ function decodeIndexed(header: Header): Raster {
   return samples;
 }
 
-function decodeDirect(header: Header): Samples {
+function decodeDirect(header: BmpHeader): Samples {
   const { width, height, bits, masks } = header;
   const rowAt = rowsOf(header);
   const components = masks[3] === 0 ? 3 : 4;
@@ -134,7 +134,7 @@ function decodeDirect(header: Header): Samples {
   // Some programs declare alpha and leave it all zero.
   if (!out.some((value, i) => i % 4 === 3 && value !== 0))
     return decodeDirect({ ...header, masks: [...masks.slice(0, 3), 0] });
-  return flatten(samples);
+  return compositeOnWhite(samples);
 }
 
 /** Reads Windows and OS/2 bitmaps. */

@@ -4,7 +4,7 @@ import type { CodedPage, Layer } from "../../document/model/coded-page.js";
 import { toPixels } from "../../raster/colour.js";
 import { type Bitmap, type Pixels, type Raster, samplesOf } from "../../raster/raster.js";
 import { renderPage } from "../../render/render.js";
-import { flatten, simplify, toEightBits } from "./tones.js";
+import { compositeOnWhite, simplify, toEightBits } from "./tones.js";
 
 /** A page drawn upright on white, in the plainest raster that holds it. Its pixels are square. */
 export async function flattenPage(page: CodedPage, limits: Partial<Limits> | undefined): Promise<Raster> {
@@ -16,7 +16,7 @@ export async function flattenLayer(layer: Layer, limits: Partial<Limits> | undef
   const { raster, isRgb } = await decodeStream(layer, { limits });
   if (raster.kind === "bitmap" && layer.colourSpace.kind === "bilevel" && !layer.palette) return raster;
   const samples = samplesOf(await toPixels(raster, layer, { isRgb }));
-  return simplify(samples.components === 4 ? flatten(samples) : samples);
+  return simplify(samples.components === 4 ? compositeOnWhite(samples) : samples);
 }
 
 /** A bilevel, grey or RGB raster as the compressor takes it. */

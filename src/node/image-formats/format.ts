@@ -4,7 +4,7 @@ export type ScanFormat = "jpeg" | "png" | "webp" | "gif" | "avif" | "tiff" | "pn
 
 export const FORMAT_NAMES = "JPEG, PNG, TIFF, WebP, JP2, BMP, PNM, GIF, AVIF or PDF";
 
-/** Enough of a file to tell its format. A PDF's header may stand anywhere in this much. */
+/** This much of a file is enough to tell its format. A PDF's header may stand anywhere in this much. */
 export const SIGNATURE_BYTES = 1024;
 
 const JP2_SIGNATURE = "\0\0\0\x0cjP  ";

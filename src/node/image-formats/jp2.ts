@@ -13,7 +13,7 @@ import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
 import { cmykToRgb } from "./tones.js";
 
-/** Of JPX (ISO/IEC 15444-2, M.11.7.2), and not of JPM. */
+/** JPX (ISO/IEC 15444-2, M.11.7.2) allows this colour method and this colour space, and JPM does not. */
 const ANY_PROFILE_METHOD = 3;
 const CMYK_SPACE = 12;
 
@@ -34,15 +34,15 @@ function withAlphaNamed(layer: Layer): Layer {
   return { ...layer, channelDefinitions: [...colours, { channel: count - 1, type: 1, colour: 0 }] };
 }
 
-async function decodeInks(layer: Layer, stated: Uint8Array | undefined, options: ReadOptions): Promise<Samples> {
+async function decodeCmyk(layer: Layer, stated: Uint8Array | undefined, options: ReadOptions): Promise<Samples> {
   const { raster } = await decodeStream(layer, { limits: options.limits });
   const samples = raster.kind === "bitmap" ? unpackBitmap(raster) : raster;
   const channels = channelRoles(samples, layer).colours.slice(0, 4);
   if (channels.length < 4) throw new JpmError("damaged", "the picture is said to be CMYK, but has under four colours");
-  const inks = gatherChannels(samples, channels, samples.depth > 8 ? 16 : 8);
+  const cmyk = gatherChannels(samples, channels, samples.depth > 8 ? 16 : 8);
   const profile = profileToHonour(stated, 4, options);
   if (options.lossless) options.warn(CONVERTED_CMYK);
-  return (profile && (await profileToSrgb(inks, profile))) ?? cmykToRgb(inks);
+  return (profile && (await profileToSrgb(cmyk, profile))) ?? cmykToRgb(cmyk);
 }
 
 /** The layer's last component is an opacity, through which the white page shows. */
@@ -62,7 +62,7 @@ export async function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<
     channelCount(plain) >= 4 &&
     (stated.space === CMYK_SPACE || (stated.profile && iccComponents(stated.profile) === 4))
   ) {
-    return { dpi, raster: await decodeInks(plain, stated.profile, options) };
+    return { dpi, raster: await decodeCmyk(plain, stated.profile, options) };
   }
   if (stated.space !== undefined) options.warn(`JPEG 2000 colour space ${stated.space} was taken for sRGB`);
 

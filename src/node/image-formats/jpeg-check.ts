@@ -2,18 +2,18 @@
 // of shifted stripes. So the codes of sequential JPEG are walked here, without being decoded (T.81 F.2.2).
 
 import type { JpegInfo } from "../../codecs/jpeg/markers.js";
-import { type HuffmanTable, readHuffmanTables } from "../../codecs/jpeg/portable/huffman.js";
+import { type HuffmanTable, readHuffmanTables } from "../../codecs/jpeg/portable/huffman-scan.js";
 import {
   damagedJpeg,
   MARKER,
+  type MarkerSegment,
   readSegments,
   restartIntervals,
-  type Segment,
   uintOf,
 } from "../../codecs/jpeg/segments.js";
 import type { Warn } from "../../core/error.js";
 
-/** By the next 16 bits: in the high byte the coefficients passed, and in the low one the bits taken. 0 is no code. */
+/** Maps the next 16 bits to the coefficients passed (high byte) and the bits taken (low byte), or to 0 for no code. */
 type Steps = Uint16Array;
 
 /** A step that passes any block's end. */
@@ -34,7 +34,7 @@ function stepsOf({ counts, symbols }: HuffmanTable, isAc: boolean): Steps {
   return steps;
 }
 
-/** Without the zero that follows each 0xFF. */
+/** Removes the zero that is stuffed after each 0xFF. */
 function unstuff(data: Uint8Array): Uint8Array {
   const bytes = new Uint8Array(data.length + 4);
   let length = 0;
@@ -64,7 +64,7 @@ function walk(bytes: Uint8Array, units: number, blocks: [dc: Steps, ac: Steps][]
 
 /** The blocks of one unit of a scan, and how many units it has (T.81 A.2). `undefined` if a table is not given. */
 function layoutOf(
-  { body }: Segment,
+  { body }: MarkerSegment,
   info: JpegInfo,
   tables: Map<number, HuffmanTable>,
 ): { units: number; blocks: [Steps, Steps][] } | undefined {

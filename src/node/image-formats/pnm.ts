@@ -3,9 +3,9 @@ import { checkLimit, type Limits } from "../../core/limits.js";
 import { clearPadding, createSamples, type Raster, type Samples } from "../../raster/raster.js";
 import { type ByteSource, readRanges } from "../../source/source.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
-import { flatten } from "./tones.js";
+import { compositeOnWhite } from "./tones.js";
 
-interface Header {
+interface PnmHeader {
   /** The digit after `P`. */
   kind: number;
   width: number;
@@ -24,7 +24,7 @@ const END = String.raw`(?:#[^\r\n]*)?\s`;
 const BILEVEL_HEADER = new RegExp(String.raw`^\s*P([14])${NUMBER}${NUMBER}${END}`);
 const TONE_HEADER = new RegExp(String.raw`^\s*P([2356])${NUMBER}${NUMBER}${NUMBER}${END}`);
 
-function parseHeader(text: string): (Omit<Header, "offset" | "length"> & { size: number }) | undefined {
+function parseHeader(text: string): (Omit<PnmHeader, "offset" | "length"> & { size: number }) | undefined {
   const arbitrary = /^\s*P7\s.*?ENDHDR\r?\n/s.exec(text)?.[0];
   if (arbitrary) {
     const [width, height, components, largest] = ["WIDTH", "HEIGHT", "DEPTH", "MAXVAL"].map((name) =>
@@ -42,7 +42,7 @@ async function textAt(source: ByteSource, offset: number, length: number): Promi
   return Buffer.from(await source.read(offset, Math.min(length, source.size - offset))).toString("latin1");
 }
 
-async function readHeader(source: ByteSource, start: number): Promise<Header> {
+async function readHeader(source: ByteSource, start: number): Promise<PnmHeader> {
   const text = await textAt(source, start, HEADER_BYTES);
   const header = parseHeader(text);
   if (!header || !(header.width * header.height * header.components * header.largest > 0)) {
@@ -87,7 +87,7 @@ function readDecimals(bytes: Uint8Array, out: Samples["data"], oneDigit: boolean
   }
 }
 
-function decode({ kind, width, height, components, largest }: Header, bytes: Uint8Array): Raster {
+function decode({ kind, width, height, components, largest }: PnmHeader, bytes: Uint8Array): Raster {
   if (kind === 4) {
     return clearPadding({ kind: "bitmap", width, height, stride: Math.ceil(width / 8), data: bytes });
   }
@@ -109,5 +109,5 @@ export async function readPnm(source: ByteSource, start: number, options: ReadOp
   checkSize(header.width, header.height, options);
   const [bytes] = await readRanges(source, [header]);
   const raster = decode(header, header.kind === 4 ? new Uint8Array(bytes) : bytes);
-  return { raster: raster.kind === "samples" && raster.components % 2 === 0 ? flatten(raster) : raster };
+  return { raster: raster.kind === "samples" && raster.components % 2 === 0 ? compositeOnWhite(raster) : raster };
 }

@@ -6,11 +6,17 @@ export const NO_RESOLUTION = `no believable resolution is stated, so ${ASSUMED_D
 /** Programs write 72 or 96 when they know nothing, so up to here a value is believed only for a page of desk size. */
 const SCREEN_DPI = 96;
 const DESK_INCHES = 20;
-const LONGEST_INCHES = 200;
+const MAX_INCHES = 200;
+/** No scanner works outside this range of resolutions, or with pixels more oblong than this. */
+const MIN_DPI = 30;
+const MAX_DPI = 20_000;
+const MAX_ASPECT_RATIO = 8;
+/** A resolution within this many dpi of a whole number is taken to be that number. */
+const ROUNDING_DPI = 0.03;
 
 /** Formats that count pixels per metre or centimetre cannot hold 300 dpi exactly. */
 function tidy(dpi: number): number {
-  return Math.abs(dpi - Math.round(dpi)) < 0.03 ? Math.round(dpi) : dpi;
+  return Math.abs(dpi - Math.round(dpi)) < ROUNDING_DPI ? Math.round(dpi) : dpi;
 }
 
 export function fromPixelsPerMetre(x: number, y: number): Dpi {
@@ -18,7 +24,7 @@ export function fromPixelsPerMetre(x: number, y: number): Dpi {
 }
 
 function hasProportions({ x, y }: Dpi): boolean {
-  return x / y >= 1 / 8 && x / y <= 8;
+  return x / y >= 1 / MAX_ASPECT_RATIO && x / y <= MAX_ASPECT_RATIO;
 }
 
 function isBelievable(dpi: Dpi, width: number, height: number): boolean {
@@ -26,9 +32,9 @@ function isBelievable(dpi: Dpi, width: number, height: number): boolean {
   const inches = Math.max(width / dpi.x, height / dpi.y);
   return (
     hasProportions(dpi) &&
-    finer >= 30 &&
-    finer <= 20_000 &&
-    inches <= (finer > SCREEN_DPI ? LONGEST_INCHES : DESK_INCHES)
+    finer >= MIN_DPI &&
+    finer <= MAX_DPI &&
+    inches <= (finer > SCREEN_DPI ? MAX_INCHES : DESK_INCHES)
   );
 }
 

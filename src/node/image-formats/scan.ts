@@ -15,15 +15,15 @@ export interface ReadOptions {
 /** Decoded pixels: bilevel, grey or RGB, with no alpha. */
 export interface DecodedScan {
   raster: Raster;
-  /** Not yet applied. Without one the samples are sRGB. */
+  /** The ICC profile, which has not been applied. Without one the samples are sRGB. */
   profile?: Uint8Array;
 }
 
 /** What a file says of how to show its picture. */
 export interface Placement {
-  /** As EXIF and TIFF number them. Any value outside 1 to 8 means upright. */
+  /** The orientation, as EXIF and TIFF number it. Any value outside 1 to 8 means upright. */
   orientation?: number;
-  /** Along the stored rows and columns, as stated, however absurd. */
+  /** The resolution along the stored rows and columns, as stated, however absurd. */
   dpi?: Dpi;
 }
 
@@ -42,9 +42,9 @@ export function isMirrored({ orientation = 1 }: Placement): boolean {
   return [2, 4, 5, 7].includes(orientation);
 }
 
-/** The page rotation that stands for an orientation, if it is a plain turn. */
+/** The page rotation that stands for an orientation, if that has no mirroring. */
 export function rotationOf({ orientation }: Placement): Rotation | undefined {
-  return ([90, 180, 270] as const).find((turn) => ORIENTATION_OF_ROTATION[turn] === orientation);
+  return ([90, 180, 270] as const).find((rotation) => ORIENTATION_OF_ROTATION[rotation] === orientation);
 }
 
 export function sizeOf(scan: Scan): { width: number; height: number } {

@@ -4,7 +4,7 @@ import { JpmError } from "../../core/error.js";
 import type { Samples } from "../../raster/raster.js";
 import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "./profile.js";
 import { checkSize, type DecodedScan, type ReadOptions } from "./scan.js";
-import { cmykToRgb, flatten } from "./tones.js";
+import { cmykToRgb, compositeOnWhite } from "./tones.js";
 
 /** What libjpeg remarks on in files that have lost nothing. Any other warning is taken for damage. */
 const HARMLESS =
@@ -70,14 +70,14 @@ function colourCount({ space }: Metadata): number {
   return space === "cmyk" ? 4 : 3;
 }
 
-async function decodeInks(bytes: Uint8Array, metadata: Metadata, input: SharpOptions): Promise<Samples> {
+async function decodeCmyk(bytes: Uint8Array, metadata: Metadata, input: SharpOptions): Promise<Samples> {
   const depth = metadata.depth === "ushort" ? 16 : 8;
   return cmykToRgb(
     await decodeRaw(bytes, input, depth, (image) => image.pipelineColourspace("cmyk").toColourspace("cmyk")),
   );
 }
 
-function decodeLight(bytes: Uint8Array, metadata: Metadata, input: SharpOptions, depth: 8 | 16): Promise<Samples> {
+function decodeGreyOrRgb(bytes: Uint8Array, metadata: Metadata, input: SharpOptions, depth: 8 | 16): Promise<Samples> {
   const isGrey = colourCount(metadata) === 1;
   // Asked for grey, sharp drops the alpha; so that is flattened in colour, and found to be grey afterwards.
   const spaces = isGrey && !metadata.hasAlpha ? (["b-w", "grey16"] as const) : (["srgb", "rgb16"] as const);
@@ -107,7 +107,7 @@ export async function decodePicture(
   const isDeep = options.lossless && isPlain && metadata.depth === "ushort";
   const samples =
     colours === 4 && !converts
-      ? await decodeInks(bytes, metadata, settings)
-      : await decodeLight(bytes, metadata, settings, isDeep && !converts ? 16 : 8);
-  return { raster: samples.components === 4 ? flatten(samples) : samples, profile: kept };
+      ? await decodeCmyk(bytes, metadata, settings)
+      : await decodeGreyOrRgb(bytes, metadata, settings, isDeep && !converts ? 16 : 8);
+  return { raster: samples.components === 4 ? compositeOnWhite(samples) : samples, profile: kept };
 }

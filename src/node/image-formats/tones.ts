@@ -28,8 +28,8 @@ export function toEightBits(samples: Samples): Samples {
   return result;
 }
 
-/** Lays grey or RGB with straight alpha on white. */
-export function flatten({ width, height, components, depth, data }: Samples): Samples {
+/** Composites grey or RGB with straight alpha onto white. */
+export function compositeOnWhite({ width, height, components, depth, data }: Samples): Samples {
   const colours = components - 1;
   const result = createSamples(width, height, colours, depth);
   const [out, white] = [result.data, 2 ** depth - 1];
@@ -40,7 +40,7 @@ export function flatten({ width, height, components, depth, data }: Samples): Sa
   return result;
 }
 
-/** CMYK with no profile, read as libtiff and libjpeg's programs do: each ink simply takes its share of the light. */
+/** Converts CMYK that has no profile as libtiff and libjpeg's programs do: R = (1 − C)(1 − K), and so on. */
 export function cmykToRgb({ width, height, components, depth, data }: Samples): Samples {
   const result = createSamples(width, height, components - 1, depth);
   const [out, full] = [result.data, 2 ** depth - 1];

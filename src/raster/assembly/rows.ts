@@ -9,7 +9,7 @@ export function heapBase(): usize {
   return __heap_base;
 }
 
-/** One byte for each bit: `clear` for a 0, and its complement for a 1. */
+/** Writes one byte for each bit: `clear` for a 0, and its complement for a 1. */
 export function unpackBits(out: usize, bits: usize, byteCount: usize, clear: u8): void {
   const pair = i8x16(0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
   const places = i8x16(-128, 64, 32, 16, 8, 4, 2, 1, -128, 64, 32, 16, 8, 4, 2, 1);
@@ -33,7 +33,10 @@ export function addWeighted(sums: usize, row: usize, count: usize, weight: f32):
   }
 }
 
-/** Floats to a wide row. Each tap is the offsets of its first and last float, their weights, and that of those between. */
+/**
+ * Resamples floats to a wide row. Each tap holds the offsets of its first and last float, their weights, and the weight
+ * of each float between them.
+ */
 export function resampleGrey(out: usize, sums: usize, taps: usize, count: usize): void {
   for (const end = out + count * 2; out < end; out += 2, taps += TAP_BYTES) {
     const first = sums + load<u32>(taps);
@@ -47,7 +50,7 @@ export function resampleGrey(out: usize, sums: usize, taps: usize, count: usize)
 /** As `resampleGrey`, for pixels of three samples. */
 export function resampleRgb(out: usize, sums: usize, taps: usize, count: usize): void {
   const rounder = f32x4.splat(ROUNDER);
-  const most = f32x4.splat(32640);
+  const maxValue = f32x4.splat(32640);
   const lowHalves = i8x16(0, 1, 4, 5, 8, 9, 12, 13, 0, 1, 4, 5, 8, 9, 12, 13);
   for (const end = out + count * 6; out < end; out += 6, taps += TAP_BYTES) {
     const first = sums + load<u32>(taps);
@@ -59,7 +62,7 @@ export function resampleRgb(out: usize, sums: usize, taps: usize, count: usize):
     for (let at = first + 12; at < last; at += 12) {
       sum = f32x4.add(sum, f32x4.mul(v128.load(at), v128.load32_splat(taps, 16)));
     }
-    v128.store64_lane(out, i8x16.swizzle(f32x4.add(f32x4.pmin(sum, most), rounder), lowHalves), 0);
+    v128.store64_lane(out, i8x16.swizzle(f32x4.add(f32x4.pmin(sum, maxValue), rounder), lowHalves), 0);
   }
 }
 
@@ -68,7 +71,7 @@ function between(upper: v128, lower: v128, weight: v128): v128 {
   return i16x8.shr_u(i16x8.add(wide, i16x8.splat(64)), 7);
 }
 
-/** Bytes that lie `weight` / 32768 of the way from one wide row to another. */
+/** Writes the bytes that lie `weight` / 32768 of the way from one wide row to another. */
 export function interpolate(out: usize, upper: usize, lower: usize, count: usize, weight: i16): void {
   const share = i16x8.splat(weight);
   for (const end = out + count; out < end; out += 16, upper += 32, lower += 32) {
@@ -126,7 +129,7 @@ export function trailingZeros(row: usize, count: usize): usize {
   return count - i;
 }
 
-/** Grey to RGB, or either of them to opaque RGBA. */
+/** Converts grey to RGB, or either of them to opaque RGBA. */
 export function spread(out: usize, row: usize, count: usize, from: usize, to: usize): void {
   let order = i8x16(0, 1, 2, -1, 3, 4, 5, -1, 6, 7, 8, -1, 9, 10, 11, -1);
   if (from === 1) order = i8x16(0, 0, 0, -1, 1, 1, 1, -1, 2, 2, 2, -1, 3, 3, 3, -1);

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { Reader } from "../../../src/codecs/jbig2/bit-reader.js";
 import { decodeJbig2 } from "../../../src/codecs/jbig2/decode.js";
 import { toEmbedded } from "../../../src/codecs/jbig2/embedded.js";
-import { standardTable } from "../../../src/codecs/jbig2/huffman.js";
-import { Reader } from "../../../src/codecs/jbig2/reader.js";
+import { standardTable } from "../../../src/codecs/jbig2/huffman-tables.js";
 import { readSegments, writeSegments } from "../../../src/codecs/jbig2/segments.js";
 import { inspectStream } from "../../../src/codecs/registry.js";
 import { corpus, hasCorpus, hasPrograms, runProgram } from "../../support/environment.js";

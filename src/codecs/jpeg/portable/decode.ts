@@ -1,14 +1,15 @@
-// A decoder for the kinds of JPEG that the platforms refuse, or do not agree on. It is several times slower than theirs.
+// A decoder for the kinds of JPEG that the platforms refuse, or do not agree on. It is several times slower than
+// theirs.
 import { JpmError } from "../../../core/error.js";
 import type { Samples } from "../../../raster/raster.js";
 import type { JpegInfo } from "../markers.js";
-import { damagedJpeg, MARKER, restartIntervals, type Segment, uintOf } from "../segments.js";
-import { ArithmeticScanDecoder } from "./arithmetic.js";
-import { HuffmanDecoder, type HuffmanTable, readHuffmanTables } from "./huffman.js";
+import { damagedJpeg, MARKER, type MarkerSegment, restartIntervals, uintOf } from "../segments.js";
+import { ArithmeticScanDecoder } from "./arithmetic-scan.js";
+import { HuffmanDecoder, type HuffmanTable, readHuffmanTables } from "./huffman-scan.js";
 import { reconstruct } from "./reconstruct.js";
-import type { EntropyDecoder, Plane, Scan, ScanComponent } from "./scan.js";
+import type { CodedComponent, EntropyDecoder, ScanComponent, ScanHeader } from "./scan-header.js";
 
-/** Table H.1, from the samples to the left, above, and above to the left. */
+/** The lossless predictors (table H.1), from the samples to the left, above, and above to the left. */
 const PREDICTORS: ((a: number, b: number, c: number) => number)[] = [
   () => 0,
   (a) => a,
@@ -20,7 +21,7 @@ const PREDICTORS: ((a: number, b: number, c: number) => number)[] = [
   (a, b) => (a + b) >> 1,
 ];
 
-function decodeBlock(decoder: EntropyDecoder, scan: Scan, component: ScanComponent, at: number): void {
+function decodeBlock(decoder: EntropyDecoder, scan: ScanHeader, component: ScanComponent, at: number): void {
   const { values } = component.plane;
   if (scan.first === 0 && scan.isRefinement) values[at] |= decoder.dcBit() << scan.shift;
   else if (scan.first === 0) {
@@ -33,7 +34,7 @@ function decodeBlock(decoder: EntropyDecoder, scan: Scan, component: ScanCompone
 }
 
 class FrameDecoder {
-  readonly planes: Plane[];
+  readonly planes: CodedComponent[];
   private readonly isLossless: boolean;
   /** The side of a data unit, in samples. */
   private readonly unit: number;
@@ -64,7 +65,7 @@ class FrameDecoder {
     }));
   }
 
-  readSegment({ marker, body, data }: Segment): void {
+  readSegment({ marker, body, data }: MarkerSegment): void {
     if (marker === MARKER.dht) readHuffmanTables(body, this.huffmanTables);
     else if (marker === MARKER.dqt) this.readSteps(body);
     else if (marker === MARKER.dri) this.restartInterval = uintOf(body);
@@ -85,7 +86,7 @@ class FrameDecoder {
     }
   }
 
-  private readScanHeader(body: Uint8Array): Scan {
+  private readScanHeader(body: Uint8Array): ScanHeader {
     const count = body[0] ?? 0;
     if (count < 1 || count > 4 || body.length < 4 + 2 * count) throw damagedJpeg("has a damaged scan header");
     const unused = [...this.planes];
@@ -106,13 +107,13 @@ class FrameDecoder {
   }
 
   /** The prediction of a lossless sample, where `top` is the first row of the restart interval (H.1.2.1). */
-  private predict({ values, stride }: Plane, scan: Scan, x: number, y: number, top: number): number {
+  private predict({ values, stride }: CodedComponent, scan: ScanHeader, x: number, y: number, top: number): number {
     const sample = (back: number): number => values[y * stride + x - back] & 0xffff;
     if (y === top) return x === 0 ? 1 << (this.info.precision - scan.shift - 1) : sample(1);
     return x === 0 ? sample(stride) : PREDICTORS[scan.first](sample(1), sample(stride), sample(stride + 1));
   }
 
-  private decodeScan(scan: Scan, data: Uint8Array): void {
+  private decodeScan(scan: ScanHeader, data: Uint8Array): void {
     const { components } = scan;
     const isInterleaved = components.length > 1;
     const columns = isInterleaved ? this.mcuColumns : Math.ceil(components[0].plane.width / this.unit);
@@ -131,7 +132,7 @@ class FrameDecoder {
     for (const { plane } of components) plane.shift = scan.shift;
   }
 
-  private decodeMcu(decoder: EntropyDecoder, scan: Scan, column: number, row: number, firstRow: number): void {
+  private decodeMcu(decoder: EntropyDecoder, scan: ScanHeader, column: number, row: number, firstRow: number): void {
     for (const component of scan.components) {
       const { plane } = component;
       const across = scan.components.length > 1 ? plane.horizontal : 1;
@@ -147,7 +148,7 @@ class FrameDecoder {
   }
 }
 
-export function decodePortably(segments: Segment[], info: JpegInfo): Samples {
+export function decodePortably(segments: MarkerSegment[], info: JpegInfo): Samples {
   const { process, arithmetic, precision } = info;
   if (process === "hierarchical" || (process === "lossless" && arithmetic)) {
     throw new JpmError("unsupported", `${arithmetic ? "arithmetic " : ""}${process} JPEG is not supported`);
@@ -160,7 +161,7 @@ export function decodePortably(segments: Segment[], info: JpegInfo): Samples {
     throw damagedJpeg("is cut short");
   const frame = new FrameDecoder(info);
   for (const segment of segments) frame.readSegment(segment);
-  const planes = frame.planes.filter((plane): plane is Required<Plane> => plane.steps !== undefined);
+  const planes = frame.planes.filter((plane): plane is Required<CodedComponent> => plane.steps !== undefined);
   if (planes.length < frame.planes.length) throw damagedJpeg("is cut short: a component has no scan");
   return reconstruct(planes, info);
 }

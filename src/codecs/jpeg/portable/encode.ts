@@ -5,7 +5,7 @@ import { frameSegment } from "../frame.js";
 import { MARKER, markerOf, segmentOf } from "../segments.js";
 import { FORWARD_DCT, transformBlock, ZIGZAG } from "./dct.js";
 
-/** T.81 tables K.1 and K.2. Chroma steps that are left out are 99. */
+/** The example quantisation tables (T.81 K.1 and K.2). Chroma steps that are left out are 99. */
 const LUMA_STEPS = [
   16, 11, 10, 16, 24, 40, 51, 61, 12, 12, 14, 19, 26, 58, 60, 55, 14, 13, 16, 24, 40, 57, 69, 56, 14, 17, 22, 29, 51,
   87, 80, 62, 18, 22, 37, 56, 68, 109, 103, 77, 24, 35, 55, 64, 81, 104, 113, 92, 49, 64, 78, 87, 103, 121, 120, 101,
@@ -22,10 +22,12 @@ const MIXES = [
   [0.5, -0.418688, -0.081312, 0],
 ];
 
-/** The four Huffman tables as the stream names them. A token's symbol is 256 × its table's index here, plus its byte. */
+/**
+ * The four Huffman tables as the stream names them. A token's symbol is 256 × its table's index here, plus its byte.
+ */
 const TABLE_KEYS = [0x00, 0x10, 0x01, 0x11];
 
-/** In zigzag order, scaled as libjpeg does. */
+/** Returns the steps in zigzag order, scaled for the quality as libjpeg does. */
 function stepsFor(table: number[], quality: number): number[] {
   const percent = quality < 50 ? Math.floor(5000 / quality) : 200 - 2 * quality;
   return ZIGZAG.map((place) => Math.min(Math.max(Math.round(((table[place] ?? 99) * percent) / 100), 1), 255));
@@ -88,7 +90,9 @@ function tokenise(pixels: Pixels, steps: number[][], lumaSpan: number): number[]
   return tokens;
 }
 
-/** Huffman code lengths of at most 16 bits, by symbol. A spare symbol takes the code of all ones, which is forbidden. */
+/**
+ * Huffman code lengths of at most 16 bits, by symbol. A spare symbol takes the code of all ones, which is forbidden.
+ */
 function codeLengths(counts: number[]): number[] {
   for (let floor = 1; ; floor *= 2) {
     const lengths = counts.map(() => 0);

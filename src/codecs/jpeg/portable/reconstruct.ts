@@ -1,14 +1,17 @@
-// From decoded planes to grey or RGB samples.
+// Turns decoded planes into grey or RGB samples.
 import { createSamples, type Samples } from "../../../raster/raster.js";
 import type { JpegInfo } from "../markers.js";
 import { INVERSE_DCT, transformBlock, ZIGZAG } from "./dct.js";
-import type { Plane } from "./scan.js";
+import type { CodedComponent } from "./scan-header.js";
 
 function roundWithin(value: number, largest: number): number {
   return Math.min(Math.max(Math.floor(value + 0.5), 0), largest);
 }
 
-function samplesOfBlocks({ width, height, stride, values, steps }: Required<Plane>, precision: number): Uint16Array {
+function samplesOfBlocks(
+  { width, height, stride, values, steps }: Required<CodedComponent>,
+  precision: number,
+): Uint16Array {
   const samples = new Uint16Array(width * height);
   const block = new Float64Array(64);
   const middle = 1 << (precision - 1);
@@ -27,7 +30,7 @@ function samplesOfBlocks({ width, height, stride, values, steps }: Required<Plan
   return samples;
 }
 
-function losslessSamples({ width, height, stride, values, shift }: Plane, precision: number): Uint16Array {
+function losslessSamples({ width, height, stride, values, shift }: CodedComponent, precision: number): Uint16Array {
   const mask = 2 ** precision - 1;
   return new Uint16Array(width * height).map(
     (_, i) => (values[Math.floor(i / width) * stride + (i % width)] << shift) & mask,
@@ -41,8 +44,10 @@ function taps(count: number, ratio: number, samples: number, blends: boolean): [
   return [near, near.map((sample, place) => Math.min(Math.max(sample + 2 * (place & 1) - 1, 0), samples - 1))];
 }
 
-/** Returns a function that fills one full-size row. As in libjpeg, halved planes are interpolated and others repeated. */
-function rowReader(plane: Required<Plane>, info: JpegInfo): (y: number, row: Int32Array) => void {
+/**
+ * Returns a function that fills one full-size row. As in libjpeg, halved planes are interpolated and others repeated.
+ */
+function rowReader(plane: Required<CodedComponent>, info: JpegInfo): (y: number, row: Int32Array) => void {
   const isLossless = info.process === "lossless";
   const samples = (isLossless ? losslessSamples : samplesOfBlocks)(plane, info.precision);
   const across = Math.max(...info.components.map(({ horizontal }) => horizontal)) / plane.horizontal;
@@ -72,7 +77,7 @@ function undoYCbCr([first, second, third]: Int32Array[], largest: number): void 
 }
 
 /** Leaves in the first three rows the light that each ink and the black let through. */
-function undoInks(rows: Int32Array[], { colour, adobeTransform }: JpegInfo, largest: number): void {
+function cmykRowsToRgb(rows: Int32Array[], { colour, adobeTransform }: JpegInfo, largest: number): void {
   const isBlackComplemented = adobeTransform !== undefined;
   const isInkComplemented = isBlackComplemented && colour === "cmyk";
   const black = rows[3];
@@ -85,7 +90,7 @@ function undoInks(rows: Int32Array[], { colour, adobeTransform }: JpegInfo, larg
   }
 }
 
-export function reconstruct(planes: Required<Plane>[], info: JpegInfo): Samples {
+export function reconstruct(planes: Required<CodedComponent>[], info: JpegInfo): Samples {
   const { width, height, colour, precision } = info;
   const largest = 2 ** precision - 1;
   const samples = createSamples(width, height, planes.length === 4 ? 3 : planes.length, precision);
@@ -95,7 +100,7 @@ export function reconstruct(planes: Required<Plane>[], info: JpegInfo): Samples 
   for (let y = 0; y < height; y++) {
     for (const [index, read] of readers.entries()) read(y, rows[index]);
     if (colour === "ycbcr" || colour === "ycck") undoYCbCr(rows, largest);
-    if (planes.length === 4) undoInks(rows, info, largest);
+    if (planes.length === 4) cmykRowsToRgb(rows, info, largest);
     for (let index = 0; index < components; index++) {
       const row = rows[index];
       for (let x = 0; x < width; x++) data[(y * width + x) * components + index] = row[x];

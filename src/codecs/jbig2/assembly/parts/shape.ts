@@ -1,21 +1,21 @@
-import { lowBits, MARGIN, Plane, WINDOW, zeroed } from "./plane";
+import { lowBits, MARGIN, PaddedBitmap, WINDOW, zeroed } from "./padded-bitmap";
 
 /** The largest width and height of a glyph. */
-export const LARGEST: i32 = 400;
+export const MAX_GLYPH_SIDE: i32 = 400;
 
 /** How far a glyph may stick out of a prototype to be compared with it. */
 export const OVERHANG: i32 = 8;
-/** The margin of a prototype's plane: the overhang, and the reach of the refinement template beyond it. */
+/** The margin of a prototype's bitmap: the overhang, and the reach of the refinement template beyond it. */
 export const PROTOTYPE_MARGIN: i32 = OVERHANG + 3;
 /** The most pixels on a side of a prototype and its members, laid over one another. */
-export const FRAME: i32 = LARGEST + 2 * OVERHANG;
+export const FRAME: i32 = MAX_GLYPH_SIDE + 2 * OVERHANG;
 
-/** A distance greater than any. */
+/** This is greater than any real distance. */
 export const FAR: i32 = 1 << 20;
-export const SKETCH_BYTES: i32 = 32;
+export const SIGNATURE_BYTES: i32 = 32;
 
 /** Holds the one shape that is being coded, with white all round. */
-export const sheet = new Plane(FRAME, FRAME, MARGIN);
+export const scratch = new PaddedBitmap(FRAME, FRAME, MARGIN);
 
 const columns = new StaticArray<i32>(16);
 
@@ -30,50 +30,50 @@ export class Shape {
   corners: i32 = 0;
   centreX: f32 = 0;
   centreY: f32 = 0;
-  /** 16 × 16 of its pixels, spread round the centre. */
-  sketch: usize = 0;
+  /** The address of a 16 × 16 sample of its pixels, spread round the centre. */
+  signature: usize = 0;
 
-  constructor(readonly plane: Plane) {
-    this.width = plane.width;
-    this.height = plane.height;
+  constructor(readonly bitmap: PaddedBitmap) {
+    this.width = bitmap.width;
+    this.height = bitmap.height;
     this.measure();
-    this.sketch = this.drawSketch();
+    this.signature = this.sampleSignature();
   }
 
-  private drawSketch(): usize {
-    const plane = this.plane;
-    const sketch = zeroed(SKETCH_BYTES);
-    const stepX = <f32>plane.width / 16;
-    const stepY = <f32>plane.height / 16;
+  private sampleSignature(): usize {
+    const bitmap = this.bitmap;
+    const signature = zeroed(SIGNATURE_BYTES);
+    const stepX = <f32>bitmap.width / 16;
+    const stepY = <f32>bitmap.height / 16;
     for (let i = 0; i < 16; i++) columns[i] = <i32>nearest(this.centreX + (<f32>i - 7.5) * stepX);
     for (let j = 0; j < 16; j++) {
       const y = <i32>nearest(this.centreY + (<f32>j - 7.5) * stepY);
-      if (y < 0 || y >= plane.height) continue;
+      if (y < 0 || y >= bitmap.height) continue;
       let row: u64 = 0;
       for (let i = 0; i < 16; i++) {
         const x = unchecked(columns[i]);
-        if (<u32>x < <u32>plane.width) row |= (plane.window(x, y) & 1) << i;
+        if (<u32>x < <u32>bitmap.width) row |= (bitmap.window(x, y) & 1) << i;
       }
-      store<u16>(sketch + 2 * j, row);
+      store<u16>(signature + 2 * j, row);
     }
-    return sketch;
+    return signature;
   }
 
   private measure(): void {
-    const plane = this.plane;
+    const bitmap = this.bitmap;
     let area = 0;
     let outline = 0;
     let corners = 0;
     let sumX = 0;
     let sumY = 0;
-    for (let x = 0; x <= plane.width; x += WINDOW - 1) {
+    for (let x = 0; x <= bitmap.width; x += WINDOW - 1) {
       // Each window starts a pixel early, to see the edge on its left.
       const from = max(x - 1, 0);
-      const mask = lowBits(min(WINDOW, plane.width - from));
+      const mask = lowBits(min(WINDOW, bitmap.width - from));
       const counted = lowBits(WINDOW - 1);
       let above: u64 = 0;
-      for (let y = 0; y <= plane.height; y++) {
-        const wide = y < plane.height ? (plane.window(from, y) & mask) << (from - x + 1) : 0;
+      for (let y = 0; y <= bitmap.height; y++) {
+        const wide = y < bitmap.height ? (bitmap.window(from, y) & mask) << (from - x + 1) : 0;
         const row = (wide >> 1) & counted;
         const change = wide ^ above;
         const count = <i32>popcnt(row);
@@ -93,8 +93,8 @@ export class Shape {
   }
 }
 
-/** A quick, rough measure of how unlike two sketches are, from 0 to 256. */
-export function unlikeness(a: usize, b: usize): i32 {
+/** A quick, rough measure of how unlike two signatures are, from 0 to 256. */
+export function signatureDistance(a: usize, b: usize): i32 {
   const first = popcnt(load<u64>(a) ^ load<u64>(b)) + popcnt(load<u64>(a, 8) ^ load<u64>(b, 8));
   return <i32>(first + popcnt(load<u64>(a, 16) ^ load<u64>(b, 16)) + popcnt(load<u64>(a, 24) ^ load<u64>(b, 24)));
 }
@@ -115,21 +115,21 @@ function twice(half: u64): u64 {
 
 /**
  * How many pixels differ when the glyph's corner lies at `left`, `top` of the prototype.
- * Once that is known to reach `limit`, any number from `limit` up.
+ * Once that is known to reach `limit`, it may return any number from `limit` up.
  */
 export function distance(glyph: Shape, prototype: Shape, left: i32, top: i32, limit: i32): i32 {
   const right = left + glyph.width - prototype.width;
   const bottom = top + glyph.height - prototype.height;
   if (max(max(-left, -top), max(right, bottom)) > OVERHANG) return limit;
-  const ownStride = glyph.plane.stride;
-  const otherStride = prototype.plane.stride;
+  const ownStride = glyph.bitmap.stride;
+  const otherStride = prototype.bitmap.stride;
   const shift = <u64>(left & 7);
   // A pixel that only the glyph has implies one that only the prototype has, beyond the difference in area.
   let differing = prototype.area - glyph.area;
   for (let x = 0; x < glyph.width; x += WINDOW) {
     const mask = lowBits(min(WINDOW, glyph.width - x));
-    let own = glyph.plane.at(x, 0);
-    let other = prototype.plane.at(left + x, top);
+    let own = glyph.bitmap.at(x, 0);
+    let other = prototype.bitmap.at(left + x, top);
     for (let rows = glyph.height; rows > 0 && differing < limit; rows--) {
       differing += 2 * <i32>popcnt(load<u64>(own) & mask & ~(load<u64>(other) >> shift));
       own += ownStride;

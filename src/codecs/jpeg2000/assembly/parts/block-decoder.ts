@@ -13,12 +13,12 @@ import {
   width,
 } from "./passes";
 
-// Table A.19.
+// These are flags of the code-block style (table A.19).
 const RESETS_CONTEXTS = 2;
 const VERTICALLY_CAUSAL = 8;
 const SEGMENTATION_SYMBOLS = 32;
 
-/** Signed, in halves of the lowest bit, each in the middle of what is known of it. */
+/** The signed coefficients, in halves of the lowest bit. Each lies in the middle of the range that is left for it. */
 const VALUES = memory.data(4 * BLOCK_CAPACITY, 16);
 
 let style = 0;
@@ -37,7 +37,7 @@ function addBit(at: i32, bit: i32): void {
 }
 
 @unmanaged
-class ArithmeticDecoder {
+class MqDecoder {
   next: usize;
   interval: u32;
   /** The top 16 bits line up with `interval`; `spare` more follow them. */
@@ -52,7 +52,7 @@ class ArithmeticDecoder {
     this.interval = 0x8000;
   }
 
-  /** Figure C.19, several bytes at a time. */
+  /** Refills the code register, several bytes at a time (BYTEIN, figure C.19). */
   fill(): void {
     while (this.spare <= 32) {
       const byte = u64(load<u8>(this.next + 1));
@@ -66,21 +66,21 @@ class ArithmeticDecoder {
 
   @inline decode(context: i32): i32 {
     const state = stateOf(context);
-    const probability = state >> 16;
-    const rest = this.interval - probability;
+    const qe = state >> 16;
+    const rest = this.interval - qe;
     const code = this.code;
-    const isUpper = u32(code >> 48) >= probability;
-    const above = code - (u64(probability) << 48);
+    const isUpper = u32(code >> 48) >= qe;
+    const above = code - (u64(qe) << 48);
     let bit = i32(state & 1);
     if (u32(isUpper) & (rest >> 15)) {
       this.interval = rest;
       this.code = above;
     } else {
-      const isUnlikely = i32(isUpper) ^ i32(rest >= probability);
-      const interval = select(rest, probability, isUpper);
+      const isLps = i32(isUpper) ^ i32(rest >= qe);
+      const interval = select(rest, qe, isUpper);
       const shift = clz(interval) - 16;
-      adapt(context, state, 1 + 7 * isUnlikely);
-      bit ^= isUnlikely;
+      adapt(context, state, 1 + 7 * isLps);
+      bit ^= isLps;
       this.interval = interval << shift;
       this.code = select(above, code, isUpper) << u64(shift);
       this.spare -= shift;
@@ -113,7 +113,7 @@ class ArithmeticDecoder {
   }
 }
 
-/** For the passes that bypass the arithmetic coder (D.6). */
+/** Decodes the passes that bypass the arithmetic coder (D.6). */
 @unmanaged
 class RawDecoder {
   next: usize;
@@ -148,7 +148,7 @@ class RawDecoder {
   }
 }
 
-const ARITHMETIC = memory.data(offsetof<ArithmeticDecoder>(), 8);
+const ARITHMETIC = memory.data(offsetof<MqDecoder>(), 8);
 const RAW = memory.data(offsetof<RawDecoder>(), 8);
 
 export function startBlock(blockWidth: i32, blockHeight: i32, orientation: i32, blockStyle: i32, planes: i32): void {
@@ -163,7 +163,7 @@ export function startBlock(blockWidth: i32, blockHeight: i32, orientation: i32, 
 
 /** Decodes the next codeword segment, which must have two bytes of room after it. */
 export function decodeSegment(data: usize, length: i32, passes: i32, isRaw: bool): void {
-  const arithmetic = changetype<ArithmeticDecoder>(ARITHMETIC);
+  const arithmetic = changetype<MqDecoder>(ARITHMETIC);
   const raw = changetype<RawDecoder>(RAW);
   store<u16>(data + length, 0xffff);
   if (isRaw) raw.start(data);

@@ -1,11 +1,11 @@
 // Codes one code-block at a time as a single codeword segment (T.800 annex D), noting what each pass costs and gains.
-import { ArithmeticEncoder } from "./arithmetic-encoder";
+import { MqEncoder } from "./block-mq-encoder";
 import { LATER_REFINEMENT_CONTEXT, RUN_CONTEXT, resetContexts, UNIFORM_CONTEXT } from "./contexts";
 import { cleanupPass, refinementPass, shapeBlock, significancePass, startPasses, stride } from "./passes";
 import { EXACT, MAGNITUDES, quantise } from "./quantiser";
 
 const MAX_PASSES = 3 * 31;
-const CODER_BYTES = i32(offsetof<ArithmeticEncoder>());
+const CODER_BYTES = i32(offsetof<MqEncoder>());
 const CODER = memory.data(CODER_BYTES, 8);
 const SAVED_CODERS = memory.data(CODER_BYTES * MAX_PASSES, 8);
 const OUTPUT = memory.data(1 << 16);
@@ -24,7 +24,7 @@ function magnitudeAt(at: i32): i32 {
 @unmanaged
 class Decisions {
   @inline encode(context: i32, bit: i32): i32 {
-    changetype<ArithmeticEncoder>(CODER).encode(context, bit);
+    changetype<MqEncoder>(CODER).encode(context, bit);
     return bit;
   }
 
@@ -63,8 +63,8 @@ class Decisions {
   }
 }
 
-function savedCoder(pass: i32): ArithmeticEncoder {
-  return changetype<ArithmeticEncoder>(SAVED_CODERS + pass * CODER_BYTES);
+function savedCoder(pass: i32): MqEncoder {
+  return changetype<MqEncoder>(SAVED_CODERS + pass * CODER_BYTES);
 }
 
 export function blockData(): usize {
@@ -80,7 +80,7 @@ export function encodeBlock(source: usize, rowBytes: usize, width: i32, height: 
   shapeBlock(width, height);
   const planes = quantise(source, rowBytes, orientation, step);
   if (planes === 0) return 0;
-  const coder = changetype<ArithmeticEncoder>(CODER);
+  const coder = changetype<MqEncoder>(CODER);
   const decisions = changetype<Decisions>(CODER);
   const passes = 3 * planes - 2;
   startPasses(orientation, false);

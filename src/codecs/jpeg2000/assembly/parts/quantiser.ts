@@ -1,11 +1,11 @@
 // Loads a code-block and decides its quantised values.
 import { BLOCK_CAPACITY, height, paddedSize, stride, width } from "./passes";
 
-/** f32, signed, in quantiser steps. */
+/** The unrounded coefficients, as signed f32 in quantiser steps. */
 export const EXACT = memory.data(4 * BLOCK_CAPACITY, 16);
-/** u32: the magnitudes to code. */
+/** The magnitudes to code, as u32. */
 export const MAGNITUDES = memory.data(4 * BLOCK_CAPACITY, 16);
-/** f32 from 0 to 1: how likely each coefficient is to be significant. */
+/** How likely each coefficient is to be significant, as f32 from 0 to 1. */
 const PRESENCE = memory.data(4 * BLOCK_CAPACITY, 16);
 
 // Sizes are in quantiser steps. The figures were fitted for the fewest bytes at equal squared error on scanned pages.
@@ -14,9 +14,9 @@ const PRESENT_FROM: f32 = 0.79;
 const PRESENCE_RISE: f32 = 2.2;
 /** The size that is worth coding in a crowd, and how much more a coefficient on its own needs. */
 const CROWDED_THRESHOLD: f32 = 0.72;
-const LONELY_EXTRA: f32 = 0.55;
+const ISOLATED_EXTRA: f32 = 0.55;
 /** Larger magnitudes cost more bits, so sizes are rounded down from a little past each step. */
-const LEAN: f32 = 0.18;
+const ROUNDING_BIAS: f32 = 0.18;
 /** For HL, LH and HH: what horizontal, vertical and diagonal neighbours count for. Most lie along an edge. */
 const NEIGHBOUR_WEIGHTS = memory.data<f32>([0.6, 2.2, 0.2, 2.2, 0.6, 0.2, 0.7, 0.7, 0.6]);
 
@@ -83,9 +83,9 @@ function roundByCost(orientation: i32): i32 {
     const sides = f32x4.add(f32x4.mul(pairSum(at, 4), horizontal), f32x4.mul(pairSum(at, row), vertical));
     const corners = f32x4.mul(f32x4.add(pairSum(at, row - 4), pairSum(at, row + 4)), diagonal);
     const crowd = f32x4.add(one, f32x4.add(sides, corners));
-    const threshold = f32x4.add(f32x4.splat(CROWDED_THRESHOLD), f32x4.div(f32x4.splat(LONELY_EXTRA), crowd));
+    const threshold = f32x4.add(f32x4.splat(CROWDED_THRESHOLD), f32x4.div(f32x4.splat(ISOLATED_EXTRA), crowd));
     const size = f32x4.abs(v128.load(EXACT + i));
-    const rounded = i32x4.trunc_sat_f32x4_s(f32x4.pmax(f32x4.sub(size, f32x4.splat(LEAN)), one));
+    const rounded = i32x4.trunc_sat_f32x4_s(f32x4.pmax(f32x4.sub(size, f32x4.splat(ROUNDING_BIAS)), one));
     const magnitude = v128.and(rounded, f32x4.gt(size, threshold));
     v128.store(MAGNITUDES + i, magnitude);
     largest = i32x4.max_s(largest, magnitude);
