@@ -35,6 +35,6 @@ export { type PdfDocument, type ReadPdfOptions, readPdf } from "./pdf/reader.js"
 export type { WritePdfOptions } from "./pdf/writer.js";
 export type { BaseColour, ColourSpace } from "./raster/colour-space.js";
 export type { Bitmap, Pixels, Raster, Rectangle, Samples } from "./raster/raster.js";
-export type { LayerName, RenderOptions } from "./render/options.js";
+export type { LayerName, RenderOptions } from "./render/render-options.js";
 export { type ByteSink, writeToBytes } from "./source/sink.js";
 export type { ByteSource } from "./source/source.js";

@@ -3,7 +3,7 @@ import type { Limits } from "../core/limits.js";
 import type { CodedDocument, CodedPage, Collection, Dpi, KeptBox, Rotation } from "../document/model/coded-page.js";
 import type { OutlineItem } from "../document/model/outline.js";
 import type { Pixels } from "../raster/raster.js";
-import type { RenderOptions } from "../render/options.js";
+import type { RenderOptions } from "../render/render-options.js";
 
 /** The options of a call that can be cancelled. */
 export interface Cancellable {

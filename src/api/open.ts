@@ -7,8 +7,8 @@ import { DocumentReader, type PageRecord } from "../document/read/reader.js";
 import { type DocumentInput, type OpenOptions, openSource } from "../document/read/references.js";
 import { selectDocument } from "../document/transform/select.js";
 import type { Pixels } from "../raster/raster.js";
-import type { RenderOptions } from "../render/options.js";
-import { selectLayers } from "../render/select.js";
+import type { RenderOptions } from "../render/render-options.js";
+import { selectLayers } from "../render/select-layers.js";
 import { thumbnailOptions } from "../render/thumbnail.js";
 import type { Cancellable, JpmDocument, JpmPage } from "./document.js";
 

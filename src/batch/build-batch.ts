@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { checkAborted, JpmError, type Warn } from "../core/error.js";
 import { checkOcr } from "../node/ingest/ocr.js";
 import { type ScanSettings, settingsOf, statedDpi } from "../node/ingest/scan-options.js";
-import { checkCount, runOperation } from "../node/operations/arguments.js";
+import { checkCount, runOperation } from "../node/operations/check-arguments.js";
 import { checkPath } from "../node/system/file-error.js";
 import { type BatchSpec, findJobs } from "./find-documents.js";
 import { type BatchJob, type DocumentReport, findFinished, type Outcome, type Runner } from "./job.js";

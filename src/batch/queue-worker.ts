@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import type { Job } from "bullmq";
 import { JpmError, type Warn } from "../core/error.js";
-import { checkCount, runOperation } from "../node/operations/arguments.js";
+import { checkCount, runOperation } from "../node/operations/check-arguments.js";
 import { Builders, builderCommand } from "./builders.js";
 import { type BatchJob, type DocumentPaths, type DocumentReport, MAX_ATTEMPTS, type Outcome } from "./job.js";
 import { connect, QUEUE_NAME, queueError } from "./redis.js";

@@ -4,9 +4,9 @@ import { checkLimit } from "../core/limits.js";
 import { type CodedPage, type LayoutObject, objectsOf, type PageObject } from "../document/model/coded-page.js";
 import { baseColourToRgb } from "../raster/colour.js";
 import type { Rgb } from "../raster/raster.js";
-import type { RenderOptions } from "./options.js";
 import { windowPixels } from "./patches.js";
-import { drawnObjects, shownLayers } from "./select.js";
+import type { RenderOptions } from "./render-options.js";
+import { drawnObjects, shownLayers } from "./select-layers.js";
 import { type Viewport, viewportOf } from "./viewport.js";
 
 /** What a rendering will draw, known to be within the limits. Nothing has been decoded. */

@@ -4,10 +4,10 @@ import { type Canvas, type Patch, paint } from "../raster/composite.js";
 import { ORIENTATION_OF_ROTATION, orientInto } from "../raster/orient.js";
 import type { Pixels } from "../raster/raster.js";
 import { withRowArena } from "../raster/row-arena.js";
-import type { RenderOptions } from "./options.js";
 import { patchesOf } from "./patches.js";
+import type { RenderOptions } from "./render-options.js";
 import { planPage, type RenderPlan, WHITE } from "./render-plan.js";
-import { shownLayers } from "./select.js";
+import { shownLayers } from "./select-layers.js";
 
 /** Drawing yields to the event loop this often, so that its abort signal can fire. */
 const SLICE_MILLISECONDS = 30;

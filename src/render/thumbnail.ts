@@ -1,5 +1,5 @@
 import { type CodedPage, isSideways, objectsOf } from "../document/model/coded-page.js";
-import type { RenderOptions } from "./options.js";
+import type { RenderOptions } from "./render-options.js";
 
 /** A thumbnail fits in a square of this many pixels. */
 const THUMBNAIL_SIDE = 160;

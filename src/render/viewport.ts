@@ -2,7 +2,7 @@ import type { Size } from "../../htx/geometry.js";
 import { JpmError } from "../core/error.js";
 import { type CodedPage, type Dpi, isSideways, uprightDpi, uprightSize } from "../document/model/coded-page.js";
 import { ASSUMED_DPI, intersect, type Rectangle } from "../raster/raster.js";
-import type { RenderOptions } from "./options.js";
+import type { RenderOptions } from "./render-options.js";
 
 /** A part of the page and the canvas that it fills, both before the page is rotated upright. */
 export interface Viewport extends Size {

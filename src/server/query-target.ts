@@ -4,7 +4,7 @@ import { safeLabel } from "../document/format/label-boxes.js";
 import { allLayoutObjects, type Collection, type LabelAndMetadata } from "../document/model/coded-page.js";
 import { findLabel } from "../document/read/find-label.js";
 import type { DocumentReader, PageRecord } from "../document/read/reader.js";
-import type { Query } from "./query.js";
+import type { Query } from "./query-parameters.js";
 import { HttpError } from "./reply.js";
 
 export type StoredObject = PageRecord["layout"]["layoutObjects"][number];

@@ -8,7 +8,7 @@ import type { DocumentReader } from "../document/read/reader.js";
 import { hiddenTextOf, uprightTextOf } from "../document/text/page-text.js";
 import { type SearchHit, searchDocument } from "../document/text/search.js";
 import { mapTextPages } from "../document/text/text-pages.js";
-import type { SearchQuery } from "./query.js";
+import type { SearchQuery } from "./query-parameters.js";
 
 /** One page's text, with the boxes of its lines and words on the upright page. */
 export async function pageText(reader: DocumentReader, number: number, signal: AbortSignal): Promise<object> {

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { packBitmap } from "../../src/raster/raster.js";
 import { renderPage } from "../../src/render/render.js";
-import { selectLayers } from "../../src/render/select.js";
+import { selectLayers } from "../../src/render/select-layers.js";
 import { flat, largestDifference, layerOf, noise, pixelAt, samplesFrom } from "./pages.js";
 
 const upTo = (max, min = 0) => fc.integer({ min, max });

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { layersOf } from "../../src/document/model/coded-page.js";
 import { unpackBitmap } from "../../src/raster/raster.js";
 import { renderPage } from "../../src/render/render.js";
-import { selectLayers } from "../../src/render/select.js";
+import { selectLayers } from "../../src/render/select-layers.js";
 import {
   bitmapFrom,
   flat,

@@ -3,8 +3,8 @@ import type { JpmError } from "../../core/error.js";
 import { plural } from "../../core/plural.js";
 import { openJpmFile } from "../../node/operations/open.js";
 import { type RenderFilesOptions, renderToFiles } from "../../node/operations/render.js";
-import type { LayerName } from "../../render/options.js";
-import { LAYER_NAMES } from "../../render/select.js";
+import type { LayerName } from "../../render/render-options.js";
+import { LAYER_NAMES } from "../../render/select-layers.js";
 import {
   JOBS_OPTION,
   PAGES_OPTION,

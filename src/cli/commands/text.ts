@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { TEXT_FORMATS, type TextFormat } from "../../../htx/export/formats.js";
 import { selectPages } from "../../document/model/page-range.js";
 import { extractText } from "../../document/text/export.js";
-import { checkOutputName } from "../../node/operations/arguments.js";
+import { checkOutputName } from "../../node/operations/check-arguments.js";
 import { openJpmFile } from "../../node/operations/open.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, rectangle, withReadOptions } from "../common-options.js";

@@ -14,7 +14,7 @@ import { checkPath } from "../system/file-error.js";
 import { reopeningSource } from "../system/file-source.js";
 import { withLock } from "../system/lock.js";
 import { withReaders } from "../system/open-document.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 import { guardDocument } from "./save.js";
 
 /** Options of `appendJpm`: those for making pages from scans, and those for opening documents. */

@@ -5,7 +5,7 @@ import { type Written, writeJpm } from "../../document/write/writer.js";
 import type { ByteSink } from "../../source/sink.js";
 import type { ScanInput, ScanOptions } from "../ingest/scan-options.js";
 import { writeAtomically } from "../system/atomic-write.js";
-import { checkOutputName, runOperation } from "./arguments.js";
+import { checkOutputName, runOperation } from "./check-arguments.js";
 import { scanDocument } from "./scan-document.js";
 
 /** What `buildJpm` wrote. */

@@ -8,7 +8,7 @@ import { type DocumentEdit, editDocument } from "../../document/transform/edit.j
 import type { Written } from "../../document/write/writer.js";
 import { withReader } from "../system/open-document.js";
 import { openPool } from "../workers/pool.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 
 /** Options of `editJpm`. */

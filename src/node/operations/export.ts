@@ -4,7 +4,7 @@ import { selectDocument } from "../../document/transform/select.js";
 import type { Written } from "../../document/write/writer.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { withReader } from "../system/open-document.js";
-import { checkOutputName, runOperation } from "./arguments.js";
+import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** Options of `exportPdf`. */
 export interface ExportPdfOptions extends OpenOptions {

@@ -17,7 +17,7 @@ import type { DocumentInput, OpenOptions } from "../../document/read/references.
 import { writeWholeFile } from "../system/atomic-write.js";
 import { checkPath } from "../system/file-error.js";
 import { withReader } from "../system/open-document.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 
 /** Options of `extractJpm`. */
 export interface ExtractOptions extends OpenOptions {

@@ -10,7 +10,7 @@ import { withEditableFile } from "../system/editable-file.js";
 import { onFile } from "../system/file-error.js";
 import { withLock } from "../system/lock.js";
 import { withReader } from "../system/open-document.js";
-import { checkOutputName, runOperation } from "./arguments.js";
+import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** Options of `fetchJpm`. */
 export interface FetchOptions extends OpenOptions, CopyOptions {

@@ -2,7 +2,7 @@ import { selectPages } from "../../document/model/page-range.js";
 import { type DocumentInfo, describeDocument } from "../../document/read/describe.js";
 import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
 import { withReader } from "../system/open-document.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 
 /** Describes a document and its pages, as `jpmkit info --json` does. It reads no picture. */
 export function describeJpm(

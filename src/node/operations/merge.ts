@@ -6,7 +6,7 @@ import { mergeDocuments } from "../../document/transform/merge.js";
 import { selectDocument } from "../../document/transform/select.js";
 import type { Written } from "../../document/write/writer.js";
 import { withReaders } from "../system/open-document.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 
 /** Makes one file of several documents, with their labels, outlines, text and metadata. No pixel is coded again. */

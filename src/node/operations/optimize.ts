@@ -16,7 +16,7 @@ import { writeToBytes } from "../../source/sink.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { onFile } from "../system/file-error.js";
 import { withFile } from "../system/open-document.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 import { referenceTo } from "./pointers.js";
 import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 

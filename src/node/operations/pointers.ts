@@ -6,7 +6,7 @@ import { writePointerDocument } from "../../document/transform/pointer-document.
 import type { Written } from "../../document/write/writer.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { withReader } from "../system/open-document.js";
-import { checkOutputName, runOperation } from "./arguments.js";
+import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** Returns the reference from the file `from` to `url`. It is relative if both are files, so they can move together. */
 export function referenceTo(url: string, from: string): string {

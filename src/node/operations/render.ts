@@ -2,13 +2,13 @@ import type { JpmDocument } from "../../api/document.js";
 import { at, checkAborted, hasCode, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { selectPages } from "../../document/model/page-range.js";
-import type { RenderOptions } from "../../render/options.js";
+import type { RenderOptions } from "../../render/render-options.js";
 import { thumbnailOptions } from "../../render/thumbnail.js";
 import { pictureFormatOf } from "../image-formats/write-picture.js";
 import { writeWholeFile } from "../system/atomic-write.js";
 import { checkPath } from "../system/file-error.js";
 import { openPool, type Pool } from "../workers/pool.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 
 /** Options of `renderToFiles`. */
 export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
@@ -46,15 +46,15 @@ function pathOf(pattern: string, page: number): string {
  * `%d` or `%03d` in the pattern stands for the page number; a single page needs none.
  * It keeps to the limits that the document was opened with; `limits` given here overrule them for drawing.
  */
-export function renderToFiles(
+export async function renderToFiles(
   document: JpmDocument,
   pattern: string,
-  options: RenderFilesOptions = {},
+  { onError, onProgress, ...others }: RenderFilesOptions = {},
 ): Promise<string[]> {
-  return runOperation(options, (options) => {
+  return runOperation({ onError, onProgress }, (listeners) => {
     if (typeof document?.page !== "function") throw new JpmError("usage", "the document must be one that openJpm gave");
     checkPath(pattern, "the pattern");
-    return renderPages(document, pattern, options);
+    return renderPages(document, pattern, { ...others, ...listeners });
   });
 }
 

@@ -6,7 +6,7 @@ import type { OpenOptions } from "../../document/read/references.js";
 import { type WriteOptions, type Written, writeJpm } from "../../document/write/writer.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { withLock } from "../system/lock.js";
-import { checkOutputName, runOperation } from "./arguments.js";
+import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** The options of a function that reads documents and writes another. */
 export type RewriteOptions = OpenOptions & WriteOptions;

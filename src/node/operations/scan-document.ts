@@ -6,7 +6,7 @@ import { checkOcr } from "../ingest/ocr.js";
 import { pairText } from "../ingest/pair-text.js";
 import { type ScanInput, type ScanOptions, settingsOf } from "../ingest/scan-options.js";
 import { buildPages } from "../workers/build-pages.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 
 /** A document whose pages are coded from scans as they are asked for. */
 export interface ScannedDocument extends CodedDocument {

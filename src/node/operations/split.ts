@@ -3,7 +3,7 @@ import type { DocumentInput } from "../../document/read/references.js";
 import { selectDocument } from "../../document/transform/select.js";
 import type { Written } from "../../document/write/writer.js";
 import { withReader } from "../system/open-document.js";
-import { runOperation } from "./arguments.js";
+import { runOperation } from "./check-arguments.js";
 import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 
 /** Copies some pages, given as numbers or as a range such as `1,4-6,9-`, to a new file. */

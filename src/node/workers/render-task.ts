@@ -1,7 +1,7 @@
 import { JpmError } from "../../core/error.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
-import type { RenderOptions } from "../../render/options.js";
 import { drawPage } from "../../render/render.js";
+import type { RenderOptions } from "../../render/render-options.js";
 import { channelsNeeded, planPage } from "../../render/render-plan.js";
 import { createPpm, encodePicture, type PictureFormat } from "../image-formats/write-picture.js";
 

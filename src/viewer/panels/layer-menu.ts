@@ -1,4 +1,4 @@
-import type { LayerName } from "../../render/options.js";
+import type { LayerName } from "../../render/render-options.js";
 import { checkbox, iconButton, make } from "../dom.js";
 import type { PageList } from "../pages/page-list.js";
 

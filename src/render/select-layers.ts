@@ -1,7 +1,7 @@
 import { JpmError } from "../core/error.js";
 import { allLayoutObjects, type CodedPage, type LayoutObject } from "../document/model/coded-page.js";
 import { intersect } from "../raster/raster.js";
-import type { LayerName, RenderOptions } from "./options.js";
+import type { LayerName, RenderOptions } from "./render-options.js";
 import { viewportOf } from "./viewport.js";
 
 export const LAYER_NAMES: readonly LayerName[] = ["mask", "foreground", "background"];

@@ -1,4 +1,4 @@
-import type { LayerName, RenderOptions } from "../render/options.js";
+import type { LayerName, RenderOptions } from "../render/render-options.js";
 import { HttpError } from "./reply.js";
 
 const TYPES = ["image", "thumb", "meta", "text"] as const;
