@@ -25,6 +25,10 @@ const failureOf = (call) =>
     () => "no failure",
     (error) => error,
   );
+const sourceOf = (bytes, fail) => ({
+  size: bytes.length,
+  read: async (offset, length) => fail() ?? bytes.subarray(offset, offset + length),
+});
 
 describe.for([
   ["an error", () => new TypeError("mine")],
@@ -49,6 +53,14 @@ describe.for([
       validate: (fail) => jpmkit.validateJpm(book, { onProgress: fail }),
       render: async (fail) =>
         jpmkit.renderToFiles(await jpmkit.openJpm(readFileSync(book)), pictures, { jobs: 1, object: 7, onError: fail }),
+      source: (fail) => jpmkit.describeJpm(sourceOf(readFileSync(book), fail)),
+      "a source, while rendering": async (fail) => {
+        let isOpen = false;
+        const bytes = await testDocument(400);
+        const document = await jpmkit.openJpm(sourceOf(bytes, () => (isOpen ? fail() : undefined)));
+        isOpen = true;
+        return jpmkit.renderToFiles(document, pictures, { pages: [400], onError() {} });
+      },
       writer: (fail) => jpmkit.writeAtomically(out, fail),
     }),
   )("%s", async ([, call]) => {
