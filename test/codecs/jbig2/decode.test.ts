@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Reader } from "../../../src/codecs/jbig2/bit-reader.js";
+import { BitReader } from "../../../src/codecs/jbig2/bit-reader.js";
 import { decodeJbig2 } from "../../../src/codecs/jbig2/decode.js";
 import { toEmbedded } from "../../../src/codecs/jbig2/embedded.js";
 import { standardTable } from "../../../src/codecs/jbig2/huffman-tables.js";
@@ -104,7 +104,7 @@ describe("the JBIG2 decoder", () => {
   it("has a value for every code of the standard Huffman tables", () => {
     for (let number = 1; number <= 15; number++) {
       const values = Array.from({ length: 512 }, (_, code) =>
-        standardTable(number).read(new Reader(Uint8Array.of(...u16(code << 7), 0, 0, 0, 0))),
+        standardTable(number).read(new BitReader(Uint8Array.of(...u16(code << 7), 0, 0, 0, 0))),
       );
       expect(values.includes(null)).toBe([2, 3, 8, 9, 10].includes(number));
     }

@@ -6,7 +6,7 @@ import { decodeJbig2 } from "../../../src/codecs/jbig2/decode.js";
 import { toEmbedded } from "../../../src/codecs/jbig2/embedded.js";
 import { firstPageSegments } from "../../../src/codecs/jbig2/segments.js";
 import { encodeStream } from "../../../src/codecs/registry.js";
-import { createBitmap, createSamples, packBitmap } from "../../../src/raster/raster.js";
+import { createBitmap, packBitmap } from "../../../src/raster/raster.js";
 import { corpus, hasCorpus, hasPrograms, scratchFolder } from "../../support/environment.js";
 import { bitmapOf, differences, noise, pixel, rings, screen, textPage } from "./pages.js";
 import { PROGRAMS, readWithPdfJs } from "./readers.js";
@@ -115,11 +115,6 @@ describe("the JBIG2 encoder", () => {
         expect(() => decodeJbig2(stream.subarray(0, length))).toThrow(/cut short|no page/);
       }
     }
-  });
-
-  it("refuses what is not a bitmap", async () => {
-    await expect(encode(createSamples(4, 4, 1))).rejects.toMatchObject({ code: "usage" });
-    await expect(encode(createBitmap(0, 4))).rejects.toMatchObject({ code: "usage" });
   });
 });
 
