@@ -1,3 +1,5 @@
+/** @module jpmkit/boxes */
+
 export { JpmError, type JpmErrorCode, type JpmErrorData, type Place } from "../src/core/error.js";
 export type { Limits } from "../src/core/limits.js";
 export { type Box, type BoxHeader, encodeBoxes, encodeBoxHeader, parseBoxes, parseBoxHeader } from "./box.js";

@@ -1,3 +1,5 @@
+/** @module jpmkit/htx */
+
 export type { Warn } from "../src/core/error.js";
 export type { Limits } from "../src/core/limits.js";
 export { checkHiddenText } from "./check.js";

@@ -65,7 +65,7 @@ test("every link in the manual leads to a file, and to a heading in it", () => {
       .toLowerCase()
       .replace(/[^\w -]/g, "")
       .replaceAll(" ", "-");
-  const broken = pages.flatMap((page) =>
+  const broken = [...pages, "CONTRIBUTING.md"].flatMap((page) =>
     [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
       .filter(([, file, anchor]) => {
         const target = file ? join(dirname(page), file) : page;
@@ -75,6 +75,14 @@ test("every link in the manual leads to a file, and to a heading in it", () => {
       .map(([link]) => `${page} ${link}`),
   );
   expect(broken).toEqual([]);
+});
+
+test.for(["CONTRIBUTING.md", "docs/architecture.md"])("every source path that %s names exists", (page) => {
+  const paths = textOf(page).match(
+    /(?<=`)(src|boxes|htx|test|scripts|bench|bin|docs|\.ci)\/[\w./-]*(?=`)|\btest\/\S+\.ts/g,
+  );
+  expect(paths.length).toBeGreaterThan(10);
+  expect(paths.filter((path) => !existsSync(join(root, path)))).toEqual([]);
 });
 
 test("the manual states each limit as the code has it", () => {

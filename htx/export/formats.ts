@@ -1,6 +1,9 @@
 export const TEXT_FORMATS = ["txt", "json", "htx", "hocr", "alto", "html"] as const;
 
-/** A format that hidden text can be exported in: plain text, JSON, HTX, hOCR, ALTO or positioned HTML. */
+/**
+ * A format that hidden text can be exported in: plain text, JSON, HTX, hOCR, ALTO or positioned HTML.
+ * @useDeclaredType
+ */
 export type TextFormat = (typeof TEXT_FORMATS)[number];
 
 /** A page of the `txt` format, which a form feed ends. */

@@ -3,13 +3,22 @@ import type * as Mrc from "../mrc/compress.js";
 import type * as Pdf from "../pdf/writer.js";
 import type * as Render from "../render/render.js";
 
-/** Turns a bilevel, grey or RGB scan into a coded page of the same size. */
+/**
+ * Turns a bilevel, grey or RGB scan into a coded page of the same size.
+ * @function
+ */
 export const compressPage: typeof Mrc.compressPage = async (...args) =>
   (await import("../mrc/compress.js")).compressPage(...args);
 
-/** Draws a coded page. */
+/**
+ * Draws a coded page.
+ * @function
+ */
 export const renderPage: typeof Render.renderPage = async (...args) =>
   (await import("../render/render.js")).renderPage(...args);
 
-/** Writes a searchable PDF, one page at a time. */
+/**
+ * Writes a searchable PDF, one page at a time.
+ * @function
+ */
 export const writePdf: typeof Pdf.writePdf = async (...args) => (await import("../pdf/writer.js")).writePdf(...args);

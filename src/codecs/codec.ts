@@ -17,7 +17,10 @@ export const CODERS = [
   "t45",
 ] as const;
 
-/** The name of a way to code a layer. `mh`, `mr` and `mmr` are the fax codings, and `t45` is JBIG2's colour tags. */
+/**
+ * The name of a way to code a layer. `mh`, `mr` and `mmr` are the fax codings, and `t45` is JBIG2's colour tags.
+ * @useDeclaredType
+ */
 export type Coder = (typeof CODERS)[number];
 
 /** The size and the components of the picture that a codestream holds. */

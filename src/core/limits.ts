@@ -15,8 +15,13 @@ export const LIMITS = {
   fetchBytes: { value: 256e6, flag: "--max-fetch-bytes", about: "bytes in one reply from a server" },
 } as const;
 
+/**
+ * The most that an input may ask of us, by name. Going past one fails with the code `limit`.
+ * @interface
+ */
 export type Limits = { -readonly [Name in keyof typeof LIMITS]: number };
 
+/** The value of each limit that a `limits` option leaves out. */
 export const DEFAULT_LIMITS: Readonly<Limits> = Object.fromEntries(
   Object.entries(LIMITS).map(([name, limit]) => [name, limit.value]),
 ) as Limits;

@@ -1,3 +1,5 @@
+/** @module jpmkit/viewer */
+
 // The entry `jpmkit/viewer`, for bundlers. The worker is embedded as text, so no bundler has to be told about it.
 import { decodeBase64 } from "../core/wasm.js";
 import { defineViewer } from "./element.js";

@@ -9,7 +9,10 @@ import { withLock } from "../system/lock.js";
 import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** The options of a function that reads documents and writes another. */
-export type RewriteOptions = OpenOptions & WriteOptions;
+export interface RewriteOptions extends OpenOptions, WriteOptions {
+  /** Cancels the opening or the writing, which then fails with the code `aborted`. */
+  signal?: AbortSignal;
+}
 
 /** Writes a document to a file. One that is already there is replaced only on success. */
 export function saveJpm(output: string, document: CodedDocument, options: WriteOptions = {}): Promise<Written> {
