@@ -11,6 +11,7 @@ const HARMLESS =
   /extraneous bytes before marker|Invalid SOS parameters|unknown JFIF revision|Unknown Adobe color|bad ICC marker/i;
 
 async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
+  if (bytes.length === 0) throw new JpmError("damaged", "the picture is empty");
   const sharp = await loadSharp();
   // No picture is read twice, so a cache would only hold memory; and the pool already has a page on each core.
   sharp.cache(false);

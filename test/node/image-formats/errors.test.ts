@@ -47,6 +47,7 @@ test.each([
   ["bmp", "damaged", "cut short", bmp(24, 0)],
   ["bmp", "damaged", "cut short", bmp(8, 1)],
   ["bmp", "unsupported", "compression 4", bmp(24, 4)],
+  ["png", "damaged", "is empty", latin1("")],
   ["pnm", "damaged", "header is damaged", latin1("P5 0 1 255\n")],
   ["pnm", "unsupported", "over 16 bits", latin1("P5 1 1 70000\nabc")],
   ["pnm", "damaged", "cut short or damaged", latin1("P2 2 1 255\n7 x")],
