@@ -28,10 +28,11 @@ export function scanDocument(
     if (ocr !== undefined) await checkOcr(ocr);
     const exclude = [...(options.exclude ?? []), ...(text && text !== "none" ? [text] : [])];
     const files = await findScans([inputs].flat(), { ...options, exclude });
-    const counts = { pageCount: countPages(files), leftOut: [] };
-    checkLimit("pages", counts.pageCount, options.limits);
+    const pageCount = countPages(files);
+    const leftOut: JpmError[] = [];
+    checkLimit("pages", pageCount, options.limits);
     const textOf = await pairText(files, settings, options.onWarning ?? (() => {}));
-    const pages = buildPages(files, textOf, counts.leftOut, options);
-    return { ...counts, contents: contentsOf(files, options.title), pages };
+    const pages = buildPages(files, textOf, leftOut, options);
+    return { pageCount, leftOut, contents: contentsOf(files, options.title), pages };
   });
 }
