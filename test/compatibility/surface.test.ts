@@ -93,6 +93,11 @@ function jsonKeys() {
 test("the exports, flags and JSON keys are those on record", async () => {
   const present = new Set([...exportedApi(), ...(await flags()), ...jsonKeys()]);
   const recorded = new Set(readFileSync(RECORD, "utf8").split("\n").filter(Boolean));
+  // A destructured argument is on record without a name. It is the same argument once it has one.
+  for (const line of present) {
+    const unnamed = /^(.* argument \d+) \w+$/.exec(line)?.[1];
+    if (recorded.has(unnamed)) present.add(unnamed);
+  }
   expect(
     [...recorded].filter((line) => !present.has(line)),
     "these are gone, which breaks programs",
