@@ -5,13 +5,11 @@ import { parseJp2 } from "../../document/format/jp2.js";
 import { channelCount } from "../../document/format/layer-header.js";
 import { type CodedPage, type Layer, pageOfLayer } from "../../document/model/coded-page.js";
 import { channelRoles, gatherChannels } from "../../raster/channels.js";
-import { profileToSrgb } from "../../raster/icc.js";
 import { iccComponents } from "../../raster/icc-profile.js";
 import { type Samples, unpackBitmap } from "../../raster/raster.js";
 import { flattenLayer } from "./flatten.js";
-import { CONVERTED_CMYK, CONVERTED_PROFILE, isStorable, profileToHonour } from "./profile.js";
+import { CONVERTED_PROFILE, convertCmyk, isStorable, profileToHonour } from "./profile.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
-import { cmykToRgb } from "./tones.js";
 
 /** JPX (ISO/IEC 15444-2, M.11.7.2) allows this colour method and this colour space, and JPM does not. */
 const ANY_PROFILE_METHOD = 3;
@@ -39,10 +37,7 @@ async function decodeCmyk(layer: Layer, stated: Uint8Array | undefined, options:
   const samples = raster.kind === "bitmap" ? unpackBitmap(raster) : raster;
   const channels = channelRoles(samples, layer).colours.slice(0, 4);
   if (channels.length < 4) throw new JpmError("damaged", "the picture is said to be CMYK, but has under four colours");
-  const cmyk = gatherChannels(samples, channels, samples.depth > 8 ? 16 : 8);
-  const profile = profileToHonour(stated, 4, options);
-  if (options.lossless) options.warn(CONVERTED_CMYK);
-  return (profile && (await profileToSrgb(cmyk, profile))) ?? cmykToRgb(cmyk);
+  return convertCmyk(gatherChannels(samples, channels, samples.depth > 8 ? 16 : 8), stated, options);
 }
 
 /** The layer's last component is an opacity, through which the white page shows. */

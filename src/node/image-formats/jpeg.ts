@@ -1,12 +1,13 @@
 import { isPlainDct, type JpegInfo, readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { withTrueHeight } from "../../codecs/jpeg/true-height.js";
+import { checkJpegCodes } from "../../codecs/jpeg/walk-codes.js";
 import { decodeStream } from "../../codecs/registry.js";
 import { JpmError } from "../../core/error.js";
 import { type CodedPage, pageOfLayer } from "../../document/model/coded-page.js";
 import { type ColourSpace, unsignedComponents } from "../../raster/colour-space.js";
-import { checkJpegCodes } from "./jpeg-check.js";
-import { isStorable, profileToHonour } from "./profile.js";
+import { convertCmyk, isStorable, profileToHonour } from "./profile.js";
 import { checkSize, type DecodedScan, isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
-import { decodePicture, decodeRaw } from "./sharp.js";
+import { decodeInks, decodePicture, decodeRaw } from "./sharp.js";
 
 const SPACES = { grey: "grey", ycbcr: "ycbcr", rgb: "srgb" } as const;
 
@@ -43,7 +44,7 @@ export async function copyJpeg(
   return pageOfStream(data, info, profile);
 }
 
-/** sharp reads neither deep samples nor a height that follows the first scan. */
+/** sharp does not read deep samples. */
 async function decodeRareJpeg(data: Uint8Array, info: JpegInfo, options: ReadOptions): Promise<DecodedScan> {
   if (info.colour === "unknown") throw new JpmError("unsupported", "JPEG must have 1, 3 or 4 components");
   const { raster } = await decodeStream({ coder: "jpeg", width: 0, height: 0, components: [], data }, options);
@@ -51,8 +52,21 @@ async function decodeRareJpeg(data: Uint8Array, info: JpegInfo, options: ReadOpt
   return { raster, profile: profileToHonour(info.iccProfile, info.colour === "grey" ? 1 : 3, options) };
 }
 
+/** Only Adobe's marker says that inks are stored complemented, but libvips takes all CMYK to be. */
+async function decodeUnmarkedCmyk(
+  data: Uint8Array,
+  info: JpegInfo,
+  options: ReadOptions,
+  failOn: "none" | "warning",
+): Promise<DecodedScan> {
+  const cmyk = await decodeInks(data, { failOn, ignoreIcc: true }, 8);
+  for (let i = 0; i < cmyk.data.length; i++) cmyk.data[i] ^= 255;
+  return { raster: await convertCmyk(cmyk, info.iccProfile, options) };
+}
+
 /** Reads JPEG and JPEG-LS. The placement that a `container` states overrules the stream's own. */
-export async function readJpeg(data: Uint8Array, options: ReadOptions, container?: Placement): Promise<Scan> {
+export async function readJpeg(stored: Uint8Array, options: ReadOptions, container?: Placement): Promise<Scan> {
+  const data = withTrueHeight(stored, { warn: options.warn });
   const info = readJpegInfo(data);
   checkSize(info.width, info.height, options);
   const placement = { orientation: info.exif?.orientation, dpi: info.dpi ?? info.density, ...container };
@@ -68,5 +82,9 @@ export async function readJpeg(data: Uint8Array, options: ReadOptions, container
     if (coded) return { ...placement, coded };
   }
   const failOn = checkJpegCodes(data, info, options.warn) ? "none" : "warning";
-  return { ...placement, ...(await decodePicture(data, options, { failOn })) };
+  const isUnmarkedCmyk = info.colour === "cmyk" && info.adobeTransform === undefined;
+  const picture = isUnmarkedCmyk
+    ? await decodeUnmarkedCmyk(data, info, options, failOn)
+    : await decodePicture(data, options, { failOn });
+  return { ...placement, ...picture };
 }

@@ -1,5 +1,8 @@
+import { profileToSrgb } from "../../raster/icc.js";
 import { iccComponents, isMatrixProfile, isSrgbProfile, isUsableProfile } from "../../raster/icc-profile.js";
+import type { Samples } from "../../raster/raster.js";
 import type { ReadOptions } from "./scan.js";
+import { cmykToRgb } from "./tones.js";
 
 /**
  * The profile, if it has to be honoured. One that only describes sRGB need not be, which saves a conversion of every
@@ -16,6 +19,17 @@ export function profileToHonour(
     warn("the colour profile is for another kind of picture, and was ignored");
   } else if (!isSrgbProfile(profile)) return profile;
   return undefined;
+}
+
+/** Converts CMYK to sRGB, by its profile if it has a sound one. */
+export async function convertCmyk(
+  cmyk: Samples,
+  stated: Uint8Array | undefined,
+  options: ReadOptions,
+): Promise<Samples> {
+  const profile = profileToHonour(stated, 4, options);
+  if (options.lossless) options.warn(CONVERTED_CMYK);
+  return (profile && (await profileToSrgb(cmyk, profile))) ?? cmykToRgb(cmyk);
 }
 
 /** JPM holds only monochrome and three-component matrix profiles. */

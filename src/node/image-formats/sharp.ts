@@ -71,11 +71,9 @@ function colourCount({ space }: Metadata): number {
   return space === "cmyk" ? 4 : 3;
 }
 
-async function decodeCmyk(bytes: Uint8Array, metadata: Metadata, input: SharpOptions): Promise<Samples> {
-  const depth = metadata.depth === "ushort" ? 16 : 8;
-  return cmykToRgb(
-    await decodeRaw(bytes, input, depth, (image) => image.pipelineColourspace("cmyk").toColourspace("cmyk")),
-  );
+/** The samples of a CMYK picture, unconverted. */
+export function decodeInks(bytes: Uint8Array, input: SharpOptions, depth: 8 | 16): Promise<Samples> {
+  return decodeRaw(bytes, input, depth, (image) => image.pipelineColourspace("cmyk").toColourspace("cmyk"));
 }
 
 function decodeGreyOrRgb(bytes: Uint8Array, metadata: Metadata, input: SharpOptions, depth: 8 | 16): Promise<Samples> {
@@ -108,7 +106,7 @@ export async function decodePicture(
   const isDeep = options.lossless && isPlain && metadata.depth === "ushort";
   const samples =
     colours === 4 && !converts
-      ? await decodeCmyk(bytes, metadata, settings)
+      ? cmykToRgb(await decodeInks(bytes, settings, metadata.depth === "ushort" ? 16 : 8))
       : await decodeGreyOrRgb(bytes, metadata, settings, isDeep && !converts ? 16 : 8);
   return { raster: samples.components === 4 ? compositeOnWhite(samples) : samples, profile: kept };
 }

@@ -1,5 +1,6 @@
 import { decodeFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { checkJpegCodes } from "../../codecs/jpeg/walk-codes.js";
 import { integerOf, type TiffDirectory } from "../../codecs/tiff-directory.js";
 import { concatBytes, hasBytes } from "../../core/bytes.js";
 import { hasCode, JpmError } from "../../core/error.js";
@@ -7,7 +8,6 @@ import type { CodedPage } from "../../document/model/coded-page.js";
 import { type Bitmap, clearPadding, createBitmap, negate } from "../../raster/raster.js";
 import type { ByteSource } from "../../source/source.js";
 import { copyJpeg, isCommonJpeg, readJpeg } from "./jpeg.js";
-import { checkJpegCodes } from "./jpeg-check.js";
 import { isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
 import { asTiffFile, PHOTOMETRIC, placementOf, readTiffPage, type TiffPage } from "./tiff-page.js";

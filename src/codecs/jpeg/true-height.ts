@@ -1,0 +1,59 @@
+// A sheet feeder writes the frame header before it knows how long the sheet is. It states the most that it could
+// scan, and then gives the true height in a DNL marker (T.81 B.2.5), or simply stops.
+import { concatBytes, viewOf } from "../../core/bytes.js";
+import type { Warn } from "../../core/error.js";
+import { readJpegInfo } from "./markers.js";
+import { isFrame, MARKER, type MarkerSegment, readSegments, uintOf } from "./segments.js";
+import { walkJpegCodes } from "./walk-codes.js";
+
+/** No sheet has this many rows, so such a height only stands for "not known yet". */
+const MIN_PLACEHOLDER_HEIGHT = 65_000;
+/** Where a frame segment has its height, after the marker, the length and the precision. */
+const HEIGHT_OFFSET = 5;
+/** A row of units covers at most this many rows of pixels. */
+const MAX_UNIT_HEIGHT = 32;
+
+interface HeightOptions {
+  /** The height that a PDF or TIFF file states for the stream. */
+  containerHeight?: number;
+  /** Is told when only the length of the data vouches for the height. */
+  warn: Warn;
+}
+
+function withHeight(data: Uint8Array, frame: MarkerSegment, height: number, dnl?: MarkerSegment): Uint8Array {
+  const mended = concatBytes(dnl ? [data.subarray(0, dnl.start), data.subarray(dnl.end)] : [data]);
+  viewOf(mended).setUint16(frame.start + HEIGHT_OFFSET, height);
+  return mended;
+}
+
+/**
+ * Returns the stream with its true height in the frame header and no DNL marker, which every decoder reads. The coded
+ * data is untouched. A stream whose header is right, or that is cut short, is returned as it is.
+ */
+export function withTrueHeight(data: Uint8Array, { containerHeight, warn }: HeightOptions): Uint8Array {
+  const info = readJpegInfo(data);
+  if (info.process === "jpegls" || info.process === "hierarchical") return data;
+  const segments = readSegments(data);
+  const frame = segments.find(({ marker }) => isFrame(marker)) as MarkerSegment;
+  const dnl = segments.find(
+    ({ marker, body, start }) => marker === MARKER.dnl && body.length === 2 && start > frame.start,
+  );
+  const lines = dnl && uintOf(dnl.body);
+  if (lines && (info.height === 0 || lines <= info.height)) return withHeight(data, frame, lines, dnl);
+  if (segments.at(-1)?.marker !== MARKER.eoi) return data;
+
+  const isPlaceholder = info.height === 0 || info.height >= MIN_PLACEHOLDER_HEIGHT;
+  if (containerHeight === info.height && !isPlaceholder) return data;
+  const walked = walkJpegCodes(data, { ...info, height: info.height || 0xffff });
+  const rows = walked?.fault?.endsWithRow ? walked.fault.soundRows : 0;
+  if (containerHeight && containerHeight < Math.min(info.height || Infinity, MIN_PLACEHOLDER_HEIGHT)) {
+    const agrees = walked ? containerHeight <= rows && containerHeight > rows - MAX_UNIT_HEIGHT : isPlaceholder;
+    if (agrees) return withHeight(data, frame, containerHeight);
+    if (containerHeight > rows) return data;
+  }
+  if (rows === 0 || (info.height === 0 && !containerHeight)) return data;
+  if (!isPlaceholder) {
+    warn(`the JPEG's header states ${info.height} rows and its data ends after ${rows}; see that the page is whole`);
+  }
+  return withHeight(data, frame, rows);
+}
