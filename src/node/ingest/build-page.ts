@@ -1,16 +1,14 @@
 import type { Htx } from "../../../htx/model.js";
 import { at, type Place, type Warn } from "../../core/error.js";
-import { type CodedPage, type Dpi, dpiOf } from "../../document/model/coded-page.js";
+import type { CodedPage } from "../../document/model/coded-page.js";
 import { hiddenTextOf, replaceText, withText } from "../../document/text/page-text.js";
 import { withThumbnail } from "../../render/make-thumbnail.js";
-import { asPixels } from "../image-formats/flatten.js";
 import { readScan } from "../image-formats/read.js";
 import { chooseDpi, NO_RESOLUTION } from "../image-formats/resolution.js";
 import { type ReadOptions, type Scan, sizeOf } from "../image-formats/scan.js";
-import { codeScan } from "./code-scan.js";
+import { codeScan, type Draft, draftScan } from "./code-scan.js";
 import type { ScanFile } from "./find-scans.js";
 import { withInput } from "./input-file.js";
-import { recognise, recognisePage } from "./ocr.js";
 import { type PdfPage, readPdfPage, recodePdfPage } from "./pdf-input.js";
 import { rasterisePdfPage } from "./rasterise.js";
 import { type ScanSettings, statedDpi } from "./scan-options.js";
@@ -30,59 +28,50 @@ export interface PageJob extends Pick<ScanFile, "file" | "format"> {
 export interface BuiltPage {
   page: CodedPage;
   summary: string;
+}
+
+/** What one page of an input became. */
+export interface BuiltScan {
+  pages: BuiltPage[];
   /** Warnings without their place, so that the same one from many pages can be reported once. */
   pageWarnings: string[];
   /** Warnings that are whole lines. */
   warnings: string[];
 }
 
-const HAS_TEXT = "there is text already, so OCR was not run; --text none has it run";
+/** A draft, with what is known of the PDF page that it was read from. */
+interface InputDraft extends Draft {
+  pdf?: Omit<PdfPage, "page">;
+}
 
-type SummarisedPage = Pick<BuiltPage, "page" | "summary">;
-
-async function fromScan(
-  scan: Scan,
-  given: Htx | undefined,
-  settings: ScanSettings,
-  warnOfPage: Warn,
-): Promise<SummarisedPage> {
-  const { ocr: languages, limits } = settings;
+async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettings, warnOfPage: Warn): Promise<Draft> {
+  const options = { limits: settings.limits, onWarning: warnOfPage };
   const { width, height } = sizeOf(scan);
   const forced = statedDpi(settings);
   const { dpi, assumed } = forced ? { dpi: forced, assumed: false } : chooseDpi(scan.dpi, width, height);
   if (assumed) warnOfPage(NO_RESOLUTION);
-  const { page, summary, picture } = await codeScan(scan, dpi, settings, warnOfPage);
-  let text = given && uprightText(given, scan, dpi, { limits, onWarning: warnOfPage });
-  if (languages && text?.text) warnOfPage(HAS_TEXT);
-  else if (languages) {
-    text = await (picture
-      ? recognise(asPixels(picture.raster), dpiOf(page) as Dpi, languages)
-      : recognisePage({ page, languages, limits }));
-  }
-  return { page: withText(page, text, { limits: settings.limits, onWarning: warnOfPage }), summary };
+  const { page, picture } = await draftScan(scan, dpi, settings, warnOfPage);
+  return { page: withText(page, given && uprightText(given, scan, dpi, options), options), picture };
 }
 
 /** A PDF's own text is preferred to a file that merely lies beside it, which is often the same words without boxes. */
-async function fromPdfPage(
-  { page: stored, isExported }: PdfPage,
+function fromPdfPage(
+  { page: stored, ...pdf }: PdfPage,
   given: Htx | undefined,
   settings: ScanSettings,
   warnOfPage: Warn,
-): Promise<SummarisedPage> {
-  const { ocr: languages, limits } = settings;
-  const options = { limits, onWarning: warnOfPage };
+): InputDraft {
+  const options = { limits: settings.limits, onWarning: warnOfPage };
   const dpi = statedDpi(settings);
   let page = dpi ? { ...stored, resolution: { capture: dpi } } : stored;
   const hasText = (): boolean => hiddenTextOf(page, options)?.text !== undefined;
   if (settings.text === "none" || (given?.text && (settings.text !== undefined || !hasText()))) {
     page = replaceText(page, given, options);
   }
-  if (languages && hasText()) warnOfPage(HAS_TEXT);
-  else if (languages) page = replaceText(page, await recognisePage({ page, languages, limits }), options);
-  return recodePdfPage({ page, isExported }, settings);
+  return { page, pdf };
 }
 
-async function makePage(job: PageJob, warnOfPage: Warn, warn: Warn): Promise<SummarisedPage> {
+async function readDraft(job: PageJob, warnOfPage: Warn, warn: Warn): Promise<InputDraft> {
   const { file, format, part, settings } = job;
   const { mode, limits, ignoreProfiles } = settings;
   const options: ReadOptions = { lossless: mode === "lossless", limits, ignoreProfiles, warn: warnOfPage };
@@ -104,21 +93,25 @@ async function makePage(job: PageJob, warnOfPage: Warn, warn: Warn): Promise<Sum
   return label === undefined ? made : { ...made, page: { ...made.page, label } };
 }
 
-/** Makes one page of a document from one page of an input. */
-export function buildTask(job: PageJob): Promise<BuiltPage> {
-  const { thumbnails, limits } = job.settings;
+async function codeDraft({ page, picture, pdf }: InputDraft, settings: ScanSettings): Promise<BuiltPage> {
+  if (picture) return codeScan(page, picture, settings);
+  return pdf ? recodePdfPage({ ...pdf, page }, settings) : { page, summary: "copied" };
+}
+
+async function finish(draft: InputDraft, settings: ScanSettings, warnOfPage: Warn): Promise<BuiltPage> {
+  const { ocr, thumbnails, limits } = settings;
+  const searchable = ocr ? await (await import("./ocr.js")).withOcr(draft, ocr, settings, warnOfPage) : draft.page;
+  const { page, summary } = await codeDraft({ ...draft, page: searchable }, settings);
+  return { page: thumbnails ? await withThumbnail(page, limits) : page, summary };
+}
+
+/** Makes the pages of a document that one page of an input gives: it is read, recognised and coded. */
+export function buildTask(job: PageJob): Promise<BuiltScan> {
   const [pageWarnings, warnings] = [new Set<string>(), [] as string[]];
+  const warnOfPage: Warn = (reason) => pageWarnings.add(reason);
   return at(job.place, async () => {
-    const { page, summary } = await makePage(
-      job,
-      (reason) => pageWarnings.add(reason),
-      (line) => warnings.push(line),
-    );
-    return {
-      page: thumbnails ? await withThumbnail(page, limits) : page,
-      summary,
-      pageWarnings: [...pageWarnings],
-      warnings,
-    };
+    const draft = await readDraft(job, warnOfPage, (line) => warnings.push(line));
+    const pages = [await finish(draft, job.settings, warnOfPage)];
+    return { pages, pageWarnings: [...pageWarnings], warnings };
   });
 }

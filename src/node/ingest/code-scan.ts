@@ -1,26 +1,29 @@
 import { decodeStream, encodeStream } from "../../codecs/registry.js";
 import type { Warn } from "../../core/error.js";
-import { type Dpi, layersOf, pageOfLayer } from "../../document/model/coded-page.js";
+import { type CodedPage, type Dpi, dpiOf, layersOf, pageOfLayer } from "../../document/model/coded-page.js";
 import { type CompressedPage, compressPage } from "../../mrc/compress.js";
 import { profileToSrgb } from "../../raster/icc.js";
 import { orient } from "../../raster/orient.js";
+import { ASSUMED_DPI } from "../../raster/raster.js";
 import { asPixels, flattenLayer } from "../image-formats/flatten.js";
 import { CONVERTED_PROFILE, DAMAGED_PROFILE, isForColour, isStorable } from "../image-formats/profile.js";
-import { type CodedScan, type DecodedScan, isMirrored, rotationOf, type Scan } from "../image-formats/scan.js";
+import { type CodedScan, type DecodedScan, isMirrored, rotationOf, type Scan, sizeOf } from "../image-formats/scan.js";
 import { simplify, toEightBits } from "../image-formats/tones.js";
 import type { ScanSettings } from "./scan-options.js";
 
-interface CodedResult extends CompressedPage {
-  /** The upright pixels that were coded, unless coded data was copied. */
+/** A page that has been read, and is yet to be prepared, recognised and coded. */
+export interface Draft {
+  /** The size, resolution, rotation, label, metadata and text. It has layers only if there is no `picture`. */
+  page: CodedPage;
+  /** The pixels that are to be coded, on the page's own grid. */
   picture?: DecodedScan;
 }
 
-async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings): Promise<CodedResult> {
+async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings): Promise<Draft> {
   const layers = layersOf(scan.coded);
   if (scan.isUnchecked) for (const layer of layers) await decodeStream(layer, { limits, reduction: 3 });
   const rotation = rotationOf(scan);
-  const page = { ...scan.coded, resolution: { capture: dpi }, ...(rotation && { rotation }) };
-  return { page, summary: "copied" };
+  return { page: { ...scan.coded, resolution: { capture: dpi }, ...(rotation && { rotation }) } };
 }
 
 /** Returns the scan with as few channels and bits as it needs, and with a profile only if the page is to keep it. */
@@ -51,19 +54,25 @@ async function codeExactly(
 }
 
 /**
- * Codes a scan whose stored axes have `dpi`. Pixels are turned upright, since that is how text is best layered and
- * recognised. Data that is copied gets a page rotation instead.
+ * Drafts a page of a scan whose stored axes have `dpi`. Pixels are turned upright, since that is how text is best
+ * layered and recognised. Data that is copied gets a page rotation instead.
  */
-export async function codeScan(scan: Scan, dpi: Dpi, settings: ScanSettings, warn: Warn): Promise<CodedResult> {
-  const { mode, quality, imageCoder, maskCoder } = settings;
-  if ("coded" in scan && !isMirrored(scan) && mode === "lossless") return copy(scan, dpi, settings);
+export async function draftScan(scan: Scan, dpi: Dpi, settings: ScanSettings, warn: Warn): Promise<Draft> {
+  if ("coded" in scan && !isMirrored(scan) && settings.mode === "lossless") return copy(scan, dpi, settings);
   const { raster, profile } = await pictureOf(scan, settings, warn);
   const { orientation = 1 } = scan;
   const picture = { raster: orient(raster, orientation), profile };
-  const upright = orientation >= 5 && orientation <= 8 ? { x: dpi.y, y: dpi.x } : dpi;
+  const capture = orientation >= 5 && orientation <= 8 ? { x: dpi.y, y: dpi.x } : dpi;
+  return { page: { ...sizeOf(picture), resolution: { capture }, layoutObjects: [] }, picture };
+}
+
+/** Codes a draft's pixels as the layers of its page. */
+export async function codeScan(page: CodedPage, picture: DecodedScan, settings: ScanSettings): Promise<CompressedPage> {
+  const { mode, quality, imageCoder, maskCoder } = settings;
+  const dpi = dpiOf(page) ?? ASSUMED_DPI;
   const coded =
     mode === "lossless"
-      ? await codeExactly(picture, upright, settings)
-      : await compressPage(asPixels(picture.raster), { mode, quality, imageCoder, maskCoder, dpi: upright });
-  return { ...coded, picture };
+      ? await codeExactly(picture, dpi, settings)
+      : await compressPage(asPixels(picture.raster), { mode, quality, imageCoder, maskCoder, dpi });
+  return { page: { ...page, ...coded.page }, summary: coded.summary };
 }

@@ -1,12 +1,15 @@
 import { importText } from "../../../htx/import/index.js";
 import type { Htx } from "../../../htx/model.js";
-import { JpmError } from "../../core/error.js";
+import { JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
-import { type CodedPage, type Dpi, dpiOf } from "../../document/model/coded-page.js";
-import { replaceText } from "../../document/text/page-text.js";
+import { type CodedPage, type Dpi, uprightDpi } from "../../document/model/coded-page.js";
+import { hiddenTextOf, replaceText } from "../../document/text/page-text.js";
+import { ORIENTATION_OF_ROTATION, orient } from "../../raster/orient.js";
 import { ASSUMED_DPI, type Bitmap, type Pixels } from "../../raster/raster.js";
 import { asPixels, flattenPage } from "../image-formats/flatten.js";
 import { runProgram } from "../system/program.js";
+import type { Draft } from "./code-scan.js";
+import { maySkip, type ScanSettings } from "./scan-options.js";
 
 const NOT_INSTALLED =
   "OCR needs the tesseract program, which is not installed (Debian and Ubuntu: apt install tesseract-ocr; macOS: brew install tesseract; Windows: winget install tesseract-ocr.tesseract)";
@@ -63,11 +66,34 @@ export async function recognise(picture: Bitmap | Pixels, dpi: Dpi, languages: s
   return importText(hocr)[0];
 }
 
-/** Draws a page and runs OCR on it. */
-export async function recognisePage({ page, languages, limits }: OcrJob): Promise<Htx | undefined> {
-  const { x, y } = dpiOf(page) ?? ASSUMED_DPI;
-  const finer = Math.max(x, y);
-  return recognise(asPixels(await flattenPage(page, limits)), { x: finer, y: finer }, languages);
+/** A draft's upright pixels and their resolution. A page that has only layers is drawn. */
+async function uprightPicture(
+  { page, picture }: Draft,
+  limits: ScanSettings["limits"],
+): Promise<[Bitmap | Pixels, Dpi]> {
+  const dpi = uprightDpi(page) ?? ASSUMED_DPI;
+  if (picture) return [orient(asPixels(picture.raster), ORIENTATION_OF_ROTATION[page.rotation ?? 0]), dpi];
+  const finer = Math.max(dpi.x, dpi.y);
+  return [asPixels(await flattenPage(page, limits)), { x: finer, y: finer }];
+}
+
+/** The draft's page with recognised text, unless it has text already. */
+export async function withOcr(draft: Draft, languages: string, settings: ScanSettings, warn: Warn): Promise<CodedPage> {
+  const { page } = draft;
+  const options = { limits: settings.limits, onWarning: warn };
+  if (hiddenTextOf(page, options)?.text) {
+    warn("there is text already, so OCR was not run; --text none has it run");
+    return page;
+  }
+  const [picture, dpi] = await uprightPicture(draft, settings.limits);
+  try {
+    return replaceText(page, await recognise(picture, dpi, languages), options);
+  } catch (error) {
+    // The page itself is sound, so it is not one to leave out.
+    if (!maySkip(error, settings)) throw error;
+    warn(`the page is kept, but has no text: ${(error as JpmError).reason}`);
+    return page;
+  }
 }
 
 interface OcrJob {
@@ -78,6 +104,7 @@ interface OcrJob {
 
 /** Returns the page with newly recognised text in place of its own. Its annotations and pictures stay. */
 export async function ocrTask(job: OcrJob): Promise<CodedPage> {
-  const { limits } = job;
-  return replaceText(job.page, await recognisePage(job), { limits });
+  const { page, languages, limits } = job;
+  const [picture, dpi] = await uprightPicture({ page }, limits);
+  return replaceText(page, await recognise(picture, dpi, languages), { limits });
 }

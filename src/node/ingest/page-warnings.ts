@@ -1,5 +1,5 @@
 import type { Place, Warn } from "../../core/error.js";
-import type { BuiltPage } from "./build-page.js";
+import type { BuiltScan } from "./build-page.js";
 
 /** A warning names this many pages, and counts the rest. */
 const MAX_NAMED_PAGES = 3;
@@ -10,7 +10,7 @@ export class PageWarnings {
 
   constructor(private readonly warn: Warn) {}
 
-  add({ pageWarnings, warnings }: BuiltPage, place: Place): void {
+  add({ pageWarnings, warnings }: BuiltScan, place: Place): void {
     for (const line of warnings) this.warn(line);
     for (const reason of pageWarnings) {
       const pages = this.pages.get(reason) ?? { named: [], count: 0 };

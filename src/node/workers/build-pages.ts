@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { checkAborted, type JpmError, locate, type Place } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
-import type { BuiltPage, PageJob } from "../ingest/build-page.js";
+import type { BuiltScan, PageJob } from "../ingest/build-page.js";
 import { countPages, type FoundFile } from "../ingest/find-scans.js";
 import { nameOf, PageWarnings } from "../ingest/page-warnings.js";
 import type { TextLookup } from "../ingest/pair-text.js";
@@ -44,7 +44,7 @@ export async function* buildPages(
   const pageCount = countPages(files);
   const pool = await openPool(threads, pageCount);
   const warnings = new PageWarnings(onWarning);
-  const run = async (job: PageJob | JpmError): Promise<(BuiltPage & { place: Place }) | JpmError> => {
+  const run = async (job: PageJob | JpmError): Promise<(BuiltScan & { place: Place }) | JpmError> => {
     if (job instanceof Error) return job;
     return pool.run("build", job, signal).then(
       (built) => ({ ...built, place: job.place }),
@@ -63,8 +63,10 @@ export async function* buildPages(
         yield null;
       } else {
         warnings.add(result, result.place);
-        onPage?.({ number, pageCount, source: nameOf(result.place), summary: result.summary });
-        yield result.page;
+        for (const { page, summary } of result.pages) {
+          onPage?.({ number, pageCount, source: nameOf(result.place), summary });
+          yield page;
+        }
       }
     }
     warnings.finish();

@@ -2,7 +2,7 @@ import sharp from "sharp";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { checkOcr, ocrTask } from "../../../src/node/ingest/ocr.js";
 import { hasPrograms, scratchFolder } from "../../support/environment.js";
-import { folderWith, sample, scan, textOf, wordsOf } from "../support.js";
+import { folderWith, pbm, sample, scan, textOf, wordsOf } from "../support.js";
 
 const scratch = scratchFolder();
 const heading = () => sharp(sample("3-bilevel.tif")).extract({ left: 150, top: 140, width: 800, height: 120 });
@@ -29,6 +29,12 @@ describe.skipIf(!hasPrograms("tesseract"))("with tesseract", () => {
     const { pages, warnings } = await scan(folder, { ocr: "eng", dpi: 300 });
     expect(pages.map(textOf)).toEqual(["Schedule of harbour dues", "given"]);
     expect(warnings).toEqual([expect.stringMatching(/2.png: there is text already/)]);
+  });
+
+  it("keeps a page that it cannot read, if asked to skip damaged ones, and says that it has no text", async () => {
+    const { pages, leftOut, warnings } = await scan(pbm(33_000), { ocr: "eng", dpi: 300, skipDamaged: true });
+    expect([pages[0]?.width, leftOut]).toEqual([33_000, []]);
+    expect(warnings).toEqual([expect.stringMatching(/the page is kept, but has no text/)]);
   });
 
   it("puts the boxes of a fax in the fax's own pixels", async () => {
