@@ -21,8 +21,8 @@ export interface JpmDocument {
   readonly title: string | undefined;
   /** The limits that it was opened with. The others have their defaults. */
   readonly limits: Readonly<Partial<Limits>>;
-  /** Reads the description of a page, but none of its pictures. Pages count from 1. */
-  page(number: number, options?: Cancellable): Promise<JpmPage>;
+  /** Reads the description of a page, but none of its pictures. Give its number, from 1, or its label. */
+  page(number: number | string, options?: Cancellable): Promise<JpmPage>;
   /** The number of the first page with this label. It may have to read every page's description. */
   findPage(label: string, options?: Cancellable): Promise<number | undefined>;
   /** The URL of the other file that holds a page, or `undefined` for a page in this file. */
@@ -35,8 +35,8 @@ export interface JpmDocument {
   metadata(): Promise<KeptBox[]>;
   /** The document's own thumbnail, as a page for `renderPage`. */
   thumbnail(): Promise<CodedPage | undefined>;
-  /** The whole document, or these pages in this order, as a stream for a writer. */
-  coded(pages?: readonly number[], options?: Cancellable): Promise<CodedDocument>;
+  /** The whole document, or these pages (numbers, labels or a range) in this order, as a stream for a writer. */
+  coded(pages?: string | readonly (number | string)[], options?: Cancellable): Promise<CodedDocument>;
   /** Releases the file or the connection. No page can be read afterwards. */
   close(): Promise<void>;
 }

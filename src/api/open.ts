@@ -1,9 +1,11 @@
 import { at, checkAborted } from "../core/error.js";
 import { type CodedPage, pageOfLayer, uprightDpi, uprightSize } from "../document/model/coded-page.js";
 import { outlineOf } from "../document/model/outline.js";
-import { findLabel } from "../document/read/find-label.js";
+import { pageNumberOf } from "../document/model/page-names.js";
+import { finderOf } from "../document/read/find-label.js";
 import { neighbourOf } from "../document/read/neighbours.js";
-import { DocumentReader, type PageRecord } from "../document/read/reader.js";
+import { openAddressed } from "../document/read/page-address.js";
+import type { DocumentReader, PageRecord } from "../document/read/reader.js";
 import { type DocumentInput, type OpenOptions, openSource } from "../document/read/references.js";
 import { selectDocument } from "../document/transform/select.js";
 import type { Pixels } from "../raster/raster.js";
@@ -65,6 +67,7 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
 }
 
 export function documentOf(reader: DocumentReader): JpmDocument {
+  const finder = finderOf(reader);
   return {
     name: reader.name,
     pageCount: reader.entries.length,
@@ -72,9 +75,9 @@ export function documentOf(reader: DocumentReader): JpmDocument {
     limits: { ...reader.file.limits },
     async page(number, { signal } = {}) {
       checkAborted(signal);
-      return pageOf(reader, await reader.page(number, signal));
+      return pageOf(reader, await reader.page(await pageNumberOf(number, finder, signal), signal));
     },
-    findPage: (label, { signal } = {}) => findLabel(reader, label, signal),
+    findPage: finder.findPage,
     pageLocation: (number) => reader.location(number),
     contents: () => reader.contents(),
     outline: async () => outlineOf(await reader.contents()),
@@ -88,7 +91,10 @@ export function documentOf(reader: DocumentReader): JpmDocument {
   };
 }
 
-/** Opens a document from a URL, bytes, a Blob or a byte source. It reads the header and the index, and no page. */
+/**
+ * Opens a document from a URL, bytes, a Blob or a byte source. It reads the header and the index, and no page.
+ * A URL such as `book.jpm?page=17` gives a document of that one page, from any host.
+ */
 export async function openJpm(input: DocumentInput, options: OpenOptions = {}): Promise<JpmDocument> {
-  return documentOf(await DocumentReader.open(await openSource(input, options), options));
+  return documentOf(await openAddressed(await openSource(input, options), options));
 }

@@ -1,9 +1,10 @@
 // Answers the standard's URLs into a document.
 
-import { isMetadata } from "../document/format/label-boxes.js";
-import { type CodedPage, type Collection, type KeptBox, objectsOf, pageOfLayer } from "../document/model/coded-page.js";
+import { type CodedPage, type Collection, objectsOf, pageOfLayer } from "../document/model/coded-page.js";
+import { nestedIn, pagesOf } from "../document/model/contents.js";
 import { pageNumbers } from "../document/model/outline.js";
-import { selectPages } from "../document/model/page-range.js";
+import { findPages } from "../document/model/page-names.js";
+import { finderOf } from "../document/read/find-label.js";
 import type { StoredPage } from "../document/read/parse-page.js";
 import type { DocumentReader, PageRecord } from "../document/read/reader.js";
 import { linksTo } from "../document/transform/pointer-document.js";
@@ -13,8 +14,9 @@ import { selectLayers } from "../render/select-layers.js";
 import { thumbnailSize } from "../render/thumbnail.js";
 import { writeToBytes } from "../source/sink.js";
 import { relativeUrl } from "./documents.js";
-import { isXmlType, JPEG, JPM, JSON_TYPE, negotiate, PNG, type Query, type SearchQuery } from "./query-parameters.js";
-import { missing, nestedIn, pagesOf, type QueryTarget, type StoredObject, select } from "./query-target.js";
+import { metadataReply } from "./query-metadata.js";
+import { JPEG, JPM, JSON_TYPE, negotiate, PNG, type Query, type SearchQuery } from "./query-parameters.js";
+import { missing, type QueryTarget, type StoredObject, select } from "./query-target.js";
 import { HttpError, jsonReply, type Reply } from "./reply.js";
 import { findHits, pageText, plainTexts } from "./text-replies.js";
 
@@ -28,16 +30,14 @@ interface QueryRequest {
 /** A finished reply, or a picture that is still to be drawn in a queue of its own. */
 export type QueryResult = Reply | { type: string; job: RenderJob };
 
-const BINARY = "application/octet-stream";
-
 export async function answer(request: QueryRequest): Promise<QueryResult> {
   const { reader, query, signal } = request;
   const selection = await select(reader, query, signal);
   const { collection, page, object } = selection;
-  if (query.search !== undefined) return search(request, query.search, pagesIn(request, selection));
+  if (query.search !== undefined) return search(request, query.search, await pagesIn(request, selection));
   if (query.type === "text") {
     if (page) return jsonReply(await pageText(reader, page.number, signal));
-    return jsonReply(await plainTexts(reader, pagesIn(request, selection), signal));
+    return jsonReply(await plainTexts(reader, await pagesIn(request, selection), signal));
   }
   if (query.type === "meta") return metadata(request, selection);
   if (query.type === "thumb") return thumbnail(request, selection);
@@ -46,10 +46,10 @@ export async function answer(request: QueryRequest): Promise<QueryResult> {
   throw new HttpError(400, "say which page is wanted, as in ?page=1");
 }
 
-function pagesIn({ reader, query }: QueryRequest, { page, collection }: QueryTarget): number[] {
+async function pagesIn({ reader, query, signal }: QueryRequest, { page, collection }: QueryTarget): Promise<number[]> {
   if (page) return [page.number];
   const among = collection ? pagesOf(collection) : undefined;
-  const numbers = selectPages(query.pages, among?.length ?? reader.entries.length, reader.name);
+  const numbers = await findPages(query.pages, finderOf(reader, among), signal);
   return [...new Set(numbers)].map((number) => among?.[number - 1] ?? number);
 }
 
@@ -81,28 +81,17 @@ async function pointersTo(reader: DocumentReader, numbers: number[], label: stri
   return { type: JPM, body: await writeToBytes((sink) => writeLinked(sink, document)) };
 }
 
-function isXml({ type, contents }: KeptBox): boolean {
-  return type === "xml " || (type === "jp2i" && /^\s*</.test(new TextDecoder().decode(contents.subarray(0, 64))));
-}
-
 async function metadata(
   { reader, query, signal }: QueryRequest,
   { collection, page, object }: QueryTarget,
 ): Promise<Reply> {
-  const { mediaType, index } = query;
-  if (mediaType && mediaType !== BINARY && !isXmlType(mediaType)) {
-    throw new HttpError(406, `metadata can be had as application/xml or ${BINARY}`);
-  }
   const owners = object
     ? [object, ...objectsOf(object)]
     : [page?.layout ?? collection ?? (await reader.besidePages(signal))];
-  const boxes = owners.flatMap((owner) => owner.metadata ?? []).filter(isMetadata);
-  const box = boxes.filter((box) => !mediaType || isXml(box) === isXmlType(mediaType))[index - 1];
-  if (!box) throw missing(`metadata box ${index} of that kind here`);
-  const xmlType = mediaType === "text/xml" ? mediaType : "application/xml";
-  // XML may hold XHTML or SVG, so a browser is told to save it and not to show it.
-  const disposition = `attachment; filename="metadata.${isXml(box) ? "xml" : "bin"}"`;
-  return { type: isXml(box) ? xmlType : BINARY, body: box.contents, headers: { "content-disposition": disposition } };
+  return metadataReply(
+    owners.flatMap((owner) => owner.metadata ?? []),
+    query,
+  );
 }
 
 async function thumbnail(request: QueryRequest, { collection, page }: QueryTarget): Promise<QueryResult> {

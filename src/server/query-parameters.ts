@@ -101,6 +101,7 @@ function parseMediaType(parameters: URLSearchParams): string | undefined {
 
 function parseType(parameters: URLSearchParams, mediaType: string | undefined): Query["type"] {
   const stated = parameters.get("type");
+  if (stated === "page") return "image";
   if (stated !== null) {
     const type = TYPES.find((name) => name === stated);
     if (type) return type;

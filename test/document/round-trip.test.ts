@@ -24,10 +24,12 @@ import {
 const int = (min, max) => fc.integer({ min, max });
 const some = (required, optional) => fc.record({ ...required, ...optional }, { requiredKeys: Object.keys(required) });
 
-const keptBox = fc.record({
-  type: fc.constantFrom("xml ", "uuid", "zzzz"),
-  contents: fc.uint8Array({ minLength: 16, maxLength: 24 }),
-});
+const keptBox = fc
+  .record({
+    type: fc.constantFrom("xml ", "uuid", "zzzz"),
+    contents: fc.uint8Array({ minLength: 16, maxLength: 24 }),
+  })
+  .map((box) => (box.type === "xml " ? xmlBox(`<a>${box.contents.join()}</a>`) : box));
 const annotations = {
   label: fc.string({ unit: "binary", maxLength: 8 }),
   metadata: fc.array(keptBox, { minLength: 1, maxLength: 2 }),

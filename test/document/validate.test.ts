@@ -46,7 +46,7 @@ test.for([
   ["error", "colour", ["colr", 6, [12]]],
   ["error", "box-missing", ["colr", -4, "free"]],
   ["error", "box-place", ["scal", -4, "mdat"]],
-  ["error", "box-count", ["ppcl", -4, "lbl "]],
+  ["error", "box-count", ["ppcl", -4, "phdr"]],
   ["error", "box-order", ["phdr", -4, "zzzz"], ["ppcl", -4, "phdr"]],
   ["error", "coder", ["ihdr", 11, [3]]],
   ["error", "codestream", ["ihdr", 3, [9]]],

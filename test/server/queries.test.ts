@@ -96,7 +96,7 @@ describe("a page", () => {
 
   it("gives one layout object as a JPM file", async () => {
     const page = await (await openJpm((await ask("page=3&obj=2")).body)).page(1);
-    expect(page.layout.layoutObjects).toMatchObject([{ id: 2, mask: {} }]);
+    expect(page.layout.layoutObjects).toMatchObject([{ id: 1, mask: {} }]);
   });
 
   it.each(["page=2", "page=3&obj=2", "page=3&type=thumb", "coll=figures", "search=harbour"])(
@@ -188,7 +188,7 @@ describe("metadata", () => {
     ["page=3&type=meta", "<first/>"],
     ["page=3&obj=2&index=1", "<ink/>"],
     ["page=3&index=2", Buffer.from(UUID.contents).toString()],
-    ["page=3&index=2&mtype=application/rdf+xml", SCRIPT],
+    ["page=3&index=3&mtype=application/rdf+xml", SCRIPT],
     ["page=3&type=meta&off=1&len=5", "first"],
   ])("is found by %s", async (query, expected) => {
     expect(String((await ask(query)).body)).toBe(expected);

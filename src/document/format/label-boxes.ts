@@ -33,19 +33,31 @@ export function withMetadata(metadata: KeptBox[]): { metadata?: KeptBox[] } {
 }
 
 export function readLabelAndMetadata(boxes: readonly Box[]): LabelAndMetadata {
-  const labelAndMetadata: LabelAndMetadata = withMetadata(keptBoxes(boxes));
-  const box = boxes.find(({ type }) => type === "lbl ");
-  if (box) {
-    const { text } = kinds.label.read(box);
-    const exact = exactLabel.find(boxes)?.text;
-    // Another editor may have changed the label and kept our box, which is then stale.
-    labelAndMetadata.label = exact !== undefined && safeLabel(exact) === text ? exact : text;
-  }
-  return labelAndMetadata;
+  const exactTexts = boxes.flatMap((box) => exactLabel.find([box])?.text ?? []);
+  const exact = new Map(exactTexts.map((text) => [safeLabel(text), text]));
+  const [label, ...otherLabels] = boxes
+    .filter(({ type }) => type === "lbl ")
+    .map((box) => kinds.label.read(box).text)
+    // Another editor may have changed a label and kept our box, which is then stale.
+    .map((text) => exact.get(text) ?? text);
+  return {
+    ...withMetadata(keptBoxes(boxes)),
+    ...(label !== undefined && { label }),
+    ...(otherLabels.length > 0 && { otherLabels }),
+  };
 }
 
-export function labelBoxes(text: string | undefined): Box[] {
-  return text === undefined ? [] : [kinds.label.make({ text: safeLabel(text) })];
+function labelsOf({ label, otherLabels = [] }: LabelAndMetadata): string[] {
+  return label === undefined ? otherLabels : [label, ...otherLabels];
+}
+
+/** Whether any label of an item is this one, given exactly or as its label box has it. */
+export function hasLabel(item: LabelAndMetadata, wanted: string): boolean {
+  return labelsOf(item).some((label) => label === wanted || safeLabel(label) === wanted);
+}
+
+export function labelBoxes(item: LabelAndMetadata): Box[] {
+  return labelsOf(item).map((text) => kinds.label.make({ text: safeLabel(text) }));
 }
 
 /** Refuses boxes that would pass for a part of the document's structure. */
@@ -56,8 +68,8 @@ export function checkKept(boxes: readonly KeptBox[] = []): readonly KeptBox[] {
   return boxes;
 }
 
-/** The metadata boxes of an item, among them the exact form of a label that needs one. */
-export function metadataBoxes({ label, metadata }: LabelAndMetadata): Box[] {
-  const needsExact = label !== undefined && safeLabel(label) !== label;
-  return [...checkKept(metadata), ...(needsExact ? [exactLabel.make({ text: label })] : [])];
+/** The metadata boxes of an item, among them the exact form of each label that needs one. */
+export function metadataBoxes(item: LabelAndMetadata): Box[] {
+  const inexact = labelsOf(item).filter((text) => safeLabel(text) !== text);
+  return [...checkKept(item.metadata), ...inexact.map((text) => exactLabel.make({ text }))];
 }

@@ -88,7 +88,8 @@ export async function appendPages(
     entries: kinds.pageTable.read(requiredChild(main.node, kinds.pageTable), reader.file.limits).entries,
   };
   const own = added.contents ?? { entries: pageNumbers(added.pageCount) };
-  const contents = { entries: own.label === reader.title && !own.metadata?.length ? own.entries : asEntries(own) };
+  const isSameWork = own.label === reader.title && !own.otherLabels?.length && !own.metadata?.length;
+  const contents = { entries: isSameWork ? own.entries : asEntries(own) };
 
   const pages = pagesAfter(reader.entries.length, added, reader.file.limits);
   const body = await file.add(async (sink: ByteSink, start: number) => {

@@ -35,8 +35,12 @@ export function checkMetadata(boxes: readonly KeptBox[] | undefined): void {
   );
 }
 
-function checkLabelAndMetadata({ label, metadata }: LabelAndMetadata): void {
+function checkLabelAndMetadata({ label, otherLabels = [], metadata }: LabelAndMetadata): void {
   demand(label === undefined || typeof label === "string", "a label must be a string");
+  demand(
+    Array.isArray(otherLabels) && otherLabels.every((other) => typeof other === "string"),
+    "otherLabels must be a list of strings",
+  );
   checkMetadata(metadata);
 }
 

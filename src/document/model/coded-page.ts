@@ -14,6 +14,8 @@ export interface KeptBox {
 export interface LabelAndMetadata {
   /** Any text. Characters that a label box forbids are kept exactly in a metadata box beside it. */
   label?: string;
+  /** Further labels, each of which names it too. Default: none. */
+  otherLabels?: string[];
   /** Metadata boxes and boxes of unknown types. Default: none. */
   metadata?: KeptBox[];
 }
@@ -78,7 +80,7 @@ export interface PageObject<Data = Uint8Array> extends LabelAndMetadata {
 
 /** A window on the page, through which an image is drawn by a mask. It has `combined`, or one or both of the others. */
 export interface LayoutObject<Data = Uint8Array> extends Rectangle, LabelAndMetadata {
-  /** Rises from 1 in drawing order; 0 is the thumbnail. */
+  /** Counts 1, 2, 3 in drawing order, and a writer closes any gap; 0 is the thumbnail. */
   id: number;
   /** The opacity of the image. Without a mask the window is opaque. */
   mask?: PageObject<Data>;

@@ -13,6 +13,18 @@ export function readingOrder({ entries }: Collection): number[] {
   return entries.filter(isInReadingOrder).flatMap((entry) => (typeof entry === "number" ? entry : readingOrder(entry)));
 }
 
+/** The pages that a collection counts. A list of figures inside a chapter adds none to the chapter. */
+export function pagesOf({ entries, auxiliary }: Collection): number[] {
+  return entries.flatMap((entry) => {
+    if (typeof entry === "number") return entry;
+    return entry.auxiliary && !auxiliary ? [] : pagesOf(entry);
+  });
+}
+
+export function nestedIn({ entries }: Collection): Collection[] {
+  return entries.filter((entry) => typeof entry !== "number");
+}
+
 export function readsInOrder(contents: Collection, pageCount: number): boolean {
   const order = readingOrder(contents);
   return order.length === pageCount && order.every((number, index) => number === index + 1);

@@ -1,6 +1,15 @@
 import { JpmError } from "../../core/error.js";
 import { pageNumbers } from "./outline.js";
 
+/** A pattern for the hyphen of a range, and for the dashes that word processors put in its place. */
+export const DASH = "[-\u2010-\u2014\u2212]";
+const NUMERIC_RANGE = new RegExp(`^(\\d*)\\s*(?:(${DASH})\\s*(\\d*))?$`);
+
+/** Whether one part of a range, with no space round it, has no label in it. */
+export function isNumericRange(part: string): boolean {
+  return NUMERIC_RANGE.test(part);
+}
+
 /** The pages of a list, or of a range such as `1,4-6,9-`, in the order given; `6-4` counts down. No range means all. */
 export function selectPages(range: string | readonly number[] | undefined, pageCount: number, file?: string): number[] {
   if (range === undefined) return pageNumbers(pageCount);
@@ -12,8 +21,8 @@ export function selectPages(range: string | readonly number[] | undefined, pageC
     return [...range];
   }
   return range.split(",").flatMap((part) => {
-    const match = /^\s*(\d*)\s*(-?)\s*(\d*)\s*$/.exec(part);
-    if (!match || !(match[1] || match[3]) || (match[3] && !match[2])) {
+    const match = NUMERIC_RANGE.exec(part.trim());
+    if (!match || !(match[1] || match[3])) {
       throw new JpmError("usage", `"${range}" is not a page range; write it like 1,4-6,9-`);
     }
     const first = Number(match[1] || 1);

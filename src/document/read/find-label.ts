@@ -1,43 +1,63 @@
 import { hasCode } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
-import { safeLabel } from "../format/label-boxes.js";
+import { hasLabel } from "../format/label-boxes.js";
+import type { LabelAndMetadata } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
+import type { PageFinder } from "../model/page-names.js";
 import type { DocumentReader } from "./reader.js";
 
 /** Up to this many pages are simply all read, which also finds the first of two pages with one label. */
 const FEW_PAGES = 200;
 
-/** The number of a page with this label, given exactly or as its label box has it. */
-export async function findLabel(
+/** The labels of the pages that each reader has looked at, so that many lookups read a page once. */
+const knownLabels = new WeakMap<DocumentReader, Map<number, LabelAndMetadata>>();
+
+async function labelsOn(reader: DocumentReader, number: number, signal?: AbortSignal): Promise<LabelAndMetadata> {
+  const known = knownLabels.get(reader) ?? new Map<number, LabelAndMetadata>();
+  knownLabels.set(reader, known);
+  try {
+    const { label, otherLabels } = known.get(number) ?? (await reader.page(number, signal)).layout;
+    known.set(number, { label, otherLabels });
+    return { label, otherLabels };
+  } catch (error) {
+    if (hasCode(error, "damaged", "refused")) return {};
+    throw error;
+  }
+}
+
+/** The place among `numbers`, from 1, of a page with this label, given exactly or as its label box has it. */
+async function findLabel(
   reader: DocumentReader,
+  numbers: readonly number[],
   label: string,
   signal?: AbortSignal,
 ): Promise<number | undefined> {
-  const pageCount = reader.entries.length;
-  async function labelOf(number: number): Promise<string | undefined> {
-    try {
-      return (await reader.page(number, signal)).layout.label;
-    } catch (error) {
-      if (hasCode(error, "damaged", "refused")) return undefined;
-      throw error;
-    }
-  }
-  const matches = (found: string | undefined): boolean =>
-    found !== undefined && [found, safeLabel(found)].includes(label);
-
   // Printed page numbers mostly run at a fixed distance from the true ones, so a few probes save reading every page.
   const printed = (text: string | undefined): number => Number(/\d+/.exec(text ?? "")?.[0]);
-  let guess = pageCount > FEW_PAGES ? Math.ceil(pageCount / 2) : Number.NaN;
-  for (let probes = 0; probes < 6 && guess >= 1 && guess <= pageCount; probes++) {
-    const found = await labelOf(guess);
-    if (matches(found)) return guess;
-    guess += printed(label) - printed(found);
+  let guess = numbers.length > FEW_PAGES ? Math.ceil(numbers.length / 2) : Number.NaN;
+  for (let probes = 0; probes < 6 && guess >= 1 && guess <= numbers.length; probes++) {
+    const found = await labelsOn(reader, numbers[guess - 1], signal);
+    if (hasLabel(found, label)) return guess;
+    guess += printed(label) - printed(found.label);
   }
 
-  let number = 0;
-  for await (const found of mapOrdered(pageNumbers(pageCount), 8, labelOf)) {
-    number++;
-    if (matches(found)) return number;
+  let place = 0;
+  for await (const found of mapOrdered(numbers, 8, (number) => labelsOn(reader, number, signal))) {
+    place++;
+    if (hasLabel(found, label)) return place;
   }
   return undefined;
+}
+
+/** Finds a document's pages by label. With `among`, only those pages count, and they are numbered from 1. */
+export function finderOf(
+  reader: DocumentReader,
+  among?: readonly number[],
+): PageFinder & Required<Pick<PageFinder, "findPage">> {
+  const pageCount = (among ?? reader.entries).length;
+  return {
+    name: reader.name,
+    pageCount,
+    findPage: (label, { signal } = {}) => findLabel(reader, among ?? pageNumbers(pageCount), label, signal),
+  };
 }

@@ -34,10 +34,10 @@ export type StoredPage = CodedPage<StoredData>;
 
 /** A box's label and metadata, with the unknown boxes of those children that have no place of their own for them. */
 function labelAndMetadataOf(node: BoxNode): LabelAndMetadata {
-  const { label, metadata = [] } = readLabelAndMetadata(node.children);
+  const { metadata = [], ...labels } = readLabelAndMetadata(node.children);
   const inner = node.children.filter(({ type }) => type === "res " || type === "bclr");
   return {
-    ...(label !== undefined && { label }),
+    ...labels,
     ...withMetadata([...metadata, ...inner.flatMap(({ children }) => keptBoxes(children))]),
   };
 }

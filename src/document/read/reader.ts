@@ -3,6 +3,7 @@ import type { ByteSource } from "../../source/source.js";
 import type { BoxNode } from "../format/box-node.js";
 import { readLabelAndMetadata } from "../format/label-boxes.js";
 import { type CodedPage, type Collection, streamsOf } from "../model/coded-page.js";
+import { selectContents } from "../model/contents.js";
 import { checkPageNumber } from "../model/page-range.js";
 import {
   addressKey,
@@ -41,6 +42,8 @@ export class DocumentReader {
     readonly main: StoredCollection,
     /** The entries of the pages, in reading order. */
     readonly entries: readonly ResolvedEntry[],
+    /** Where these are only some of a document's pages: that document, and their numbers in it. */
+    private readonly narrowing?: { whole: DocumentReader; numbers: readonly number[] },
   ) {}
 
   /** Takes the source over: it is closed if the opening fails. */
@@ -64,6 +67,12 @@ export class DocumentReader {
       if (entries.length === 0) throw new JpmError("damaged", "the document has no pages");
       return new DocumentReader(file, collections, collections.get(root), entries);
     });
+  }
+
+  /** A document of only these pages, numbered from 1. Closing either closes both. */
+  narrowedTo(numbers: readonly number[]): DocumentReader {
+    const entries = numbers.map((number) => this.entry(number));
+    return new DocumentReader(this.file, this.collections, this.main, entries, { whole: this, numbers });
   }
 
   get name(): string | undefined {
@@ -119,6 +128,7 @@ export class DocumentReader {
   }
 
   async contents(signal?: AbortSignal): Promise<Collection> {
+    if (this.narrowing) return selectContents(await this.narrowing.whole.contents(signal), this.narrowing.numbers);
     await at(this.placeOf(), () => this.collections.loadBelow(this.main.address, () => true, signal));
     let count = 0;
     const convert = ({ node, entries }: StoredCollection, auxiliary: boolean): Collection => ({
@@ -141,6 +151,7 @@ export class DocumentReader {
    * whole.
    */
   async besidePages(signal?: AbortSignal): Promise<FileLevel> {
+    if (this.narrowing) return this.narrowing.whole.besidePages(signal);
     const onDamage = ({ message }: JpmError): void =>
       this.file.files.options.onWarning?.(`${message}; no metadata after that can be read`);
     this.fileLevel ??= await readFileLevel(this.file, this.entries, { signal, onDamage });

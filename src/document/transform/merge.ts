@@ -41,9 +41,11 @@ export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocume
   });
   const hasOneTitle =
     mains.every(({ label }) => label === mains[0].label) && (mains[0]?.label !== undefined || mains.length === 1);
+  const otherLabels = [...new Set(mains.flatMap((main) => main.otherLabels ?? []))];
   const contents: Collection = hasOneTitle
     ? {
         label: mains[0].label,
+        ...(otherLabels.length > 0 && { otherLabels }),
         metadata: distinct(mains.flatMap(({ metadata = [] }) => metadata)),
         entries: mains.flatMap(({ entries }) => entries),
       }

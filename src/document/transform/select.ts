@@ -1,7 +1,8 @@
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { CodedDocument } from "../model/coded-page.js";
 import { selectContents } from "../model/contents.js";
-import { selectPages } from "../model/page-range.js";
+import { findPages } from "../model/page-names.js";
+import { finderOf } from "../read/find-label.js";
 import type { DocumentReader } from "../read/reader.js";
 import { relinkSelection } from "./links.js";
 
@@ -11,17 +12,17 @@ const READ_AHEAD = 4;
 /** A document of these pages in this order, or of all. Its outline and links follow the pages. */
 export async function selectDocument(
   reader: DocumentReader,
-  numbers?: readonly number[],
+  pages?: string | readonly (number | string)[],
   signal?: AbortSignal,
 ): Promise<CodedDocument> {
-  const selected = selectPages(numbers ?? undefined, reader.entries.length, reader.name);
+  const selected = await findPages(pages ?? undefined, finderOf(reader), signal);
   const relink = relinkSelection(selected, reader.entries.length, reader.file.limits);
   const contents = await reader.contents(signal);
   const { metadata, thumbnail } = await reader.besidePages(signal);
   return {
     pageCount: selected.length,
     pages: mapOrdered(selected, READ_AHEAD, async (number) => relink(await reader.codedPage(number, signal))),
-    contents: numbers ? selectContents(contents, selected) : contents,
+    contents: pages ? selectContents(contents, selected) : contents,
     metadata,
     thumbnail,
   };

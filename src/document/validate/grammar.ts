@@ -9,7 +9,7 @@ const ANY = Number.POSITIVE_INFINITY;
 type BoxCounts = Record<string, [least: number, most: number]>;
 
 const METADATA: BoxCounts = { "xml ": [0, ANY], uuid: [0, ANY] };
-const LABEL_AND_METADATA: BoxCounts = { ...METADATA, "lbl ": [0, 1] };
+const LABEL_AND_METADATA: BoxCounts = { ...METADATA, "lbl ": [0, ANY] };
 
 export const TOP_LEVEL: BoxCounts = {
   "jP  ": [1, 1],
@@ -50,7 +50,7 @@ const CHILDREN: Record<string, BoxCounts> = {
   },
   bclr: { bcvl: [1, 1], colr: [1, ANY], bpcc: [0, 1] },
   "res ": { resc: [0, 1], resd: [0, 1] },
-  htxb: LABEL_AND_METADATA,
+  htxb: { "lbl ": [0, 1], ...METADATA },
   phtx: { flst: [1, 1], "lbl ": [0, 1], ...METADATA },
   ftbl: { flst: [1, 1] },
   cref: { flst: [1, 1] },

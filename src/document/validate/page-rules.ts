@@ -41,6 +41,8 @@ export function checkPageBoxes(node: BoxNode, entry: ResolvedEntry, report: Vali
   else if (ids.indexOf(0) > 0) report.error("layout-id", "the thumbnail must be the first layout object", node);
   else if (ids.some((id, index) => id < ids[index - 1]))
     report.warning("layout-id", "the layout objects do not stand in the order of their IDs", node);
+  else if (ids.filter((id) => id !== 0).some((id, index) => id !== index + 1))
+    report.warning("layout-id", "the IDs of the layout objects do not count 1, 2, 3 without a gap", node);
   if (ids.includes(0) !== ((entry.flags & ENTRY_FLAGS.thumbnail) !== 0)) {
     report.warning(
       "entry-flags",

@@ -1,7 +1,7 @@
 import * as kinds from "../../../boxes/kinds.js";
 import { at, checkAborted } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
-import { type BoxNode, parseTree } from "../format/box-node.js";
+import { type BoxNode, child, parseTree } from "../format/box-node.js";
 import { addCoderFlags, type CoderFlags, NULL_POINTER } from "../format/field-values.js";
 import { isJp2 } from "../format/signature.js";
 import { webProfileViolation } from "../format/web-profile.js";
@@ -48,6 +48,13 @@ interface FileValidation extends ValidationContext {
   coderFlags: CoderFlags;
 }
 
+/** A layer's header may say that the file has a rights box. */
+function checkRightsFlag(survey: TopLevelSurvey, header: BoxNode | undefined, report: ValidationReport): void {
+  const box = header && child(header, kinds.imageHeader);
+  if (box && kinds.imageHeader.read(box).hasRights === 1 && survey.isComplete && !survey.counts.has("jp2i"))
+    report.warning("rights", "the image header says that there is a rights box, and the file has none", box);
+}
+
 async function checkPage(
   run: FileValidation,
   entry: ResolvedEntry,
@@ -68,6 +75,7 @@ async function checkPage(
   if (isLocal) {
     addCoderFlags(run.coderFlags, stored);
     for (const { data } of layersOf(stored)) {
+      checkRightsFlag(survey, child(data.node, kinds.jp2Header), report);
       if (!(await survey.checkPointer(data.pointer ?? NULL_POINTER, ["jp2c", "ftbl"], data.node, report)))
         isSound = false;
     }
@@ -108,6 +116,7 @@ async function checkThumbnail({ survey, options, signal }: FileValidation, repor
   if (thumbnail) {
     const node = parseTree(await survey.file.readContents(header), newBudget(survey.file));
     checkLayerHeader(thumbnail, node, report);
+    checkRightsFlag(survey, node, report);
     if (!options.structureOnly) await checkCodestream(thumbnail, node, report, { limits: options.limits });
   } else if (header) report.error("thumbnail", "no codestream follows the top-level JP2 header", placeOfHeader(header));
   const [typeBox] = survey.ofType("ftyp");

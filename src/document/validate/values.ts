@@ -1,8 +1,12 @@
 // The rules that one box can break by itself.
 
 import * as kinds from "../../../boxes/kinds.js";
+import { decodeText } from "../../../htx/xml/encoding.js";
+import { parseXml } from "../../../htx/xml/parse.js";
 import { CODERS } from "../../codecs/codec.js";
 import { hasBytes } from "../../core/bytes.js";
+import { hasCode, JpmError } from "../../core/error.js";
+import { DEFAULT_LIMITS } from "../../core/limits.js";
 import { hasToneCurves } from "../../raster/icc-profile.js";
 import { type BoxNode, child, childrenOf } from "../format/box-node.js";
 import { spaceOf } from "../format/colour-boxes.js";
@@ -63,14 +67,41 @@ function checkHasColour(node: BoxNode, report: ValidationReport): void {
     report.error("colour", "no colour specification is one that JPM allows", node);
 }
 
+/** A bits per component box is only for components that differ in depth or sign. */
+function checkDepthsBox(node: BoxNode, report: ValidationReport): void {
+  const box = child(node, kinds.bitsPerComponent);
+  if (box && new Set(kinds.bitsPerComponent.read(box).bits).size === 1)
+    report.warning("depth", "all components have one depth, so the bits per component box is needless", box);
+}
+
+function checkXml(node: BoxNode, report: ValidationReport): void {
+  // Hidden text has its own checks, and one piece of it need not be well formed.
+  if (node.path.includes("htxb/") || node.contents.length > DEFAULT_LIMITS.textBytes) return;
+  const onMended = (reason: string): never => {
+    throw new JpmError("damaged", `the XML is not well formed: ${reason}`);
+  };
+  try {
+    parseXml(decodeText(node.contents), { onMended, onEntity: () => {} });
+  } catch (error) {
+    if (!hasCode(error, "damaged", "limit", "unsupported")) throw error;
+    if (error.code === "damaged") report.warning("metadata", error.reason, node);
+    else report.add("info", "not-checked", `not checked: ${error.reason}`, node);
+  }
+}
+
 const CHECKS: Record<string, ValueRule> = {
   "lbl ": checkLabel,
   resc: checkResolution,
   resd: checkResolution,
   colr: checkColour,
-  bclr: checkHasColour,
+  "xml ": checkXml,
+  bclr(node, report) {
+    checkHasColour(node, report);
+    checkDepthsBox(node, report);
+  },
   jp2h(node, report) {
     checkHasColour(node, report);
+    checkDepthsBox(node, report);
     if (!child(node, kinds.palette) !== !child(node, kinds.componentMapping)) {
       report.error("channels", "a palette box and a component mapping box go together", node);
     }

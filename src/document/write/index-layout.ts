@@ -56,7 +56,7 @@ function flatten(
   all: PlacedCollection[],
   old?: InheritedCollection,
 ): PlacedCollection {
-  const labelAndMetadata = old?.boxes ?? [...labelBoxes(collection.label), ...metadataBoxes(collection)];
+  const labelAndMetadata = old?.boxes ?? [...labelBoxes(collection), ...metadataBoxes(collection)];
   const placed: PlacedCollection = {
     ...NULL_POINTER,
     labelAndMetadata,

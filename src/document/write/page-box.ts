@@ -54,7 +54,7 @@ function objectBox(role: number, object: PageObject, placement: PagePlacement): 
       kinds.objectHeader.make({ role, noCodestream: layer ? 0 : 1, y, x, codestream }),
       ...(baseColour ? [baseColourBox(baseColour)] : layer ? [] : [BLACK]),
       ...metadataBoxes(object),
-      ...labelBoxes(object.label),
+      ...labelBoxes(object),
       ...(layer ? [...scaleBoxes(object), placement.share(layerHeaderBox(layer))] : []),
     ],
   });
@@ -70,7 +70,7 @@ function layoutObjectBox(layoutObject: LayoutObject, placement: PagePlacement): 
     children: [
       kinds.layoutHeader.make({ id, height, width, y, x, style: userDefined ? CUSTOM : styleOf(layoutObject) }),
       ...metadataBoxes(layoutObject),
-      ...labelBoxes(layoutObject.label),
+      ...labelBoxes(layoutObject),
       ...ROLES.flatMap((name, role) => {
         const object = layoutObject[name];
         return object ? objectBox(role, object, placement) : [];
@@ -80,12 +80,18 @@ function layoutObjectBox(layoutObject: LayoutObject, placement: PagePlacement): 
 }
 
 function hiddenTextBox({ type, data, label, metadata }: CodedText): Box {
-  return kinds.hiddenText.make({ children: [...labelBoxes(label), { type, contents: data }, ...checkKept(metadata)] });
+  return kinds.hiddenText.make({
+    children: [...labelBoxes({ label }), { type, contents: data }, ...checkKept(metadata)],
+  });
 }
 
 function textBox(text: CodedText, fragments: Pointer[] | undefined): Box {
   if (!fragments) return hiddenTextBox(text);
-  const children = [kinds.fragmentList.make({ fragments }), ...labelBoxes(text.label), ...checkKept(text.metadata)];
+  const children = [
+    kinds.fragmentList.make({ fragments }),
+    ...labelBoxes({ label: text.label }),
+    ...checkKept(text.metadata),
+  ];
   return kinds.hiddenTextReference.make({ type: text.type, children });
 }
 
@@ -114,7 +120,7 @@ export function pageChildren(page: CodedPage, placement: PagePlacement): Box[] {
     ...(text ? [textBox(text, placement.textFragments)] : []),
     ...metadataBoxes(page),
     ...(placement.checksums?.length ? [checksums.make({ values: placement.checksums })] : []),
-    ...labelBoxes(page.label),
+    ...labelBoxes(page),
     ...layoutObjects.map((layoutObject) => layoutObjectBox(layoutObject, placement)),
   ];
 }

@@ -11,15 +11,12 @@ export async function withTrueDepths(layer: Layer): Promise<Layer> {
   return { ...layer, components, ...(isNowGrey && { colourSpace: { kind: "grey" } }) };
 }
 
-/** The page with true depths, and with IDs that rise in drawing order. */
+/** The page with true depths, and with IDs that count 1, 2, 3 in drawing order. */
 export async function tidyPage(page: CodedPage): Promise<CodedPage> {
   const mended = new Map<Layer, Layer>();
   for (const layer of layersOf(page)) mended.set(layer, await withTrueDepths(layer));
   const tidy = { ...mapLayers(page, (layer) => mended.get(layer) ?? layer), text: page.text };
   if (tidy.thumbnail) tidy.thumbnail.id = 0;
-  const { layoutObjects } = tidy;
-  if (!layoutObjects.every(({ id }, index) => id > (layoutObjects[index - 1]?.id ?? 0))) {
-    for (const [index, layoutObject] of layoutObjects.entries()) layoutObject.id = index + 1;
-  }
+  for (const [index, layoutObject] of tidy.layoutObjects.entries()) layoutObject.id = index + 1;
   return tidy;
 }

@@ -1,7 +1,10 @@
+import type { JpmDocument } from "../../api/document.js";
+import { documentOf } from "../../api/open.js";
 import { guardCallback } from "../../core/callbacks.js";
 import { JpmError } from "../../core/error.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
+import { finderOf } from "../../document/read/find-label.js";
 import type { DocumentReader } from "../../document/read/reader.js";
 import type { DocumentInput } from "../../document/read/references.js";
 import { type DocumentEdit, editDocument } from "../../document/transform/edit.js";
@@ -15,8 +18,8 @@ import { type RewriteOptions, replacing, writeDocument } from "./save.js";
 export interface EditOptions extends RewriteOptions {
   /** Tesseract's languages, such as `eng+deu`. The text that it finds, after any rotation, replaces a page's own. Default: no OCR. */
   ocr?: string;
-  /** The pages to run OCR on, as numbers or a range. Default: all. */
-  ocrPages?: string | readonly number[];
+  /** The pages to run OCR on, as numbers, labels or a range. Default: all. */
+  ocrPages?: string | readonly (number | string)[];
   /** Pages to run OCR on at once. Default: one for each core. */
   jobs?: number;
 }
@@ -36,7 +39,7 @@ async function saveEdited(
 ): Promise<Written> {
   const { ocr: languages, limits, signal } = options;
   if (languages === undefined) return writeDocument(output, await editDocument(reader, edit), options);
-  const wanted = new Set(selectPages(options.ocrPages, reader.entries.length, reader.name));
+  const wanted = new Set(await findPages(options.ocrPages, finderOf(reader), options.signal));
   await (await import("../ingest/ocr.js")).checkOcr(languages);
   const pool = await openPool(options.jobs, wanted.size);
   const finish = (page: CodedPage, number: number): Promise<CodedPage> | CodedPage =>
@@ -50,12 +53,12 @@ async function saveEdited(
 
 /**
  * Writes an edited document, which may replace its own input. No picture is touched. `edit` may be a function, which
- * is given the page count.
+ * is given the page count, and the open input in which to look up labels.
  */
 export function editJpm(
   input: DocumentInput,
   output: string,
-  edit: DocumentEdit | ((pageCount: number) => DocumentEdit | Promise<DocumentEdit>),
+  edit: DocumentEdit | ((pageCount: number, document: JpmDocument) => DocumentEdit | Promise<DocumentEdit>),
   options: EditOptions = {},
 ): Promise<Written> {
   return runOperation(options, async (options) => {
@@ -63,7 +66,9 @@ export function editJpm(
       withReader(input, options, async (reader) =>
         saveEdited(
           reader,
-          guardEdit(typeof edit === "function" ? await guardCallback(edit)(reader.entries.length) : edit),
+          guardEdit(
+            typeof edit === "function" ? await guardCallback(edit)(reader.entries.length, documentOf(reader)) : edit,
+          ),
           output,
           options,
         ),

@@ -1,4 +1,5 @@
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
+import { finderOf } from "../../document/read/find-label.js";
 import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
 import { selectDocument } from "../../document/transform/select.js";
 import type { Written } from "../../document/write/writer.js";
@@ -8,8 +9,8 @@ import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** Options of `exportPdf`. */
 export interface ExportPdfOptions extends OpenOptions {
-  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
-  pages?: string | readonly number[];
+  /** Page numbers or labels, or a range such as `1,4-6,9-` or `iv-x`. Default: all. */
+  pages?: string | readonly (number | string)[];
   /** Called after each page. */
   onProgress?: (done: number, total: number) => void;
 }
@@ -22,7 +23,7 @@ export function exportPdf(input: DocumentInput, output: string, options: ExportP
     const { writePdf } = await import("../../pdf/writer.js");
     return withReader(input, options, async (reader) => {
       const { name } = reader;
-      const pageNumbers = pages === undefined ? undefined : selectPages(pages, reader.entries.length, name);
+      const pageNumbers = pages === undefined ? undefined : await findPages(pages, finderOf(reader), options.signal);
       const document = await selectDocument(reader, pageNumbers, signal);
       return writeAtomically(output, (sink) =>
         writePdf(sink, document, { name, pageNumbers, limits, signal, onWarning, onProgress }),

@@ -12,7 +12,8 @@ import {
   type LabelAndMetadata,
   type Layer,
 } from "../../document/model/coded-page.js";
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
+import { finderOf } from "../../document/read/find-label.js";
 import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
 import { writeWholeFile } from "../system/atomic-write.js";
 import { checkPath } from "../system/file-error.js";
@@ -21,8 +22,8 @@ import { runOperation } from "./check-arguments.js";
 
 /** Options of `extractJpm`. */
 export interface ExtractOptions extends OpenOptions {
-  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
-  pages?: string | readonly number[];
+  /** Page numbers or labels, or a range such as `1,4-6,9-` or `iv-x`. Default: all. */
+  pages?: string | readonly (number | string)[];
   /** Called for each page that cannot be read, while the others carry on. Without it the first such page throws. */
   onError?: (error: JpmError) => void;
   /** Called after each page. */
@@ -82,7 +83,7 @@ export function extractJpm(input: DocumentInput, folder: string, options: Extrac
       }
     }
     return withReader(input, options, async (reader) => {
-      const numbers = selectPages(options.pages, reader.entries.length, reader.name);
+      const numbers = await findPages(options.pages, finderOf(reader), options.signal);
       const document = await reader.besidePages();
       await save(metadataFiles("document", document));
       await save(await layerFiles("document-thumbnail", document.thumbnail));

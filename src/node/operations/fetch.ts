@@ -3,7 +3,8 @@ import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
 import { JpmError } from "../../core/error.js";
 import { type CopyOptions, type CopyResult, fillCopy, startCopy } from "../../document/in-place/client-copy.js";
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
+import { finderOf } from "../../document/read/find-label.js";
 import { isHttp, type OpenOptions } from "../../document/read/references.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { withEditableFile } from "../system/editable-file.js";
@@ -14,8 +15,8 @@ import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** Options of `fetchJpm`. */
 export interface FetchOptions extends OpenOptions, CopyOptions {
-  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
-  pages?: string | readonly number[];
+  /** Page numbers or labels, or a range such as `1,4-6,9-` or `iv-x`. Default: all. */
+  pages?: string | readonly (number | string)[];
 }
 
 /**
@@ -27,7 +28,7 @@ export function fetchJpm(url: string, output: string, options: FetchOptions = {}
     if (!isHttp(url)) throw new JpmError("usage", "this is not an HTTP URL", { file: url });
     checkOutputName(output, "jpm");
     return withReader(url, options, async (origin) => {
-      const numbers = selectPages(options.pages, origin.entries.length, origin.name);
+      const numbers = await findPages(options.pages, finderOf(origin), options.signal);
       await onFile(output, mkdir(dirname(output), { recursive: true }));
       return withLock(output, options, async () => {
         if (!existsSync(output)) await writeAtomically(output, (sink) => startCopy(sink, origin));

@@ -1,5 +1,6 @@
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
 import { type DocumentInfo, describeDocument } from "../../document/read/describe.js";
+import { finderOf } from "../../document/read/find-label.js";
 import type { DocumentInput, OpenOptions } from "../../document/read/references.js";
 import { withReader } from "../system/open-document.js";
 import { runOperation } from "./check-arguments.js";
@@ -8,13 +9,13 @@ import { runOperation } from "./check-arguments.js";
 export function describeJpm(
   input: DocumentInput,
   options: OpenOptions & {
-    /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
-    pages?: string | readonly number[];
+    /** Page numbers or labels, or a range such as `1,4-6,9-` or `iv-x`. Default: all. */
+    pages?: string | readonly (number | string)[];
   } = {},
 ): Promise<DocumentInfo> {
   return runOperation(options, async (options) => {
-    return withReader(input, options, (reader) =>
-      describeDocument(reader, selectPages(options.pages, reader.entries.length, reader.name)),
+    return withReader(input, options, async (reader) =>
+      describeDocument(reader, await findPages(options.pages, finderOf(reader), options.signal)),
     );
   });
 }

@@ -5,6 +5,7 @@ import { crc32 } from "../../core/crc32.js";
 import { at, JpmError } from "../../core/error.js";
 import type { CodedDocument, CodedPage } from "../../document/model/coded-page.js";
 import type { JpmFile } from "../../document/read/jpm-file.js";
+import { narrowToAddress } from "../../document/read/page-address.js";
 import { DocumentReader } from "../../document/read/reader.js";
 import type { DocumentInput } from "../../document/read/references.js";
 import { commonHeaders } from "../../document/transform/common-headers.js";
@@ -121,7 +122,9 @@ async function savePageFiles(output: string, document: CodedDocument, options: W
 export function optimizeJpm(input: DocumentInput, output: string, options: OptimizeOptions = {}): Promise<Optimized> {
   return runOperation(options, async (options) => {
     async function optimize(file: JpmFile): Promise<Optimized> {
-      const reader = options.repair ? undefined : await DocumentReader.ofFile(file, options.signal);
+      const reader = options.repair
+        ? undefined
+        : await narrowToAddress(await DocumentReader.ofFile(file, options.signal), options.signal);
       const { losses, ...read } = reader ? { ...(await selectDocument(reader)), losses: [] } : await salvage(file);
       if (!reader) read.pages = checkRepair(read.pages, losses, file, output);
       const document = options.thumbnails ? await withThumbnails(read, file) : read;

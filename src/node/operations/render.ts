@@ -1,7 +1,7 @@
 import type { JpmDocument } from "../../api/document.js";
 import { at, checkAborted, hasCode, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
 import type { RenderOptions } from "../../render/render-options.js";
 import { thumbnailOptions } from "../../render/thumbnail.js";
 import { pictureFormatOf } from "../image-formats/write-picture.js";
@@ -12,8 +12,8 @@ import { runOperation } from "./check-arguments.js";
 
 /** Options of `renderToFiles`. */
 export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
-  /** Page numbers, or a range such as `1,4-6,9-`. Default: all. */
-  pages?: string | readonly number[];
+  /** Page numbers or labels, or a range such as `1,4-6,9-` or `iv-x`. Default: all. */
+  pages?: string | readonly (number | string)[];
   /** Draw each page's stored thumbnail, or the page within 160 pixels if it has none. Default false. */
   thumbnail?: boolean;
   /** Pages to draw at once. Default: one for each core. */
@@ -64,7 +64,7 @@ async function renderPages(
   { pages, thumbnail, jobs, onError, onProgress, signal, ...drawing }: RenderFilesOptions,
 ): Promise<string[]> {
   const format = pictureFormatOf(pattern);
-  const numbers = [...new Set(selectPages(pages, document.pageCount, document.name))];
+  const numbers = [...new Set(await findPages(pages, document, signal))];
   const wanted = { ...drawing, limits: { ...document.limits, ...drawing.limits } };
   if (numbers.length > 1 && pathOf(pattern, 1) === pathOf(pattern, 2)) {
     const reason = `${numbers.length} pages need a name each; put %d where the page number goes, as in page-%d.png`;

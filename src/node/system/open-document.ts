@@ -4,7 +4,8 @@ import { fileURLToPath } from "node:url";
 import { JpmError } from "../../core/error.js";
 import { FileSet } from "../../document/read/file-set.js";
 import type { JpmFile } from "../../document/read/jpm-file.js";
-import { DocumentReader } from "../../document/read/reader.js";
+import { openAddressed } from "../../document/read/page-address.js";
+import type { DocumentReader } from "../../document/read/reader.js";
 import {
   type DocumentInput,
   isHttp,
@@ -65,7 +66,7 @@ export async function openReader(
   openPath = fileSource,
 ): Promise<DocumentReader> {
   const source = await openInput(input, options, openPath);
-  return DocumentReader.open(source, withFileReferences(source, options));
+  return openAddressed(source, withFileReferences(source, options));
 }
 
 /** Opens a document, does some work with it, and closes it. */
