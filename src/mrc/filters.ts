@@ -163,3 +163,26 @@ export function samplingStep({ width, height }: PixelSize): number {
 export function greenOrGrey(channels: PaddedPlane[]): PaddedPlane {
   return channels[channels.length >> 1];
 }
+
+/** Returns the luma of a scan's channels. A grey scan's is its own plane. */
+export function lumaOf(arena: LayeringArena, channels: PaddedPlane[]): PaddedPlane {
+  if (channels.length === 1) return channels[0];
+  const [red, green, blue] = channels;
+  const luma = arena.plane(red);
+  arena.kernels.luma(red.header, green.header, blue.header, luma.header);
+  return luma;
+}
+
+/** Takes the mean of each 2 × 2 pixels. */
+export function halved(arena: LayeringArena, from: PaddedPlane): PaddedPlane {
+  const half = arena.plane(reducedSize(from, 2));
+  arena.kernels.halvePlane(from.header, half.header);
+  return half;
+}
+
+/** Takes the maximum less the minimum within `radius` on both axes: the morphological gradient. */
+export function localRange(arena: LayeringArena, from: PaddedPlane, radius: number): PaddedPlane {
+  const range = dilate(arena, from, radius);
+  arena.scoped(() => arena.kernels.subtract(erode(arena, from, radius).header, range.header));
+  return range;
+}

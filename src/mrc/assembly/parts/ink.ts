@@ -1,4 +1,4 @@
-import { difference, extend } from "./planes";
+import { difference, extend, scale } from "./planes";
 import { MemoryBlock, PADDING, PaddedPlane } from "./structs";
 
 /** A peak stands out if it is above the base by this share of its own height, in 128ths. */
@@ -53,12 +53,6 @@ export function distanceFromBackground(args: DistanceArguments): void {
     }
   }
   extend(to);
-}
-
-/** Multiplies each byte by `factor` / 128, rounding down and saturating. */
-function scale(values: v128, factor: v128): v128 {
-  const low = i16x8.shr_u(i16x8.extmul_low_i8x16_u(values, factor), 7);
-  return i8x16.narrow_i16x8_u(low, i16x8.shr_u(i16x8.extmul_high_i8x16_u(values, factor), 7));
 }
 
 /** Returns how far a pixel stands above both its flanks, `across` away, less half the slope `along` that ridge. */

@@ -87,6 +87,12 @@ export function difference(first: v128, second: v128): v128 {
   return v128.or(i8x16.sub_sat_u(first, second), i8x16.sub_sat_u(second, first));
 }
 
+/** Multiplies each byte by `factor` / 128, rounding down and saturating. */
+export function scale(values: v128, factor: v128): v128 {
+  const low = i16x8.shr_u(i16x8.extmul_low_i8x16_u(values, factor), 7);
+  return i8x16.narrow_i16x8_u(low, i16x8.shr_u(i16x8.extmul_high_i8x16_u(values, factor), 7));
+}
+
 export function sumOfLanes(sums: v128): i32 {
   const low = i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
   return low + i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
@@ -130,6 +136,38 @@ export function threshold(first: PaddedPlane, second: PaddedPlane, level: i32, t
   for (let i: usize = 0; i < size; i += 16) {
     const lesser = i8x16.min_u(v128.load(first.origin + i), v128.load(second.origin + i));
     v128.store(to.origin + i, i8x16.ge_u(lesser, i8x16.splat(<i8>level)));
+  }
+  extend(to);
+}
+
+/** Lowers each pixel of `to` by that of `from`, but not below 0. */
+export function subtract(from: PaddedPlane, to: PaddedPlane): void {
+  assert(to.matches(from));
+  const size = to.row(to.height) - to.origin;
+  for (let i: usize = 0; i < size; i += 16) {
+    v128.store(to.origin + i, i8x16.sub_sat_u(v128.load(to.origin + i), v128.load(from.origin + i)));
+  }
+  extend(to);
+}
+
+/** Weighs red, green and blue as 38, 75 and 15 in 128, which is the luma of ITU-R BT.601. */
+function lumaOf(red: v128, green: v128, blue: v128): v128 {
+  const sum = i16x8.add(i16x8.mul(red, i16x8.splat(38)), i16x8.mul(green, i16x8.splat(75)));
+  return i16x8.shr_u(i16x8.add(i16x8.add(sum, i16x8.mul(blue, i16x8.splat(15))), i16x8.splat(64)), 7);
+}
+
+/** Writes the luma of three channels. */
+export function luma(red: PaddedPlane, green: PaddedPlane, blue: PaddedPlane, to: PaddedPlane): void {
+  assert(red.matches(to) && green.matches(to) && blue.matches(to));
+  const size = to.row(to.height) - to.origin;
+  const reds = red.origin;
+  const greens = green.origin;
+  const blues = blue.origin;
+  for (let i: usize = 0, out = to.origin; i < size; i += 8) {
+    const levels = inline.always(
+      lumaOf(v128.load8x8_u(reds + i), v128.load8x8_u(greens + i), v128.load8x8_u(blues + i)),
+    );
+    v128.store64_lane(out + i, i8x16.narrow_i16x8_u(levels, levels), 0);
   }
   extend(to);
 }
