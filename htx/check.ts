@@ -1,6 +1,6 @@
 import { hasBytes } from "../src/core/bytes.js";
 import { hasCode } from "../src/core/error.js";
-import { HTX_UUID, type StoredText, storedXml } from "./compression.js";
+import { HTX_UUID, OTHER_HTX_UUID, type StoredText, storedXml } from "./compression.js";
 import type { Finding, ReportFinding } from "./content-model.js";
 import type { TextOptions } from "./model.js";
 import { parseAndReport } from "./read.js";
@@ -21,7 +21,7 @@ export function checkHiddenText(stored: StoredText, { limits }: Pick<TextOptions
     });
     rule = "htx-xml";
     parseAndReport(xml, report, limits);
-    if (stored.type === "uuid" && !hasBytes(stored.data, HTX_UUID)) {
+    if (stored.type === "uuid" && ![HTX_UUID, OTHER_HTX_UUID].some((id) => hasBytes(stored.data, id))) {
       report("warning", "htx-uuid", "the compressed hidden text has an unusual UUID");
     }
   } catch (error) {

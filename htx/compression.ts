@@ -1,4 +1,4 @@
-import { Z_BUF_ERROR, Z_FINISH, Z_STREAM_END, ZStream, zlibInflate, zlibInflateInit, zlibInflateReset } from "pako";
+import { Z_BUF_ERROR, Z_FINISH, Z_STREAM_END, ZStream, zlibInflate, zlibInflateInit, zlibInflateReset2 } from "pako";
 import { concatBytes, fromHex } from "../src/core/bytes.js";
 import { guardListeners } from "../src/core/callbacks.js";
 import { JpmError } from "../src/core/error.js";
@@ -16,6 +16,8 @@ export interface StoredText {
 }
 
 export const HTX_UUID: Uint8Array = fromHex("c2f366a427cc40c4a09a7c652f36eb59");
+/** The standard's ID may be a misprint for this one. */
+export const OTHER_HTX_UUID: Uint8Array = fromHex("c2f366a427ec40c4a09a7e652f36eb59");
 
 /** The size of the inflater's buffer in bytes. Most pages fit in one. */
 const CHUNK_SIZE = 512 * 1024;
@@ -29,7 +31,9 @@ function inflateWithin(input: Uint8Array, limits: Partial<Limits> | undefined): 
     zlibInflateInit(shared.stream);
   }
   const { stream, buffer } = shared;
-  zlibInflateReset(stream);
+  // The standard says "zlib" once and "DEFLATE" once. A negative window size asks for a stream with no zlib header.
+  const hasZlibHeader = (input[0] & 0x0f) === 8 && (input[0] * 256 + input[1]) % 31 === 0;
+  zlibInflateReset2(stream, hasZlibHeader ? 15 : -15);
   Object.assign(stream, { input, next_in: 0, avail_in: input.length });
   const chunks: Uint8Array[] = [];
   for (;;) {

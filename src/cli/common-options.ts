@@ -84,7 +84,11 @@ export function readOptionsFrom(flags: ReadFlags): {
   return { limits: limitsFrom(flags), allow: flags.allow, headers: Object.fromEntries(pairs), onWarning: warn };
 }
 
-export const PAGES_OPTION = ["-p, --pages <range>", "only these pages, such as 1,4-6,9-", pageRange] as const;
+export const PAGES_OPTION = [
+  "-p, --pages <range>",
+  "only these pages, by number or label, such as 1,4-6,9- or iv-x",
+  pageRange,
+] as const;
 export const JOBS_OPTION = [
   "-j, --jobs <n>",
   "pages to work on at once (default: one for each core)",

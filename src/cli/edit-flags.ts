@@ -1,8 +1,9 @@
 // Turns the flags of `jpmkit edit` into the library's description of an edit.
-import { JpmError } from "../core/error.js";
+import { hasCode, JpmError } from "../core/error.js";
 import type { Dpi, KeptBox } from "../document/model/coded-page.js";
+import { pageNumbers } from "../document/model/outline.js";
 import { countingLabels } from "../document/model/page-labels.js";
-import { selectPages } from "../document/model/page-range.js";
+import { findPages, type PageFinder } from "../document/model/page-names.js";
 import type { DocumentEdit, PageEdit } from "../document/transform/edit.js";
 import {
   type EditFileOptions,
@@ -31,64 +32,73 @@ export interface EditFlags {
   pageMetadata?: string[];
 }
 
-type Select = (range: string | undefined) => number[];
-
-/** Splits `RANGE=VALUE`. */
-function ranged(argument: string): [range: string | undefined, value: string] {
-  const match = /^([\d\s,-]+)=(.*)$/s.exec(argument);
-  return match ? [match[1], match[2]] : [undefined, argument];
+/** Reads `[RANGE=]VALUE`. Without a range of its own it is for `pages`, and its value may hold an equals sign. */
+async function ranged(
+  argument: string,
+  pages: string | undefined,
+  document: PageFinder,
+): Promise<{ numbers: number[]; value: string; hasRange: boolean }> {
+  const [, range, value] = /^((?:"[^"]*"|[^=])+)=(.*)$/s.exec(argument) ?? [];
+  try {
+    if (range !== undefined) return { numbers: await findPages(range, document), value, hasRange: true };
+  } catch (error) {
+    if (pages === undefined || /^[\d\s,-]+$/.test(range) || !hasCode(error, "usage")) throw error;
+  }
+  return { numbers: await findPages(pages, document), value: argument, hasRange: pages !== undefined };
 }
 
-function rotationsFrom({ rotate = [], pages }: EditFlags, select: Select): Map<number, number> {
+async function rotationsFrom({ rotate = [], pages }: EditFlags, document: PageFinder): Promise<Map<number, number>> {
   const rotations = new Map<number, number>();
-  for (const [range = pages, degrees] of rotate.map(ranged)) {
+  for (const argument of rotate) {
+    const { numbers, value: degrees } = await ranged(argument, pages, document);
     if (!/^[-+]?\d+$/.test(degrees) || Number(degrees) % 90 !== 0) {
       throw new JpmError("usage", `--rotate takes 90, 180 or 270, as in 90 or 2,5-7=90, not "${degrees}"`);
     }
-    for (const number of select(range)) rotations.set(number, Number(degrees));
+    for (const number of numbers) rotations.set(number, Number(degrees));
   }
   return rotations;
 }
 
-function labelsFrom(
+async function labelsFrom(
   { number: numberings = [], label = [], pages }: EditFlags,
-  select: Select,
-): Map<number, string | null> {
+  document: PageFinder,
+): Promise<Map<number, string | null>> {
   const labels = new Map<number, string | null>();
-  for (const [range = pages, first] of numberings.map(ranged)) {
-    const numbers = select(range);
+  for (const argument of numberings) {
+    const { numbers, value: first } = await ranged(argument, pages, document);
     for (const [index, text] of countingLabels(first, numbers.length).entries()) labels.set(numbers[index], text);
   }
-  for (const [range = pages, text] of label.map(ranged)) {
-    if (range === undefined) throw new JpmError("usage", `--label needs a page, as in --label "1=${text}"`);
-    for (const number of select(range)) labels.set(number, text || null);
+  for (const argument of label) {
+    const { numbers, value: text, hasRange } = await ranged(argument, pages, document);
+    if (!hasRange) throw new JpmError("usage", `--label needs a page, as in --label "1=${text}"`);
+    for (const number of numbers) labels.set(number, text || null);
   }
   return labels;
 }
 
-function orderFrom({ order, remove }: EditFlags, select: Select): number[] {
-  const first = order === undefined ? [] : select(order);
-  const [placed, removed] = [new Set(first), new Set(remove === undefined ? [] : select(remove))];
-  return [...first, ...select(undefined).filter((number) => !placed.has(number))].filter(
+async function orderFrom({ order, remove }: EditFlags, document: PageFinder): Promise<number[]> {
+  const first = await findPages(order ?? [], document);
+  const [placed, removed] = [new Set(first), new Set(await findPages(remove ?? [], document))];
+  return [...first, ...pageNumbers(document.pageCount).filter((number) => !placed.has(number))].filter(
     (number) => !removed.has(number),
   );
 }
 
 export async function editFrom(
   flags: EditFlags,
-  { file, pageCount }: { file: string; pageCount: number },
+  document: PageFinder,
   reading: EditFileOptions,
 ): Promise<DocumentEdit> {
-  const select: Select = (range) => selectPages(range, pageCount, file);
+  const { pageCount } = document;
   const { title, outline, text, annotations, removeMetadata, dpi } = flags;
-  const numbers = select(flags.pages);
+  const numbers = await findPages(flags.pages, document);
   const chosen = new Set(numbers);
   const boxesOf = (names: string[] = [], type: "xml " | "jp2i" = "xml "): Promise<KeptBox[]> =>
     Promise.all(names.map((name) => readMetadataFile(name, type, reading)));
   const isFile = (name: string | undefined): name is string => name !== undefined && name !== "none";
 
-  const rotations = rotationsFrom(flags, select);
-  const labels = labelsFrom(flags, select);
+  const rotations = await rotationsFrom(flags, document);
+  const labels = await labelsFrom(flags, document);
   const textOf = isFile(text) ? await readTextSource(text, numbers, pageCount, reading) : undefined;
   const [replacing, adding] = await Promise.all(
     [annotations, flags.addAnnotations].map((name) =>
@@ -111,7 +121,7 @@ export async function editFrom(
     };
   }
   return {
-    pages: orderFrom(flags, select),
+    pages: await orderFrom(flags, document),
     title: title === "" ? null : title,
     outline: isFile(outline) ? await readOutlineFile(outline, reading) : outline === "none" ? [] : undefined,
     removeMetadata: removeMetadata && flags.pages === undefined,

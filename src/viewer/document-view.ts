@@ -28,7 +28,7 @@ export class DocumentView {
   readonly element: HTMLElement;
   readonly toolbar: Toolbar;
   readonly pages: PageList;
-  private readonly document: JpmDocument;
+  readonly document: JpmDocument;
   private readonly finder: Finder;
   private readonly thumbnails: Thumbnails;
   private readonly outline: Outline;

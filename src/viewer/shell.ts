@@ -2,11 +2,13 @@ import { openJpm } from "../api/open.js";
 import { guardListeners, isFromCaller } from "../core/callbacks.js";
 import { checkAborted, JpmError, locate } from "../core/error.js";
 import { LIMITS, type Limits } from "../core/limits.js";
+import { parsePageAddress } from "../document/read/page-address.js";
 import { type DocumentInput, type OpenOptions, parseUrl } from "../document/read/references.js";
 import { BrowserHistory, parseAddress, type ViewAddress } from "./address.js";
 import { DocumentView } from "./document-view.js";
 import { make } from "./dom.js";
 import { fetchList, type HomeOptions, homeScreen, type ListedDocument, listedUrl, openingScreen } from "./home.js";
+import { selectedPage } from "./selected-page.js";
 import { sentenceOf, shortened } from "./wording.js";
 import { type StartWorker, Workers } from "./work/workers.js";
 
@@ -90,10 +92,12 @@ export class Shell {
     this.opening = opening;
     try {
       const view = await this.read(opening, name, signal);
+      const page = address.page ?? (await selectedPage(view.document, parsePageAddress(urlOf(opening.input)?.href)));
+      checkAborted(signal);
       const hadFocus = this.ownsAddress || this.host.matches(":focus-within");
       this.screen.replaceChildren(view.element);
       if (hadFocus) view.pages.element.focus({ preventScroll: true });
-      await view.show(address);
+      await view.show({ ...address, page });
       if (!signal.aborted) this.host.dispatchEvent(new Event("load"));
     } catch (cause) {
       const error = isFromCaller(cause) ? cause : locate(cause, { file: name });
@@ -154,7 +158,9 @@ export class Shell {
       view?.toolbar.showFetched(bytes, requests);
       options.onFetch?.(length);
     }
-    const url = urlOf(input)?.href.replace(/#.*/, "");
+    const given = urlOf(input)?.href.replace(/#.*/, "");
+    // With `?page=17` the whole document opens at that page, so that the reader can turn it.
+    const url = parsePageAddress(given)?.file ?? given;
     const allow = options.allow ?? this.host.getAttribute("allow")?.split(/\s+/);
     const cancel = options.signal ? AbortSignal.any([signal, options.signal]) : signal;
     const opened = await openJpm(url ?? input, { ...options, limits, allow, onFetch, signal: cancel });

@@ -68,7 +68,7 @@ const page = some(
     height: int(1, 9999),
     layoutObjects: fc
       .array(layoutObject, { maxLength: 3 })
-      .map((all) => all.map((one, index) => ({ ...one, id: 2 * index + 1 }))),
+      .map((all) => all.map((one, index) => ({ ...one, id: index + 1 }))),
   },
   {
     ...annotations,

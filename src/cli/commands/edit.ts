@@ -30,10 +30,7 @@ async function run(
 ): Promise<void> {
   const { output, ocr, pages, jobs } = flags;
   const options = { ...readOptionsFrom(flags), ocr, ocrPages: pages, jobs, onProgress: progress };
-  noteWritten(
-    output,
-    await editJpm(input, output, (pageCount) => editFrom(flags, { file: input, pageCount }, options), options),
-  );
+  noteWritten(output, await editJpm(input, output, (_, document) => editFrom(flags, document, options), options));
 }
 
 export function define(command: Command): void {

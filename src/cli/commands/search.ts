@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { plural } from "../../core/plural.js";
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
 import { type SearchHit, searchDocument } from "../../document/text/search.js";
 import { openJpmFile } from "../../node/operations/open.js";
 import { PAGES_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
@@ -55,7 +55,7 @@ async function run(input: string, words: string[], flags: Flags): Promise<void> 
   const document = await openJpmFile(input, options);
   let found: number[];
   try {
-    const pages = selectPages(flags.pages, document.pageCount, document.name);
+    const pages = await findPages(flags.pages, document);
     const { fuzzy, partial } = flags;
     const hits = searchDocument(document, query, {
       ...options,

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { TEXT_FORMATS, type TextFormat } from "../../../htx/export/formats.js";
-import { selectPages } from "../../document/model/page-range.js";
+import { findPages } from "../../document/model/page-names.js";
 import { extractText } from "../../document/text/export.js";
 import { checkOutputName } from "../../node/operations/check-arguments.js";
 import { openJpmFile } from "../../node/operations/open.js";
@@ -52,7 +52,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   if (output && output !== "-") checkOutputName(output, "text");
   const document = await openJpmFile(input, options);
   try {
-    const pages = selectPages(flags.pages, document.pageCount, document.name);
+    const pages = await findPages(flags.pages, document);
     const pieces = extractText(document, { ...options, pages, format, region, onError: fail });
     if (output && output !== "-") await save(pieces, output);
     else for await (const piece of pieces) await print(process.stdout.isTTY ? forTerminal(piece) : piece);

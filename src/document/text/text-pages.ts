@@ -3,7 +3,7 @@ import { guardListeners } from "../../core/callbacks.js";
 import { at, checkAborted, describeAt, hasCode, JpmError, locate } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { CodedPage } from "../model/coded-page.js";
-import { selectPages } from "../model/page-range.js";
+import { findPages } from "../model/page-names.js";
 
 /** The part of a `JpmDocument` that is needed to read its text. */
 export interface TextDocument {
@@ -13,6 +13,8 @@ export interface TextDocument {
   readonly title?: string;
   /** The number of pages. */
   readonly pageCount: number;
+  /** The number of a page with this label. Without it, pages can be named only by number. */
+  findPage?(label: string, options?: { signal?: AbortSignal }): Promise<number | undefined>;
   /** Reads the description of a page. Pages count from 1. */
   page(
     number: number,
@@ -22,8 +24,8 @@ export interface TextDocument {
 
 /** Which pages have their text read, and what happens when one cannot be. */
 export interface TextPagesOptions extends TextOptions {
-  /** Page numbers, counted from 1, in the order wanted. Default: all. */
-  pages?: readonly number[];
+  /** Page numbers, counted from 1, or labels, in the order wanted. Default: all. */
+  pages?: readonly (number | string)[];
   /** Cancels the work, which then fails with the code `aborted`. */
   signal?: AbortSignal;
   /** Told of each page whose text cannot be read. Without it, the first such error is thrown after the last page. */
@@ -59,7 +61,7 @@ export async function* mapTextPages<Result>(
   const { signal, limits, onWarning, onError } = guardListeners(options);
   if (typeof document?.page !== "function")
     throw new JpmError("usage", "text is read from a document that openJpm gave");
-  const pages = selectPages(options.pages, document.pageCount, document.name);
+  const pages = await findPages(options.pages, document, signal);
   const load = async (number: number): Promise<{ number: number; page?: CodedPage; failure?: unknown }> => {
     try {
       return { number, page: await (await document.page(number, { signal })).codedText({ signal }) };

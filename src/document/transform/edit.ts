@@ -15,7 +15,9 @@ import {
 } from "../model/coded-page.js";
 import { selectContents } from "../model/contents.js";
 import { checkOutlineShape, contentsFromOutline, type OutlineItem } from "../model/outline.js";
-import { checkPageNumber, selectPages } from "../model/page-range.js";
+import { findPages } from "../model/page-names.js";
+import { checkPageNumber } from "../model/page-range.js";
+import { finderOf } from "../read/find-label.js";
 import type { DocumentReader } from "../read/reader.js";
 import { relinkSelection } from "./links.js";
 
@@ -41,8 +43,8 @@ export interface PageEdit {
 
 /** Changes to a document. All page numbers are those that it has before them. */
 export interface DocumentEdit extends Pick<PageEdit, "removeMetadata" | "addMetadata"> {
-  /** The pages to keep, in their new order. Default: all. */
-  pages?: readonly number[];
+  /** The pages to keep, by number or label, in their new order. Default: all. */
+  pages?: readonly (number | string)[];
   /** The new title. `null` removes it. */
   title?: string | null;
   /** Replaces the nested collections. */
@@ -79,6 +81,7 @@ export async function editPage(page: CodedPage, edit: PageEdit, options: TextOpt
     edited.rotation = (((((page.rotation ?? 0) + rotate) % 360) + 360) % 360) as Rotation;
   }
   if (label !== undefined) edited.label = label ?? undefined;
+  if (label === null) delete edited.otherLabels;
   if (dpi) edited.resolution = { capture: isSideways(edited) ? { x: dpi.y, y: dpi.x } : dpi };
   return editText(edited, edit, guardListeners(options));
 }
@@ -101,12 +104,13 @@ export async function editDocument(
 ): Promise<CodedDocument> {
   const pageCount = reader.entries.length;
   const { outline, title } = edit;
-  const numbers = selectPages(edit.pages, pageCount, reader.name);
+  const numbers = await findPages(edit.pages, finderOf(reader));
   checkOutlineShape(outline ?? []);
   checkOutlinePages(outline ?? [], reader);
   const contents = await reader.contents();
   if (outline) contents.entries = contentsFromOutline(outline, pageCount).entries;
   if (title !== undefined) contents.label = title ?? undefined;
+  if (title === null) delete contents.otherLabels;
   const { metadata, thumbnail } = await reader.besidePages();
   const { limits, onWarning, signal } = reader.file.files.options;
 

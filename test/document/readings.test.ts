@@ -1,0 +1,82 @@
+// Small files from another writer, each of which turns on one reading of the standard.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { openJpm } from "../../src/api/open.js";
+import { editPage } from "../../src/document/transform/edit.js";
+import { validateJpm } from "../../src/document/validate/validate.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
+import { serve } from "../../src/server/serve.js";
+import { expectFlawless, readAll, testDocument, testPage, xmlBox } from "../support/documents.js";
+
+const folder = join(import.meta.dirname, "cases");
+const bytesOf = (name) => readFileSync(join(folder, `${name}.jpm`));
+const rewritten = async (bytes) => encodeJpm(await (await openJpm(bytes)).coded());
+
+async function served(address) {
+  const server = await serve(folder, { port: 0 });
+  onTestFinished(() => server.close());
+  return fetch(new URL(address, server.url));
+}
+
+test("a page keeps both its labels, and each finds it", async () => {
+  await expectFlawless(bytesOf("twolabels"));
+  const document = await openJpm(await rewritten(bytesOf("twolabels")));
+  expect([await document.findPage("iv"), await document.findPage("page17")]).toEqual([1, 1]);
+  expect((await document.page(1)).label).toBe("iv");
+  expect((await served("twolabels.jpm?page=page17")).status).toBe(200);
+});
+
+test("every level keeps several labels exactly, and removing the label removes them all", async () => {
+  const labels = { label: "a/b", otherLabels: ["plain", "why?"] };
+  const [window] = testPage(1).layoutObjects;
+  const page = testPage(1, {
+    ...labels,
+    layoutObjects: [{ ...window, ...labels, image: { ...window.image, ...labels } }],
+  });
+  const contents = { ...labels, entries: [{ ...labels, entries: [1] }] };
+  const bytes = await encodeJpm({ pageCount: 1, pages: [page], contents });
+  await expectFlawless(bytes);
+  expect(await readAll(bytes)).toMatchObject({ pages: [page], contents });
+  expect((await editPage(page, { label: null })).otherLabels).toBeUndefined();
+});
+
+test.for([
+  ["idgap", "layout-id"],
+  ["bpccsame", "depth"],
+  ["iprnobox", "rights"],
+  ["badxml", "metadata"],
+])("%s is valid, with the warning %s", async ([name, rule]) => {
+  expect(await validateJpm(bytesOf(name))).toMatchObject({ valid: true, findings: [{ severity: "warning", rule }] });
+});
+
+test.for(["idgap", "bpccsame", "iprnobox"])("a copy of %s has no finding", async (name) => {
+  await expectFlawless(await rewritten(bytesOf(name)));
+});
+
+test("the reply for one layout object has no gap in its IDs", async () => {
+  const { id } = (await (await openJpm(bytesOf("idgap"))).page(1)).layout.layoutObjects.at(-1);
+  await expectFlawless(await (await served(`idgap.jpm?page=1&obj=${id}`)).arrayBuffer());
+});
+
+test("metadata that is not well formed is found inside a page too", async () => {
+  const bytes = await testDocument(1, { pages: [testPage(1, { metadata: [xmlBox("<a><b></a>")] })] });
+  expect((await validateJpm(bytes)).findings).toMatchObject([{ rule: "metadata", page: 1 }]);
+});
+
+test.for(["uuid-ec", "rawdeflate"])("the text of %s is read, with no finding", async (name) => {
+  expect((await (await (await openJpm(bytesOf(name))).page(1)).text()).trim()).toBe("hello");
+  await expectFlawless(bytesOf(name));
+});
+
+test.for([
+  ["index=1&mtype=application/rdf%2Bxml", "application/xml", 440, 477],
+  ["index=1", "application/xml", 440, 477],
+  ["index=1&mtype=application/json", "application/json", 440, 477],
+  ["index=1&mtype=application/octet-stream", "application/octet-stream", 424, 477],
+  ["index=2&mtype=application/rdf%2Bxml", "application/xml", 485, 489],
+])("%s counts XML and UUID boxes alike", async ([query, type, start, end]) => {
+  const reply = await served(`meta.jpm?page=1&${query}`);
+  expect(reply.headers.get("content-type")).toBe(type);
+  expect(await reply.text()).toBe(new TextDecoder().decode(bytesOf("meta").subarray(start, end)));
+});
