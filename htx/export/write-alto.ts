@@ -1,5 +1,6 @@
 import { type Box, normalAngle } from "../geometry.js";
 import { type Block, type Line, layoutOf } from "../layout.js";
+import { continuingLine } from "../search/hyphenation.js";
 import type { Character, Word } from "../word-boxes.js";
 import { endsInHyphen, withoutHyphen } from "../writing-systems.js";
 import { escapeText, tag } from "../xml/escape.js";
@@ -30,12 +31,14 @@ function fraction(conf: number | undefined): number | undefined {
 
 function substitutionsOf(lines: Line[]): Substitutions {
   const substitutions: Substitutions = new Map();
-  lines.slice(1).forEach(({ words: [second] }, index) => {
-    const first = lines[index].words.at(-1) as Word;
+  lines.forEach(({ words }, index) => {
+    const first = words.at(-1) as Word;
     if (!first.whole && !(endsInHyphen(first.text) && /[\p{L}\p{M}].$/u.test(first.text.slice(-3)))) return;
-    const SUBS_CONTENT = first.whole ?? withoutHyphen(first.text) + second.text;
+    const second = lines[continuingLine(lines, index) ?? -1]?.words[0];
+    const SUBS_CONTENT = first.whole ?? (second && withoutHyphen(first.text) + second.text);
+    if (!SUBS_CONTENT) return;
     substitutions.set(first, { SUBS_TYPE: "HypPart1", SUBS_CONTENT });
-    substitutions.set(second, { SUBS_TYPE: "HypPart2", SUBS_CONTENT });
+    if (second) substitutions.set(second, { SUBS_TYPE: "HypPart2", SUBS_CONTENT });
   });
   return substitutions;
 }

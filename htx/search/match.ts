@@ -1,8 +1,9 @@
 import { type Box, sliceOf } from "../geometry.js";
+import { split } from "../groups.js";
 import { layoutOf } from "../layout.js";
 import { defined, type Htx } from "../model.js";
 import { editsTo, parseQuery, type QueryOptions, type Term } from "./query.js";
-import { hasUnspacedScript, type Token } from "./tokens.js";
+import { compoundsAt, hasUnspacedScript, isFootnoteMark, keysOf, type Token } from "./tokens.js";
 import { type Candidate, type Unit, unitsOf } from "./units.js";
 
 /** One place on a page that matches a query. */
@@ -78,13 +79,27 @@ function isLastToken({ candidate, token }: TokenPosition): boolean {
 
 /** Follows a query through the readings of a page's units. */
 class Matcher {
-  /** Memoises the best match from each unit and term, so that a phrase over many alternatives takes linear time. */
+  /** Memoises the best match from each token and term, so that a phrase over many alternatives takes linear time. */
   private readonly known = new Map<number, MatchPath | undefined>();
+  /** The tokens of the page's main reading, with offsets in its whole text, and the position of each. */
+  private readonly tokens: Token[] = [];
+  private readonly positions: TokenPosition[] = [];
+  /** The index in `tokens` of each unit's first token. */
+  private readonly firstTokens: number[] = [];
 
   constructor(
+    private readonly text: string,
     private readonly units: Unit[],
     private readonly terms: readonly Term[],
-  ) {}
+  ) {
+    units.forEach(({ candidates: [candidate], offset }, unit) => {
+      this.firstTokens.push(this.tokens.length);
+      candidate.tokens.forEach(({ text, keys, start, end }, token) => {
+        this.tokens.push({ text, keys, start: offset + start, end: offset + end });
+        this.positions.push({ unit, count: 1, candidate, token });
+      });
+    });
+  }
 
   /** The first token of each way to read a unit. */
   startsOf(unit: number): TokenPosition[] {
@@ -97,61 +112,96 @@ class Matcher {
 
   /** Matches the terms from `term` on, starting with the token at `position`. */
   from(position: TokenPosition, term: number): MatchPath | undefined {
-    const { key } = tokenAt(position);
-    const alone = this.finish([position], key, term);
-    const { isHyphenated, whole } = this.units[position.unit];
-    if (!isLastToken(position) || !(isHyphenated || whole)) return alone;
-    return better(alone, this.joined([position], key, term));
+    const index = this.indexOf(position);
+    if (index === undefined) return this.fromToken(position, term);
+    return this.memoised(2 * index + 1, term, () => {
+      const compounds = compoundsAt(this.text, this.tokens, index).map(({ keys, count }) =>
+        this.finish(this.positions.slice(index, index + count), keys, term),
+      );
+      return compounds.reduce(better, this.fromToken(position, term));
+    });
   }
 
-  private joined(parts: TokenPosition[], key: string, term: number): MatchPath | undefined {
+  /** Where a token of the main reading is in `tokens`. */
+  private indexOf({ unit, token, candidate }: TokenPosition): number | undefined {
+    return candidate.isAlternative ? undefined : this.firstTokens[unit] + token;
+  }
+
+  /** Tokens have odd places and units even ones. A first term is tried only once at each, so it is not kept. */
+  private memoised(place: number, term: number, match: () => MatchPath | undefined): MatchPath | undefined {
+    if (term === 0) return match();
+    const key = place * this.terms.length + term;
+    if (!this.known.has(key)) this.known.set(key, match());
+    return this.known.get(key);
+  }
+
+  private fromToken(position: TokenPosition, term: number): MatchPath | undefined {
+    const { text, keys } = tokenAt(position);
+    const alone = this.finish([position], keys, term);
+    const { isHyphenated, whole, continuation } = this.units[position.unit];
+    if (!isLastToken(position) || !(isHyphenated || whole)) return alone;
+    if (continuation === -1) return better(alone, this.finish([position], whole?.[position.token]?.keys ?? [], term));
+    return better(alone, this.joined([position], text, term));
+  }
+
+  private joined(parts: TokenPosition[], text: string, term: number): MatchPath | undefined {
     const last = parts[parts.length - 1];
     let best: MatchPath | undefined;
     const isDoubtful = parts.some(({ candidate }) => candidate.isAlternative);
-    for (const next of this.startsOf(last.unit + last.count)) {
+    for (const next of this.startsOf(this.units[last.unit].continuation ?? last.unit + last.count)) {
       // Other readings of both parts at once are unlikely, and would multiply.
       if (isDoubtful && next.candidate.isAlternative) continue;
-      const [longer, longerKey] = [[...parts, next], key + tokenAt(next).key];
+      const [longer, longerText] = [[...parts, next], text + tokenAt(next).text];
       // A second part that matches by itself is a hit of its own.
-      const path =
-        editsTo(this.terms[term], tokenAt(next).key) === 0 ? undefined : this.finish(longer, longerKey, term);
-      best = better(best, path);
+      const isOwnHit = this.terms.length === 1 && editsTo(this.terms[term], tokenAt(next).keys) === 0;
+      if (!isOwnHit) best = better(best, this.finish(longer, keysOf(longerText), term));
       if (isDoubtful || next.candidate.isAlternative) continue;
       const whole = this.units[last.unit].whole?.[last.token];
-      if (whole) best = better(best, this.finish(longer, whole.key, term));
+      if (whole) best = better(best, this.finish(longer, whole.keys, term));
       if (
         isLastToken(next) &&
         this.units[next.unit].isHyphenated &&
-        longerKey.length < MAX_WORD_LENGTH &&
+        longerText.length < MAX_WORD_LENGTH &&
         longer.length < 5
       ) {
-        best = better(best, this.joined(longer, longerKey, term));
+        best = better(best, this.joined(longer, longerText, term));
       }
     }
     return best;
   }
 
-  private finish(parts: TokenPosition[], key: string, term: number): MatchPath | undefined {
-    const edits = editsTo(this.terms[term], key);
+  private finish(parts: TokenPosition[], keys: readonly string[], term: number): MatchPath | undefined {
+    const edits = editsTo(this.terms[term], keys);
     if (edits === undefined) return undefined;
     if (term === this.terms.length - 1) return { positions: parts, edits };
     const last = parts[parts.length - 1];
-    const rest = isLastToken(last)
-      ? this.fromUnit(last.unit + last.count, term + 1)
-      : this.from({ ...last, token: last.token + 1 }, term + 1);
+    const rest = this.after(last, term + 1) ?? this.afterFootnoteMark(last, term + 1);
     return rest && { positions: [...parts, ...rest.positions], edits: edits + rest.edits };
   }
 
+  private after(position: TokenPosition, term: number): MatchPath | undefined {
+    return isLastToken(position)
+      ? this.fromUnit(position.unit + position.count, term)
+      : this.from({ ...position, token: position.token + 1 }, term);
+  }
+
+  private afterFootnoteMark(position: TokenPosition, term: number): MatchPath | undefined {
+    const index = this.indexOf(position);
+    if (index === undefined || index + 1 === this.tokens.length) return undefined;
+    if (!isFootnoteMark(this.text, this.tokens[index], this.tokens[index + 1])) return undefined;
+    const mark = this.positions[index + 1];
+    const rest = this.after(mark, term);
+    return rest && { ...rest, positions: [mark, ...rest.positions] };
+  }
+
   private fromUnit(unit: number, term: number): MatchPath | undefined {
-    const key = unit * this.terms.length + term;
-    if (!this.known.has(key)) {
+    return this.memoised(2 * unit, term, () => {
       const starts = this.startsOf(unit);
       // A mark that could also be read as a letter does not break a phrase.
       const isMark = this.units[unit]?.candidates[0].tokens.length === 0;
       const paths = [...starts, ...(isMark ? this.startsOf(unit + 1) : [])].map((start) => this.from(start, term));
-      this.known.set(key, paths.reduce(better, undefined));
-    }
-    return this.known.get(key);
+      return paths.reduce(better, undefined);
+    });
   }
 }
 
@@ -162,9 +212,27 @@ function rangeOf(position: TokenPosition, units: Unit[]): [number, number] {
   return [first.offset + tokenAt(position).start, first.offset + tokenAt(position).end];
 }
 
-function boxesOf({ positions }: MatchPath, units: Unit[], start: number, end: number): Box[] {
-  const last = positions[positions.length - 1];
-  const boxes = units.slice(positions[0].unit, last.unit + last.count).map(({ text, offset, box, flow }) => {
+/** A run of the page's text, with the units that it lies in. */
+interface Stretch {
+  start: number;
+  end: number;
+  units: Unit[];
+}
+
+/** A match is one stretch of text, unless something such as a footnote stands between the parts of a word. */
+function stretchesOf({ positions }: MatchPath, units: Unit[]): Stretch[] {
+  return split(positions, (a, b) => a.unit !== b.unit && units[a.unit].continuation === b.unit).map((run) => {
+    const [first, last] = [run[0], run[run.length - 1]];
+    return {
+      start: rangeOf(first, units)[0],
+      end: rangeOf(last, units)[1],
+      units: units.slice(first.unit, last.unit + last.count),
+    };
+  });
+}
+
+function boxesOf({ start, end, units }: Stretch): Box[] {
+  const boxes = units.map(({ text, offset, box, flow }) => {
     if (!hasUnspacedScript(text)) return box;
     return sliceOf(box, flow, Math.max(0, (start - offset) / text.length), Math.min(1, (end - offset) / text.length));
   });
@@ -172,36 +240,36 @@ function boxesOf({ positions }: MatchPath, units: Unit[], start: number, end: nu
 }
 
 /** Cuts at a space where there is one near, and never within a surrogate pair. */
-function contextOf(text: string, start: number, end: number): Pick<TextHit, "context" | "contextOffset"> {
+function wordingOf(text: string, stretches: Stretch[]): Pick<TextHit, "text" | "context" | "contextOffset"> {
+  const [{ start }, { end }] = [stretches[0], stretches[stretches.length - 1]];
+  const matched = stretches.map((stretch) => text.slice(stretch.start, stretch.end)).join("- ");
   let before = text.slice(Math.max(0, start - CONTEXT_LENGTH), start);
   let after = text.slice(end, end + CONTEXT_LENGTH);
   if (start > CONTEXT_LENGTH) before = before.replace(/^[^ ]{0,20} |^[\udc00-\udfff]/, "");
   if (end + CONTEXT_LENGTH < text.length) after = after.replace(/ [^ ]{0,20}$|[\ud800-\udbff]$/, "");
-  return { context: before + text.slice(start, end) + after, contextOffset: before.length };
+  return { text: matched, context: before + matched + after, contextOffset: before.length };
 }
 
 /** The hits of parsed terms on one page, in reading order. Of hits that overlap, the best or else the first stays. */
 export function matchTerms(htx: Htx, terms: readonly Term[]): TextHit[] {
   const { text, units } = unitsOf(layoutOf(htx).lines);
-  const matcher = new Matcher(units, terms);
-  const found: { path: MatchPath; start: number; end: number }[] = [];
+  const matcher = new Matcher(text, units, terms);
+  const found: { path: MatchPath; stretches: Stretch[] }[] = [];
   for (let unit = 0; unit < units.length; unit++) {
     for (const first of matcher.startsOf(unit)) {
       for (let token = 0; token < first.candidate.tokens.length; token++) {
         const path = matcher.from({ ...first, token }, 0);
         if (!path) continue;
-        const [start] = rangeOf(path.positions[0], units);
-        const [, end] = rangeOf(path.positions[path.positions.length - 1], units);
+        const stretches = stretchesOf(path, units);
         const previous = found.at(-1);
-        if (!previous || previous.end <= start) found.push({ path, start, end });
-        else if (better(previous.path, path) === path) found[found.length - 1] = { path, start, end };
+        if (!previous || previous.stretches[0].end <= stretches[0].start) found.push({ path, stretches });
+        else if (better(previous.path, path) === path) found[found.length - 1] = { path, stretches };
       }
     }
   }
-  return found.map(({ path, start, end }) => {
-    const boxes = boxesOf(path, units, start, end);
-    return defined({ text: text.slice(start, end), ...contextOf(text, start, end), boxes, ...qualityOf(path) });
-  });
+  return found.map(({ path, stretches }) =>
+    defined({ ...wordingOf(text, stretches), boxes: stretches.flatMap(boxesOf), ...qualityOf(path) }),
+  );
 }
 
 /** Finds a word or phrase on one page. The hits are in reading order, with boxes in the units of `htx`. */

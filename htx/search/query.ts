@@ -1,6 +1,7 @@
 import { JpmError } from "../../src/core/error.js";
 import { checkArgument } from "../arguments.js";
-import { fold, hasUnspacedScript, tokensOf } from "./tokens.js";
+import { split } from "../groups.js";
+import { compoundsAt, hasUnspacedScript, spellingsOf, type Token, tokensOf } from "./tokens.js";
 
 /** How closely the text must match a query. Case, accents and ligatures never matter. */
 export interface QueryOptions {
@@ -12,7 +13,8 @@ export interface QueryOptions {
 
 /** One word of a query. */
 export interface Term {
-  key: string;
+  /** The word's spellings, of which any one may match. Each is a list of the pieces between its wildcards. */
+  spellings: string[][];
   maxEdits: number;
   /** Whether a matching word may have more letters before the term, and likewise after it. */
   isOpenAtStart: boolean;
@@ -27,23 +29,50 @@ function editsAllowed(key: string): number {
   return key.length < 8 ? 1 : 2;
 }
 
+/** The query's tokens, with each compound as one. */
+function wordsOf(query: string): Token[] {
+  const tokens = tokensOf(query);
+  const words: Token[] = [];
+  for (let index = 0; index < tokens.length; ) {
+    const compound = compoundsAt(query, tokens, index).at(-1);
+    words.push(compound ?? tokens[index]);
+    index += compound?.count ?? 1;
+  }
+  return words;
+}
+
+/** What a wildcard stands for if it has no letters beside it: one word, or one character of a script without spaces. */
+const ANY_WORD: Term = { spellings: [[""]], maxEdits: 0, isOpenAtStart: true, isOpenAtEnd: true };
+
 export function parseQuery(query: string, { fuzzy = false, partial = false }: QueryOptions = {}): Term[] {
   // JavaScript callers may give a year or the like as a number, which is tokenised as its digits.
   checkArgument(typeof query === "string" || typeof query === "number", "query", "a string");
-  if (query.length > MAX_QUERY_LENGTH)
+  const text = String(query);
+  if (text.length > MAX_QUERY_LENGTH)
     throw new JpmError("usage", `a query may have up to ${MAX_QUERY_LENGTH} characters`);
-  const tokens = tokensOf(query);
-  if (tokens.length === 0) throw new JpmError("usage", "the query has no letters or digits to search for");
-  return tokens.map(({ key }, index) => ({
-    key,
-    maxEdits: fuzzy ? editsAllowed(key) : 0,
-    isOpenAtStart: partial && index === 0,
-    isOpenAtEnd: partial && index === tokens.length - 1,
-  }));
+  const words = wordsOf(text);
+  if (words.length === 0) throw new JpmError("usage", "the query has no letters or digits to search for");
+  const isSpaced = (word: Token): boolean => !hasUnspacedScript(word.text);
+  const groups = split(words, (a, b) => !(/^\*+$/.test(text.slice(a.end, b.start)) && isSpaced(a) && isSpaced(b)));
+  return groups.flatMap((pieces, index) => {
+    const [first, last, next] = [pieces[0], pieces[pieces.length - 1], groups[index + 1]?.[0]];
+    const each = pieces.map((piece) => spellingsOf(piece.text));
+    const [plain, other] = [each.map((keys) => keys[0]), each.map((keys) => keys[keys.length - 1])];
+    const term: Term = {
+      spellings: plain.join() === other.join() ? [plain] : [plain, other],
+      maxEdits: fuzzy && pieces.length === 1 ? editsAllowed(plain[0]) : 0,
+      isOpenAtStart: (partial && index === 0) || (text[first.start - 1] === "*" && isSpaced(first)),
+      isOpenAtEnd: (partial && !next) || (text[last.end] === "*" && isSpaced(last)),
+    };
+    if (!next) return term;
+    const gap = text.slice(last.end, next.start);
+    const alone = isSpaced(last) || isSpaced(next) ? /\s\*+(?=\s)/g : /\*/g;
+    return [term, ...Array.from(gap.matchAll(alone), () => ANY_WORD)];
+  });
 }
 
 /** The Damerau-Levenshtein distance, in which an open end of the term costs nothing. */
-function distance({ key, isOpenAtStart, isOpenAtEnd }: Term, word: string): number {
+function distance(key: string, { isOpenAtStart, isOpenAtEnd }: Term, word: string): number {
   // Columns of the table, one entry for each length of the term's start, for the last three letters of the word.
   let [older, previous, column] = [0, 1, 2].map(() => Array.from({ length: key.length + 1 }, (_, i) => i));
   let least = key.length;
@@ -66,21 +95,38 @@ function distance({ key, isOpenAtStart, isOpenAtEnd }: Term, word: string): numb
   return isOpenAtEnd ? least : previous[key.length];
 }
 
-/** The edits that make a folded word the term, or `undefined` if that is too many. */
-export function editsTo(term: Term, word: string): number | undefined {
-  const { key, maxEdits, isOpenAtStart, isOpenAtEnd } = term;
-  if (word === key) return 0;
-  if (isOpenAtStart && (isOpenAtEnd ? word.includes(key) : word.endsWith(key))) return 0;
-  if (isOpenAtEnd && word.startsWith(key)) return 0;
-  if (maxEdits === 0 || word.length < key.length - maxEdits) return undefined;
-  if (!isOpenAtStart && !isOpenAtEnd && word.length > key.length + maxEdits) return undefined;
-  const edits = distance(term, word);
-  return edits <= maxEdits ? edits : undefined;
+/** Whether the word has the pieces in order, and starts and ends with them unless the term is open there. */
+function hasPieces(pieces: string[], { isOpenAtStart, isOpenAtEnd }: Term, word: string): boolean {
+  let end = 0;
+  for (let index = 0; index < pieces.length; index++) {
+    const piece = pieces[index];
+    const isAtStart = index === 0 && !isOpenAtStart;
+    const isAtEnd = index === pieces.length - 1 && !isOpenAtEnd;
+    const at = isAtEnd ? word.length - piece.length : isAtStart ? 0 : word.indexOf(piece, end);
+    if (at < end || (isAtStart && at > 0) || !word.startsWith(piece, at)) return false;
+    end = at + piece.length;
+  }
+  return true;
+}
+
+/** The fewest edits that make one of a word's keys the term, or `undefined` if that is too many. */
+export function editsTo(term: Term, keys: readonly string[]): number | undefined {
+  const { spellings, maxEdits, isOpenAtStart, isOpenAtEnd } = term;
+  let least = Number.POSITIVE_INFINITY;
+  for (const word of keys) {
+    for (const pieces of spellings) {
+      if (hasPieces(pieces, term, word)) return 0;
+      const [key] = pieces;
+      if (maxEdits === 0 || word.length < key.length - maxEdits) continue;
+      if (isOpenAtStart || isOpenAtEnd || word.length <= key.length + maxEdits)
+        least = Math.min(least, distance(key, term, word));
+    }
+  }
+  return least <= maxEdits ? least : undefined;
 }
 
 /** A quick filter, which is false only if a page with this plain text and no alternatives cannot match. */
 export function mayMatch(terms: readonly Term[], plainText: string): boolean {
-  const key = terms.map((term) => term.key).join("");
-  const maxEdits = terms.reduce((sum, term) => sum + term.maxEdits, 0);
-  return editsTo({ key, maxEdits, isOpenAtStart: true, isOpenAtEnd: true }, fold(plainText)) !== undefined;
+  const page = spellingsOf(plainText);
+  return terms.every((term) => editsTo({ ...term, isOpenAtStart: true, isOpenAtEnd: true }, page) !== undefined);
 }

@@ -2,6 +2,7 @@ import { type Box, type Flow, flowOf, sliceOf } from "../geometry.js";
 import type { Line } from "../layout.js";
 import type { Character, Reading, Word } from "../word-boxes.js";
 import { endsInHyphen, needsSpace } from "../writing-systems.js";
+import { continuingLine } from "./hyphenation.js";
 import { hasUnspacedScript, type Token, tokensOf } from "./tokens.js";
 
 export interface Candidate extends Reading {
@@ -21,6 +22,8 @@ export interface Unit {
   isHyphenated: boolean;
   /** The whole of the hyphenated word that the unit starts, if the OCR states it. */
   whole?: Token[];
+  /** The unit that has the rest of that word, where it is not the next one. It is -1 if the page has none. */
+  continuation?: number;
   /** The alternatives for a whole word that was split into `count` units. Only its first unit has them. */
   spanning?: { candidates: Candidate[]; count: number };
 }
@@ -108,6 +111,8 @@ export function unitsOf(lines: readonly Line[]): { text: string; units: Unit[] }
   const units: Unit[] = [];
   let text = "";
   let previous = "";
+  /** The index of each line's first unit, and then the count of all. */
+  const starts = [0];
   for (const line of lines) {
     if (previous && needsSpace(previous, line.text)) text += " ";
     const flow = flowOf(line.angle, line.rtl);
@@ -118,6 +123,13 @@ export function unitsOf(lines: readonly Line[]): { text: string; units: Unit[] }
     }
     if (units.length > before && endsInHyphen(line.text)) units[units.length - 1].isHyphenated = true;
     previous = line.text;
+    starts.push(units.length);
   }
+  lines.forEach((line, index) => {
+    const last = units[starts[index + 1] - 1];
+    if (!last?.whole || !line.words.at(-1)?.whole) return;
+    const continuing = continuingLine(lines, index);
+    if (continuing !== index + 1) last.continuation = continuing === undefined ? -1 : starts[continuing];
+  });
   return { text, units };
 }

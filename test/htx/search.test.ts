@@ -24,6 +24,45 @@ describe("search", () => {
     ["don’t", "don't"],
     ["one, two", "one  two"],
     ["co\u00adoperate", "cooperate"],
+    ["harbour¹", "harbour"],
+    ["²harbour", "harbour"],
+    ["harbour12", "harbour"],
+    ["1924³", "1924"],
+    ["m²", "m2"],
+    ["harbour¹ dues", "harbour dues"],
+    ["harbour,¹ dues", "harbour dues"],
+    ["harbour [12] dues", "harbour dues"],
+    ["١٩٢٤", "1924"],
+    ["1924", "१९२४"],
+    ["๑๙๒๔", "۱۹۲۴"],
+    ["𝟙𝟡𝟚𝟜", "1924"],
+    ["1,000", "1000"],
+    ["1000", "1,000"],
+    ["1.000", "1 000"],
+    ["1 000 000", "1'000'000"],
+    ["1\u202f000 crowns", "1000 crowns"],
+    ["12,34,567", "1234567"],
+    ["١٬٠٠٠", "1000"],
+    ["1,000¹", "1000"],
+    ["1,000.50", "1000.50"],
+    ["Müller", "Mueller"],
+    ["Mueller", "Müller"],
+    ["MU\u0308LLER", "mueller"],
+    ["Müller", "Muller"],
+    ["Aufklaͤrung", "aufklaerung"],
+    ["Århus", "Aarhus"],
+    ["Hawaiʻi", "Hawaii"],
+    ["Hawaiʻi", "Hawai'i"],
+    ["Hawaii", "Hawaiʻi"],
+    ["사 용 료", "사용료"],
+    ["사용료".normalize("NFD"), "사용료"],
+    ["harbours", "harb*"],
+    ["harbour", "*BOUR"],
+    ["harbour", "h*b*r"],
+    ["harbour", "harbour*"],
+    ["Müller", "mue*r"],
+    ["harbour dues paid", "harb* * paid"],
+    ["光学文字", "光*文字"],
   ])("finds %s by %s", (text, query) => expect(found(`so ${text} then`, query)).toEqual([text]));
 
   it.each([
@@ -32,6 +71,18 @@ describe("search", () => {
     ["har\nbour", "harbour"],
     ["がく", "かく"],
     ["किताब", "कताब"],
+    ["Muller", "Mueller"],
+    ["m", "m²"],
+    ["1,000,000", "1000"],
+    ["21,000", "1000"],
+    ["1.5", "15"],
+    ["0.125", "0125"],
+    ["1, 000", "1000"],
+    ["we're", "were"],
+    ["harbour 12 dues", "harbour dues"],
+    ["harbours", "h*r"],
+    ["aba", "ab*ba"],
+    ["산", "사"],
   ])("does not find %j by %s", (text, query) => expect(found(text, query)).toEqual([]));
 
   it("highlights both parts of a hyphenated word, in a phrase", () => {
@@ -49,6 +100,23 @@ describe("search", () => {
 
   it.each(["har\u00ad\nbour", "har¬\nbour", "har ⸗\nbour", "har-\n\nbour", "h-\nar-\nbour"])("joins %j", (text) => {
     expect(found(text, "harbour")).toHaveLength(1);
+  });
+
+  it("finds a Korean word before its particle", () => expect(found("항구의 사용료를", "사용료")).toEqual(["사용료"]));
+
+  it("finds numbers that stand side by side in a table", () => {
+    expect(found("50 100 200 300", "100 200")).toEqual(["100 200"]);
+  });
+
+  it("finds a hyphenated word by another spelling, and by a wildcard", () => {
+    expect([...found("Mül-\nler¹", "Mueller"), ...found("Mül-\nler", "m*r")]).toEqual(["Mül- ler¹", "Mül- ler"]);
+  });
+
+  it("marks only the first part of a word that ends on the next page", () => {
+    const htx = inRegion(
+      '<line><word coords="1,1,5,5">light-<param name="whole">lighthouse</param></word></line><line>Footnote</line>',
+    );
+    expect(searchText(htx, "lighthouse")).toMatchObject([{ text: "light", boxes: [[1, 1, 5, 5]] }]);
   });
 
   it("finds a compound that is broken at its own hyphen", () => {
@@ -114,8 +182,8 @@ describe("search", () => {
         .map((list) => list.join(""));
     let hits = 0;
     const property = fc.property(
-      pieces([" ", "-\n", "山", "™"], 30),
-      pieces([], 7),
+      pieces([" ", "-\n", "山", "™", "ä", "¹", "ʻ", "1", ",000"], 30),
+      pieces(["e", "a*", "1000", " b"], 5),
       fc.boolean(),
       fc.boolean(),
       (text, query, fuzzy, partial) => {

@@ -1,4 +1,4 @@
-import type { TextOptions } from "../../../htx/model.js";
+import { defined, type TextOptions } from "../../../htx/model.js";
 import { scanText } from "../../../htx/scan.js";
 import { compareHits, matchTerms, type TextHit } from "../../../htx/search/match.js";
 import { mayMatch, parseQuery, type QueryOptions, type Term } from "../../../htx/search/query.js";
@@ -12,6 +12,8 @@ import { deferErrors, mapTextPages, type TextDocument, type TextPagesOptions } f
 export interface SearchHit extends TextHit {
   /** The page number, counted from 1. The hit's boxes are in the pixels of the upright page. */
   page: number;
+  /** The page's label, such as `xii`, if it has one. */
+  label?: string;
 }
 
 /** How `searchDocument` matches, and which pages it reads. */
@@ -35,7 +37,7 @@ function hitsOn(page: CodedPage, terms: readonly Term[], options: TextOptions): 
   return matchTerms(uprightTextOf(page, options) ?? {}, terms);
 }
 
-/** Finds a word or phrase, whatever its case, accents or ligatures, across lines and hyphens. Reads no pictures. */
+/** Finds a word or phrase, whatever its case, accents or ligatures, across lines and hyphens. `*` stands for any letters. Reads no pictures. */
 export async function* searchDocument(
   document: TextDocument,
   query: string,
@@ -49,10 +51,11 @@ export async function* searchDocument(
   const { onProgress } = guardListeners(options);
   let done = 0;
   let rested = Date.now();
-  for await (const { number, result = [] } of pages) {
-    for (const hit of result) {
-      if (hit.match === "exact" || options.order === "page") yield { page: number, ...hit };
-      else doubtful.push({ page: number, ...hit });
+  for await (const { number, page, result = [] } of pages) {
+    for (const found of result) {
+      const hit = defined({ page: number, label: page?.label, ...found });
+      if (hit.match === "exact" || options.order === "page") yield hit;
+      else doubtful.push(hit);
     }
     done++;
     onProgress?.(done, options.pages?.length ?? document.pageCount);
