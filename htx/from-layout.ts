@@ -2,7 +2,7 @@ import { checkArgument } from "./arguments.js";
 import { type Box, unionOf } from "./geometry.js";
 import { split } from "./groups.js";
 import type { Annotation } from "./layout.js";
-import { type Area, defined, type Htx, type Shape, type TextElement } from "./model.js";
+import { type Area, defined, ESTIMATED_CLASS, type Htx, type Shape, type TextElement } from "./model.js";
 import type { Reading } from "./word-boxes.js";
 import { needsSpace } from "./writing-systems.js";
 
@@ -18,6 +18,8 @@ export interface WordInput {
   spaceAfter?: boolean;
   /** Other readings of the word. */
   alternatives?: readonly Reading[];
+  /** Whether the box is a guess. Default false. */
+  estimated?: boolean;
 }
 
 /** A line for `htxFromLayout`. A `Line` of a layout has this form. */
@@ -26,6 +28,8 @@ export interface LineInput {
   words: readonly WordInput[];
   /** The bounding box. Default: the union of the words' boxes. */
   box?: Box;
+  /** Whether the box is a guess, which is then not kept. Default false. */
+  estimated?: boolean;
   /** Whether the line runs from right to left. Default: as its script does. */
   rtl?: boolean;
   /** The line's direction in degrees anticlockwise. Default 0, or -90 if `vertical`. */
@@ -48,11 +52,17 @@ export function areaOf({ href, alt, target, note, ...shape }: Annotation): Area 
   return defined({ ...shapeOf(shape), href, alt, target, note });
 }
 
-function leaf(kind: "word" | "char", { text, box, conf, alternatives = [] }: WordInput): TextElement {
+function leaf(kind: "word" | "char", { text, box, conf, estimated, alternatives = [] }: WordInput): TextElement {
   const others = alternatives.map(
     (other): TextElement => defined({ kind: `alt${kind}`, conf: other.conf, children: [other.text] }),
   );
-  return defined({ kind, coords: box, conf, children: [text, ...others] });
+  return defined({
+    kind,
+    class: estimated ? ESTIMATED_CLASS : undefined,
+    coords: box,
+    conf,
+    children: [text, ...others],
+  });
 }
 
 /** HTX implies a space between words, so those that touch become the `char` elements of one. */
@@ -62,14 +72,14 @@ function wordOf(parts: WordInput[]): TextElement {
   return { kind: "word", coords, children: parts.map((part) => leaf("char", part)) };
 }
 
-function lineOf({ words, box, rtl, angle, vertical, lang }: LineInput): TextElement {
+function lineOf({ words, box, estimated, rtl, angle, vertical, lang }: LineInput): TextElement {
   return defined({
     kind: "line",
     lang,
     dir: rtl ? "rtl" : undefined,
     angle: (angle ?? (vertical ? -90 : 0)) || undefined,
     baseline: vertical ? 90 : undefined,
-    coords: box ?? unionOf(words.map((word) => word.box)),
+    coords: estimated ? undefined : (box ?? unionOf(words.map((word) => word.box))),
     children: split(words, (a, b) => a.spaceAfter !== false || !needsSpace(a.text, b.text)).map(wordOf),
   });
 }

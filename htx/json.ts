@@ -75,7 +75,7 @@ class JsonObject {
   }
 }
 
-function parseJson(text: string): unknown {
+export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text.replace(/^\ufeff/, ""));
   } catch (cause) {
@@ -107,12 +107,14 @@ export function parseAnnotations(
   options: {
     /** The name of the file, which messages start with. */
     name?: string;
+    /** The encoding of bytes that are not Unicode. Default: Windows-1252, with a warning. */
+    encoding?: string;
   } & TextOptions = {},
 ): PageAnnotation[] {
-  const { name, onWarning } = guardListeners(options);
+  const { name, onWarning, encoding } = guardListeners(options);
   checkSource(source);
   try {
-    const value = parseJson(typeof source === "string" ? source : decodeText(source, onWarning));
+    const value = parseJson(typeof source === "string" ? source : decodeText(source, onWarning, encoding));
     const root = new JsonObject(Array.isArray(value) ? { annotations: value } : value, "");
     if (root.fields.annotations) return root.list("annotations", "annotation").map(annotationOf);
     if (!root.fields.pages) return [annotationOf(root)];
@@ -135,6 +137,7 @@ function wordOf(object: JsonObject): WordInput {
     ...readingOf(object),
     box: object.shape().box,
     spaceAfter: object.get("spaceAfter", "boolean"),
+    estimated: object.get("estimated", "boolean"),
     alternatives,
   };
 }
@@ -143,9 +146,13 @@ function lineOf(object: JsonObject): LineInput {
   const [angle, paragraph, region] = ["angle", "paragraph", "region"].map((key) => object.get(key, "number"));
   const [rtl, vertical] = ["rtl", "vertical"].map((key) => object.get(key, "boolean"));
   const box = object.fields.box ? object.shape().box : undefined;
+  const words = object.list("words", "word").map(wordOf);
+  if (words.length === 0 && object.get("text", "string")?.trim())
+    throw object.wrong('it has "text" but no "words", from which the text is taken');
   return {
-    words: object.list("words", "word").map(wordOf),
+    words,
     box,
+    estimated: object.get("estimated", "boolean"),
     angle,
     paragraph,
     region,
@@ -155,22 +162,21 @@ function lineOf(object: JsonObject): LineInput {
   };
 }
 
-/** Reads the pages of the JSON export. */
-export function importJson(text: string): Htx[] {
-  const value = parseJson(text);
-  const pages = Array.isArray(value) ? [] : new JsonObject(value, "").list("pages", "page");
-  if (pages.length === 0 || !pages.every((page) => page.fields.lines)) {
-    throw new JpmError(
-      "unsupported",
-      "this JSON is not of the form that jpmkit text writes; give hOCR, ALTO or PAGE XML",
-    );
-  }
-  return pages.map((page) =>
-    htxFromLayout({
+/** Reads the pages of the JSON export. Returns `undefined` for other JSON, which also has `pages` with `lines`. */
+export function importOwnJson(value: unknown): Htx[] | undefined {
+  const listed = (value as { pages?: { lines?: unknown; unit?: unknown; words?: unknown }[] } | null)?.pages;
+  if (!Array.isArray(listed) || listed.length === 0) return undefined;
+  const isForeign = (line: unknown): boolean => "content" in Object(line) || "boundingBox" in Object(line);
+  if (!listed.every((page) => page?.lines && !page.unit && !page.words && ![page.lines].flat().some(isForeign)))
+    return undefined;
+  const pages = new JsonObject(value, "").list("pages", "page");
+  return pages.map((page) => ({
+    label: page.get("label", "string"),
+    ...htxFromLayout({
       width: page.get("width", "number"),
       height: page.get("height", "number"),
       lines: page.list("lines", "line").map(lineOf),
       annotations: page.list("annotations", "annotation").map(annotationOf),
     }),
-  );
+  }));
 }

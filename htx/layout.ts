@@ -17,6 +17,8 @@ export interface Block {
   lang?: string;
   /** The element's `class` attribute, such as `header` or `caption`. */
   class?: string;
+  /** Neither the block nor any word in it has a position of its own, so `box` is a guess. */
+  estimated?: boolean;
 }
 
 /** A line of text with its words. */
@@ -112,6 +114,8 @@ function lineOf(htx: Htx, { runs, path, region, paragraph }: LineRuns, box: Box,
   const dir = [htx, ...path].findLast(({ dir }) => dir)?.dir;
   const rtl = dir ? dir === "rtl" : isRightToLeft(text);
   const inherited = boxOf(path.findLast(({ coords }) => coords)) ?? page;
+  const isPlaced = element?.coords !== undefined;
+  const words = wordsOf(runs, { box, flow: flowOf(angle, rtl), inherited, isPlaced });
   return defined({
     text,
     box,
@@ -123,7 +127,8 @@ function lineOf(htx: Htx, { runs, path, region, paragraph }: LineRuns, box: Box,
     vertical: Math.abs(Math.abs(normalAngle(baseline)) - 90) < 45,
     region,
     paragraph,
-    words: wordsOf(runs, { box, flow: flowOf(angle, rtl), inherited, isPlaced: element?.coords !== undefined }),
+    estimated: (!isPlaced && words.every((word) => word.estimated)) || undefined,
+    words,
   });
 }
 
@@ -141,6 +146,7 @@ function blocksOf(kind: "region" | "paragraph", htx: Htx, sources: LineRuns[], l
       polygon: polygonOf(element),
       lang: languageOf([htx, ...path.slice(0, element ? path.indexOf(element) + 1 : 2)]),
       class: element?.class,
+      estimated: (!element?.coords && indexes.every((index) => lines[index].estimated)) || undefined,
     });
   });
 }

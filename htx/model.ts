@@ -7,6 +7,9 @@ export const XHTML_NAMESPACE = "http://www.w3.org/1999/xhtml";
 /** The `param` of a word's first part that spells the whole word, where joining the parts would not give it. */
 export const WHOLE_WORD_PARAM = "whole";
 
+/** The `class` of a word whose box is a guess. */
+export const ESTIMATED_CLASS = "estimated";
+
 /** Options for every function that reads hidden text. */
 export interface TextOptions {
   /** Overrides the default limits on the size and depth of the text. */
@@ -98,6 +101,10 @@ export interface Htx extends CoreAttributes {
   dpi?: { x: number; y: number };
   /** True for imported OCR that counts y up from the foot of a page of unknown height. `fitToPage` flips it. */
   yFromBottom?: boolean;
+  /** True for imported OCR whose positions are fractions of the page, so that its size says nothing of the page's shape. */
+  isSizeNominal?: boolean;
+  /** The printed page number that imported OCR states. It becomes the label of a page that has none. */
+  label?: string;
   /** The XHTML head, with a title and CSS. */
   head?: XmlElement;
   /** The page's links and highlights. */

@@ -83,7 +83,14 @@ export function fitToPage(htx: Htx, page: PageGeometry): Htx {
   ]);
   const round = (value: number): number => Number(value.toFixed(2));
   const dpi = page.dpi ?? (htx.dpi && { x: htx.dpi.x * scaleX, y: htx.dpi.y * scaleY });
-  return defined({ ...moved, width, height, dpi: dpi && { x: round(dpi.x), y: round(dpi.y) }, yFromBottom: undefined });
+  return defined({
+    ...moved,
+    width,
+    height,
+    dpi: dpi && { x: round(dpi.x), y: round(dpi.y) },
+    yFromBottom: undefined,
+    isSizeNominal: undefined,
+  });
 }
 
 /** Turns or mirrors the text along with its picture. Text that states no page size is fitted to its page first. */

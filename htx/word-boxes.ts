@@ -1,6 +1,13 @@
 import { type Box, boxOf, type Flow, polygonOf, spanOf, unionOf, withSpan } from "./geometry.js";
 import { spelling, type TextRun } from "./lines.js";
-import { childrenOfKind, defined, isTextElement, type TextElement, WHOLE_WORD_PARAM } from "./model.js";
+import {
+  childrenOfKind,
+  defined,
+  ESTIMATED_CLASS,
+  isTextElement,
+  type TextElement,
+  WHOLE_WORD_PARAM,
+} from "./model.js";
 import { collapseSpace } from "./writing-systems.js";
 
 /** One way to read a word or a character. */
@@ -49,6 +56,9 @@ interface LinePlacement {
   isPlaced: boolean;
 }
 
+/** No-break and narrow spaces part words as well. */
+const LOOSE_WORD = /[^ \u00a0\u2000-\u200a\u202f\u205f]+/g;
+
 type WordDraft = Omit<Word, "box"> & { box?: Box; isLoose?: boolean };
 
 function alternativesOf(element: TextElement, kind: "altword" | "altchar"): Reading[] | undefined {
@@ -74,6 +84,7 @@ function wordOf(text: string, element: TextElement): WordDraft {
   const { conf, children } = element;
   const lang = element.xmlLang ?? element.lang;
   const word: WordDraft = { text, box: boxOf(element), polygon: polygonOf(element), conf, lang, spaceAfter: false };
+  if (element.class === ESTIMATED_CLASS) word.estimated = true;
   if (children.length === 1 && typeof children[0] === "string") return word;
   const characters = charactersOf(element);
   const whole = childrenOfKind(element, "param").find((param) => param.name === WHOLE_WORD_PARAM);
@@ -93,7 +104,7 @@ function draftsOf(runs: readonly TextRun[]): WordDraft[] {
     const last = drafts.at(-1);
     if (last) last.spaceAfter = spaceBefore;
     if (!element) {
-      const parts = text.split(" ");
+      const parts = text.match(LOOSE_WORD) ?? [text];
       for (const [i, part] of parts.entries())
         drafts.push({ text: part, spaceAfter: i < parts.length - 1, isLoose: true });
     } else if (element.kind === "word") drafts.push(wordOf(text, element));

@@ -1,7 +1,7 @@
-export const TEXT_FORMATS = ["txt", "json", "htx", "hocr", "alto", "html"] as const;
+export const TEXT_FORMATS = ["txt", "json", "htx", "hocr", "alto", "html", "page"] as const;
 
 /**
- * A format that hidden text can be exported in: plain text, JSON, HTX, hOCR, ALTO or positioned HTML.
+ * A format that hidden text can be exported in: plain text, JSON, HTX, hOCR, ALTO, positioned HTML or PAGE XML.
  * @useDeclaredType
  */
 export type TextFormat = (typeof TEXT_FORMATS)[number];

@@ -8,6 +8,7 @@ import { asTextPage, TEXT_FORMATS, type TextFormat } from "./formats.js";
 import { alto } from "./write-alto.js";
 import { hocr } from "./write-hocr.js";
 import { html } from "./write-html.js";
+import { pageXml } from "./write-page-xml.js";
 
 const txt: Exporter = { start: () => "", page: ({ htx }) => asTextPage(plainText(htx)), end: () => "" };
 
@@ -28,7 +29,7 @@ const htx: Exporter = {
   end: ({ isSinglePage }) => (isSinglePage ? "" : "</htx-pages>\n"),
 };
 
-const EXPORTERS: Record<TextFormat, Exporter> = { txt, json, htx, hocr, alto, html };
+const EXPORTERS: Record<TextFormat, Exporter> = { txt, json, htx, hocr, alto, html, page: pageXml };
 
 /** Writes pages as one document, in pieces, and holds no more than two pages at a time. */
 export async function* exportText(

@@ -1,5 +1,6 @@
 import { type Box, normalAngle } from "../geometry.js";
 import { type Block, type Line, layoutOf } from "../layout.js";
+import { ESTIMATED_CLASS } from "../model.js";
 import { continuingLine } from "../search/hyphenation.js";
 import type { Character, Word } from "../word-boxes.js";
 import { endsInHyphen, withoutHyphen } from "../writing-systems.js";
@@ -13,6 +14,11 @@ type Substitutions = Map<Word, { SUBS_TYPE: "HypPart1" | "HypPart2"; SUBS_CONTEN
 
 function position([left, top, right, bottom]: Box): AltoAttributes {
   return { HPOS: left, VPOS: top, WIDTH: right - left, HEIGHT: bottom - top };
+}
+
+/** The tag that marks a box as a guess is declared at the head of the file. */
+function placement({ box, estimated }: Pick<Block, "box" | "estimated">): AltoAttributes {
+  return { ...position(box), TAGREFS: estimated ? ESTIMATED_CLASS : undefined };
 }
 
 function shape({ polygon }: Pick<Block, "polygon">): string {
@@ -58,7 +64,7 @@ function string(word: Word, substitutions: Substitutions): string {
     : [];
   const attributes = {
     CONTENT,
-    ...position(word.box),
+    ...placement(word),
     WC: fraction(word.conf),
     LANG: validLanguage(word.lang),
     ...substitution,
@@ -74,7 +80,7 @@ function textBlock(paragraph: NestedParagraph, substitutions: Substitutions, nex
   const ROTATION = (rotations.size === 1 && [...rotations][0]) || undefined;
   const start = tag("TextBlock", {
     ID: nextId(),
-    ...position(paragraph.box),
+    ...placement(paragraph),
     LANG: validLanguage(paragraph.lang),
     ROTATION,
   });
@@ -82,7 +88,7 @@ function textBlock(paragraph: NestedParagraph, substitutions: Substitutions, nex
     const LANG = line.lang === paragraph.lang ? undefined : validLanguage(line.lang);
     const BASEDIRECTION = line.vertical ? "ttb" : line.rtl ? "rtl" : undefined;
     const strings = line.words.map((word) => string(word, substitutions)).join("");
-    return `     ${tag("TextLine", { ID: nextId(), ...position(line.box), LANG, BASEDIRECTION })}${shape(line)}\n${strings}     </TextLine>\n`;
+    return `     ${tag("TextLine", { ID: nextId(), ...placement(line), LANG, BASEDIRECTION })}${shape(line)}\n${strings}     </TextLine>\n`;
   });
   return `    ${start}${shape(paragraph)}\n${lines.join("")}    </TextBlock>\n`;
 }
@@ -93,6 +99,9 @@ export const alto: Exporter = {
  <Description>
   <MeasurementUnit>pixel</MeasurementUnit>
  </Description>
+ <Tags>
+  <OtherTag ID="${ESTIMATED_CLASS}" LABEL="The position is a guess"/>
+ </Tags>
  <Layout>
 `,
   page({ number, label, htx }, index) {
@@ -106,7 +115,7 @@ export const alto: Exporter = {
         const outline = region.polygon && !first.polygon ? { box: region.box, polygon: region.polygon } : {};
         return textBlock({ ...first, ...outline }, substitutions, nextId);
       }
-      const start = tag("ComposedBlock", { ID: nextId(), ...position(region.box) });
+      const start = tag("ComposedBlock", { ID: nextId(), ...placement(region) });
       return `    ${start}${shape(region)}\n${paragraphs.map((each) => textBlock(each, substitutions, nextId)).join("")}    </ComposedBlock>\n`;
     });
     const { width = 0, height = 0 } = htx;

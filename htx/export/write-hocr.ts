@@ -19,6 +19,10 @@ function quoted(text: string | undefined): string | undefined {
   return text && `"${text.replaceAll('"', "'").replaceAll(";", ",")}"`;
 }
 
+function estimate({ estimated }: Pick<Block, "estimated">): { x_estimated?: number } {
+  return estimated ? { x_estimated: 1 } : {};
+}
+
 function withAlternatives(content: string, alternatives: Reading[] | undefined): string {
   if (!alternatives) return content;
   const others = alternatives.map(({ text, conf }) => {
@@ -35,7 +39,13 @@ function character({ text, box, conf, alternatives }: Character): string {
 
 function word(source: Word, id: string): string {
   const { box, polygon, conf, whole, lang, characters, alternatives } = source;
-  const properties = { bbox: box, poly: polygon, x_wconf: conf && Math.round(conf), x_whole: quoted(whole) };
+  const properties = {
+    bbox: box,
+    poly: polygon,
+    x_wconf: conf && Math.round(conf),
+    x_whole: quoted(whole),
+    ...estimate(source),
+  };
   const content = characters?.map(character).join("") ?? escapeText(source.text);
   const start = tag("span", { class: "ocrx_word", id, lang: validLanguage(lang), title: title(properties) });
   return `${start}${withAlternatives(content, alternatives)}</span>${source.spaceAfter ? " " : ""}`;
@@ -53,6 +63,7 @@ function line(source: Line, paragraph: Block, nextId: (kind: string) => string):
       poly: polygon,
       textangle: (angle < 0 ? angle + 360 : angle) || undefined,
       x_vertical: vertical ? 1 : undefined,
+      ...estimate(source),
     }),
   });
   return `     ${start}${source.words.map((each) => word(each, nextId("word"))).join("")}</span>\n`;
@@ -72,7 +83,7 @@ export const hocr: Exporter = {
   page({ number, label, htx }, index) {
     let count = 0;
     const nextId = (kind: string): string => `${kind}_${index + 1}_${++count}`;
-    const shape = ({ box, polygon }: Block): string => title({ bbox: box, poly: polygon });
+    const shape = (block: Block): string => title({ bbox: block.box, poly: block.polygon, ...estimate(block) });
     const { width = 0, height = 0, dpi } = htx;
     const scan_res = dpi && [dpi.x, dpi.y].map(Math.round);
     const properties = { bbox: [0, 0, width, height], ppageno: number - 1, lpageno: quoted(label), scan_res };

@@ -40,13 +40,13 @@ function fontSize({ words, box, angle }: Line): number {
 function line(source: Line, scale: ToCssLength): string {
   const { words, vertical, rtl, lang, angle } = source;
   const rotation = 90 * Math.round(angle / 90 + Number(vertical));
-  const spans = words.map(({ text, box: own, spaceAfter }, index) => {
+  const spans = words.map(({ text, box: own, spaceAfter, estimated }, index) => {
     // Each word takes the line's height, so that all share a baseline.
     const box = withSpan(source.box, flowOf(angle), ...spanOf(own, flowOf(angle)));
     const style =
       place(rotation % 180 === 0 ? box : crosswise(box), scale) + (rotation === 0 ? "" : `;rotate:${-rotation}deg`);
     const isSpaced = spaceAfter || (index === words.length - 1 && !isChineseOrJapanese(text));
-    return `${tag("span", { style })}${escapeText(text)}${isSpaced ? " " : ""}</span>`;
+    return `${tag("span", { class: estimated ? "estimated" : undefined, style })}${escapeText(text)}${isSpaced ? " " : ""}</span>`;
   });
   const style = `font-size:${scale(fontSize(source))}`;
   return `${tag("div", { class: vertical ? "vertical" : undefined, lang: validLanguage(lang), dir: rtl ? "rtl" : undefined, style })}${spans.join("")}</div>\n`;

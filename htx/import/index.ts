@@ -1,18 +1,24 @@
 import { guardListeners } from "../../src/core/callbacks.js";
 import { JpmError, locate, type Warn } from "../../src/core/error.js";
+import { checkLimit } from "../../src/core/limits.js";
 import { checkSource } from "../arguments.js";
-import { importJson } from "../json.js";
-import type { Htx, TextOptions } from "../model.js";
+import { lineRunsOf } from "../lines.js";
+import type { Htx, TextOptions, XmlElement } from "../model.js";
 import { MAX_WARNINGS, readHtx } from "../read.js";
-import { decodeText } from "../xml/encoding.js";
-import { withoutForbidden } from "../xml/escape.js";
-import { childElements, parseXml, prologEnd } from "../xml/parse.js";
+import { checkEncoding, decodeText } from "../xml/encoding.js";
+import { childElements, parseXml, parseXmlInParts } from "../xml/parse.js";
+import { gunzip, isGzip } from "./gzip.js";
+import { type ImportFormat, identifyDecoded } from "./identify.js";
 import type { ImportContext } from "./import-context.js";
+import { importAbbyy } from "./read-abbyy.js";
 import { importAlto } from "./read-alto.js";
+import { importDjvused, importDjvuXml } from "./read-djvu.js";
 import { importHocr } from "./read-hocr.js";
+import { importJson } from "./read-json.js";
+import { importMiniOcr } from "./read-miniocr.js";
 import { importPageXml } from "./read-page-xml.js";
 import { importPlainText } from "./read-plain-text.js";
-import { importTsv, isTesseractTsv } from "./read-tsv.js";
+import { importTsv } from "./read-tsv.js";
 import { tidyPage } from "./tidy-page.js";
 
 /** Options for `importText`. */
@@ -23,56 +29,81 @@ export interface ImportOptions extends TextOptions {
   encoding?: string;
 }
 
-type ImportFormat = "hocr" | "alto" | "page" | "tsv" | "htx" | "json" | "txt";
-
 /** The longest string that JavaScript engines can all hold. */
 const MAX_FILE_BYTES = 500e6;
-const ROOTS = new Map<string, ImportFormat>([
-  ["alto", "alto"],
-  ["pcgts", "page"],
-  ["htx", "htx"],
-  ["htx-pages", "htx"],
-  ["html", "hocr"],
-]);
 
-function formatOf(text: string): ImportFormat {
-  const start = withoutForbidden(text.slice(0, 1e6)).trimStart();
-  if (/^(\[\s*)?\{\s*"[^"\n]{0,99}"\s*:/.test(start)) return "json";
-  // With a comment or the like in front it cannot be read, but nor is it the text of a page.
-  if (/\{\s*"pages"\s*:\s*\[/.test(start.slice(0, 300))) return "json";
-  if (!/^<(\?[a-z]|!--|!DOCTYPE|[a-z_])/i.test(start)) return isTesseractTsv(text) ? "tsv" : "txt";
-  const root = /^<(?:[\w.-]+:)?([\w.-]+)/.exec(start.slice(prologEnd(start)))?.[1];
-  const format = ROOTS.get(root?.toLowerCase() ?? "");
-  if (format) return format;
-  if (/class\s*=\s*["']?[\w -]{0,99}ocrx?_/i.test(start)) return "hocr";
-  // OCR of a page may well start with a stray "<".
-  if (!/^<(\?xml|!DOCTYPE)/i.test(start) && !(root && start.includes(`</${root}>`))) return "txt";
-  if (!root) throw new JpmError("damaged", "the XML has no root element");
-  throw new JpmError("unsupported", `XML with the root <${root}> is not hOCR, ALTO, PAGE XML or HTX`);
+interface Reader {
+  read(text: string, context: ImportContext): Htx[];
+  /** Finds a word in the file without parsing it, to tell a blank page from one that the reader did not understand. */
+  word?: RegExp;
 }
 
-function readPages(text: string, context: ImportContext): Htx[] {
-  const { warn, limits } = context;
-  const tidy = (pages: Htx[]): Htx[] => pages.map((page) => tidyPage(page, warn));
-  const format = formatOf(text);
-  if (format === "hocr") return tidy(importHocr(text, context));
-  if (format === "tsv") return tidy(importTsv(text, context));
-  if (format === "json") return tidy(importJson(text));
-  if (format === "txt") return tidy(importPlainText(text, context));
-  const root = parseXml(text, { limits, onMended: warn, onEntity: warn });
-  if (format === "alto") return tidy(importAlto(root, context));
-  if (format === "page") return tidy(importPageXml(root));
+function xmlOptions({ limits, warn }: ImportContext): Parameters<typeof parseXml>[1] {
+  return { limits, onMended: warn, onEntity: warn };
+}
+
+function fromXml(read: (root: XmlElement, context: ImportContext) => Htx[]): Reader["read"] {
+  return (text, context) => read(parseXml(text, xmlOptions(context)), context);
+}
+
+function importHtx(root: XmlElement, { warn }: ImportContext): Htx[] {
   const pages = root.name === "htx-pages" ? childElements(root) : [root];
   return pages.map((page) => readHtx(page, (_severity, _rule, message) => warn(message)));
 }
 
+const WORD_BETWEEN_TAGS = />[^<>\p{L}\p{N}&]*[\p{L}\p{N}]/u;
+
+const READERS: Record<ImportFormat, Reader> = {
+  hocr: { read: importHocr },
+  alto: {
+    read: fromXml(importAlto),
+    word: /\scontent\s*=\s*["'][^"'\p{L}\p{N}&]*[\p{L}\p{N}]|<(\w+:)?String\b[^<>]*[^/]>\s*[^<\s]/iu,
+  },
+  page: { read: fromXml(importPageXml), word: /<(\w+:)?(Unicode|PlainText|TextEquiv)>[^<>\p{L}\p{N}&]*[\p{L}\p{N}]/iu },
+  abbyy: {
+    read: (text, context) => importAbbyy(parseXmlInParts(text, "page", xmlOptions(context))),
+    word: WORD_BETWEEN_TAGS,
+  },
+  "djvu-xml": { read: fromXml(importDjvuXml), word: WORD_BETWEEN_TAGS },
+  djvused: { read: importDjvused },
+  miniocr: { read: fromXml(importMiniOcr), word: WORD_BETWEEN_TAGS },
+  tsv: { read: importTsv, word: /^"?5\b.*\p{L}/mu },
+  htx: { read: fromXml(importHtx), word: /<(\w+:)?(word|line|char)\b[^<>]*>\s*[\p{L}\p{N}]/u },
+  json: {
+    read: importJson,
+    word: /"(text|content|description|value)"\s*:\s*"(?:\\[nrtf]|[^"\\\p{L}\p{N}]){0,99}(?:[\p{L}\p{N}]|\\u)/iu,
+  },
+  txt: { read: importPlainText },
+};
+
+function readPages(text: string, context: ImportContext): Htx[] {
+  const { format, name } = identifyDecoded(text);
+  if (!format) {
+    const known = "hOCR, ALTO, PAGE XML, ABBYY XML, another OCR format that jpmkit reads, or plain text";
+    throw new JpmError("unsupported", `this is ${name}; give ${known}`);
+  }
+  const { read, word } = READERS[format];
+  const found = read(text, context);
+  checkLimit("pages", found.length, context.limits);
+  const pages = format === "htx" ? found : found.map((page) => tidyPage(page, context.warn));
+  if (pages.every((page) => lineRunsOf(page).length === 0) && word?.test(text))
+    throw new JpmError("damaged", `this ${name} has words, but none of them stands where that format has its words`);
+  return pages;
+}
+
+function checkFileLength(length: number): void {
+  if (length > MAX_FILE_BYTES) throw new JpmError("limit", "an OCR file of over 500 MB must be split into pages");
+}
+
 /**
- * Reads hOCR, ALTO, PAGE XML, Tesseract TSV, HTX, our JSON or plain text, told apart by content, and gives one model for each
- * page, in the file's own units. A page without text has no `text`. Each kind of mending is warned of once.
+ * Reads hOCR, ALTO, PAGE XML, ABBYY XML, DjVu XML, djvused, MiniOCR, Tesseract TSV, HTX, the JSON of Google, Amazon,
+ * Azure or our own, or plain text, gzipped or not, told apart by content. It gives one model for each page, in the
+ * file's own units. A page without text has no `text`. Each kind of mending is warned of once.
  */
 export function importText(source: Uint8Array | string, options: ImportOptions = {}): Htx[] {
   const { name, onWarning, limits, encoding } = guardListeners(options);
   checkSource(source);
+  checkEncoding(encoding);
   const told = new Set<string>();
   const warn: Warn = (message) => {
     if (told.has(message) || told.size >= MAX_WARNINGS) return;
@@ -80,10 +111,10 @@ export function importText(source: Uint8Array | string, options: ImportOptions =
     onWarning?.(name ? `${name}: ${message}` : message);
   };
   try {
-    if (source.length > MAX_FILE_BYTES)
-      throw new JpmError("limit", "an OCR file of over 500 MB must be split into pages");
-    if (source.length === 0) warn("the file is empty, so its page has no text");
-    const text = typeof source === "string" ? source : decodeText(source, warn, encoding);
+    checkFileLength(source.length);
+    const data = typeof source !== "string" && isGzip(source) ? gunzip(source, checkFileLength) : source;
+    if (data.length === 0) warn("the file is empty, so its page has no text");
+    const text = typeof data === "string" ? data : decodeText(data, warn, encoding);
     return readPages(text.replace(/^\ufeff+/, ""), { warn, limits });
   } catch (error) {
     throw locate(error, { file: name });

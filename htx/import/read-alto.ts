@@ -1,7 +1,8 @@
 import { JpmError } from "../../src/core/error.js";
-import { boxOf, normalAngle, unionOf } from "../geometry.js";
+import { type Box, boxOf, normalAngle, unionOf } from "../geometry.js";
 import { spelling } from "../lines.js";
 import {
+  ESTIMATED_CLASS,
   elementsIn,
   type Htx,
   type Shape,
@@ -15,7 +16,7 @@ import { childAt, childElements, textContent } from "../xml/parse.js";
 import type { ImportContext } from "./import-context.js";
 import { languageTag } from "./language.js";
 import { descendants, inStatedOrder, statedOrder } from "./reading-order.js";
-import { confidence, numberOf, shapeOfPoints } from "./shapes.js";
+import { asEstimated, confidence, numberOf, shapeOfPoints } from "./shapes.js";
 
 /** How many of each ALTO measurement unit make an inch. */
 const UNITS = new Map([
@@ -28,7 +29,8 @@ function shapeOf(element: XmlElement, isWord = false): Shape {
   if (polygon) return polygon;
   const [x, y, width, height] = ["HPOS", "VPOS", "WIDTH", "HEIGHT"].map((name) => numberOf(element.attributes[name]));
   if (x === undefined || y === undefined || width === undefined || height === undefined) return {};
-  return { coords: [x, y, x + width, y + height] };
+  const shape = { coords: [x, y, x + width, y + height] };
+  return element.attributes.TAGREFS === ESTIMATED_CLASS ? asEstimated(shape, isWord) : shape;
 }
 
 function languageOf({ attributes }: XmlElement): string | undefined {
@@ -69,7 +71,10 @@ function addHyphen(word: TextElement, { attributes }: XmlElement): void {
   if (typeof word.children[0] === "string") word.children[0] += hyphen;
   else word.children.push(hyphen);
   const [box, x, width] = [boxOf(word), numberOf(attributes.HPOS), numberOf(attributes.WIDTH)];
-  if (box && x && width && word.shape !== "poly") word.coords = unionOf([box, [x, box[1], x + width, box[3]]]);
+  if (!box || !x || !width || word.shape === "poly") return;
+  // Some engines give the hyphen a position that is nowhere near its word.
+  const reach = 2 * (box[3] - box[1]);
+  if (x >= box[0] - reach && x + width <= box[2] + reach) word.coords = unionOf([box, [x, box[1], x + width, box[3]]]);
 }
 
 function directionOf({ attributes: { BASEDIRECTION } }: XmlElement): Partial<TextElement> {
@@ -156,6 +161,27 @@ function dropEvidentWholes(text: TextElement): void {
   });
 }
 
+/** The size that a page states or, failing that, that of its print space and margins if they start at its corner. */
+function sizeOf(page: XmlElement): Pick<Htx, "width" | "height"> {
+  const [width, height] = [numberOf(page.attributes.WIDTH), numberOf(page.attributes.HEIGHT)];
+  if (width || height) return { width, height };
+  const spaces = childElements(page).filter(({ name }) => /^PrintSpace$|Margin$/.test(name));
+  const box = unionOf(spaces.map((space) => boxOf(shapeOf(space))));
+  return box?.[0] === 0 && box[1] === 0 ? { width: box[2], height: box[3] } : {};
+}
+
+/** Positions this many times past a page's size cannot be in the same unit as it. */
+const OVERSHOOT = 1.5;
+
+/** Some engines state the page's size in pixels, whatever the unit of all else. */
+function isSizeInOtherUnit(text: TextElement, { width = 0, height = 0 }: Htx): boolean {
+  const boxes = elementsIn(text).flatMap((element) =>
+    element.kind === "word" && element.coords ? [boxOf(element) as Box] : [],
+  );
+  const outside = boxes.filter((box) => box[2] > OVERSHOOT * width || box[3] > OVERSHOOT * height);
+  return width > 0 && height > 0 && outside.length > boxes.length / 4;
+}
+
 export function importAlto(root: XmlElement, { warn }: ImportContext): Htx[] {
   const unit = textContent(childAt(root, "Description", "MeasurementUnit"))
     .trim()
@@ -169,10 +195,15 @@ export function importAlto(root: XmlElement, { warn }: ImportContext): Htx[] {
   return pages.map((page) => {
     const text: TextElement = { kind: "hiddentext", lang: languageOf(page), children: regionsOf(page, order) };
     dropEvidentWholes(text);
-    const { WIDTH, HEIGHT } = page.attributes;
+    const size = sizeOf(page);
+    const isMixed = perInch !== undefined && isSizeInOtherUnit(text, size);
+    if (isMixed)
+      warn(`the words lie far outside the page's stated size, so they were placed by their unit, ${unit}, alone`);
+    const printed = page.attributes.PRINTED_IMG_NR;
     return {
-      width: numberOf(WIDTH),
-      height: numberOf(HEIGHT),
+      ...(!isMixed && size),
+      // Engines write 0 for a number that they do not know.
+      label: printed === "0" ? undefined : printed,
       dpi: perInch ? { x: perInch, y: perInch } : undefined,
       text,
     };

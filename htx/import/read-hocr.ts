@@ -3,11 +3,12 @@ import { JpmError } from "../../src/core/error.js";
 import { checkLimit, limitOf } from "../../src/core/limits.js";
 import { parseNumbers } from "../attributes.js";
 import { boxOf, normalAngle } from "../geometry.js";
+import { lineRunsOf } from "../lines.js";
 import { elementsIn, type Htx, type TextElement, type TextKind, type TextNode, WHOLE_WORD_PARAM } from "../model.js";
 import { fitToPage } from "../transform.js";
 import type { ImportContext } from "./import-context.js";
 import { languageTag } from "./language.js";
-import { confidence, shapeOfPoints } from "./shapes.js";
+import { asEstimated, confidence, shapeOfPoints } from "./shapes.js";
 
 const LEVELS: TextKind[] = ["hiddentext", "region", "paragraph", "line", "word", "char"];
 const [REGION, PARAGRAPH, LINE, WORD, CHAR] = [1, 2, 3, 4, 5];
@@ -93,6 +94,7 @@ class HocrReader {
   readonly pages: Htx[] = [];
   readonly tags: OpenTag[] = [{ depth: 0 }];
   system = "";
+  hasWordsOutsidePages = false;
   /** The open HTX elements, each at its index in `LEVELS`. */
   private open: TextElement[] = [];
 
@@ -135,7 +137,11 @@ class HocrReader {
 
   text(text: string): void {
     const { sink, isChoices } = this.tags[this.tags.length - 1];
-    if (sink === null || isChoices || this.open.length === 0) return;
+    if (sink === null || isChoices) return;
+    if (this.open.length === 0) {
+      this.hasWordsOutsidePages ||= /[\p{L}\p{N}]/u.test(text);
+      return;
+    }
     if (!sink && this.open.length <= LINE && !/\S/.test(text)) return;
     const { children } = sink ?? (this.open.length > LINE ? this.open[this.open.length - 1] : this.reach(LINE));
     if (typeof children.at(-1) === "string") children[children.length - 1] += text;
@@ -166,14 +172,21 @@ class HocrReader {
     const [x, y = x] = numbersIn(properties, "scan_res") ?? [];
     tag.element = { kind: "hiddentext", children: [] };
     this.open = [tag.element];
-    this.pages.push({ width, height, dpi: x ? { x, y } : undefined, text: tag.element });
+    this.pages.push({
+      width,
+      height,
+      label: properties.get("lpageno"),
+      dpi: x ? { x, y } : undefined,
+      text: tag.element,
+    });
     checkLimit("pages", this.pages.length, this.context.limits);
   }
 
   private shapeOf(properties: HocrProperties, isWord: boolean): Pick<TextElement, "shape" | "coords"> {
     const box = numbersIn(properties, "bbox") ?? numbersIn(properties, "x_bboxes");
     if (properties.has("bbox") && box?.length !== 4) this.context.warn("boxes that could not be read were left out");
-    return shapeOfPoints(properties.get("poly"), isWord) ?? { coords: box?.length === 4 ? box : undefined };
+    const shape = shapeOfPoints(properties.get("poly"), isWord) ?? { coords: box?.length === 4 ? box : undefined };
+    return properties.has("x_estimated") ? asEstimated(shape, isWord) : shape;
   }
 
   private startElement(tag: OpenTag, element: TextElement, properties: HocrProperties): void {
@@ -266,7 +279,12 @@ export function importHocr(html: string, context: ImportContext): Htx[] {
   if (reader.isWithinPage) context.warn("the file ends within a page, so it may have been cut short");
   parser.end();
   if (reader.pages.length === 0)
-    throw new JpmError("damaged", "this is HTML, but not hOCR: it has no ocr_page or ocr_line");
+    throw new JpmError("unsupported", "this is HTML, but not hOCR: it has no ocr_page or ocr_line");
+  if (reader.hasWordsOutsidePages) {
+    if (reader.pages.every((page) => lineRunsOf(page).length === 0))
+      throw new JpmError("damaged", "this hOCR has words, but none of them is in an ocr_page");
+    context.warn("text that stands outside every ocr_page was left out");
+  }
   reader.pages.forEach(compact);
   return /ocropus/i.test(reader.system) ? reader.pages.map((page) => settleOrigin(page, context)) : reader.pages;
 }

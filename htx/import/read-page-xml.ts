@@ -1,13 +1,15 @@
-import { JpmError } from "../../src/core/error.js";
+import { JpmError, type Warn } from "../../src/core/error.js";
 import { boundsOf, normalAngle } from "../geometry.js";
 import { spelling } from "../lines.js";
-import type { Htx, Shape, TextElement, TextNode, XmlElement } from "../model.js";
+import { ESTIMATED_CLASS, type Htx, type Shape, type TextElement, type TextNode, type XmlElement } from "../model.js";
 import type { Reading } from "../word-boxes.js";
 import { collapseSpace } from "../writing-systems.js";
 import { childAt, childElements, textContent } from "../xml/parse.js";
+import { spellsLine, wordsOfLine } from "./elements.js";
+import type { ImportContext } from "./import-context.js";
 import { languageTag } from "./language.js";
 import { byIndex, descendants, inStatedOrder, statedOrder } from "./reading-order.js";
-import { confidence, numberOf, shapeOfPoints } from "./shapes.js";
+import { asEstimated, confidence, numberOf, shapeOfPoints } from "./shapes.js";
 
 const PICTURES = new Set(["ImageRegion", "GraphicRegion", "LineDrawingRegion"]);
 
@@ -15,10 +17,11 @@ function shapeOf(element: XmlElement): Shape | undefined {
   const coords = childAt(element, "Coords");
   // Before 2013 each corner was an element.
   const corners = childElements(coords, "Point").map(({ attributes: { x, y } }) => `${x},${y}`);
-  return shapeOfPoints(
+  const shape = shapeOfPoints(
     coords?.attributes.points ?? corners.join(" "),
     element.name === "Word" || element.name === "Glyph",
   );
+  return element.attributes.comments === ESTIMATED_CLASS ? asEstimated(shape, element.name === "Word") : shape;
 }
 
 /** The main reading, which has the lowest index, and then the others. */
@@ -68,10 +71,13 @@ function wordOf(word: XmlElement): TextElement {
   return { kind: "word", ...common(word), conf: main?.conf, children: [...spelt, ...alternatives("altword", others)] };
 }
 
-function lineOf(line: XmlElement, region: XmlElement): TextElement {
+function lineOf(line: XmlElement, region: XmlElement, warn: Warn): TextElement {
   const words = orderedChildren(line, "Word").map(wordOf);
   const text = readingsOf(line)[0]?.text ?? "";
-  const element: TextElement = { kind: "line", ...common(line), children: words.some(spelling) ? words : [text] };
+  const isSpelt = spellsLine(words, text);
+  if (!isSpelt && words.length > 0 && words.every(spelling))
+    warn("where a line's text and its words disagree, the line's text was taken");
+  const element: TextElement = { kind: "line", ...common(line), children: isSpelt ? words : wordsOfLine(text, words) };
   const { orientation, readingOrientation, readingDirection } = region.attributes;
   // Both are the clockwise turn that would set the text level, which is its angle anticlockwise.
   const angle = (numberOf(orientation) ?? 0) + (numberOf(readingOrientation) ?? 0);
@@ -81,7 +87,7 @@ function lineOf(line: XmlElement, region: XmlElement): TextElement {
   return angle ? { ...element, angle: normalAngle(angle) } : element;
 }
 
-function regionOf(region: XmlElement): TextElement {
+function regionOf(region: XmlElement, warn: Warn): TextElement {
   const shape = shapeOf(region);
   if (PICTURES.has(region.name))
     return {
@@ -89,29 +95,24 @@ function regionOf(region: XmlElement): TextElement {
       ...shape,
       children: [{ kind: "snippet", coords: shape?.coords && boundsOf(shape.coords), children: [] }],
     };
-  let lines = orderedChildren(region, "TextLine").map((line) => lineOf(line, region));
-  const hasText = lines.some(({ children }) =>
-    children.some((child) => typeof child !== "string" || collapseSpace(child)),
-  );
-  if (!hasText && childElements(region, "TextRegion").length === 0) {
-    const texts = readingsOf(region)[0]?.text.trim().split("\n") ?? [];
-    lines = texts.map((text, i) => ({
-      kind: "line",
-      ...(texts.length === lines.length && lines[i]),
-      children: [text],
-    }));
-  }
+  let lines = orderedChildren(region, "TextLine").map((line) => lineOf(line, region, warn));
+  const hasText = ({ children }: TextElement): boolean =>
+    children.some((child) => (typeof child === "string" ? collapseSpace(child) : spelling(child as TextElement)));
+  const texts = childAt(region, "TextRegion") ? [] : (readingsOf(region)[0]?.text.trim().split("\n") ?? []);
+  if (texts.length === lines.length)
+    lines = lines.map((line, i) => (hasText(line) ? line : { ...line, children: [texts[i]] }));
+  else if (!lines.some(hasText)) lines = texts.map((text) => ({ kind: "line", children: [text] }));
   return { kind: "region", ...common(region), children: [{ kind: "paragraph", children: lines }] };
 }
 
-export function importPageXml(root: XmlElement): Htx[] {
+export function importPageXml(root: XmlElement, { warn }: ImportContext): Htx[] {
   const pages = childElements(root, "Page");
   if (pages.length === 0) throw new JpmError("damaged", "this PAGE file has no Page");
   return pages.map((page) => {
     const { imageWidth, imageHeight, primaryLanguage } = page.attributes;
     const found = descendants(page, (name) => name === "TextRegion" || name === "TableCell" || PICTURES.has(name));
     const regions = inStatedOrder(found, statedOrder(childAt(page, "ReadingOrder"), "regionRef"), "id");
-    const children = regions.map(({ element }) => regionOf(element));
+    const children = regions.map(({ element }) => regionOf(element, warn));
     const text: TextElement = { kind: "hiddentext", lang: languageTag(primaryLanguage), children };
     return { width: numberOf(imageWidth), height: numberOf(imageHeight), text };
   });

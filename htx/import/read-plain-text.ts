@@ -1,4 +1,3 @@
-import { JpmError } from "../../src/core/error.js";
 import { checkLimit } from "../../src/core/limits.js";
 import type { Htx, TextElement } from "../model.js";
 import type { ImportContext } from "./import-context.js";
@@ -15,11 +14,6 @@ function pageOf(text: string): Htx {
 
 /** A form feed ends a page, and an empty line a paragraph. Nothing has a position. */
 export function importPlainText(text: string, { limits }: ImportContext): Htx[] {
-  const start = text.slice(0, 4096);
-  const controls = start.match(/[^\P{Cc}\t-\r]/gu) ?? [];
-  if (start.startsWith("%PDF-") || controls.length > Math.max(3, start.length / 20)) {
-    throw new JpmError("unsupported", "this is not text; give hOCR, ALTO, PAGE XML, Tesseract TSV, HTX or plain text");
-  }
   const pages = text.split("\f");
   if (pages.length > 1 && pages[pages.length - 1].trim() === "") pages.pop();
   checkLimit("pages", pages.length, limits);

@@ -14,6 +14,9 @@ const LEVELS: [TextKind, string][] = [
   ["line", "line_num"],
 ];
 
+/** A number to which a spreadsheet has added group separators. */
+const GROUPED = /^[1-9]\d{0,2}([,.'’\s]\d{3})+$/;
+
 interface Table {
   /** The index of the first line of data. */
   start: number;
@@ -64,13 +67,15 @@ export function importTsv(source: string, { warn, limits }: ImportContext): Htx[
   if (!columns.includes("text")) throw new JpmError("damaged", "this Tesseract table has no text column");
   const isQuoted =
     separator !== "\t" || lines[start - 1]?.includes('"') || /\t"[^\t\n]{0,99}""[^\t\n]{0,99}"\r?$/m.test(source);
+  // Tesseract's positions are whole numbers, unless a spreadsheet has given even the zeros decimals.
+  const isWhole = !/[\t;]0[.,]000\b|,0\.000,/.test(lines[start] ?? "");
   const pages: Htx[] = [];
   const open: { element: TextElement; number: string }[] = [];
   for (let index = start; index < lines.length; index++) {
     const cells = cellsOf(lines[index], separator, isQuoted);
     const cell = (name: string): string => cells[columns.indexOf(name)]?.trim() ?? "";
     const [level, x, y, width, height] = ["level", "left", "top", "width", "height"].map((name) =>
-      numberOf(cell(name)),
+      numberOf(isWhole && GROUPED.test(cell(name)) ? cell(name).replace(/\D/g, "") : cell(name)),
     );
     if (
       !level ||

@@ -1,6 +1,6 @@
 import { parseNumbers } from "../attributes.js";
 import { boundsOf } from "../geometry.js";
-import type { Shape } from "../model.js";
+import { ESTIMATED_CLASS, type Shape, type TextElement } from "../model.js";
 
 /** A traced outline has a corner at every pixel, which would outweigh the text many times over. */
 const MAX_EXACT_CORNERS = 16;
@@ -42,6 +42,11 @@ export function shapeOfPoints(points: string | undefined, isWord = false): Shape
   if (isRectangle || (isWord && isTraced)) return { coords: box };
   const polygon = isTraced ? simplify(coords) : coords;
   return polygon.length >= 6 ? { shape: "poly", coords: polygon } : { coords: box };
+}
+
+/** What becomes of a box that our own export marks as a guess. A word's stays marked, and any other is dropped. */
+export function asEstimated(shape: Shape | undefined, isWord: boolean): Shape & Pick<TextElement, "class"> {
+  return isWord ? { ...shape, class: ESTIMATED_CLASS } : {};
 }
 
 /** A number as OCR files write it, with a decimal point or comma. */

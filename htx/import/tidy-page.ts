@@ -4,6 +4,7 @@ import { type LineRuns, lineRunsOf, textOfRuns } from "../lines.js";
 import { type Area, defined, type Htx, isTextElement, type TextElement, type TextNode } from "../model.js";
 import { collapseSpace, isChineseOrJapanese, isRightToLeft } from "../writing-systems.js";
 import { withoutForbidden } from "../xml/escape.js";
+import { joinClusters } from "./join-clusters.js";
 
 const TERMINAL_COLOUR = /(?!\s)\p{Cc}\[[\d;]{0,20}m/gu;
 
@@ -40,6 +41,7 @@ function tidyElement(element: TextElement, lang: string | undefined, warn: Warn)
   mendShape(element, warn);
   if (children.length === 0 && !(element.kind === "snippet" && element.coords)) return undefined;
   const tidy = { ...element, children, lang: element.lang === lang ? undefined : element.lang };
+  if (tidy.kind === "line") joinClusters(tidy);
   if (!tidy.coords) tidy.shape = undefined;
   return defined(hoistLanguage(tidy));
 }
@@ -100,6 +102,7 @@ export function tidyPage(page: Htx, warn: Warn): Htx {
     width: positive(page.width),
     height: positive(page.height),
     dpi: positive(page.dpi?.x) && positive(page.dpi?.y) ? page.dpi : undefined,
+    label: collapseSpace(withoutForbidden(page.label ?? "")) || undefined,
     text,
   });
   inferDirections(htx);

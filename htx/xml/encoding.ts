@@ -33,13 +33,32 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   return characters.join("");
 }
 
+/** Names by which iconv and Python know encodings, and the Encoding Standard does not. */
+const ALIASES = new Map([
+  ["cp932", "shift-jis"],
+  ["cp936", "gbk"],
+  ["cp949", "euc-kr"],
+  ["cp950", "big5"],
+  ["macroman", "macintosh"],
+  ["mac-roman", "macintosh"],
+  ["mac-cyrillic", "x-mac-cyrillic"],
+]);
+
 /** `code` says whose fault an unknown encoding is: the file's, or that of the caller who named it. */
 function decoderFor(encoding: string, code: "unsupported" | "usage"): TextDecoder {
   try {
-    return new TextDecoder(encoding);
+    const name = String(encoding).toLowerCase().replaceAll("_", "-");
+    return new TextDecoder(
+      ALIASES.get(name) ?? encoding.replace(/^(?:win|cp)-?(125\d|874)$/i, "windows-$1").replace(/^latin-/i, "latin"),
+    );
   } catch (cause) {
     throw new JpmError(code, `the text encoding "${encoding}" is not known; save the file as UTF-8`, { cause });
   }
+}
+
+/** Refuses an encoding that a caller names and that is not known, before any file turns out to need it. */
+export function checkEncoding(encoding: string | undefined): void {
+  if (encoding !== undefined && !/^utf-32[lb]e$/.test(encoding)) decoderFor(encoding, "usage");
 }
 
 function decodeAs(bytes: Uint8Array, encoding: string, code: "unsupported" | "usage" = "unsupported"): string {
@@ -80,14 +99,19 @@ function decodeMixed(bytes: Uint8Array): string {
 
 /** Decodes a text file by its byte-order mark, as UTF-8, or in the encoding that it declares. */
 export function decodeText(bytes: Uint8Array, warn?: Warn, fallback?: string): string {
-  const wide = wideEncoding(bytes);
+  // Without a mark, UTF-16 of Cyrillic or Greek is valid UTF-8.
+  const wide = wideEncoding(bytes) ?? (/^utf-(16|32)/i.test(fallback ?? "") ? fallback : undefined);
   if (wide) return decodeAs(bytes, wide);
   const utf8 = asUtf8(bytes);
   // Legacy text beyond ASCII is almost never valid UTF-8, while a stale declaration is common. ISO 2022 has escapes.
   if (utf8 !== undefined && !utf8.includes("\x1b")) return utf8;
   const declared = declaredEncoding(bytes);
   if (declared) return decodeAs(bytes, declared);
-  if (fallback) return decodeAs(bytes, fallback, "usage");
+  if (fallback) {
+    const text = decodeAs(bytes, fallback, "usage");
+    if (text.includes("\ufffd")) warn?.(`some bytes are not ${fallback}, and were read as \ufffd`);
+    return text;
+  }
   if (utf8 !== undefined) return utf8;
   const sample = decodeAs(bytes.subarray(0, 4e6), "utf-8").match(/[^\0-\x7f]/g) ?? [];
   if (sample.filter((character) => character === "\ufffd").length * 2 <= sample.length) {
@@ -95,7 +119,7 @@ export function decodeText(bytes: Uint8Array, warn?: Warn, fallback?: string): s
     return decodeMixed(bytes);
   }
   warn?.(
-    "the text is not UTF-8 and names no other encoding, so it was read as Windows-1252; if that is wrong, save it as UTF-8",
+    "the text is not UTF-8 and names no other encoding, so it was read as Windows-1252; if that is wrong, give --encoding or save it as UTF-8",
   );
   return decodeAs(bytes, "windows-1252");
 }

@@ -186,6 +186,21 @@ export function parseXml(source: string, options: XmlOptions): XmlElement {
   return roots[0];
 }
 
+/** Characters that are parsed at a time by `parseXmlInParts`. The tree takes some twenty times the memory of its text. */
+const PART_LENGTH = 1e6;
+
+/** Parses a long document as several, each of which is the root with some of its children called `child`. */
+export function* parseXmlInParts(source: string, child: string, options: XmlOptions): Generator<XmlElement> {
+  const [opening = "", root] = /^<([^\s>]+)[^>]*>/.exec(source.slice(prologEnd(source))) ?? [];
+  const closing = `</${child}>`;
+  for (let start = 0, end = 0; end < source.length; start = end) {
+    const found = source.indexOf(closing, start + PART_LENGTH);
+    end = found < 0 ? source.length : found + closing.length;
+    const isLast = end === source.length;
+    yield parseXml(`${start > 0 ? opening : ""}${source.slice(start, end)}${isLast ? "" : `</${root}>`}`, options);
+  }
+}
+
 export function childElements(element: XmlElement | undefined, name?: string): XmlElement[] {
   const elements = element?.children.filter((child) => typeof child !== "string") ?? [];
   return name === undefined ? elements : elements.filter((child) => child.name === name);

@@ -50,7 +50,7 @@ describe("bad input gets the importer's own verdict", () => {
     ["damaged", /no rows/, "level\tleft\ttop\twidth\theight\ttext\n"],
     ["damaged", /no Page/, "<alto><Layout/></alto>"],
     ["damaged", /no Page/, "<PcGts/>"],
-    ["damaged", /no root/, '<?xml version="1.0"?>'],
+    ["damaged", /Start tag expected/, '<?xml version="1.0"?>'],
     ["damaged", /DOCTYPE does not end/, '<!DOCTYPE alto [<!ENTITY a "b>'],
     ["damaged", /not well formed/, "<alto><__proto__/></alto>"],
     ["damaged", /must be a list/, '{"pages":[{"lines":7}]}'],

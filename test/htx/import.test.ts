@@ -210,7 +210,7 @@ describe("other files", () => {
 
   it.each([
     [Buffer.from("89504e470d0a1a0a0000000d49484452000000010000", "hex"), /not text/],
-    ['<?xml version="1.0"?><mets/>', /<mets> is not/],
+    ['<?xml version="1.0"?><mets/>', /this is METS/],
     ["<html><body>hello</body></html>", /not hOCR/],
     ['{"responses": []}', /JSON is not/],
     [`// exported\n${SAMPLES.json}`, /not JSON/],

@@ -1,10 +1,12 @@
 import { areaOf } from "../../../htx/from-layout.js";
+import { type Box, boxOf } from "../../../htx/geometry.js";
 import { type Annotation, layoutOf } from "../../../htx/layout.js";
-import { type Area, defined, type Htx, type TextOptions } from "../../../htx/model.js";
+import { type Area, defined, elementsIn, type Htx, type Shape, type TextOptions } from "../../../htx/model.js";
 import { checkTextLimits, decodeHiddenText, encodeHiddenText } from "../../../htx/storage.js";
 import { extentOf, fitToPage, orient, orientationOfTurn, type PageGeometry } from "../../../htx/transform.js";
 import { guardListeners } from "../../core/callbacks.js";
 import { hasCode, JpmError, type Warn } from "../../core/error.js";
+import { plural } from "../../core/plural.js";
 import { checkCodedPage } from "../model/check-model.js";
 import { type CodedPage, type CodedText, dpiOf, isSideways } from "../model/coded-page.js";
 
@@ -46,6 +48,7 @@ function readingRotation(htx: Htx): number {
 
 /** How far the OCR is from having been made on a picture of this shape: 0 for a perfect fit. */
 function shapeMismatch(htx: Htx, { width, height, dpi }: PageGeometry): number {
+  if (htx.isSizeNominal) return 0;
   if (!htx.width || !htx.height) {
     const [, , right, bottom] = extentOf(htx) ?? [0, 0, 0, 0];
     const [x, y] = htx.dpi && dpi ? [dpi.x / htx.dpi.x, dpi.y / htx.dpi.y] : [1, 1];
@@ -80,10 +83,36 @@ function rotationOfOcr(page: CodedPage, htx: Htx, warn: Warn | undefined): numbe
   return rotation;
 }
 
+/** Reports the words and annotations whose boxes had an area, and have none once they are fitted to the page. */
+function reportLostBoxes(given: Htx, fitted: Htx, warn: Warn): void {
+  const hasArea = (shape: Shape): boolean => {
+    const box = boxOf(shape);
+    return box !== undefined && box[2] > box[0] && box[3] > box[1];
+  };
+  const isAtEdge = (shape: Shape): boolean => {
+    const [left, top, right, bottom] = boxOf(shape) as Box;
+    return right === 0 || bottom === 0 || left === fitted.width || top === fitted.height;
+  };
+  const lost = (before: Shape[] = [], after: Shape[] = []): Shape[] =>
+    after.filter((shape, index) => hasArea(before[index]) && !hasArea(shape));
+  const placed = ({ text }: Htx): Shape[] => elementsIn(text).filter(({ kind }) => kind === "word" || kind === "line");
+  if (lost(placed(given), placed(fitted)).some(isAtEdge))
+    warn(
+      "some of the OCR's boxes lie off the page, or are in other units than its size; their words are kept, at its edge",
+    );
+  const areas = lost(given.annotations, fitted.annotations).length;
+  if (areas > 0) {
+    const size = `${fitted.width} × ${fitted.height} pixels`;
+    warn(`${plural(areas, "annotation")} cannot be seen, being off the page or under a pixel; the page is ${size}`);
+  }
+}
+
 /** Converts positions from the picture that the OCR was made on to the stored page's pixels. */
-function toStored(page: CodedPage, htx: Htx, turn: number): Htx {
+function toStored(page: CodedPage, htx: Htx, turn: number, warn: Warn | undefined): Htx {
   const geometry = storedGeometry(page);
-  return orient(fitToPage(htx, turn % 180 === 0 ? geometry : sideways(geometry)), orientationOfTurn(-turn));
+  const fitted = fitToPage(htx, turn % 180 === 0 ? geometry : sideways(geometry));
+  if (warn) reportLostBoxes(htx, fitted, warn);
+  return orient(fitted, orientationOfTurn(-turn));
 }
 
 function checkIsHtx(htx: Htx | undefined): void {
@@ -93,6 +122,7 @@ function checkIsHtx(htx: Htx | undefined): void {
 
 function store(page: CodedPage, htx: Htx | undefined, { limits }: TextOptions): CodedPage {
   const { text, ...rest } = page;
+  if (htx?.label) rest.label ??= htx.label;
   if (!htx || !(htx.text || htx.annotations?.length)) return rest;
   const stored = encodeHiddenText(htx);
   checkTextLimits(stored, limits);
@@ -109,7 +139,7 @@ export function withText(page: CodedPage, htx: Htx | undefined, options: TextOpt
   checkCodedPage(page);
   checkIsHtx(htx);
   const { onWarning } = guardListeners(options);
-  return store(page, htx && toStored(page, htx, rotationOfOcr(page, htx, onWarning)), options);
+  return store(page, htx && toStored(page, htx, rotationOfOcr(page, htx, onWarning), onWarning), options);
 }
 
 /** The page's text and annotations, in the pixels of the page before rotation. */
@@ -128,7 +158,7 @@ export function replaceText(page: CodedPage, htx: Htx | undefined, options: Text
     if (!hasCode(error, "damaged")) throw error;
     options.onWarning?.(`any annotations were lost with the old text: ${error.reason}`);
   }
-  const added = htx && toStored(page, htx, rotationOfOcr(page, htx, options.onWarning));
+  const added = htx && toStored(page, htx, rotationOfOcr(page, htx, options.onWarning), options.onWarning);
   const areas = [...(old.annotations ?? []), ...(added?.annotations ?? [])];
   const annotations = [
     ...new Map(areas.map((area) => [JSON.stringify(area, Object.keys(area).sort()), area])).values(),
@@ -136,8 +166,8 @@ export function replaceText(page: CodedPage, htx: Htx | undefined, options: Text
   return store(page, defined({ ...old, ...added, annotations, text: added?.text }), options);
 }
 
-function storedAreas(page: CodedPage, annotations: readonly Annotation[]): Area[] {
-  return toStored(page, { annotations: annotations.map(areaOf) }, page.rotation ?? 0).annotations ?? [];
+function storedAreas(page: CodedPage, annotations: readonly Annotation[], { onWarning }: TextOptions): Area[] {
+  return toStored(page, { annotations: annotations.map(areaOf) }, page.rotation ?? 0, onWarning).annotations ?? [];
 }
 
 /** The page with these annotations, in the upright page's pixels, in place of its own. The text stays. */
@@ -146,7 +176,11 @@ export function replaceAnnotations(
   annotations: readonly Annotation[],
   options: TextOptions = {},
 ): CodedPage {
-  return store(page, { ...storedTextInPixels(page, options), annotations: storedAreas(page, annotations) }, options);
+  return store(
+    page,
+    { ...storedTextInPixels(page, options), annotations: storedAreas(page, annotations, options) },
+    options,
+  );
 }
 
 /** The page with these annotations, in the upright page's pixels, after its own. */
@@ -156,5 +190,9 @@ export function addAnnotations(
   options: TextOptions = {},
 ): CodedPage {
   const old = storedTextInPixels(page, options);
-  return store(page, { ...old, annotations: [...(old.annotations ?? []), ...storedAreas(page, annotations)] }, options);
+  return store(
+    page,
+    { ...old, annotations: [...(old.annotations ?? []), ...storedAreas(page, annotations, options)] },
+    options,
+  );
 }

@@ -46,7 +46,7 @@ export function uprightText(htx: Htx, scan: Scan, dpi: Dpi, options: TextOptions
   const rotation = rotationOf(scan);
   if (rotation) {
     const stored: CodedPage = { ...size, rotation, resolution: { capture: dpi }, layoutObjects: [] };
-    return uprightTextOf(withText(stored, htx, options), { limits: options.limits });
+    return { ...uprightTextOf(withText(stored, htx, options), { limits: options.limits }), label: htx.label };
   }
   const isTransposed = scan.orientation === 5 || scan.orientation === 7;
   const hasStoredShape = ((htx.width ?? 0) - (htx.height ?? 0)) * (size.width - size.height) > 0;
