@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
 import { checkAborted, JpmError, type Warn } from "../core/error.js";
 import { checkOcr } from "../node/ingest/ocr.js";
 import { type ScanSettings, settingsOf, statedDpi } from "../node/ingest/scan-options.js";
@@ -96,6 +97,9 @@ function canonicalSettings(settings: ScanSettings): ScanSettings {
     ocr,
     thumbnails,
     skipDamaged,
+    salvage,
+    imageGroup,
+    allow,
     ...others
   } = settings;
   return {
@@ -109,6 +113,10 @@ function canonicalSettings(settings: ScanSettings): ScanSettings {
     ocr,
     thumbnails: thumbnails || undefined,
     skipDamaged: skipDamaged || undefined,
+    salvage: salvage || undefined,
+    imageGroup,
+    // A worker has another working folder.
+    allow: allow?.map((prefix) => (/^(https?|file):/i.test(prefix) ? prefix : resolve(prefix))),
     ...others,
   };
 }

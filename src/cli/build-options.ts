@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Dpi } from "../document/model/coded-page.js";
 import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/ingest/scan-options.js";
-import { JOBS_OPTION, limitsFrom, positiveNumber, withLimits } from "./common-options.js";
+import { JOBS_OPTION, limitsFrom, positiveNumber, repeated, withLimits } from "./common-options.js";
 import { note, progress, warn } from "./report.js";
 
 /** What commander collects for the options that `withBuildOptions` adds. */
@@ -22,6 +22,9 @@ export function withScanSettings(command: Command): Command {
   const choice = (flags: string, about: string, choices: readonly string[], usual: string): Option =>
     new Option(flags, about).choices(choices).default(usual);
   if (!command.options.some(({ long }) => long === "--max-pixels")) withLimits(command);
+  if (!command.options.some(({ long }) => long === "--allow")) {
+    command.option("--allow <folder|url>", "also follow a METS file's references to files beneath this", repeated);
+  }
   return command
     .addOption(choice("-m, --mode <mode>", "how to store pages", CHOICES.mode, "auto"))
     .addOption(choice("--quality <level>", "size against faithfulness", CHOICES.quality, "balanced"))
@@ -32,6 +35,8 @@ export function withScanSettings(command: Command): Command {
     .option("--thumbnails", "give each page a thumbnail")
     .option("--ignore-profiles", "take samples as sRGB, whatever colour profile they have")
     .option("--skip-damaged", "leave out pages that cannot be read, and list them")
+    .option("--salvage", "keep what can be decoded of a damaged scan, and say how much")
+    .option("--image-group <name>", "take a METS file's pictures from this file group (default: the best)")
     .option("--password <password>", "for encrypted PDFs; or set JPMKIT_PASSWORD");
 }
 
@@ -46,9 +51,20 @@ export function withBuildOptions(command: Command): Command {
 
 export function scanSettingsFrom(flags: BuildFlags): ScanSettings {
   const { mode, quality, imageCoder, maskCoder, dpi, text, ocr, thumbnails, ignoreProfiles, skipDamaged } = flags;
-  const { password = process.env.JPMKIT_PASSWORD } = flags;
+  const { salvage, imageGroup, allow, password = process.env.JPMKIT_PASSWORD } = flags;
   const coding = { mode, quality, imageCoder, maskCoder, dpi, ignoreProfiles };
-  return { ...coding, text, ocr, thumbnails, skipDamaged, password, limits: limitsFrom(flags) };
+  return {
+    ...coding,
+    text,
+    ocr,
+    thumbnails,
+    skipDamaged,
+    salvage,
+    imageGroup,
+    allow,
+    password,
+    limits: limitsFrom(flags),
+  };
 }
 
 /** The library's options, with warnings, progress and `auto`'s choices going to standard error. */

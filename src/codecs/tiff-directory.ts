@@ -78,8 +78,8 @@ export interface TiffHeader {
 }
 
 /** One entry of a directory. Values that are too long to stand in it lie at `offset`. */
-interface DirectoryEntry {
-  tag: TiffTag;
+interface DirectoryEntry<Tag> {
+  tag: Tag;
   type: number;
   count: number;
   length: number;
@@ -102,10 +102,14 @@ function parseHeader(bytes: Uint8Array): TiffHeader {
 }
 
 /** The whole entries of a directory's table that have a known tag and at least one value. */
-function* parseEntries(table: Uint8Array, header: TiffHeader): Generator<DirectoryEntry> {
+function* parseEntries<Tag>(
+  table: Uint8Array,
+  header: TiffHeader,
+  names: Map<number, Tag>,
+): Generator<DirectoryEntry<Tag>> {
   const { littleEndian, offsetBytes, entryBytes } = header;
   for (let at = 0; at + entryBytes <= table.length; at += entryBytes) {
-    const tag = TAG_NAMES.get(unsigned(table, at, 2, littleEndian));
+    const tag = names.get(unsigned(table, at, 2, littleEndian));
     const type = unsigned(table, at + 2, 2, littleEndian);
     const count = unsigned(table, at + 4, offsetBytes, littleEndian);
     const length = count * (TYPE_SIZES[type] ?? 0);
@@ -139,11 +143,35 @@ export async function readTiffDirectory(
   const isLinked = offset + countBytes + end + offsetBytes <= source.size;
   const table = await read(source, offset + countBytes, isLinked ? end + offsetBytes : end);
   const fields: TiffDirectory["fields"] = {};
-  for (const { tag, type, count, length, offset: start, inline } of parseEntries(table, header)) {
+  for (const { tag, type, count, length, offset: start, inline } of parseEntries(table, header, TAG_NAMES)) {
     if (wanted && !wanted.includes(tag)) continue;
     fields[tag] ??= { type, count, bytes: inline ?? (await read(source, start, length)) };
   }
   return { littleEndian, fields, next: isLinked ? unsigned(table, end, offsetBytes, littleEndian) : 0 };
+}
+
+/** Reads fields that do not bear on the picture, by the numbers in `tags`. One that is damaged is left out. */
+export async function readLooseFields<Tag extends string>(
+  source: ByteSource,
+  header: TiffHeader,
+  offset: number,
+  tags: Record<Tag, number>,
+): Promise<Partial<Record<Tag, TiffField>>> {
+  const { littleEndian, countBytes, entryBytes } = header;
+  const fields: Partial<Record<Tag, TiffField>> = {};
+  if (!(Number.isInteger(offset) && offset > 0 && offset + countBytes <= source.size)) return fields;
+  const entries = Math.min(unsigned(await read(source, offset, countBytes), 0, countBytes, littleEndian), MAX_ENTRIES);
+  const table = await read(
+    source,
+    offset + countBytes,
+    Math.min(entries * entryBytes, source.size - offset - countBytes),
+  );
+  const names = new Map(Object.entries<number>(tags).map(([name, tag]) => [tag, name as Tag]));
+  for (const { tag, type, count, length, offset: start, inline } of parseEntries(table, header, names)) {
+    if (inline || start + length <= source.size)
+      fields[tag] ??= { type, count, bytes: inline ?? (await read(source, start, length)) };
+  }
+  return fields;
 }
 
 /** The first directory of a TIFF structure in memory, as far as it can be read. A damaged field is left out. */
@@ -154,7 +182,7 @@ export function salvageFirstDirectory(tiff: Uint8Array): TiffDirectory {
   const start = firstDirectory + countBytes;
   if (!(start <= tiff.length)) return { littleEndian, fields };
   const table = tiff.subarray(start, start + entryBytes * unsigned(tiff, firstDirectory, countBytes, littleEndian));
-  for (const { tag, type, count, length, offset, inline } of parseEntries(table, header)) {
+  for (const { tag, type, count, length, offset, inline } of parseEntries(table, header, TAG_NAMES)) {
     const bytes = inline ?? tiff.subarray(offset, offset + length);
     if (bytes.length === length) fields[tag] = { type, count, bytes };
   }
@@ -171,6 +199,10 @@ function valueAt({ type, bytes }: TiffField, index: number, littleEndian: boolea
   return unsigned(bytes, at, TYPE_SIZES[type], littleEndian);
 }
 
+export function valuesOf(field: TiffField | undefined, littleEndian: boolean): number[] {
+  return field ? Array.from({ length: field.count }, (_, index) => valueAt(field, index, littleEndian)) : [];
+}
+
 /** A field's first value, which may be a fraction, or not a number at all. */
 export function numberOf({ fields, littleEndian }: TiffDirectory, tag: TiffTag): number | undefined {
   const field = fields[tag];
@@ -179,9 +211,7 @@ export function numberOf({ fields, littleEndian }: TiffDirectory, tag: TiffTag):
 
 /** The values of a field that counts or locates something. */
 export function integersOf({ fields, littleEndian }: TiffDirectory, tag: TiffTag): number[] {
-  const field = fields[tag];
-  if (!field) return [];
-  return Array.from({ length: field.count }, (_, i) => Math.max(0, Math.floor(valueAt(field, i, littleEndian)) || 0));
+  return valuesOf(fields[tag], littleEndian).map((value) => Math.max(0, Math.floor(value) || 0));
 }
 
 export function integerOf(directory: TiffDirectory, tag: TiffTag, otherwise = 0): number {

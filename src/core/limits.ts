@@ -12,6 +12,8 @@ export const LIMITS = {
   symbols: { value: 4e6, flag: "--max-symbols", about: "JBIG2 symbols, patterns or instances in one layer" },
   expansion: { value: 2e9, flag: "--max-expansion", about: "bytes in one page, with shared data and references" },
   textBytes: { value: 64e6, flag: "--max-text-bytes", about: "bytes of one page's hidden text, inflated" },
+  entries: { value: 200e3, flag: "--max-entries", about: "entries in a ZIP file" },
+  entryBytes: { value: 1e9, flag: "--max-entry-bytes", about: "bytes of one entry of a ZIP file, inflated" },
   fetchBytes: { value: 256e6, flag: "--max-fetch-bytes", about: "bytes in one reply from a server" },
 } as const;
 

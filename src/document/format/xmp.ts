@@ -72,7 +72,7 @@ const HOMES: Record<keyof Description, Home[]> = {
 const FIELDS = Object.keys(HOMES) as (keyof Description)[];
 
 /** The ID of the UUID box that holds XMP in the JPEG 2000 family (XMP Specification, part 3). */
-const XMP_ID = fromHex("be7acfcb-97a9-42e8-9c71-999491e3afac");
+export const XMP_ID = fromHex("be7acfcb-97a9-42e8-9c71-999491e3afac");
 
 const DATE =
   /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?(Z|[-+](?:[01]\d|2[0-3]):[0-5]\d)?)?)?)?$/;

@@ -5,13 +5,18 @@ export type ScanFormat = "jpeg" | "png" | "webp" | "gif" | "avif" | "tiff" | "pn
 export const FORMAT_NAMES = "JPEG, PNG, TIFF, WebP, JP2, BMP, PNM, GIF, AVIF or PDF";
 
 /** This much of a file is enough to tell its format. A PDF's header may stand anywhere in this much. */
-export const SIGNATURE_BYTES = 1024;
+const SIGNATURE_BYTES = 1024;
 
 const JP2_SIGNATURE = "\0\0\0\x0cjP  ";
 const BMP_HEADER_LENGTHS = [12, 16, 40, 52, 56, 64, 108, 124];
 
 export function isJpm(head: Uint8Array): boolean {
   return hasBytes(head, JP2_SIGNATURE) && hasBytes(head, "jpm ", 20);
+}
+
+/** The second signature is that of an empty ZIP file, and the third that of the first of several parts. */
+export function isZip(head: Uint8Array): boolean {
+  return ["PK\x03\x04", "PK\x05\x06", "PK\x07\x08"].some((signature) => hasBytes(head, signature));
 }
 
 export function formatOf(head: Uint8Array): ScanFormat | undefined {
@@ -26,6 +31,7 @@ export function formatOf(head: Uint8Array): ScanFormat | undefined {
   if (hasBytes(head, "ftypavif", 4)) return "avif";
   if (starts("BM") && BMP_HEADER_LENGTHS.includes(head[14]) && hasBytes(head, "\0\0\0", 15)) return "bmp";
   if (/^P[1-6]\s*(#|\d+\s+[#\d])|^P7\s+[#A-Z]/.test(text)) return "pnm";
+  if (isZip(head)) return undefined;
   return /%PDF-\d\.\d\s*[\r\n%]|^%PDF-/.test(text) ? "pdf" : undefined;
 }
 

@@ -8,6 +8,8 @@ export interface ReadOptions {
   /** Keep the stored samples, their depth and their profile. Otherwise a reader may give 8-bit sRGB. */
   lossless: boolean;
   ignoreProfiles?: boolean;
+  /** Keep what can be decoded of a damaged picture, and warn of how much that is. */
+  salvage?: boolean;
   limits?: Partial<Limits>;
   warn: Warn;
 }
@@ -35,7 +37,7 @@ export interface CodedScan {
 }
 
 /** One page of an input. */
-export type Scan = Placement & (DecodedScan | CodedScan);
+export type Scan = Placement & (DecodedScan | CodedScan) & Pick<CodedPage, "metadata">;
 
 /** A page's rotation cannot express these orientations. */
 export function isMirrored({ orientation = 1 }: Placement): boolean {

@@ -6,6 +6,7 @@ import { withThumbnail } from "../../render/make-thumbnail.js";
 import { readScan } from "../image-formats/read.js";
 import { chooseDpi, NO_RESOLUTION } from "../image-formats/resolution.js";
 import { type ReadOptions, type Scan, sizeOf } from "../image-formats/scan.js";
+import { withoutPositions } from "../image-formats/scan-metadata.js";
 import { codeScan, type Draft, draftScan } from "./code-scan.js";
 import type { ScanFile } from "./find-scans.js";
 import { withInput } from "./input-file.js";
@@ -22,6 +23,8 @@ export interface PageJob extends Pick<ScanFile, "file" | "format"> {
   /** What messages call the page. */
   place: Place;
   text?: PageText;
+  /** The label that its package gives it. */
+  label?: string;
   settings: ScanSettings;
 }
 
@@ -50,7 +53,8 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
   const forced = statedDpi(settings);
   const { dpi, assumed } = forced ? { dpi: forced, assumed: false } : chooseDpi(scan.dpi, width, height);
   if (assumed) warnOfPage(NO_RESOLUTION);
-  const { page, picture } = await draftScan(scan, dpi, settings, warnOfPage);
+  const { page: bare, picture } = await draftScan(scan, dpi, settings, warnOfPage);
+  const page = scan.metadata ? { ...bare, metadata: scan.metadata } : bare;
   return { page: withText(page, given && uprightText(given, scan, dpi, options), options), picture };
 }
 
@@ -73,12 +77,16 @@ function fromPdfPage(
 
 async function readDraft(job: PageJob, warnOfPage: Warn, warn: Warn): Promise<InputDraft> {
   const { file, format, part, settings } = job;
-  const { mode, limits, ignoreProfiles } = settings;
-  const options: ReadOptions = { lossless: mode === "lossless", limits, ignoreProfiles, warn: warnOfPage };
+  const { mode, limits, ignoreProfiles, salvage } = settings;
+  const options: ReadOptions = { lossless: mode === "lossless", limits, ignoreProfiles, salvage, warn: warnOfPage };
   const given = Array.isArray(job.text) ? (await readSidecars(job.text, 1, settings, warn)).at(0) : job.text;
   if (format !== "pdf") {
     return fromScan(
-      await withInput(file, (source) => readScan(source, format, part, options)),
+      await withInput(
+        file,
+        (source) => readScan(source, format, part, options),
+        salvage ? ({ reason }) => warnOfPage(`${reason}; it was read all the same`) : undefined,
+      ),
       given,
       settings,
       warnOfPage,
@@ -101,7 +109,8 @@ async function codeDraft({ page, picture, pdf }: InputDraft, settings: ScanSetti
 async function finish(draft: InputDraft, settings: ScanSettings, warnOfPage: Warn): Promise<BuiltPage> {
   const { ocr, thumbnails, limits } = settings;
   const searchable = ocr ? await (await import("./ocr.js")).withOcr(draft, ocr, settings, warnOfPage) : draft.page;
-  const { page, summary } = await codeDraft({ ...draft, page: searchable }, settings);
+  const { page: coded, summary } = await codeDraft({ ...draft, page: searchable }, settings);
+  const page = settings.mode === "lossless" ? coded : await withoutPositions(coded, warnOfPage);
   return { page: thumbnails ? await withThumbnail(page, limits) : page, summary };
 }
 
@@ -111,6 +120,7 @@ export function buildTask(job: PageJob): Promise<BuiltScan> {
   const warnOfPage: Warn = (reason) => pageWarnings.add(reason);
   return at(job.place, async () => {
     const draft = await readDraft(job, warnOfPage, (line) => warnings.push(line));
+    if (job.label !== undefined) draft.page = { ...draft.page, label: job.label };
     const pages = [await finish(draft, job.settings, warnOfPage)];
     return { pages, pageWarnings: [...pageWarnings], warnings };
   });

@@ -3,7 +3,7 @@ import type { Limits } from "../../core/limits.js";
 import type { Dpi } from "../../document/model/coded-page.js";
 import { CHOICES as COMPRESS_CHOICES, type CompressOptions, checkChoices } from "../../mrc/options.js";
 
-/** A file, a folder, or the bytes of a file. The format is told by the content. */
+/** A file, a folder, a METS or ZIP file, or the bytes of a file. The format is told by the content. */
 export type ScanInput =
   | string
   | Uint8Array
@@ -36,6 +36,12 @@ export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
   ignoreProfiles?: boolean;
   /** Leave out pages that cannot be read, and list them, instead of failing. Default false. */
   skipDamaged?: boolean;
+  /** Keep what can be decoded of a damaged scan, with a warning that says how much. Default false. */
+  salvage?: boolean;
+  /** The file group of a METS file to take the pictures from, such as `DEFAULT`. Default: the best that is there. */
+  imageGroup?: string;
+  /** A METS file's references are followed only beneath its own folder, and beneath these folders and URLs. */
+  allow?: readonly string[];
   /** The password of encrypted PDFs. Default: none. */
   password?: string;
   /** Overrides of `DEFAULT_LIMITS`. */
@@ -94,6 +100,11 @@ export function settingsOf(options: ScanOptions): ScanSettings {
   if (exclude && !(Array.isArray(exclude) && exclude.every((path) => typeof path === "string"))) {
     throw new JpmError("usage", "exclude must be an array of paths");
   }
+  const { allow = [], imageGroup = "" } = settings;
+  if (!Array.isArray(allow) || !allow.every((prefix) => typeof prefix === "string")) {
+    throw new JpmError("usage", "allow must be an array of folders and URLs");
+  }
+  if (typeof imageGroup !== "string") throw new JpmError("usage", "imageGroup must be a string");
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) {
     throw new JpmError("usage", "jobs must be a whole number from 1");
   }

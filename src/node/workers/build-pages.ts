@@ -25,7 +25,16 @@ async function* jobsOf(
       const [texts, key] = [await textOf(found, first), randomUUID()];
       for (const [index, part] of parts.entries()) {
         const place = { file: file.name, page: parts.length > 1 || found.format === "pdf" ? index + 1 : undefined };
-        yield { file, format: found.format, part, key, place, text: texts[index], settings };
+        yield {
+          file,
+          format: found.format,
+          part,
+          key,
+          place,
+          text: texts[index],
+          label: found.pages?.[index]?.label,
+          settings,
+        };
       }
     }
     first += parts.length;

@@ -21,8 +21,8 @@ describe("a folder", () => {
     const { pageCount, warnings } = await exactly(folder);
     expect(pageCount).toBe(1);
     expect(warnings).toEqual([
-      expect.stringMatching(/notes.doc: skipped/),
       expect.stringMatching(/more: skipped.*--recursive/),
+      expect.stringMatching(/notes.doc: skipped/),
     ]);
   });
 

@@ -1,0 +1,133 @@
+// Turns a scan's metadata into boxes for its page. Where it was taken is kept only in lossless mode, since a copy that
+// is made for readers should not tell them where a photographer lives.
+import type { XmlElement } from "../../../htx/model.js";
+import { decodeText } from "../../../htx/xml/encoding.js";
+import { headerSegments, MARKER } from "../../codecs/jpeg/segments.js";
+import { concatBytes } from "../../core/bytes.js";
+import { hasCode } from "../../core/error.js";
+import { type Description, editPacket, packetIn, readDescription, xmpBox } from "../../document/format/xmp.js";
+import { EMPTY_PACKET, serialisePacket, type XmpPacket } from "../../document/format/xmp-packet.js";
+import { type CodedPage, type KeptBox, type Layer, layersOf, mapLayers } from "../../document/model/coded-page.js";
+import { type EmbeddedMetadata, jpegMetadata } from "./embedded-metadata.js";
+import type { ReadOptions } from "./scan.js";
+
+type MetadataOptions = Pick<ReadOptions, "lossless" | "warn">;
+
+const NAMESPACES = { tiff: "http://ns.adobe.com/tiff/1.0/", exif: "http://ns.adobe.com/exif/1.0/" };
+/** Where a field goes whose value is not the one in the scan's XMP, so that neither is lost. */
+const SECOND_HOMES = { author: "Artist", rights: "Copyright", subject: "ImageDescription", date: "DateTime" } as const;
+
+const POSITION_NAME = /^gps|(lat|longt?|alt)itude/i;
+const POSITION_IN_TEXT = /[<:\s]gps\w*[\s=>]|(lat|longt?)itude\w*\s*[=>]/i;
+/** A longer property is a depth map, a preview or an editing history, which would outweigh the page. */
+const MAX_PROPERTY_LENGTH = 64e3;
+
+function withoutPosition(element: XmlElement): XmlElement[] {
+  if (POSITION_NAME.test(element.name)) return [];
+  const attributes = Object.entries(element.attributes).filter(
+    ([name]) => !POSITION_NAME.test(name.replace(/^(?!xmlns).*:/, "")),
+  );
+  const children = element.children.flatMap<XmlElement | string>((child) =>
+    typeof child === "string" ? child : withoutPosition(child),
+  );
+  return [{ ...element, attributes: Object.fromEntries(attributes), children }];
+}
+
+function hasPosition({ contents }: KeptBox): boolean {
+  return POSITION_IN_TEXT.test(decodeText(contents.subarray(16)));
+}
+
+function boxesOf(packet: XmpPacket): KeptBox[] {
+  return packet.properties.length > 0 ? [xmpBox(serialisePacket(packet))] : [];
+}
+
+/** The box as it is, unless it has to lose something. */
+function forReaders(box: KeptBox, { warn }: MetadataOptions): KeptBox[] {
+  const isPlaced = hasPosition(box);
+  if (!isPlaced && box.contents.length <= MAX_PROPERTY_LENGTH) return [box];
+  const packet = packetIn(box);
+  if (!packet) {
+    if (isPlaced) warn("metadata that holds a position and is not sound XMP was left out; lossless mode keeps it");
+    return isPlaced ? [] : [box];
+  }
+  const properties = packet.properties.flatMap(withoutPosition).filter((property) => {
+    const fits = JSON.stringify(property).length <= MAX_PROPERTY_LENGTH;
+    if (!fits) warn(`the XMP property ${property.name} was left out for its size; lossless mode keeps it`);
+    return fits;
+  });
+  return boxesOf({ ...packet, properties });
+}
+
+/** XMP is padded with kilobytes of spaces, so that it can be edited in place. */
+function withoutPadding(packet: Uint8Array): Uint8Array {
+  const text = Buffer.from(packet).toString("latin1");
+  const end = text.lastIndexOf("<?xpacket end");
+  if (end < 0) return packet;
+  let length = end;
+  while (length > 0 && text[length - 1] <= " ") length--;
+  return Buffer.from(`${text.slice(0, length)}\n${text.slice(end, text.indexOf(">", end) + 1 || undefined)}`, "latin1");
+}
+
+export function pageMetadata(embedded: EmbeddedMetadata, options: MetadataOptions): KeptBox[] {
+  const own = [...embedded.packets.map((packet) => xmpBox(withoutPadding(packet))), ...(embedded.boxes ?? [])];
+  const kept = options.lossless ? own : own.flatMap((box) => forReaders(box, options));
+  const stated = readDescription(kept);
+  const added: Record<string, string> = {};
+  const tiff = { ...embedded.tiff };
+  for (const [field, value] of embedded.descriptions.flatMap(Object.entries) as [keyof Description, string?][]) {
+    const first = stated[field] ?? added[field];
+    if (value && !first) added[field] = value;
+    else if (value && !first?.startsWith(value) && field in SECOND_HOMES)
+      tiff[SECOND_HOMES[field as keyof typeof SECOND_HOMES]] ??= value;
+  }
+  const index = kept.findIndex(packetIn);
+  const packet = (index >= 0 && packetIn(kept[index])) || EMPTY_PACKET;
+  const extra = Object.entries({ tiff, exif: embedded.exif ?? {} }).flatMap(([prefix, values]) =>
+    Object.entries(values).flatMap(([name, value]): XmlElement[] => {
+      const namespace = NAMESPACES[prefix as keyof typeof NAMESPACES];
+      const isThere = packet.properties.some((each) => each.namespace === namespace && each.name === name);
+      const isWanted = value && !isThere && (options.lossless || !POSITION_NAME.test(name));
+      return isWanted ? [{ namespace, name, attributes: {}, children: [value] }] : [];
+    }),
+  );
+  // The equipment alone describes nothing, and would add a tenth to a small page.
+  if (Object.keys(added).length === 0 && extra.every(({ name }) => name in (embedded.tiff ?? {}))) return kept;
+  const prefixes = new Map([
+    ...Object.entries(NAMESPACES).map(([prefix, uri]) => [uri, prefix] as const),
+    ...packet.prefixes,
+  ]);
+  const edited = editPacket({ ...packet, prefixes, properties: [...packet.properties, ...extra] }, added);
+  return [...boxesOf(edited), ...kept.filter((_, each) => each !== index)];
+}
+
+async function placedMetadata({ coder, data }: Layer): Promise<EmbeddedMetadata | undefined> {
+  if (coder !== "jpeg" && coder !== "jpegls") return undefined;
+  try {
+    const embedded = await jpegMetadata(data);
+    const isPlaced = Object.entries(embedded.exif ?? {}).some(([name, value]) => value && POSITION_NAME.test(name));
+    return isPlaced || embedded.packets.some((packet) => hasPosition(xmpBox(packet))) ? embedded : undefined;
+  } catch (error) {
+    if (!hasCode(error, "damaged")) throw error;
+    return undefined;
+  }
+}
+
+/**
+ * For a page whose JPEG streams were copied outside lossless mode, as a PDF's may be. A stream that tells a position
+ * loses its EXIF and XMP segments, and what else they say goes to the page.
+ */
+export async function withoutPositions(page: CodedPage, warn: MetadataOptions["warn"]): Promise<CodedPage> {
+  const cleaned = new Map<Layer, Layer>();
+  const metadata = [...(page.metadata ?? [])];
+  for (const layer of layersOf(page)) {
+    const embedded = await placedMetadata(layer);
+    if (!embedded) continue;
+    metadata.push(...pageMetadata(embedded, { lossless: false, warn }));
+    const { data } = layer;
+    const parts = headerSegments(data).flatMap(({ marker, start, end }) =>
+      marker === MARKER.app1 ? [] : [data.subarray(start, marker === MARKER.sos ? undefined : end)],
+    );
+    cleaned.set(layer, { ...layer, data: concatBytes([data.subarray(0, 2), ...parts]) });
+  }
+  return cleaned.size === 0 ? page : { ...page, ...mapLayers(page, (layer) => cleaned.get(layer) ?? layer), metadata };
+}
