@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat } from "node:fs/promises";
+import { mkdir, mkdtemp, readFile, rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join, relative } from "node:path";
 import type { JpmErrorCode } from "../core/error.js";
 import type { ScanSettings } from "../node/ingest/scan-options.js";
@@ -8,6 +8,7 @@ import { writeWholeFile } from "../node/system/atomic-write.js";
 import { removeOnExit } from "../node/system/cleanup.js";
 import { failureOf } from "../node/system/failure.js";
 import { onFile } from "../node/system/file-error.js";
+import { replaceFile } from "../node/system/replace-file.js";
 
 /** One document to build. It is JSON, and its paths are absolute, so any machine that shares the storage can take it. */
 export interface BatchJob extends DocumentPaths {
@@ -124,7 +125,7 @@ async function build(job: BatchJob, threads: number, folder: string): Promise<Bu
     onWarning,
   });
   await onFile(output, mkdir(dirname(output), { recursive: true }));
-  await onFile(output, rename(draft, output));
+  await replaceFile(draft, output);
   const built: BuiltDocument = {
     status: "built",
     pageCount,

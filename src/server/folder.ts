@@ -14,6 +14,8 @@ interface ListedDocument {
 }
 
 const OPEN_FILES = 128;
+/** A file is kept open for a burst of reads and no longer, since Windows cannot replace one that is open. */
+const KEPT_OPEN_MS = 100;
 /** What the file system says of a name that leads to nothing we may read. */
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG", "EACCES", "EPERM", "EISDIR", "ENXIO", "EINVAL"];
 
@@ -45,7 +47,12 @@ export class Folder {
   /** When a single file is served, its name. */
   readonly only: string | undefined;
   private readonly root: string;
-  private readonly files = new LRUCache<string, ServedFile>({ max: OPEN_FILES, dispose: (file) => file.release() });
+  private readonly files = new LRUCache<string, ServedFile>({
+    max: OPEN_FILES,
+    ttl: KEPT_OPEN_MS,
+    ttlAutopurge: true,
+    dispose: (file) => file.release(),
+  });
   private isClosed = false;
 
   constructor(path: string) {

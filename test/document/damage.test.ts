@@ -25,7 +25,7 @@ test("repair of a cut file keeps the whole pages and names the lost one", async 
 test("repair keeps a page whose text alone is cut off, and says so", async () => {
   const { labels, losses } = await repaired((await testDocument(2, {}, { textPlace: "referenced" })).slice(0, -10));
   expect(labels).toEqual(["p1", "p2"]);
-  expect(losses).toContain("a.jpm, page 2: the page is saved without hidden text or thumbnail");
+  expect(losses).toContain("a.jpm, page 2: the page is saved without its hidden text");
 });
 
 test("repair keeps a page that does not match its checksum, and says so", async () => {

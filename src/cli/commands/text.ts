@@ -3,7 +3,7 @@ import { TEXT_FORMATS, type TextFormat } from "../../../htx/export/formats.js";
 import { findPages } from "../../document/model/page-names.js";
 import { extractText } from "../../document/text/export.js";
 import { checkOutputName } from "../../node/operations/check-arguments.js";
-import { openJpmFile } from "../../node/operations/open.js";
+import { openJpmFile, protectDocument } from "../../node/operations/open.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, rectangle, withReadOptions } from "../common-options.js";
 import { fail, print } from "../report.js";
@@ -52,6 +52,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   if (output && output !== "-") checkOutputName(output, "text");
   const document = await openJpmFile(input, options);
   try {
+    if (output && output !== "-") await protectDocument(document, output);
     const pages = await findPages(flags.pages, document);
     const pieces = extractText(document, { ...options, pages, format, region, onError: fail });
     if (output && output !== "-") await save(pieces, output);

@@ -1,17 +1,19 @@
 // Saves what can be saved of a cut or damaged file, by looking for its page boxes instead of trusting its index.
 import { hasBytes } from "../../core/bytes.js";
-import { describeAt, hasCode, JpmError, locate } from "../../core/error.js";
+import { at, checkAborted, describeAt, hasCode, JpmError, locate } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
-import { type CodedDocument, type CodedPage, streamsOf } from "../model/coded-page.js";
-import { addressKey, type BoxAddress, readTree } from "../read/collections.js";
+import type { CodedDocument, CodedPage } from "../model/coded-page.js";
+import { pageNumbers } from "../model/outline.js";
+import { addressKey, type BoxAddress, readLocator, readTree } from "../read/collections.js";
+import { readFileHeader } from "../read/file-header.js";
 import { readFileLevel } from "../read/file-level.js";
 import type { JpmFile } from "../read/jpm-file.js";
-import { loadPage } from "../read/load-page.js";
-import { parsePage } from "../read/parse-page.js";
 import { DocumentReader } from "../read/reader.js";
+import { relinkSelection } from "./links.js";
+import { salvagePage, unlessDamaged } from "./repair-page.js";
 
 export interface Salvage extends CodedDocument {
-  /** What could not be saved, a line each. It fills as `pages` is consumed. */
+  /** What could not be saved, a line each. */
   losses: string[];
 }
 
@@ -26,8 +28,8 @@ async function findPageBoxes(file: JpmFile): Promise<BoxAddress[]> {
   const letter = "h".charCodeAt(0);
   for (let start = 0; start < size; start += CHUNK_BYTES) {
     const bytes = await file.readRange(start, Math.min(CHUNK_BYTES + longest, size - start));
-    for (let at = bytes.indexOf(letter); at >= 0; at = bytes.indexOf(letter, at + 1)) {
-      const header = at - PAGE_HEADER.indexOf("h");
+    for (let hit = bytes.indexOf(letter); hit >= 0; hit = bytes.indexOf(letter, hit + 1)) {
+      const header = hit - PAGE_HEADER.indexOf("h");
       if (!hasBytes(bytes, PAGE_HEADER, header)) continue;
       const box = [header - 8, header - 16].find(
         (offset) => offset >= 0 && offset < CHUNK_BYTES && hasBytes(bytes, "page", offset + 4),
@@ -47,6 +49,27 @@ function mendOrder(listed: readonly BoxAddress[], found: BoxAddress[], home: str
     (address) => (address.file === home && !foundKeys.has(addressKey(address)) && strays.pop()) || address,
   );
   return [...order, ...strays.reverse()];
+}
+
+/**
+ * With no index, the locators of pages that all stand in one collection still show where others are missing, which
+ * keeps the numbers in links and messages true. The gaps must be no more than the header has pages for.
+ */
+async function withGaps(file: JpmFile, found: BoxAddress[]): Promise<(BoxAddress | undefined)[]> {
+  const pageCount = (await unlessDamaged(() => readFileHeader(file)))?.header.pageCount ?? 0;
+  if (pageCount <= found.length) return found;
+  const order: (BoxAddress | undefined)[] = [];
+  let collection: number | undefined;
+  for (const address of found) {
+    const locator = await unlessDamaged(async () => readLocator((await readTree(file.files, address, "page")).node));
+    const { offset = collection, index = order.length } = locator ?? {};
+    collection ??= offset;
+    if (offset !== collection || index < order.length || index >= pageCount) return found;
+    checkLimit("pages", index, file.limits);
+    while (order.length < index) order.push(undefined);
+    order.push(address);
+  }
+  return order;
 }
 
 /** The document that the file's surviving pages make. */
@@ -74,7 +97,8 @@ export async function salvage(file: JpmFile): Promise<Salvage> {
   );
   const contents = reader && (await attempt("the title and outline are lost", undefined, () => reader.contents()));
   const listed = reader?.entries ?? [];
-  const order = mendOrder(listed, await findPageBoxes(file), file.key);
+  const found = await findPageBoxes(file);
+  const order = reader ? mendOrder(listed, found, file.key) : await withGaps(file, found);
   if (order.length === 0) throw new JpmError("damaged", "no page can be found in the file", { file: file.source.name });
   for (let number = listed.length + 1; number <= order.length; number++) contents?.entries.push(number);
   const onDamage = ({ reason }: JpmError): void => {
@@ -82,21 +106,23 @@ export async function salvage(file: JpmFile): Promise<Salvage> {
   };
   const { metadata, thumbnail } = await readFileLevel(file, [], { onDamage });
 
-  async function readPage(address: BoxAddress, number: number): Promise<CodedPage> {
-    const { file: holder, node } = await readTree(file.files, address, "page");
-    const stored = parsePage(node);
-    const whole = await attempt(undefined, number, () => loadPage(holder, stored));
-    const page = whole ?? (await loadPage(holder, { ...stored, text: undefined, thumbnail: undefined }));
-    const place = { file: file.source.name, page: number };
-    if (!whole) losses.push(describeAt("the page is saved without hidden text or thumbnail", place));
-    if (streamsOf(page).some(({ wrongChecksum }) => wrongChecksum !== undefined)) {
-      losses.push(describeAt("the page is kept, but it does not match its checksums", place));
-    }
-    return page;
+  // A link may lead forward, so it must be known which pages are kept before the first is given out.
+  const kept = new Map<number, BoxAddress>();
+  for (const [index, address] of order.entries()) {
+    checkAborted(file.files.options.signal);
+    const page = index + 1;
+    await attempt("the page is lost", page, async () => {
+      if (!address) throw new JpmError("damaged", "its box cannot be found");
+      for (const loss of (await salvagePage(file.files, address)).losses)
+        losses.push(describeAt(loss, { file: file.source.name, page }));
+      kept.set(page, address);
+    });
   }
+  const relink = relinkSelection([...kept.keys()], order.length, file.limits);
   async function* pages(): AsyncGenerator<CodedPage | null> {
-    for (const [index, address] of order.entries()) {
-      yield (await attempt("the page is lost", index + 1, () => readPage(address, index + 1))) ?? null;
+    for (const page of pageNumbers(order.length)) {
+      const address = kept.get(page);
+      yield address ? at({ page }, async () => relink((await salvagePage(file.files, address)).page)) : null;
     }
   }
   return { pageCount: order.length, pages: pages(), contents, metadata, thumbnail, losses };

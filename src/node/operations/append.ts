@@ -11,6 +11,7 @@ import type { Written } from "../../document/write/writer.js";
 import type { ScanInput, ScanOptions } from "../ingest/scan-options.js";
 import { withEditableFile } from "../system/editable-file.js";
 import { checkPath } from "../system/file-error.js";
+import { isAmong } from "../system/file-identity.js";
 import { reopeningSource } from "../system/file-source.js";
 import { withLock } from "../system/lock.js";
 import { withReaders } from "../system/open-document.js";
@@ -81,11 +82,13 @@ export function appendJpm(
     checkPath(path, "the file to append to");
     if (isHttp(path)) throw new JpmError("usage", "only a local file can be appended to", { file: path });
     const { onProgress, signal } = options;
-    return withLock(path, options, () =>
-      withEditableFile(path, options, (target, reader) => {
+    return withLock(path, options, (checkLock) =>
+      withEditableFile(path, options, checkLock, async (target, reader) => {
         const append = (added: CodedDocument): Promise<Written> =>
           appendPages(target, reader, added, { onProgress, signal });
         if (typeof inputs === "object" && inputs !== null && "pages" in inputs) return append(guardDocument(inputs));
+        if (await isAmong(path, [inputs].flat()))
+          options.onWarning?.(`${path}: the file is also an input, so its pages are there twice`);
         return withPagesOf([inputs].flat(), { ...options, exclude: [path, ...(options.exclude ?? [])] }, append);
       }),
     );

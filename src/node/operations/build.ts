@@ -1,10 +1,10 @@
-import { realpath } from "node:fs/promises";
-import { JpmError } from "../../core/error.js";
+import type { JpmError } from "../../core/error.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
 import { type Written, writeJpm } from "../../document/write/writer.js";
 import type { ByteSink } from "../../source/sink.js";
 import type { ScanInput, ScanOptions } from "../ingest/scan-options.js";
 import { writeAtomically } from "../system/atomic-write.js";
+import { protectPaths } from "../system/protect-inputs.js";
 import { checkOutputName, runOperation } from "./check-arguments.js";
 import { scanDocument } from "./scan-document.js";
 
@@ -16,15 +16,6 @@ export interface BuildResult extends Written {
 
 function isPdf(path: string): boolean {
   return /\.pdf$/i.test(path);
-}
-
-async function protectInputs(inputs: readonly ScanInput[], output: string): Promise<void> {
-  const target = await realpath(output).catch(() => {});
-  for (const input of target ? inputs : []) {
-    if (typeof input === "string" && (await realpath(input).catch(() => {})) === target) {
-      throw new JpmError("usage", "the output would replace an input; give it another name", { file: output });
-    }
-  }
 }
 
 async function writeAsPdf(sink: ByteSink, document: CodedDocument, options: ScanOptions): Promise<Written> {
@@ -43,7 +34,7 @@ export function buildJpm(
 ): Promise<BuildResult> {
   return runOperation(options, async (options) => {
     checkOutputName(output, "jpm", "pdf");
-    await protectInputs([inputs].flat(), output);
+    await protectPaths([inputs, options.text].flat(), output);
     const document = await scanDocument(inputs, { ...options, exclude: [output, ...(options.exclude ?? [])] });
     const written = await writeAtomically(output, (sink) =>
       isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document),

@@ -1,4 +1,5 @@
 // The checks that the public functions make of their arguments.
+import { realpathSync } from "node:fs";
 import { guardListeners } from "../../core/callbacks.js";
 import { at, JpmError } from "../../core/error.js";
 import { isNamedAsScan } from "../image-formats/format.js";
@@ -6,20 +7,34 @@ import { checkPath } from "../system/file-error.js";
 
 const FORMATS = { jpm: "JPM", pdf: "PDF" } as const;
 
+function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    // A path that leads nowhere yet is its own only name.
+    return path;
+  }
+}
+
 /**
  * Refuses a name whose extension is that of another format. Otherwise `-o *.tif`, typed with the output forgotten,
- * would overwrite the first scan.
+ * would overwrite the first scan. A link is written through, so the name that it leads to counts too.
  */
 export function checkOutputName(path: string, ...formats: ("jpm" | "pdf" | "text")[]): void {
   checkPath(path, "the output");
   const refuse = (reason: string): JpmError => new JpmError("usage", reason, { file: path });
   if (path === "-") throw refuse("the output must be a file, and cannot be standard output");
-  const extension = /\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "";
-  if ((formats as string[]).includes(extension) || !(isNamedAsScan(path) || ["jpm", "djvu"].includes(extension)))
-    return;
+  const extensionOf = (name: string): string => /\.(\w+)$/.exec(name)?.[1].toLowerCase() ?? "";
+  const isOtherFormat = (name: string): boolean =>
+    !(formats as string[]).includes(extensionOf(name)) &&
+    (isNamedAsScan(name) || ["jpm", "djvu"].includes(extensionOf(name)));
+  const wrong = [path, realPathOf(path)].find(isOtherFormat);
+  if (wrong === undefined) return;
+  const extension = extensionOf(wrong);
   const written = formats
     .map((format) => (format === "text" ? format : `${FORMATS[format]} (.${format})`))
     .join(" or ");
+  if (wrong !== path) throw refuse(`the output is ${written}, but this is a link to ${wrong}`);
   const hint = extension === "pdf" && formats[0] === "jpm" ? '; "jpmkit export" writes PDF' : "";
   throw refuse(`the output is ${written}, so its name must not end in .${extension}${hint}`);
 }

@@ -8,11 +8,12 @@ import { finderOf } from "../../document/read/find-label.js";
 import type { DocumentReader } from "../../document/read/reader.js";
 import type { DocumentInput } from "../../document/read/references.js";
 import { type DocumentEdit, editDocument } from "../../document/transform/edit.js";
-import type { Written } from "../../document/write/writer.js";
+import { type Written, writeJpm } from "../../document/write/writer.js";
+import type { ByteSink } from "../../source/sink.js";
 import { withReader } from "../system/open-document.js";
 import { openPool } from "../workers/pool.js";
 import { runOperation } from "./check-arguments.js";
-import { type RewriteOptions, replacing, writeDocument } from "./save.js";
+import { checkRewrite, type RewriteOptions, rewrite } from "./save.js";
 
 /** Options of `editJpm`. */
 export interface EditOptions extends RewriteOptions {
@@ -34,18 +35,18 @@ function guardEdit(edit: DocumentEdit): DocumentEdit {
 async function saveEdited(
   reader: DocumentReader,
   edit: DocumentEdit,
-  output: string,
+  sink: ByteSink,
   options: EditOptions,
 ): Promise<Written> {
   const { ocr: languages, limits, signal } = options;
-  if (languages === undefined) return writeDocument(output, await editDocument(reader, edit), options);
+  if (languages === undefined) return writeJpm(sink, await editDocument(reader, edit), options);
   const wanted = new Set(await findPages(options.ocrPages, finderOf(reader), options.signal));
   await (await import("../ingest/ocr.js")).checkOcr(languages);
   const pool = await openPool(options.jobs, wanted.size);
   const finish = (page: CodedPage, number: number): Promise<CodedPage> | CodedPage =>
     wanted.has(number) ? pool.run("ocr", { page, languages, limits }, signal) : page;
   try {
-    return await writeDocument(output, await editDocument(reader, edit, { ahead: 2 * pool.size, finish }), options);
+    return await writeJpm(sink, await editDocument(reader, edit, { ahead: 2 * pool.size, finish }), options);
   } finally {
     await pool.close();
   }
@@ -62,17 +63,13 @@ export function editJpm(
   options: EditOptions = {},
 ): Promise<Written> {
   return runOperation(options, async (options) => {
-    return replacing(output, options, () =>
-      withReader(input, options, async (reader) =>
-        saveEdited(
-          reader,
-          guardEdit(
-            typeof edit === "function" ? await guardCallback(edit)(reader.entries.length, documentOf(reader)) : edit,
-          ),
-          output,
-          options,
-        ),
-      ),
+    return rewrite(output, options, (sink) =>
+      withReader(input, options, async (reader) => {
+        await checkRewrite([reader.file], output);
+        const changes =
+          typeof edit === "function" ? await guardCallback(edit)(reader.entries.length, documentOf(reader)) : edit;
+        return saveEdited(reader, guardEdit(changes), sink, options);
+      }),
     );
   });
 }

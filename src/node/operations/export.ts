@@ -5,6 +5,7 @@ import { selectDocument } from "../../document/transform/select.js";
 import type { Written } from "../../document/write/writer.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { withReader } from "../system/open-document.js";
+import { protectDocuments } from "../system/protect-inputs.js";
 import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** Options of `exportPdf`. */
@@ -22,6 +23,7 @@ export function exportPdf(input: DocumentInput, output: string, options: ExportP
     const { pages, limits, signal, onWarning, onProgress } = options;
     const { writePdf } = await import("../../pdf/writer.js");
     return withReader(input, options, async (reader) => {
+      await protectDocuments([reader.file])(output);
       const { name } = reader;
       const pageNumbers = pages === undefined ? undefined : await findPages(pages, finderOf(reader), options.signal);
       const document = await selectDocument(reader, pageNumbers, signal);

@@ -18,6 +18,7 @@ import type { DocumentInput, OpenOptions } from "../../document/read/references.
 import { writeWholeFile } from "../system/atomic-write.js";
 import { checkPath } from "../system/file-error.js";
 import { withReader } from "../system/open-document.js";
+import { protectDocuments } from "../system/protect-inputs.js";
 import { runOperation } from "./check-arguments.js";
 
 /** Options of `extractJpm`. */
@@ -76,13 +77,16 @@ export function extractJpm(input: DocumentInput, folder: string, options: Extrac
   return runOperation(options, async (options) => {
     checkPath(folder, "the folder");
     const paths: string[] = [];
-    async function save(files: Iterable<NamedFile> | AsyncIterable<NamedFile>): Promise<void> {
-      for await (const [name, bytes] of files) {
-        await writeWholeFile(join(folder, name), bytes);
-        paths.push(join(folder, name));
-      }
-    }
     return withReader(input, options, async (reader) => {
+      const checkOutput = protectDocuments([reader.file]);
+      async function save(files: Iterable<NamedFile> | AsyncIterable<NamedFile>): Promise<void> {
+        for await (const [name, bytes] of files) {
+          const path = join(folder, name);
+          await checkOutput(path);
+          await writeWholeFile(path, bytes);
+          paths.push(path);
+        }
+      }
       const numbers = await findPages(options.pages, finderOf(reader), options.signal);
       const document = await reader.besidePages();
       await save(metadataFiles("document", document));

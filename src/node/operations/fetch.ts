@@ -30,9 +30,11 @@ export function fetchJpm(url: string, output: string, options: FetchOptions = {}
     return withReader(url, options, async (origin) => {
       const numbers = await findPages(options.pages, finderOf(origin), options.signal);
       await onFile(output, mkdir(dirname(output), { recursive: true }));
-      return withLock(output, options, async () => {
+      return withLock(output, options, async (checkLock) => {
         if (!existsSync(output)) await writeAtomically(output, (sink) => startCopy(sink, origin));
-        return withEditableFile(output, options, (target, copy) => fillCopy(target, copy, origin, numbers, options));
+        return withEditableFile(output, options, checkLock, (target, copy) =>
+          fillCopy(target, copy, origin, numbers, options),
+        );
       });
     });
   });

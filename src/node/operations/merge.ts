@@ -4,10 +4,12 @@ import type { DocumentReader } from "../../document/read/reader.js";
 import type { DocumentInput } from "../../document/read/references.js";
 import { mergeDocuments } from "../../document/transform/merge.js";
 import { selectDocument } from "../../document/transform/select.js";
-import type { Written } from "../../document/write/writer.js";
+import { type Written, writeJpm } from "../../document/write/writer.js";
+import type { ByteSink } from "../../source/sink.js";
 import { withReaders } from "../system/open-document.js";
+import { isFileOf } from "../system/protect-inputs.js";
 import { runOperation } from "./check-arguments.js";
-import { type RewriteOptions, replacing, writeDocument } from "./save.js";
+import { checkRewrite, type RewriteOptions, rewrite } from "./save.js";
 
 /** Makes one file of several documents, with their labels, outlines, text and metadata. No pixel is coded again. */
 export function mergeJpm(
@@ -20,13 +22,20 @@ export function mergeJpm(
 ): Promise<Written> {
   return runOperation(options, async (options) => {
     if (!Array.isArray(inputs)) throw new JpmError("usage", "the documents to merge must be an array");
-    async function merge(readers: DocumentReader[]): Promise<Written> {
+    async function merge(readers: DocumentReader[], sink: ByteSink): Promise<Written> {
+      const files = readers.map(({ file }) => file);
+      await checkRewrite(files, output);
+      // `merge *.jpm -o all.jpm` takes in its own earlier result, which is seldom meant.
+      if (files.length > 1 && (await isFileOf(files, output)))
+        options.onWarning?.(
+          `${output}: the output is also an input, so any pages that it has from the others are there twice`,
+        );
       const documents: CodedDocument[] = [];
       for (const reader of readers) documents.push(await selectDocument(reader, undefined, options.signal));
       const merged = mergeDocuments(documents);
       if (merged.contents && options.title !== undefined) merged.contents.label = options.title;
-      return writeDocument(output, merged, options);
+      return writeJpm(sink, merged, options);
     }
-    return replacing(output, options, () => withReaders(inputs, options, merge));
+    return rewrite(output, options, (sink) => withReaders(inputs, options, (readers) => merge(readers, sink)));
   });
 }

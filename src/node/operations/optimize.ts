@@ -1,6 +1,6 @@
-import { mkdir, realpath, rm } from "node:fs/promises";
+import { mkdir, rm } from "node:fs/promises";
 import { join, parse } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import { crc32 } from "../../core/crc32.js";
 import { at, JpmError } from "../../core/error.js";
 import type { CodedDocument, CodedPage } from "../../document/model/coded-page.js";
@@ -12,14 +12,15 @@ import { commonHeaders } from "../../document/transform/common-headers.js";
 import { salvage } from "../../document/transform/repair.js";
 import { selectDocument } from "../../document/transform/select.js";
 import type { PageLink } from "../../document/write/body.js";
-import { type WriteOptions, type Written, writeLinked } from "../../document/write/writer.js";
-import { writeToBytes } from "../../source/sink.js";
+import { type WriteOptions, type Written, writeJpm, writeLinked } from "../../document/write/writer.js";
+import { type ByteSink, writeToBytes } from "../../source/sink.js";
 import { writeAtomically } from "../system/atomic-write.js";
 import { onFile } from "../system/file-error.js";
 import { withFile } from "../system/open-document.js";
+import { isFileOf } from "../system/protect-inputs.js";
 import { runOperation } from "./check-arguments.js";
 import { referenceTo } from "./pointers.js";
-import { type RewriteOptions, replacing, writeDocument } from "./save.js";
+import { checkRewrite, type RewriteOptions, rewrite } from "./save.js";
 
 /** Options of `optimizeJpm`. */
 export interface OptimizeOptions extends RewriteOptions {
@@ -69,11 +70,7 @@ async function* checkRepair(
     if (page) saved++;
     yield page;
   }
-  const { url = "" } = file.source;
-  const [from, to] = await Promise.all(
-    [url.startsWith("file:") ? fileURLToPath(url) : "", output].map((path) => realpath(path).catch(() => {})),
-  );
-  if (saved > 0 && (losses.length === 0 || !to || from !== to)) return;
+  if (saved > 0 && (losses.length === 0 || !(await isFileOf([file], output)))) return;
   for (const loss of losses) file.files.options.onWarning?.(loss);
   if (saved === 0) throw new JpmError("damaged", "no page can be saved");
   throw new JpmError("usage", "the repair loses something, so it must not replace its input; give another output");
@@ -83,7 +80,12 @@ async function* checkRepair(
  * Writes each page to a file, and then the index. A page's file name holds its checksum, so the pages of an index that
  * is already there are not overwritten with other contents.
  */
-async function savePageFiles(output: string, document: CodedDocument, options: WriteOptions): Promise<Written> {
+async function savePageFiles(
+  sink: ByteSink,
+  output: string,
+  document: CodedDocument,
+  options: WriteOptions,
+): Promise<Written> {
   const folder = join(parse(output).dir, `${parse(output).name}-pages`);
   const madeFolder = await onFile(folder, mkdir(folder, { recursive: true }));
   const links: (PageLink | null)[] = [];
@@ -102,11 +104,15 @@ async function savePageFiles(output: string, document: CodedDocument, options: W
     return { ...link, url: referenceTo(pathToFileURL(path).href, output) };
   }
   try {
-    for await (const page of document.pages)
-      options.onProgress?.(links.push(page && (await savePage(page))), document.pageCount);
+    for await (const page of document.pages) {
+      links.push(page && (await savePage(page)));
+      options.onProgress?.(links.length, document.pageCount);
+    }
     const urls = links.flatMap((link) => link?.url ?? []);
-    const { pageCount, bytes } = await writeAtomically(output, (sink) =>
-      writeLinked(sink, { ...document, pages: links, urls }),
+    const { pageCount, bytes } = await writeLinked(
+      sink,
+      { ...document, pages: links, urls },
+      { webProfile: options.webProfile },
     );
     return { pageCount, bytes: bytes + total };
   } catch (error) {
@@ -121,22 +127,23 @@ async function savePageFiles(output: string, document: CodedDocument, options: W
  */
 export function optimizeJpm(input: DocumentInput, output: string, options: OptimizeOptions = {}): Promise<Optimized> {
   return runOperation(options, async (options) => {
-    async function optimize(file: JpmFile): Promise<Optimized> {
+    async function optimize(file: JpmFile, sink: ByteSink): Promise<Optimized> {
+      await checkRewrite([file], output);
       const reader = options.repair
         ? undefined
         : await narrowToAddress(await DocumentReader.ofFile(file, options.signal), options.signal);
       const { losses, ...read } = reader ? { ...(await selectDocument(reader)), losses: [] } : await salvage(file);
       if (!reader) read.pages = checkRepair(read.pages, losses, file, output);
       const document = options.thumbnails ? await withThumbnails(read, file) : read;
-      if (options.pageFiles) return { ...(await savePageFiles(output, document, options)), losses };
+      if (options.pageFiles) return { ...(await savePageFiles(sink, output, document, options)), losses };
       const sharedHeaders = options.sharedHeaders ?? (reader && (await commonHeaders(reader)));
       return {
-        ...(await writeDocument(output, document, { shareCodestreams: true, ...options, sharedHeaders })),
+        ...(await writeJpm(sink, document, { shareCodestreams: true, ...options, sharedHeaders })),
         losses,
       };
     }
-    return replacing(output, options, () =>
-      withFile(input, options, (file) => at({ file: file.source.name }, () => optimize(file))),
+    return rewrite(output, options, (sink) =>
+      withFile(input, options, (file) => at({ file: file.source.name }, () => optimize(file, sink))),
     );
   });
 }

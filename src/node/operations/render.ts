@@ -9,6 +9,7 @@ import { writeWholeFile } from "../system/atomic-write.js";
 import { checkPath } from "../system/file-error.js";
 import { openPool, type Pool } from "../workers/pool.js";
 import { runOperation } from "./check-arguments.js";
+import { protectDocument } from "./open.js";
 
 /** Options of `renderToFiles`. */
 export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
@@ -87,6 +88,7 @@ async function renderPages(
     });
     checkAborted(signal);
     const path = pathOf(pattern, number);
+    await protectDocument(document, path);
     if (!(file instanceof JpmError)) await writeWholeFile(path, file);
     if (buffer) spareBuffers.push(buffer);
     return file instanceof JpmError ? file : path;

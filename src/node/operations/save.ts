@@ -2,10 +2,14 @@ import { existsSync } from "node:fs";
 import { guardIterable } from "../../core/callbacks.js";
 import { JpmError } from "../../core/error.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
+import type { JpmFile } from "../../document/read/jpm-file.js";
 import type { OpenOptions } from "../../document/read/references.js";
 import { type WriteOptions, type Written, writeJpm } from "../../document/write/writer.js";
-import { writeAtomically } from "../system/atomic-write.js";
+import type { ByteSink } from "../../source/sink.js";
+import { writeAndReplace } from "../system/atomic-write.js";
+import { changedByAnother, versionOf } from "../system/file-identity.js";
 import { withLock } from "../system/lock.js";
+import { isFileOf, protectDocuments } from "../system/protect-inputs.js";
 import { checkOutputName, runOperation } from "./check-arguments.js";
 
 /** The options of a function that reads documents and writes another. */
@@ -16,10 +20,9 @@ export interface RewriteOptions extends OpenOptions, WriteOptions {
 
 /** Writes a document to a file. One that is already there is replaced only on success. */
 export function saveJpm(output: string, document: CodedDocument, options: WriteOptions = {}): Promise<Written> {
-  return runOperation(options, async (options) => {
-    checkOutputName(output, "jpm");
-    return writeDocument(output, guardDocument(document), options);
-  });
+  return runOperation(options, (options) =>
+    rewrite(output, options, (sink) => writeJpm(sink, guardDocument(document), options)),
+  );
 }
 
 /** Checks a document that a caller supplies, and marks what its pages throw as the caller's. */
@@ -28,16 +31,29 @@ export function guardDocument(document: CodedDocument): CodedDocument {
   return { ...document, pages: guardIterable(document.pages) };
 }
 
-/** Writes a document to a path that has been checked. */
-export function writeDocument(output: string, document: CodedDocument, options: WriteOptions): Promise<Written> {
-  return writeAtomically(output, (sink) => writeJpm(sink, document, options));
+/**
+ * Checks the name of `output`, and replaces it with what `work` writes. The output may be one of the inputs, so this
+ * takes its lock, and fails if it has changed all the same. `work` opens and closes the inputs itself: they are then
+ * read under the lock, and closed before the rename, as Windows demands.
+ */
+export async function rewrite<T>(
+  output: string,
+  options: Pick<OpenOptions, "onWarning" | "signal">,
+  work: (sink: ByteSink) => Promise<T>,
+): Promise<T> {
+  checkOutputName(output, "jpm");
+  if (!existsSync(output)) return writeAndReplace(output, work, {});
+  return withLock(output, options, async (checkLock) => {
+    const version = await versionOf(output);
+    async function check(): Promise<void> {
+      if ((await versionOf(output)) !== version) throw changedByAnother(output);
+      checkLock();
+    }
+    return writeAndReplace(output, work, { check });
+  });
 }
 
-/**
- * Checks the name of `output`, and runs work that replaces it under its lock. The output may be one of the inputs, and
- * without the lock pages appended meanwhile would be lost.
- */
-export async function replacing<T>(output: string, options: OpenOptions, work: () => Promise<T>): Promise<T> {
-  checkOutputName(output, "jpm");
-  return existsSync(output) ? withLock(output, options, work) : work();
+/** A rewrite may replace one of its inputs, but not a file that an input only takes some pages from. */
+export async function checkRewrite(inputs: readonly JpmFile[], output: string): Promise<void> {
+  if (!(await isFileOf(inputs, output))) await protectDocuments(inputs)(output);
 }

@@ -44,3 +44,12 @@ export async function onFile<T>(path: string, call: Promise<T>): Promise<T> {
     throw fileError(error, path);
   }
 }
+
+/** Makes synchronous calls of `node:fs`, naming `path` if they fail. */
+export function onFileSync<T>(path: string, calls: () => T): T {
+  try {
+    return calls();
+  } catch (error) {
+    throw fileError(error, path);
+  }
+}

@@ -25,7 +25,7 @@ function isWithin(path: string, folder: string): boolean {
   return way.split(sep)[0] !== ".." && !isAbsolute(way);
 }
 
-function pathOf(location: string): string {
+export function pathOf(location: string): string {
   try {
     return /^file:/i.test(location) ? fileURLToPath(location) : location;
   } catch (cause) {

@@ -1,0 +1,40 @@
+// Tells files apart by what they are and not by what they are called, since links, mounts and letter case give one file
+// many names.
+import type { BigIntStats } from "node:fs";
+import { open, realpath, stat } from "node:fs/promises";
+import { JpmError } from "../../core/error.js";
+
+/** A value that is equal for all the names of one file or folder, or `undefined` if there is none at `path`. */
+export async function identityOf(path: string | Buffer): Promise<string | undefined> {
+  const stats = await stat(path, { bigint: true }).catch(() => undefined);
+  if (!stats) return undefined;
+  // Some network file systems number no files.
+  return stats.ino === 0n ? realpath(path).catch(() => String(path)) : `${stats.dev} ${stats.ino}`;
+}
+
+/** Whether one of `inputs` is a path, and a name for the file at `path`. */
+export async function isAmong(path: string, inputs: readonly unknown[]): Promise<boolean> {
+  const identity = await identityOf(path);
+  if (identity === undefined) return false;
+  for (const input of inputs) if (typeof input === "string" && (await identityOf(input)) === identity) return true;
+  return false;
+}
+
+/** A value that changes when a file is written to or replaced. */
+export function versionIn({ ino, size, mtimeNs }: BigIntStats): string {
+  return `${ino} ${size} ${mtimeNs}`;
+}
+
+/** The version of the file at `path`, or `undefined` if no regular file is there. */
+export async function versionOf(path: string): Promise<string | undefined> {
+  const stats = await stat(path, { bigint: true }).catch(() => undefined);
+  if (!stats?.isFile()) return undefined;
+  // NFS answers `stat` from a cache, and asks the server only when the file is opened.
+  const handle = await open(path).catch(() => undefined);
+  return versionIn((await handle?.stat({ bigint: true }).finally(() => handle.close())) ?? stats);
+}
+
+export function changedByAnother(path: string): JpmError {
+  const reason = "another process changed the file meanwhile, so this change was not made; run it again";
+  return new JpmError("changed", reason, { file: path });
+}

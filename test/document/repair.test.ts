@@ -1,0 +1,92 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { openJpm } from "../../src/api/open.js";
+import { editPage } from "../../src/document/transform/edit.js";
+import { encodeJpm } from "../../src/document/write/writer.js";
+import { describeJpm, optimizeJpm, validateJpm } from "../../src/index-node.js";
+import { layerOf, samplesFrom } from "../render/pages.js";
+import { expectFlawless, greyLayer, testPage, testPages } from "../support/documents.js";
+import { scratchFolder } from "../support/environment.js";
+
+const folder = scratchFolder();
+const [input, output] = ["in.jpm", "out.jpm"].map((name) => join(folder, name));
+
+/** Overwrites the type of the nth box, from 0, of each of these types. */
+function spoil(bytes, ...boxes) {
+  const file = Buffer.from(bytes);
+  for (const [type, nth] of boxes) file.write("zzzz", [...file.toString("latin1").matchAll(type)][nth].index);
+  return file;
+}
+
+async function repair(bytes) {
+  writeFileSync(input, bytes);
+  const { losses } = await optimizeJpm(input, output, { repair: true });
+  await expectFlawless(readFileSync(output));
+  return { losses, document: await openJpm(readFileSync(output)) };
+}
+
+const linked = await encodeJpm([
+  await editPage(testPage(1), { annotations: [2, 3, 4].map((page) => ({ box: [0, 0, 4, 4], href: `?page=${page}` })) }),
+  ...testPages(3, 2),
+]);
+
+test.for([
+  ["its only layer", ["jp2c", 1]],
+  ["its box", ["phdr", 1]],
+  ["its box, and the index", ["phdr", 1], ["pagt", 0]],
+])("links follow their pages when page 2 has lost %s", async ([, ...boxes]) => {
+  const { losses, document } = await repair(spoil(linked, ...boxes));
+  const { annotations } = await (await document.page(1)).hiddenText();
+  const labels = annotations.map(async ({ href }) => (await document.page(Number(href.slice(6)))).label);
+  expect(await Promise.all(labels)).toEqual(["p3", "p4"]);
+  expect(losses).toContainEqual(expect.stringContaining("page 2: the page is lost"));
+});
+
+const window = { x: 0, y: 0, width: 8, height: 4 };
+const flat = (sample) => ({ layer: { ...greyLayer(0), data: new Uint8Array(32).fill(sample) } });
+/** Paper of grey 200, and ink of grey 50 in the first pixel alone. */
+const layered = await encodeJpm([
+  testPage(1, {
+    layoutObjects: [
+      { id: 1, ...window, image: flat(200) },
+      {
+        id: 2,
+        ...window,
+        mask: { layer: { ...greyLayer(0), data: new Uint8Array(32).fill(255, 1) } },
+        image: flat(50),
+      },
+    ],
+  }),
+]);
+
+test.for([
+  ["background", ["jp2c", 0], [50, 255], "without layout object 1, whose image is lost"],
+  ["mask", ["jp2c", 1], [200, 200], "without layout object 2, whose mask is lost"],
+  ["foreground", ["jp2c", 2], [0, 200], "without the image of layout object 2"],
+  ["background's header", ["ihdr", 0], [50, 255], "1 layout object, whose description is damaged"],
+  ["foreground's header", ["ihdr", 2], [0, 200], "1 layout object, whose description is damaged"],
+])("a page that has lost its %s keeps the rest, and its text", async ([, box, inkAndPaper, loss]) => {
+  const { losses, document } = await repair(spoil(layered, box));
+  const page = await document.page(1);
+  const { data, channels } = await page.render();
+  expect([data[0], data[channels]]).toEqual(inkAndPaper);
+  expect(await page.text()).toContain("word1");
+  expect(losses).toEqual([expect.stringContaining(loss)]);
+});
+
+test("an index of page files claims the web profile too", async () => {
+  const layer = await layerOf(
+    samplesFrom(8, 4, () => 90),
+    {},
+    "jpeg",
+  );
+  const image = { layer };
+  writeFileSync(
+    input,
+    await encodeJpm([1, 2].map((number) => testPage(number, { layoutObjects: [{ id: 1, ...window, image }] }))),
+  );
+  await optimizeJpm(input, output, { webProfile: true, pageFiles: true });
+  expect((await describeJpm(output)).profile).toBe("web");
+  expect((await validateJpm(output)).findings).toEqual([]);
+});
