@@ -11,6 +11,11 @@ export interface BuildFlags extends Omit<ScanSettings, "limits"> {
   quiet?: boolean;
 }
 
+export const ENCODING_OPTION = [
+  "--encoding <name>",
+  "of text files that are not Unicode, such as windows-1251",
+] as const;
+
 export function resolution(text: string): Dpi {
   const [x, y = x, ...more] = text.split(/[x×]/i).map(positiveNumber);
   if (more.length > 0) throw new InvalidArgumentError("It must be like 300 or 204x98.");
@@ -32,6 +37,7 @@ export function withScanSettings(command: Command): Command {
     .addOption(choice("--mask-coder <coder>", "for bilevel pages and masks", CHOICES.maskCoder, "jbig2"))
     .option("--dpi <n|XxY>", "the scans' resolution, whatever they state", resolution)
     .option("--ocr <languages>", "run tesseract on pages that have no text, such as eng+deu")
+    .option(...ENCODING_OPTION)
     .option("--thumbnails", "give each page a thumbnail")
     .option("--ignore-profiles", "take samples as sRGB, whatever colour profile they have")
     .option("--skip-damaged", "leave out pages that cannot be read, and list them")
@@ -56,6 +62,7 @@ export function scanSettingsFrom(flags: BuildFlags): ScanSettings {
   return {
     ...coding,
     text,
+    encoding: flags.encoding,
     ocr,
     thumbnails,
     skipDamaged,

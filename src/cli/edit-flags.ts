@@ -27,6 +27,7 @@ export interface EditFlags {
   number?: string[];
   dpi?: Dpi;
   text?: string;
+  encoding?: string;
   annotations?: string;
   addAnnotations?: string;
   pageMetadata?: string[];
@@ -87,8 +88,9 @@ async function orderFrom({ order, remove }: EditFlags, document: PageFinder): Pr
 export async function editFrom(
   flags: EditFlags,
   document: PageFinder,
-  reading: EditFileOptions,
+  options: EditFileOptions,
 ): Promise<DocumentEdit> {
+  const reading = { ...options, encoding: flags.encoding };
   const { pageCount } = document;
   const { title, outline, text, annotations, removeMetadata, dpi } = flags;
   const numbers = await findPages(flags.pages, document);
@@ -123,7 +125,11 @@ export async function editFrom(
   return {
     pages: await orderFrom(flags, document),
     title: title === "" ? null : title,
-    outline: isFile(outline) ? await readOutlineFile(outline, reading) : outline === "none" ? [] : undefined,
+    outline: isFile(outline)
+      ? await readOutlineFile(outline, document, labels, reading)
+      : outline === "none"
+        ? []
+        : undefined,
     removeMetadata: removeMetadata && flags.pages === undefined,
     addMetadata: [...(await boxesOf(flags.metadata)), ...(await boxesOf(flags.rights, "jp2i"))],
     page,

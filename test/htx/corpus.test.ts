@@ -71,3 +71,37 @@ describe.skipIf(!hasCorpus() || !hasPrograms("python3"))("real OCR", () => {
     }
   });
 });
+
+const OTHER_ENGINES = [
+  "abbyy10.xml",
+  "azure.json",
+  "google-document-ai.json",
+  "google-vision.json",
+  "internet-archive_djvu.xml",
+  "miniocr.xml",
+  "textract.json",
+].map((name) => `new-formats/${name}`);
+
+/** Where a service also gives its whole text, that is counted, and not the parts that our importers put together. */
+const COUNT_OTHERS = `
+import json, sys, xml.etree.ElementTree as ET
+path = sys.argv[1]
+if path.endswith(".xml"):
+    found = [e for e in ET.parse(path).iter() if e.tag.split("}")[-1] in ("formatting", "WORD", "w")]
+    text = " ".join("".join(e.itertext()) for e in found)
+else:
+    data = json.load(open(path, encoding="utf-8"))
+    if "Blocks" in data: text = " ".join(b["Text"] for b in data["Blocks"] if b["BlockType"] == "WORD")
+    else: text = data.get("content") or data.get("text") or data["textAnnotations"][0]["description"]
+print(json.dumps(text.split()))
+`;
+
+describe.skipIf(!hasCorpus(...OTHER_ENGINES) || !hasPrograms("python3"))("real OCR of other engines", () => {
+  it.each(OTHER_ENGINES)("%s keeps 99% of its words in order", (name) => {
+    const theirs = JSON.parse(runProgram("python3", ["-c", COUNT_OTHERS, corpus(name)]));
+    const stored = importText(readFileSync(corpus(name))).map((page) => encodeHiddenText(page));
+    const ours = stored.flatMap((page) => plainText(decodeHiddenText(page)).match(/\S+/g) ?? []);
+    expect(theirs.length).toBeGreaterThan(10);
+    expect(commonLength(ours, theirs)).toBeGreaterThanOrEqual(0.99 * Math.max(ours.length, theirs.length));
+  });
+});

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { editJpm } from "../../node/operations/edit.js";
-import { resolution } from "../build-options.js";
+import { ENCODING_OPTION, resolution } from "../build-options.js";
 import {
   JOBS_OPTION,
   OUTPUT_OPTION,
@@ -15,7 +15,7 @@ import { noteWritten, progress } from "../report.js";
 
 const HELP = `
 No picture is touched, and the output may be the input. Page numbers are always those of the input.
-An outline file is JSON, or has a line for each entry, indented by depth and ending in its page number.
+An outline file has a line for each entry, indented by depth and ending in its page; or is CSV, JSON or djvused.
 An annotations file is JSON: [{ "page": 2, "box": [left, top, right, bottom], "href": "…", "note": "…" }].
 
 Examples:
@@ -59,6 +59,7 @@ export function define(command: Command): void {
     .option("--add-annotations <file>", "add links and notes")
     .option("--page-metadata <file.xml>", "add an XML box to each page", repeated)
     .optionsGroup("Options:")
+    .option(...ENCODING_OPTION)
     .option(...JOBS_OPTION);
   withReadOptions(command).addHelpText("after", HELP).action(run);
 }

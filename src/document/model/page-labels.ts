@@ -26,6 +26,12 @@ export function romanNumeral(value: number): string {
   }).join("");
 }
 
+/** The value of a Roman numeral in either case, or `undefined` for any other text. */
+export function romanValue(text: string): number | undefined {
+  for (let value = 1; value <= MAX_ROMAN; value++) if (romanNumeral(value) === text.toLowerCase()) return value;
+  return undefined;
+}
+
 /** Labels that count on from the first: `i`, `XIV`, `7`, `007` or `Plate 1`. */
 export function countingLabels(first: string, count: number): string[] {
   const series = (label: (step: number) => string): string[] => Array.from({ length: count }, (_, step) => label(step));
@@ -35,8 +41,8 @@ export function countingLabels(first: string, count: number): string[] {
     return series((step) => `${before}${String(BigInt(digits) + BigInt(step)).padStart(digits.length, "0")}${after}`);
   }
   const [, before = "", letters = ""] = /^(.*\W)?([a-z]+)$/is.exec(first) ?? [];
-  for (let start = 1; start <= MAX_ROMAN; start++) {
-    if (romanNumeral(start) !== letters.toLowerCase()) continue;
+  const start = romanValue(letters);
+  if (start) {
     const inCase = (text: string): string => (letters === letters.toLowerCase() ? text : text.toUpperCase());
     return series((step) => before + inCase(romanNumeral(start + step)));
   }

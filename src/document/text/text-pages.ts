@@ -36,7 +36,10 @@ export interface TextPagesOptions extends TextOptions {
 const PAGES_AHEAD = 8;
 
 /** Keeps a page's failure for the end, unless the caller takes it at once. */
-export function deferErrors({ onError }: TextPagesOptions): { onError(error: JpmError): void; throwFirst(): void } {
+export function deferErrors({ onError }: Pick<TextPagesOptions, "onError">): {
+  onError(error: JpmError): void;
+  throwFirst(): void;
+} {
   let first: JpmError | undefined;
   return {
     onError(error) {

@@ -4,7 +4,7 @@ import { stat } from "node:fs/promises";
 import { parseAnnotations } from "../../../htx/json.js";
 import type { Annotation } from "../../../htx/layout.js";
 import type { Htx } from "../../../htx/model.js";
-import { decodeText } from "../../../htx/xml/encoding.js";
+import { checkEncoding, decodeText } from "../../../htx/xml/encoding.js";
 import { parseXml } from "../../../htx/xml/parse.js";
 import { at, JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
@@ -12,6 +12,8 @@ import { plural } from "../../core/plural.js";
 import type { KeptBox } from "../../document/model/coded-page.js";
 import type { OutlineItem } from "../../document/model/outline.js";
 import { parseOutline } from "../../document/model/outline-file.js";
+import { resolveOutline } from "../../document/model/outline-file-pages.js";
+import type { PageFinder } from "../../document/model/page-names.js";
 import { checkPageNumber } from "../../document/model/page-range.js";
 import { onFile } from "../system/file-error.js";
 import { listFolder, readInput } from "./input-file.js";
@@ -20,6 +22,7 @@ import { readSidecars, readTextFile } from "./text-input.js";
 
 export interface EditFileOptions {
   limits?: Partial<Limits>;
+  encoding?: string;
   onWarning: Warn;
 }
 
@@ -27,11 +30,24 @@ function withFileName(name: string, warn: Warn): Warn {
   return (message) => warn(`${name}: ${message}`);
 }
 
-export function readOutlineFile(name: string, { onWarning }: EditFileOptions): Promise<OutlineItem[]> {
+/** Reads an outline. `newLabels` are those that the same edit gives to pages, or takes from them. */
+export function readOutlineFile(
+  name: string,
+  document: PageFinder,
+  newLabels: ReadonlyMap<number, string | null>,
+  { encoding, onWarning }: EditFileOptions,
+): Promise<OutlineItem[]> {
+  const warn = withFileName(name, onWarning);
+  const relabelled = new Map([...newLabels].sort(([a], [b]) => b - a).map(([number, label]) => [label, number]));
+  async function find(label: string): Promise<number | undefined> {
+    const number = relabelled.get(label) ?? (await document.findPage?.(label));
+    return number === undefined || relabelled.has(label) || !newLabels.has(number) ? number : undefined;
+  }
   return at({ file: name }, async () => {
-    const text = decodeText(await readInput({ name }), withFileName(name, onWarning));
-    if (text.trim() === "") throw new JpmError("damaged", "the file is empty; --outline none removes the outline");
-    return parseOutline(text);
+    checkEncoding(encoding);
+    const text = decodeText(await readInput({ name }), warn, encoding).replace(/^\ufeff+/, "");
+    if (!/[^\s,;"]/.test(text)) throw new JpmError("damaged", "the file is empty; --outline none removes the outline");
+    return resolveOutline(parseOutline(text), find, warn);
   });
 }
 
@@ -58,8 +74,13 @@ export async function readAnnotationFile(
   const byPage = new Map<number, Annotation[]>();
   for (const { page, ...annotation } of parseAnnotations(await readInput({ name }), {
     name,
+    encoding: reading.encoding,
     onWarning: withFileName(name, reading.onWarning),
   })) {
+    if (/^www\./i.test(annotation.href ?? ""))
+      reading.onWarning(
+        `${name}: the link "${annotation.href}" leads to a file of that name; put https:// in front of a site`,
+      );
     if (page !== undefined) checkPageNumber(page, pageCount, name);
     if (page !== undefined && !chosen.has(page)) {
       throw new JpmError("usage", `an annotation is for page ${page}, which --pages leaves out`, { file: name });

@@ -1,3 +1,4 @@
+import { checkEncoding } from "../../../htx/xml/encoding.js";
 import { hasCode, JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import type { Dpi } from "../../document/model/coded-page.js";
@@ -28,6 +29,8 @@ export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
    * same name beside each scan, and a PDF's own text.
    */
   text?: string;
+  /** The encoding of text files that are not Unicode and declare none, such as `windows-1251`. Default: Windows-1252, with a warning. */
+  encoding?: string;
   /** Tesseract's languages, such as `eng+deu`, to recognise the pages that have no text. Default: no OCR. */
   ocr?: string;
   /** Give each page a thumbnail. Default false. */
@@ -93,6 +96,7 @@ export function statedDpi({ dpi }: ScanSettings): Dpi | undefined {
 export function settingsOf(options: ScanOptions): ScanSettings {
   const { title, recursive, exclude, jobs, onWarning, onPage, signal, ...settings } = options;
   checkChoices(settings, CHOICES);
+  checkEncoding(settings.encoding);
   const dpi = statedDpi(settings);
   if (dpi && ![dpi.x, dpi.y].every((value) => value >= 1 && value <= 65_535)) {
     throw new JpmError("usage", "dpi must be from 1 to 65535");

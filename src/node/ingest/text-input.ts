@@ -11,8 +11,12 @@ import { maySkip, type ScanSettings } from "./scan-options.js";
 /** A page's text, or the files in which a worker is to look for it. */
 export type PageText = Htx | InputFile[];
 
-export async function readTextFile(file: InputFile, { limits }: ScanSettings, onWarning: Warn): Promise<Htx[]> {
-  return importText(await readInput(file), { name: file.name, limits, onWarning });
+export async function readTextFile(
+  file: InputFile,
+  { limits, encoding }: ScanSettings,
+  onWarning: Warn,
+): Promise<Htx[]> {
+  return importText(await readInput(file), { name: file.name, limits, encoding, onWarning });
 }
 
 /** Reads the first of a scan's text files that holds OCR. XML beside a scan is often only its metadata. */

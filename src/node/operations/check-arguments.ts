@@ -6,6 +6,8 @@ import { isNamedAsScan } from "../image-formats/format.js";
 import { checkPath } from "../system/file-error.js";
 
 const FORMATS = { jpm: "JPM", pdf: "PDF" } as const;
+const TEXT_EXTENSION = /^(te?xt|json|xml|x?html?|hocr|htx|alto)$/;
+const OTHER_EXTENSION = /^(jpm|djvu|[ct]sv|docx?|xlsx?|od[ts]|rtf|epub|svg|ya?ml|jsonl|zip|cbz|tar|t?gz|bz2|xz|zst)$/;
 
 function realPathOf(path: string): string {
   try {
@@ -27,7 +29,9 @@ export function checkOutputName(path: string, ...formats: ("jpm" | "pdf" | "text
   const extensionOf = (name: string): string => /\.(\w+)$/.exec(name)?.[1].toLowerCase() ?? "";
   const isOtherFormat = (name: string): boolean =>
     !(formats as string[]).includes(extensionOf(name)) &&
-    (isNamedAsScan(name) || ["jpm", "djvu"].includes(extensionOf(name)));
+    (isNamedAsScan(name) ||
+      OTHER_EXTENSION.test(extensionOf(name)) ||
+      (TEXT_EXTENSION.test(extensionOf(name)) && !formats.includes("text")));
   const wrong = [path, realPathOf(path)].find(isOtherFormat);
   if (wrong === undefined) return;
   const extension = extensionOf(wrong);

@@ -9,6 +9,7 @@ import { writeWholeFile } from "../system/atomic-write.js";
 import { checkPath } from "../system/file-error.js";
 import { openPool, type Pool } from "../workers/pool.js";
 import { runOperation } from "./check-arguments.js";
+import { isPattern, numberedPath } from "./name-pattern.js";
 import { protectDocument } from "./open.js";
 
 /** Options of `renderToFiles`. */
@@ -25,21 +26,12 @@ export interface RenderFilesOptions extends Omit<RenderOptions, "channels"> {
   onProgress?: (done: number, total: number) => void;
 }
 
-/** Matches `%d`, `%03d`, or `%%` for a per cent sign. */
-const PLACEHOLDER = /%%|%(\d{0,2})d/g;
-
 /** This holds an A4 page at 600 dpi. Only the part that is drawn in takes up memory. */
 const BUFFER_BYTES = 2 ** 27;
 
 /** Touching fresh memory costs more than drawing a page does, so one page's is kept for the next. */
 function createBuffer(pool: Pool): Uint8Array {
   return new Uint8Array(pool.size > 1 ? new SharedArrayBuffer(BUFFER_BYTES) : new ArrayBuffer(BUFFER_BYTES));
-}
-
-function pathOf(pattern: string, page: number): string {
-  return pattern.replace(PLACEHOLDER, (match, digits) =>
-    match === "%%" ? "%" : String(page).padStart(Number(digits), "0"),
-  );
 }
 
 /**
@@ -67,7 +59,7 @@ async function renderPages(
   const format = pictureFormatOf(pattern);
   const numbers = [...new Set(await findPages(pages, document, signal))];
   const wanted = { ...drawing, limits: { ...document.limits, ...drawing.limits } };
-  if (numbers.length > 1 && pathOf(pattern, 1) === pathOf(pattern, 2)) {
+  if (numbers.length > 1 && !isPattern(pattern)) {
     const reason = `${numbers.length} pages need a name each; put %d where the page number goes, as in page-%d.png`;
     throw new JpmError("usage", reason, { file: pattern });
   }
@@ -87,7 +79,7 @@ async function renderPages(
       throw error;
     });
     checkAborted(signal);
-    const path = pathOf(pattern, number);
+    const path = numberedPath(pattern, number);
     await protectDocument(document, path);
     if (!(file instanceof JpmError)) await writeWholeFile(path, file);
     if (buffer) spareBuffers.push(buffer);

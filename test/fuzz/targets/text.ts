@@ -1,6 +1,8 @@
+import { gzipSync } from "node:zlib";
 import { checkHiddenText } from "../../../htx/check.js";
 import { TEXT_FORMATS } from "../../../htx/export/formats.js";
 import { exportText } from "../../../htx/export/index.js";
+import { identifyText } from "../../../htx/import/identify.js";
 import { importText } from "../../../htx/import/index.js";
 import { parseAnnotations } from "../../../htx/json.js";
 import { plainText } from "../../../htx/plain-text.js";
@@ -9,6 +11,9 @@ import { scanText } from "../../../htx/scan.js";
 import { searchText } from "../../../htx/search/match.js";
 import { decodeHiddenText, encodeHiddenText } from "../../../htx/storage.js";
 import { fitToPage, orient } from "../../../htx/transform.js";
+import { parseOutline } from "../../../src/document/model/outline-file.js";
+import { resolveOutline } from "../../../src/document/model/outline-file-pages.js";
+import { FOREIGN } from "../../htx/foreign-samples.js";
 import { EVERYTHING, SAMPLES, TEXT } from "../../htx/samples.js";
 
 const utf8 = (text) => new TextEncoder().encode(text);
@@ -63,7 +68,36 @@ export const targets = [
   },
   importer("hocr", SAMPLES.hocr, everythingAs("hocr")),
   importer("alto", SAMPLES.alto, everythingAs("alto")),
-  importer("page", SAMPLES.page),
+  importer("page", SAMPLES.page, everythingAs("page")),
+  ...["abbyy", "djvu-xml", "djvused", "miniocr", "azure", "vision", "document-ai", "textract"].map((format) =>
+    importer(
+      format,
+      ...Object.keys(FOREIGN)
+        .filter((name) => name.startsWith(format))
+        .map((name) => FOREIGN[name]),
+    ),
+  ),
+  {
+    name: "import-gzip",
+    seeds: async () => [gzipSync(SAMPLES.hocr)],
+    run: (bytes, limits) => [identifyText(bytes), importText(bytes, { limits })],
+  },
+  {
+    name: "outline",
+    seeds: async () =>
+      [
+        "Preface . . . ii\n  Dues 1 - 2\nMap\tPlate 3",
+        'level,title,page\n1,"Dues, paid",3\n2,Pilots,4-5',
+        '(bookmarks ("Caf\\303\\251" "#1" ("Dues" "#2")))',
+        '[{"title":"Preface","page":"ii","children":[]}]',
+      ].map(utf8),
+    run: (bytes) =>
+      resolveOutline(
+        parseOutline(new TextDecoder().decode(bytes)),
+        async () => undefined,
+        () => {},
+      ),
+  },
   importer("tsv", SAMPLES.tsv),
   importer("json", SAMPLES.json, everythingAs("json")),
   importer("txt", `${TEXT}\n\n山の上\fשלום\n`),
