@@ -15,6 +15,7 @@ export { decodeStream, encodeStream } from "./codecs/registry.js";
 export { JpmError, type JpmErrorCode, type JpmErrorData, type Place, type Warn } from "./core/error.js";
 export { DEFAULT_LIMITS, type Limits } from "./core/limits.js";
 export type { LayerHeader } from "./document/format/layer-header.js";
+export { type Description, type DescriptionEdit, readDescription, withDescription } from "./document/format/xmp.js";
 export type {
   Checksummed,
   CodedDocument,

@@ -12,8 +12,9 @@ import {
   readOutlineFile,
   readTextSource,
 } from "../node/ingest/edit-files.js";
+import { type DescriptionFlags, descriptionFrom } from "./description-flags.js";
 
-export interface EditFlags {
+export interface EditFlags extends DescriptionFlags {
   order?: string;
   remove?: string;
   title?: string;
@@ -130,6 +131,7 @@ export async function editFrom(
       : outline === "none"
         ? []
         : undefined,
+    ...descriptionFrom(flags),
     removeMetadata: removeMetadata && flags.pages === undefined,
     addMetadata: [...(await boxesOf(flags.metadata)), ...(await boxesOf(flags.rights, "jp2i"))],
     page,

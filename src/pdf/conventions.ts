@@ -6,6 +6,9 @@ export const FONT_NAME = "JpmkitGlyphless";
 /** The key of a page's private dictionary. It has `Dpi`, and the flags `Assumed`, `Labelled` and `Transparent`. */
 export const PAGE_KEY = "JPMK_Page";
 
+/** The key of an image that was squeezed onto its mask. It has the matrix from where it belongs to its unit square. */
+export const PLACE_KEY = "JPMK_Place";
+
 /** The key that holds a link's description when its `Contents` is taken by a note. */
 export const ALT_KEY = "JPMK_Alt";
 

@@ -8,7 +8,7 @@ import type { Written } from "../document/write/writer.js";
 import type { ByteSink } from "../source/sink.js";
 import { PdfFile } from "./write/file.js";
 import { HiddenFont } from "./write/font.js";
-import { writeMetadata } from "./write/metadata.js";
+import { MetadataWriter } from "./write/metadata.js";
 import { Navigation } from "./write/navigation.js";
 import { writePage } from "./write/page-dictionary.js";
 import { PageTree } from "./write/page-tree.js";
@@ -42,6 +42,7 @@ export async function writePdf(
   const font = new HiddenFont(file);
   const tree = new PageTree(file);
   const navigation = new Navigation(file);
+  const metadata = new MetadataWriter(file);
   let [done, pageCount] = [0, 0];
   // The sink and the sequence of pages are called outside `at`, so what they throw passes through unchanged.
   for await (const page of document.pages) {
@@ -51,8 +52,9 @@ export async function writePdf(
       const place = { file: name, page: pageNumbers?.[done] ?? done + 1 };
       const warn: Warn = (message) => onWarning?.(describeAt(message, place));
       const entries = await at(place, () => writePage(page, { file, font, navigation, limits, onWarning: warn }));
+      const Metadata = await at(place, () => metadata.forPage(page.metadata));
       const id = file.reserve();
-      file.object({ Type: "/Page", Parent: tree.add(id), ...entries }, id);
+      file.object({ Type: "/Page", Parent: tree.add(id), ...entries, Metadata }, id);
       navigation.addPage(id, page.label);
       await file.flush();
       pageCount++;
@@ -63,7 +65,7 @@ export async function writePdf(
   if (pageCount === 0) throw new JpmError("usage", "a PDF needs at least one page", { file: name });
   const trailer = await at({ file: name }, () => {
     font.finish();
-    const { info, catalog } = writeMetadata(file, document.contents?.label);
+    const { info, catalog } = metadata.finish(document, (message) => onWarning?.(describeAt(message, { file: name })));
     const entries = { Pages: tree.finish(), ...navigation.finish(outlineOf(document.contents)), ...catalog };
     return { Root: file.object({ Type: "/Catalog", ...entries }), Info: info };
   });

@@ -17,8 +17,8 @@ export async function savePdf(path, document, options = {}) {
   return path;
 }
 
-function readPpm(bytes) {
-  const [header, width, height] = /^P6\s+(\d+)\s+(\d+)\s+255\s/.exec(bytes.toString("latin1", 0, 40));
+export function readPpm(bytes) {
+  const [header, width, height] = /^P6\s+(?:#.*\n)?(\d+)\s+(\d+)\s+255\s/.exec(bytes.toString("latin1", 0, 200));
   return { width: Number(width), height: Number(height), channels: 3, data: bytes.subarray(header.length) };
 }
 

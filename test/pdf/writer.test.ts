@@ -221,3 +221,37 @@ describe.skipIf(!hasPrograms("pdftoppm", "mutool"))("Poppler and MuPDF show as w
     }
   });
 });
+
+describe.skipIf(!hasPrograms("qpdf"))("a JPEG that is not quite right is mended", async () => {
+  const layer = await layerOf("jpeg", ramp(40, 24));
+  const data = Buffer.from(layer.data);
+  const frame = data.indexOf(Buffer.of(0xff, 0xc0));
+  const withLines = Buffer.concat([
+    data.subarray(0, frame + 5),
+    Buffer.of(0, 0),
+    data.subarray(frame + 7, -2),
+    Buffer.of(0xff, 0xdc, 0, 4, 0, 24, 0xff, 0xd9),
+  ]);
+
+  test.for([
+    ["no end marker", data.subarray(0, -2)],
+    [
+      "stray bytes between segments",
+      Buffer.concat([data.subarray(0, frame), Buffer.of(0, 1, 2), data.subarray(frame)]),
+    ],
+    ["its height in a DNL marker", withLines],
+  ])("with %s", async ([, odd]) => {
+    const path = await savePdf(
+      join(folder, "odd.pdf"),
+      documentOf(pageOf(40, 24, { image: { layer: { ...layer, data: odd } } })),
+    );
+    runProgram("qpdf", ["--check", path]);
+    expect(readFileSync(path).includes(data)).toBe(true);
+  });
+});
+
+test("a JPEG 2000 stream gets the end marker that it lacks", async () => {
+  const layer = await layerOf("jpeg2000", ramp(40, 24));
+  const page = pageOf(40, 24, { image: { layer: { ...layer, data: layer.data.subarray(0, -2) } } });
+  expect(Buffer.from(await encodePdf(documentOf(page))).includes(layer.data)).toBe(true);
+});

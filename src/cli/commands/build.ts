@@ -4,9 +4,10 @@ import { readListFile } from "../../node/ingest/list-file.js";
 import { buildJpm } from "../../node/operations/build.js";
 import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-options.js";
 import { repeated } from "../common-options.js";
+import { type DescriptionFlags, descriptionFrom, withDescriptionOptions } from "../description-flags.js";
 import { formatBytes, note } from "../report.js";
 
-interface Flags extends BuildFlags {
+interface Flags extends BuildFlags, DescriptionFlags {
   output: string;
   title?: string;
   list?: string[];
@@ -34,6 +35,7 @@ async function build(named: string[], flags: Flags): Promise<void> {
   const inputs = [named, ...(await Promise.all(list.map(readListFile)))].flat();
   const { pageCount, bytes, leftOut } = await buildJpm(inputs, output, {
     ...buildOptionsFrom(flags),
+    ...descriptionFrom(flags),
     title,
     exclude: list,
   });
@@ -47,5 +49,5 @@ export function define(command: Command): void {
     .requiredOption("-o, --output <file>", "the document to write: .jpm or .pdf")
     .option("--list <file>", "also take the inputs named in this file, one a line; - is standard input", repeated)
     .option("--title <text>", "the document's title");
-  withBuildOptions(command).addHelpText("after", HELP).action(build);
+  withBuildOptions(withDescriptionOptions(command)).addHelpText("after", HELP).action(build);
 }

@@ -10,6 +10,7 @@ import {
   repeated,
   withReadOptions,
 } from "../common-options.js";
+import { withDescriptionOptions } from "../description-flags.js";
 import { type EditFlags, editFrom } from "../edit-flags.js";
 import { noteWritten, progress } from "../report.js";
 
@@ -40,7 +41,8 @@ export function define(command: Command): void {
     .optionsGroup("The document:")
     .option("--order <range>", "put these pages first, in this order; the others follow", pageRange)
     .option("--remove <range>", "leave these pages out", pageRange)
-    .option("--title <text>", 'set the title; "" removes it')
+    .option("--title <text>", 'set the title; "" removes it, as it does the next five');
+  withDescriptionOptions(command)
     .option("--outline <file|none>", "replace the outline")
     .option("--metadata <file.xml>", "add an XML box", repeated)
     .option("--rights <file.xml>", "add an intellectual property box", repeated)

@@ -10,7 +10,7 @@ interface Flags extends ReadFlags {
 
 const HELP = `
 The layers are copied, or transcoded exactly where PDF viewers cannot read them, so nothing is lost. The hidden text
-becomes an invisible layer to search and copy. The title, outline, page labels, links and notes are kept.
+becomes an invisible layer to search and copy. The title, metadata, outline, page labels, links and notes are kept.
 
 Examples:
   jpmkit export book.jpm -o book.pdf

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { type BoxDump, formatDump } from "../../../boxes/dump.js";
 import { plural } from "../../core/plural.js";
+import type { Description, DescriptionEdit } from "../../document/format/xmp.js";
 import { formatOutline } from "../../document/model/outline-file.js";
 import { formatPages } from "../../document/model/page-range.js";
 import type { DocumentInfo, PageInfo } from "../../document/read/describe.js";
@@ -18,6 +19,17 @@ interface Flags extends ReadFlags {
 
 /** More layers than this are only counted. */
 const LISTED_LAYERS = 5;
+
+const FIELD_NAMES: Record<keyof Description, string> = {
+  title: "Title",
+  author: "Author",
+  subject: "Subject",
+  keywords: "Keywords",
+  language: "Language",
+  date: "Date",
+  rights: "Rights",
+  direction: "Reading direction",
+};
 
 function printLines(lines: string[]): Promise<void> {
   return print(lines.map((line) => `${printable(line)}\n`).join(""));
@@ -42,19 +54,27 @@ function pageLine({ number, label, width, height, dpi, rotation, textBytes, laye
   return `  ${number}${label === null ? "" : ` ${JSON.stringify(label)}`}: ${facts.filter(Boolean).join(", ")}`;
 }
 
-function describe({ file, bytes, title, pageCount, profile, metadata, outline, pages }: DocumentInfo): string[] {
+function descriptionLines(description: DescriptionEdit, indent = ""): string[] {
+  return Object.entries(FIELD_NAMES).flatMap(([field, name]) => {
+    const value = description[field as keyof Description];
+    return typeof value === "string" ? `${indent}${name}: ${value}` : [];
+  });
+}
+
+function describe(info: DocumentInfo): string[] {
+  const { file, bytes, pageCount, profile, metadata, outline, pages } = info;
   const remote = pages.filter((page) => page.remote);
   const places = [...new Set(remote.map((page) => page.remote))];
   return [
     `${file}: ${plural(pageCount, "page")}, ${formatBytes(bytes)}${profile ? ", web profile" : ""}`,
-    title !== null && `Title: ${title}`,
+    ...descriptionLines(info),
     metadata.length > 0 &&
       `Metadata: ${metadata.map((box) => `${box.type.trim()} ${formatBytes(box.bytes)}`).join(", ")}`,
     remote.length > 0 &&
       `Remote pages: ${formatPages(remote.map(({ number }) => number))}, in ${places.length === 1 ? places[0] : plural(places.length, "file")}`,
     ...(outline.length > 0 ? ["Outline:", ...formatOutline(outline, "  ")] : []),
     "Pages:",
-    ...pages.map(pageLine),
+    ...pages.flatMap((page) => [pageLine(page), ...descriptionLines(page.description ?? {}, "    ")]),
   ].filter((line) => line !== false);
 }
 

@@ -57,20 +57,21 @@ function attributesOf({ attributes }: XmlElement): XmlElement[] {
   });
 }
 
-function parseRoot(xml: string): XmlElement | undefined {
+function parseRdf(bytes: Uint8Array): { xml: string; root: XmlElement } | undefined {
   try {
-    return parseXml(xml, { onMended: () => {}, onEntity: () => {} });
+    const xml = decodeText(bytes);
+    // RDF with neither of XMP's wrappers may describe several things, which an edit would run together.
+    if (!/<\?xpacket|adobe:ns:meta\//.test(xml)) return undefined;
+    return { xml, root: parseXml(xml, { onMended: () => {}, onEntity: () => {} }) };
   } catch (error) {
-    if (hasCode(error, "damaged", "limit")) return undefined;
+    if (hasCode(error, "damaged", "unsupported", "limit")) return undefined;
     throw error;
   }
 }
 
 /** Returns `undefined` for anything but well-formed XMP. */
 export function parsePacket(bytes: Uint8Array): XmpPacket | undefined {
-  const xml = decodeText(bytes);
-  if (!xml.includes(NAMESPACES.rdf)) return undefined;
-  const root = parseRoot(xml);
+  const { xml = "", root } = parseRdf(bytes) ?? {};
   const rdf = root?.namespace === "adobe:ns:meta/" ? childElements(root, "RDF")[0] : root;
   if (rdf?.namespace !== NAMESPACES.rdf || rdf.name !== "RDF") return undefined;
   const descriptions = childElements(rdf);
@@ -119,13 +120,14 @@ function serialise(node: XmlElement | string, prefixes: Prefixes): string {
 
 export function serialisePacket({ about, properties, prefixes: stated }: XmpPacket): Uint8Array {
   const prefixes = new Prefixes(stated);
-  const lines = properties.map((property) => `${serialise(property, prefixes)}\n`);
+  const body = properties.map((property) => serialise(property, prefixes)).join("");
   const declarations = [...prefixes.used]
     .filter(([namespace]) => namespace !== NAMESPACES.rdf)
     .map(([namespace, prefix]) => [`xmlns:${prefix}`, namespace]);
   return new TextEncoder().encode(`<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>
 <x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="${NAMESPACES.rdf}">
 ${tag("rdf:Description", { "rdf:about": about, ...Object.fromEntries(declarations) })}
-${lines.join("")}</rdf:Description></rdf:RDF></x:xmpmeta>
+${body}
+</rdf:Description></rdf:RDF></x:xmpmeta>
 <?xpacket end="w"?>`);
 }

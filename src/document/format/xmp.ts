@@ -4,6 +4,7 @@ import type { XmlElement } from "../../../htx/model.js";
 import { childElements, textContent } from "../../../htx/xml/parse.js";
 import { concatBytes, fromHex, hasBytes } from "../../core/bytes.js";
 import { JpmError } from "../../core/error.js";
+import { checkMetadata } from "../model/check-model.js";
 import type { KeptBox } from "../model/coded-page.js";
 import {
   type ArrayKind,
@@ -89,10 +90,14 @@ export function isLanguageTag(text: string): boolean {
   return /^([a-z]{2,3}|[ix](?=-))(-[a-z\d]{1,8})*$/i.test(text);
 }
 
-/** Refuses what a user may have mistyped. What is read from a file is kept as it is, and needs no check. */
-export function checkDescription(edit: DescriptionEdit): void {
+function checkFields(edit: DescriptionEdit): void {
   checkArgument(typeof edit === "object" && edit !== null, "description", 'an object, such as { author: "…" }');
   for (const field of FIELDS) checkArgument(typeof (edit[field] ?? "") === "string", field, "a string");
+}
+
+/** Refuses what a user may have mistyped. What is read from a file is kept as it is, and needs no check. */
+export function checkDescription(edit: DescriptionEdit): void {
+  checkFields(edit);
   const { language, date, direction } = edit;
   if (language && !isLanguageTag(language)) {
     throw new JpmError("usage", `the language must be a tag such as en, de-CH or zh-Hant, not "${language}"`);
@@ -128,6 +133,7 @@ function fieldOf(properties: readonly XmlElement[], field: keyof Description): s
 
 /** The description in the metadata boxes of a file or a page. Where two packets disagree, the first counts. */
 export function readDescription(metadata: readonly KeptBox[] = []): Description {
+  checkMetadata(metadata);
   const properties = metadata.flatMap((box) => packetIn(box)?.properties ?? []);
   const entries = FIELDS.map((field) => [field, fieldOf(properties, field)]).filter(
     ([field, value]) => value !== undefined && (field !== "direction" || value === "ltr" || value === "rtl"),
@@ -164,6 +170,8 @@ export function editPacket(packet: XmpPacket, edit: DescriptionEdit): XmpPacket 
 
 /** The metadata boxes with these changes to their description. All other properties and boxes are kept. */
 export function withDescription(metadata: readonly KeptBox[] | undefined, edit: DescriptionEdit): KeptBox[] {
+  checkMetadata(metadata ?? []);
+  checkFields(edit);
   const boxes = (metadata ?? []).map((box): { box?: KeptBox; packet?: XmpPacket } => ({ box, packet: packetIn(box) }));
   if (!boxes.some(({ packet }) => packet)) boxes.unshift({ packet: EMPTY_PACKET });
   return boxes.flatMap(({ box, packet }) => {
@@ -173,4 +181,11 @@ export function withDescription(metadata: readonly KeptBox[] | undefined, edit: 
     const contents = serialisePacket(edited);
     return box?.type === "xml " ? { type: box.type, contents } : xmpBox(contents);
   });
+}
+
+/** Applies a user's changes to a file's metadata. The title lives in a label, so it is copied only into XMP that is there. */
+export function withFileDescription(metadata: readonly KeptBox[] | undefined, edit: DescriptionEdit): KeptBox[] {
+  checkDescription(edit);
+  const boxes = withDescription(metadata, { ...edit, title: undefined });
+  return boxes.some(packetIn) ? withDescription(boxes, { title: edit.title }) : boxes;
 }

@@ -6,6 +6,7 @@ import type { ByteSink } from "../../source/sink.js";
 import { child, parseTree, requiredChild } from "../format/box-node.js";
 import { checkKept } from "../format/label-boxes.js";
 import { originVersion, webOrder } from "../format/private-boxes.js";
+import { isXmp } from "../format/xmp-merge.js";
 import { checkCodedDocument } from "../model/check-model.js";
 import type { CodedDocument } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
@@ -13,7 +14,7 @@ import { addressKey, isPage, type ResolvedEntry } from "../read/collections.js";
 import { expandBox, newBudget } from "../read/expand.js";
 import type { DocumentReader } from "../read/reader.js";
 import { pagesAfter } from "../transform/links.js";
-import { asEntries } from "../transform/merge.js";
+import { asEntries, withOwnMetadata } from "../transform/merge.js";
 import { type BodyOptions, writeBody } from "../write/body.js";
 import type { InheritedCollection } from "../write/index-layout.js";
 import type { Written } from "../write/writer.js";
@@ -80,14 +81,16 @@ export async function appendPages(
   );
   const children = await childrenToRepoint(reader, nested);
   const moved = children.filter(({ locatorAt }) => locatorAt === undefined);
-  const metadata = checkKept(added.metadata).filter(
+  const unseen = checkKept(added.metadata).filter(
     ({ type, contents }) => !present.some((box) => box.type === type && sameBytes(box.contents, contents)),
   );
+  // The file keeps its own description, and that of the added pages goes on their collection.
+  const metadata = unseen.filter((box) => !isXmp(box));
   const inherited: InheritedCollection = {
     boxes: main.node.children.filter(({ type }) => type !== "pagt" && type !== "free"),
     entries: kinds.pageTable.read(requiredChild(main.node, kinds.pageTable), reader.file.limits).entries,
   };
-  const own = added.contents ?? { entries: pageNumbers(added.pageCount) };
+  const own = withOwnMetadata(added.contents ?? { entries: pageNumbers(added.pageCount) }, unseen.filter(isXmp));
   const isSameWork = own.label === reader.title && !own.otherLabels?.length && !own.metadata?.length;
   const contents = { entries: isSameWork ? own.entries : asEntries(own) };
 

@@ -2,6 +2,7 @@ import type { Coder } from "../../codecs/codec.js";
 import { hasCode } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { ROLES } from "../format/field-values.js";
+import { type Description, readDescription } from "../format/xmp.js";
 import {
   allLayoutObjects,
   type Dpi,
@@ -58,19 +59,21 @@ export interface PageInfo {
   textBytes: number | null;
   /** The layers in drawing order, after the thumbnail's. */
   layers: LayerInfo[];
+  /** What the page's own XMP says of it, if anything. */
+  description?: Description;
   /** The URL of the other file that holds the page. */
   remote: string | null;
   /** Why the page could not be read, unless that is only because it is remote. */
   error: string | null;
 }
 
-/** A description of a document, as `jpmkit info --json` prints it. */
-export interface DocumentInfo {
+/** A description of a document, as `jpmkit info --json` prints it. Fields that its XMP does not state are absent. */
+export interface DocumentInfo extends Omit<Description, "title"> {
   /** The path or URL that it was opened by. */
   file: string | null;
   /** The size of the main file. */
   bytes: number;
-  /** The label of the main collection. */
+  /** The label of the main collection or, without one, the title in the XMP. */
   title: string | null;
   /** The number of pages in the whole document. */
   pageCount: number;
@@ -117,6 +120,7 @@ async function describePage(reader: DocumentReader, number: number): Promise<Pag
   try {
     const { layout } = await reader.page(number);
     const { label = null, rotation = 0, text } = layout;
+    const description = readDescription(layout.metadata);
     return {
       ...unread,
       label,
@@ -125,6 +129,7 @@ async function describePage(reader: DocumentReader, number: number): Promise<Pag
       rotation,
       textBytes: text?.data.length ?? 0,
       layers: layersIn(layout),
+      ...(Object.keys(description).length > 0 && { description }),
     };
   } catch (error) {
     if (!hasCode(error, "damaged", "unsupported", "limit", "refused", "io")) throw error;
@@ -136,12 +141,14 @@ async function describePage(reader: DocumentReader, number: number): Promise<Pag
 export async function describeDocument(reader: DocumentReader, numbers: readonly number[]): Promise<DocumentInfo> {
   const { header } = await readFileHeader(reader.file);
   const { metadata, thumbnail } = await reader.besidePages();
+  const { title, ...description } = readDescription(metadata);
   const pages: PageInfo[] = [];
   for await (const page of mapOrdered(numbers, 8, (number) => describePage(reader, number))) pages.push(page);
   return {
     file: reader.name ?? null,
     bytes: reader.file.source.size,
-    title: reader.title ?? null,
+    title: reader.title ?? title ?? null,
+    ...description,
     pageCount: reader.entries.length,
     profile: header.profile === 1 ? "web" : null,
     selfContained: header.selfContained === 1,

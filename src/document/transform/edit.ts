@@ -4,6 +4,7 @@ import { guardListeners } from "../../core/callbacks.js";
 import { at, describeAt, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { isMetadata } from "../format/label-boxes.js";
+import { type DescriptionEdit, withFileDescription } from "../format/xmp.js";
 import { checkCodedPage, checkMetadata } from "../model/check-model.js";
 import {
   type CodedDocument,
@@ -42,7 +43,7 @@ export interface PageEdit {
 }
 
 /** Changes to a document. All page numbers are those that it has before them. */
-export interface DocumentEdit extends Pick<PageEdit, "removeMetadata" | "addMetadata"> {
+export interface DocumentEdit extends Pick<PageEdit, "removeMetadata" | "addMetadata">, DescriptionEdit {
   /** The pages to keep, by number or label, in their new order. Default: all. */
   pages?: readonly (number | string)[];
   /** The new title. `null` removes it. */
@@ -129,7 +130,7 @@ export async function editDocument(
     pageCount: numbers.length,
     pages: mapOrdered(numbers, ahead, edited),
     contents: selectContents(contents, numbers),
-    metadata: editedMetadata(metadata, edit),
+    metadata: withFileDescription(editedMetadata(metadata, edit), edit),
     thumbnail,
   };
 }

@@ -1,6 +1,7 @@
 import { sameBytes } from "../../core/bytes.js";
 import { crc32 } from "../../core/crc32.js";
 import { JpmError } from "../../core/error.js";
+import { mergeXmp } from "../format/xmp-merge.js";
 import { checkCodedDocument } from "../model/check-model.js";
 import type { CodedDocument, CodedPage, Collection, KeptBox } from "../model/coded-page.js";
 import { mapPages } from "../model/contents.js";
@@ -20,6 +21,11 @@ function distinct(boxes: KeptBox[]): KeptBox[] {
     seen.set(sum, box);
     return earlier?.type !== box.type || !sameBytes(earlier.contents, box.contents);
   });
+}
+
+/** A document's main collection with boxes that described the whole file, and go on describing only its pages. */
+export function withOwnMetadata(main: Collection, boxes: KeptBox[]): Collection {
+  return boxes.length > 0 ? { ...main, metadata: [...(main.metadata ?? []), ...boxes] } : main;
 }
 
 /** A main collection as entries of another. It stays a collection only if it has a title or metadata to keep. */
@@ -42,14 +48,19 @@ export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocume
   const hasOneTitle =
     mains.every(({ label }) => label === mains[0].label) && (mains[0]?.label !== undefined || mains.length === 1);
   const otherLabels = [...new Set(mains.flatMap((main) => main.otherLabels ?? []))];
+  const { file, own } = mergeXmp(
+    documents.map(({ metadata = [] }) => metadata),
+    hasOneTitle,
+  );
+  const parts = mains.map((main, index) => withOwnMetadata(main, own[index]));
   const contents: Collection = hasOneTitle
     ? {
         label: mains[0].label,
         ...(otherLabels.length > 0 && { otherLabels }),
-        metadata: distinct(mains.flatMap(({ metadata = [] }) => metadata)),
+        metadata: distinct(parts.flatMap(({ metadata = [] }) => metadata)),
         entries: mains.flatMap(({ entries }) => entries),
       }
-    : { entries: mains.flatMap(asEntries) };
+    : { entries: parts.flatMap(asEntries) };
   async function* pages(): AsyncGenerator<CodedPage | null> {
     let before = 0;
     for (const document of documents) {
@@ -61,7 +72,7 @@ export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocume
     pageCount,
     pages: pages(),
     contents,
-    metadata: distinct(documents.flatMap(({ metadata = [] }) => metadata)),
+    metadata: distinct(file),
     thumbnail: documents.find(({ thumbnail }) => thumbnail)?.thumbnail,
   };
 }

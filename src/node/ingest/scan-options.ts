@@ -1,6 +1,7 @@
 import { checkEncoding } from "../../../htx/xml/encoding.js";
 import { hasCode, JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
+import type { Description } from "../../document/format/xmp.js";
 import type { Dpi } from "../../document/model/coded-page.js";
 import { CHOICES as COMPRESS_CHOICES, type CompressOptions, checkChoices } from "../../mrc/options.js";
 
@@ -64,7 +65,7 @@ export interface PageReport {
 }
 
 /** Options of `buildJpm` and `scanDocument`. */
-export interface ScanOptions extends ScanSettings {
+export interface ScanOptions extends ScanSettings, Description {
   /** The document's title. Default: that of the input, if it is one PDF. */
   title?: string;
   /** Also take the folders inside a folder. Default false. */

@@ -1,4 +1,5 @@
 import { JpmError } from "../../core/error.js";
+import { withFileDescription } from "../../document/format/xmp.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
 import type { DocumentReader } from "../../document/read/reader.js";
 import type { DocumentInput } from "../../document/read/references.js";
@@ -34,6 +35,7 @@ export function mergeJpm(
       for (const reader of readers) documents.push(await selectDocument(reader, undefined, options.signal));
       const merged = mergeDocuments(documents);
       if (merged.contents && options.title !== undefined) merged.contents.label = options.title;
+      merged.metadata = withFileDescription(merged.metadata, { title: options.title });
       return writeJpm(sink, merged, options);
     }
     return rewrite(output, options, (sink) => withReaders(inputs, options, (readers) => merge(readers, sink)));

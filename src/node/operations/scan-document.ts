@@ -1,5 +1,6 @@
 import type { JpmError } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
+import { withFileDescription } from "../../document/format/xmp.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
 import { contentsOf, countPages, findScans } from "../ingest/find-scans.js";
 import { checkOcr } from "../ingest/ocr.js";
@@ -24,6 +25,7 @@ export function scanDocument(
 ): Promise<ScannedDocument> {
   return runOperation(options, async (options) => {
     const settings = settingsOf(options);
+    const metadata = withFileDescription([], options);
     const { ocr, text } = settings;
     if (ocr !== undefined) await checkOcr(ocr);
     const exclude = [...(options.exclude ?? []), ...(text && text !== "none" ? [text] : [])];
@@ -33,6 +35,6 @@ export function scanDocument(
     checkLimit("pages", pageCount, options.limits);
     const textOf = await pairText(files, settings, options.onWarning ?? (() => {}));
     const pages = buildPages(files, textOf, leftOut, options);
-    return { pageCount, leftOut, contents: contentsOf(files, options.title), pages };
+    return { pageCount, leftOut, contents: contentsOf(files, options.title), metadata, pages };
   });
 }

@@ -1,11 +1,12 @@
 import { checkLimit, type Limits } from "../../core/limits.js";
 import type { Layer, LayoutObject, PageObject, Ratio } from "../../document/model/coded-page.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
-import { INSET } from "../conventions.js";
+import { INSET, PLACE_KEY } from "../conventions.js";
 import { multiply, transformBounds, UNIT_SQUARE } from "../geometry.js";
 import type { FillGraphic, ImageGraphic } from "./graphics.js";
 import { orientationOf, type PageGrid } from "./grid.js";
 import { colourKeyLayer, imageLayer, type LayerContext, maskLayer } from "./image-layers.js";
+import { matrixFrom } from "./objects.js";
 import { notAScan } from "./visibility.js";
 
 /** The terms of a scale and the count of layout objects are 16-bit fields in JPM. */
@@ -78,7 +79,8 @@ async function placePicture(
 ): Promise<{ image?: PlacedLayer; mask?: PlacedLayer }> {
   const { image } = graphic;
   if (graphic.colour) return { mask: await place(graphic, context, (each) => maskLayer(image, false, each)) };
-  const colours = await place(graphic, context, (each) => imageLayer(image, each));
+  const matrix = multiply(matrixFrom(context.isOurs ? image.numbers(PLACE_KEY) : []), graphic.matrix);
+  const colours = await place({ ...graphic, matrix }, context, (each) => imageLayer(image, each));
   const mask = image.dict("SMask") ?? image.dict("Mask");
   if (!mask && image.numbers("Mask").length < 2) return { image: colours };
   const read = (each: LayerContext): Promise<Layer> =>

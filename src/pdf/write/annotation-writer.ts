@@ -4,7 +4,7 @@ import { linkedPage } from "../../document/model/page-link.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { ALT_KEY } from "../conventions.js";
 import { boundsOf, type PdfMatrix, type PdfPoint, transform } from "../geometry.js";
-import type { PdfFile } from "./file.js";
+import type { ObjectWriter } from "./file.js";
 import type { Navigation } from "./navigation.js";
 import { type Dictionary, latin1, literal, operation, textString } from "./syntax.js";
 
@@ -13,7 +13,7 @@ const PRINTED = 4;
 const YELLOW = [1, 0.95, 0.55];
 
 export interface AnnotationContext {
-  file: PdfFile;
+  file: ObjectWriter;
   navigation: Navigation;
   onWarning?: Warn;
 }
@@ -49,7 +49,7 @@ function link(href: string, { alt, note }: Annotation, navigation: Navigation): 
 }
 
 /** PDF/A requires an appearance stream, so the highlight is also drawn as a form. */
-function highlight(outline: PdfPoint[], note: string | undefined, file: PdfFile): Dictionary {
+function highlight(outline: PdfPoint[], note: string | undefined, file: ObjectWriter): Dictionary {
   const [left, bottom, right, top] = corners(boundsOf(outline));
   const path = outline.map((point, index) => operation(index === 0 ? "m" : "l", ...point)).join("");
   const form = {

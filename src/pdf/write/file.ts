@@ -27,6 +27,9 @@ class Fingerprint {
   }
 }
 
+/** All that images and fonts need of a file, so that they can also be written into one that is numbered elsewhere. */
+export type ObjectWriter = Pick<PdfFile, "reserve" | "object" | "stream" | "deflatedStream" | "sharedStream">;
+
 /** A PDF file being written from front to back. All that grows is one offset for each object. */
 export class PdfFile {
   /** The offset of each object by its number, or 0 if it is not written yet. */

@@ -1,6 +1,6 @@
 import { concatBytes, viewOf } from "../../core/bytes.js";
 import { FONT_NAME } from "../conventions.js";
-import type { PdfFile } from "./file.js";
+import type { ObjectWriter } from "./file.js";
 import { integers, latin1, literal, padded, reference, utf16Hex } from "./syntax.js";
 
 const MAX_CODES = 65535;
@@ -78,7 +78,7 @@ export class HiddenFont {
   private codes = new Map<string, number>();
   private id: number | undefined;
 
-  constructor(private readonly file: PdfFile) {}
+  constructor(private readonly file: ObjectWriter) {}
 
   /** The font for the next page. A new one starts when half of the codes are taken. */
   forPage(): string {

@@ -4,8 +4,10 @@ import { toEmbedded } from "../../codecs/jbig2/embedded.js";
 import { firstPageSegments, IMMEDIATE_LOSSLESS, REGION_FIELD_BYTES, SEGMENT } from "../../codecs/jbig2/segments.js";
 import { isPlainDct, readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { encodeStream } from "../../codecs/registry.js";
+import { concatBytes, hasBytes } from "../../core/bytes.js";
 import { wrapJp2 } from "../../document/format/jp2.js";
 import type { Raster, Samples } from "../../raster/raster.js";
+import { soundJpeg } from "./sound-jpeg.js";
 import type { Dictionary } from "./syntax.js";
 
 /** An image's samples, coded for one of PDF's filters. */
@@ -16,18 +18,20 @@ export interface ImageStream {
   data: Uint8Array;
 }
 
+const END_OF_CODESTREAM = Uint8Array.of(0xff, 0xd9);
 const FAX_K = { mh: 0, mr: 1, mmr: -1 };
 
 /** PDF wants a JP2 file. The image's dictionary gives the true colour space, and overrules this one. */
 function asJp2({ coder, width, height, components, data }: Codestream): Uint8Array {
   const colourSpace = { kind: components.length === 1 ? "grey" : "srgb" } as const;
-  return wrapJp2({ coder, width, height, components, data, colourSpace });
+  const ended = hasBytes(data, END_OF_CODESTREAM, data.length - 2) ? data : concatBytes([data, END_OF_CODESTREAM]);
+  return wrapJp2({ coder, width, height, components, data: ended, colourSpace });
 }
 
 function jpegEntries(data: Uint8Array): Dictionary | undefined {
   const info = readJpegInfo(data);
-  const { height, colour, adobeTransform } = info;
-  if (!isPlainDct(info) || height === 0) return undefined;
+  const { colour, adobeTransform } = info;
+  if (!isPlainDct(info)) return undefined;
   // Where a JFIF segment and an Adobe one disagree, PDF goes by the second and JPM by the first.
   if (colour === "ycbcr" && adobeTransform === 0) return undefined;
   const DecodeParms = colour === "rgb" ? { ColorTransform: 0 } : undefined;
@@ -56,8 +60,11 @@ export function copyStream(stream: Codestream): ImageStream | undefined {
   const copy = (dictionary: Dictionary | undefined, bytes = data): ImageStream | undefined =>
     dictionary && { width, height, dictionary, data: bytes };
   switch (coder) {
-    case "jpeg":
-      return copy(jpegEntries(data));
+    case "jpeg": {
+      const entries = jpegEntries(data);
+      const sound = entries && soundJpeg(data);
+      return sound && copy(entries, sound);
+    }
     case "jpeg2000":
       return copy(jpxEntries(stream), asJp2(stream));
     case "jbig2":

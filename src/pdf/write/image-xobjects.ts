@@ -1,24 +1,37 @@
-import { decodeStream } from "../../codecs/registry.js";
+import type { Decoded } from "../../codecs/codec.js";
 import { hasBytes, toHex } from "../../core/bytes.js";
 import type { Limits } from "../../core/limits.js";
 import type { Layer } from "../../document/model/coded-page.js";
 import { toOpacity, toPixels, toPlanes } from "../../raster/colour.js";
 import type { ColourSpace } from "../../raster/colour-space.js";
-import { createSamples, type Raster } from "../../raster/raster.js";
-import { profileComponents, withOwnShape } from "../inspect.js";
-import type { PdfFile } from "./file.js";
+import {
+  type Bitmap,
+  createBitmap,
+  createSamples,
+  intersect,
+  type Raster,
+  type Rectangle,
+} from "../../raster/raster.js";
+import { profileComponents } from "../inspect.js";
+import type { ObjectWriter } from "./file.js";
 import { copyStream, type ImageStream, transcode } from "./image-streams.js";
 import type { Dictionary, Value } from "./syntax.js";
 
 /** An image XObject that is not written yet. */
 export interface ImageXObject extends ImageStream {
-  /** The picture's own alpha channel. */
+  /** The picture's own alpha channel, or the mask that is attached to it. */
   opacity?: ImageXObject;
 }
 
 export interface ImageContext {
-  file: PdfFile;
+  file: ObjectWriter;
   limits?: Partial<Limits>;
+}
+
+/** A layer with the shape that its stream states. It is decoded at most once, however many strips are cut from it. */
+export interface LayerSource {
+  layer: Layer;
+  decode(): Promise<Decoded>;
 }
 
 const INVERTED = [1, 0];
@@ -75,21 +88,46 @@ async function opacityPicture(opacity: Raster, from: Layer): Promise<ImageXObjec
   return described(await transcode(opacity, from.coder), { ColorSpace: "/DeviceGray", Decode });
 }
 
-/** `mask` is the layer whose symbols a T.45 image colours. With `endsInMask` the image is a combined object. */
+/** A copy of a part of a raster, with zeros where that lies outside it. */
+function cut(raster: Raster, part: Rectangle | undefined): Raster {
+  if (!part) return raster;
+  const result =
+    raster.kind === "bitmap"
+      ? createBitmap(part.width, part.height)
+      : createSamples(part.width, part.height, raster.components, raster.depth);
+  const inside = intersect(part, { x: 0, y: 0, width: raster.width, height: raster.height });
+  if (!inside) return result;
+  for (let y = inside.y; y < inside.y + inside.height; y++) {
+    if (raster.kind === "samples") {
+      const from = (y * raster.width + inside.x) * raster.components;
+      const to = ((y - part.y) * part.width + inside.x - part.x) * raster.components;
+      result.data.set(raster.data.subarray(from, from + inside.width * raster.components), to);
+      continue;
+    }
+    const [from, to] = [y * raster.stride, (y - part.y) * (result as Bitmap).stride];
+    for (let x = inside.x, at = x - part.x; x < inside.x + inside.width; x++, at++) {
+      if (raster.data[from + (x >> 3)] & (0x80 >> (x & 7))) result.data[to + (at >> 3)] |= 0x80 >> (at & 7);
+    }
+  }
+  return result;
+}
+
+/** The image for a layer, or for a `region` of it. With `endsInMask` the layer is that of a combined object. */
 export async function imageOf(
-  stored: Layer,
-  { mask, endsInMask }: { mask?: Layer; endsInMask?: boolean },
+  { layer, decode }: LayerSource,
+  endsInMask: boolean,
   context: ImageContext,
+  region?: Rectangle,
 ): Promise<ImageXObject> {
-  const layer = await withOwnShape(stored);
   const { depth } = layer.components[0];
   const isWhole = !endsInMask && layer.coder !== "t45";
   const direct = isWhole && depth > 1 ? directSpace(layer, context) : undefined;
   const colours = direct ? { ColorSpace: direct } : isWhole ? await indexedSpace(layer) : undefined;
-  const copy = colours && copyStream(layer);
+  const copy = colours && !region && copyStream(layer);
   if (copy) return described(copy, colours);
 
-  const { raster, isRgb } = await decodeStream(layer, { limits: context.limits, mask });
+  const { raster: decoded, isRgb } = await decode();
+  const raster = cut(decoded, region);
   if (colours && (raster.kind === "bitmap" || direct || raster.depth === depth)) {
     return described(await transcode(raster, layer.coder, direct ? "levels" : "indices"), colours);
   }
@@ -98,10 +136,9 @@ export async function imageOf(
   return { ...picture, opacity: opacity && (await opacityPicture(opacity, layer)) };
 }
 
-/** A grey picture that is white where the mask is opaque. */
-export async function maskOf(stored: Layer, { limits }: ImageContext): Promise<ImageXObject> {
-  const layer = await withOwnShape(stored);
-  const copy = layer.components.length === 1 ? copyStream(layer) : undefined;
+/** A grey picture that is white where the mask is opaque. A `region` is transparent where it lies outside the layer. */
+export async function maskOf({ layer, decode }: LayerSource, region?: Rectangle): Promise<ImageXObject> {
+  const copy = layer.components.length === 1 && !region ? copyStream(layer) : undefined;
   if (copy) return described(copy, { ColorSpace: "/DeviceGray", Decode: INVERTED });
-  return opacityPicture(toOpacity((await decodeStream(layer, { limits })).raster), layer);
+  return opacityPicture(cut(toOpacity((await decode()).raster), region), layer);
 }

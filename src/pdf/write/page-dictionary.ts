@@ -41,6 +41,12 @@ export async function writePage(page: CodedPage, context: PageWriteContext): Pro
   const [width, height] = [side(page.width * across), side(page.height * down)];
   const toPoints: PdfMatrix = [across, 0, 0, down, 0, height];
 
+  if (unit > 1) {
+    onWarning?.(
+      `the page is over 200 inches long, so Chrome and Poppler will give its size as 1/${unit} of the true one`,
+    );
+  }
+
   const drawing = await drawPage(page, context);
   const htx = hiddenTextOf(page, { limits, onWarning });
   const { lines, annotations } = layoutOf(
