@@ -11,8 +11,10 @@ import { decodeText } from "./xml/encoding.js";
 
 /** An annotation from a JSON file, with the page that it is for. */
 export interface PageAnnotation extends Annotation {
-  /** The page's number, from 1. It is absent if the file does not say. */
+  /** The page's number, from 1. It is absent if the file does not say, or gives a string. */
   page?: number;
+  /** The string that the file gives for the page, such as its label. */
+  pageName?: string;
 }
 
 interface Types {
@@ -95,7 +97,9 @@ function annotationOf(object: JsonObject): PageAnnotation {
   if (unknown)
     throw object.wrong(`${JSON.stringify(unknown.slice(0, 40))} is not one of ${ANNOTATION_KEYS.join(", ")}`);
   const [href, alt, target, note] = ["href", "alt", "target", "note"].map((key) => object.get(key, "string"));
-  return defined({ page: pageNumberOf(object, "page"), ...object.shape(), href, alt, target, note });
+  const { page } = object.fields;
+  const place = typeof page === "string" ? { pageName: page } : { page: pageNumberOf(object, "page") };
+  return defined({ ...place, ...object.shape(), href, alt, target, note });
 }
 
 /**

@@ -105,7 +105,7 @@ export async function editFrom(
   const textOf = isFile(text) ? await readTextSource(text, numbers, pageCount, reading) : undefined;
   const [replacing, adding] = await Promise.all(
     [annotations, flags.addAnnotations].map((name) =>
-      isFile(name) ? readAnnotationFile(name, numbers, pageCount, reading) : undefined,
+      isFile(name) ? readAnnotationFile(name, numbers, document, reading) : undefined,
     ),
   );
   const pageMetadata = await boxesOf(flags.pageMetadata);

@@ -55,7 +55,7 @@ export async function writePdf(
       const Metadata = await at(place, () => metadata.forPage(page.metadata));
       const id = file.reserve();
       file.object({ Type: "/Page", Parent: tree.add(id), ...entries, Metadata }, id);
-      navigation.addPage(id, page.label);
+      navigation.addPage(id, page.label, page.otherLabels);
       await file.flush();
       pageCount++;
     } else navigation.skipPage();

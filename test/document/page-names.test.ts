@@ -81,6 +81,14 @@ describe("labels", () => {
     ]);
   });
 
+  test("stand in a file of annotations", async () => {
+    const annotations = join(cwd, "notes.json");
+    writeFileSync(annotations, '[{ "page": "iii", "box": [0, 0, 4, 4], "note": "Stain" }]');
+    const edit = await editFrom({ annotations }, document, { onWarning() {} });
+    expect((await edit.page(3)).annotations).toEqual([{ box: [0, 0, 4, 4], note: "Stain" }]);
+    expect((await edit.page(2)).annotations).toEqual([]);
+  });
+
   test("stand in the server's pages", async () => {
     const reply = await fetch(`${await server()}?type=text&coll=Annex&pages=A-2-`);
     expect(await reply.json()).toMatchObject([{ page: 8 }, { page: 9 }]);

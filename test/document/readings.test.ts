@@ -6,6 +6,7 @@ import { openJpm } from "../../src/api/open.js";
 import { editPage } from "../../src/document/transform/edit.js";
 import { validateJpm } from "../../src/document/validate/validate.js";
 import { encodeJpm } from "../../src/document/write/writer.js";
+import { describeJpm } from "../../src/node/operations/info.js";
 import { serve } from "../../src/server/serve.js";
 import { expectFlawless, readAll, testDocument, testPage, xmlBox } from "../support/documents.js";
 
@@ -24,6 +25,7 @@ test("a page keeps both its labels, and each finds it", async () => {
   const document = await openJpm(await rewritten(bytesOf("twolabels")));
   expect([await document.findPage("iv"), await document.findPage("page17")]).toEqual([1, 1]);
   expect((await document.page(1)).label).toBe("iv");
+  expect((await describeJpm(bytesOf("twolabels"))).pages).toMatchObject([{ label: "iv", otherLabels: ["page17"] }]);
   expect((await served("twolabels.jpm?page=page17")).status).toBe(200);
 });
 

@@ -47,6 +47,8 @@ export interface PageInfo {
   number: number;
   /** Its label, such as a printed page number. */
   label: string | null;
+  /** Its further labels, if it has any. */
+  otherLabels?: string[];
   /** The width in page units. */
   width: number | null;
   /** The height in page units. */
@@ -124,6 +126,7 @@ async function describePage(reader: DocumentReader, number: number): Promise<Pag
     return {
       ...unread,
       label,
+      ...(layout.otherLabels && { otherLabels: layout.otherLabels }),
       ...uprightSize(layout),
       dpi: uprightDpi(layout) ?? null,
       rotation,

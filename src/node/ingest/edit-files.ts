@@ -13,8 +13,7 @@ import type { KeptBox } from "../../document/model/coded-page.js";
 import type { OutlineItem } from "../../document/model/outline.js";
 import { parseOutline } from "../../document/model/outline-file.js";
 import { resolveOutline } from "../../document/model/outline-file-pages.js";
-import type { PageFinder } from "../../document/model/page-names.js";
-import { checkPageNumber } from "../../document/model/page-range.js";
+import { type PageFinder, pageNumberOf } from "../../document/model/page-names.js";
 import { onFile } from "../system/file-error.js";
 import { listFolder, readInput } from "./input-file.js";
 import { indexSidecars } from "./sidecars.js";
@@ -67,12 +66,12 @@ export function readMetadataFile(name: string, type: "xml " | "jp2i", { limits }
 export async function readAnnotationFile(
   name: string,
   numbers: readonly number[],
-  pageCount: number,
+  document: PageFinder,
   reading: EditFileOptions,
 ): Promise<Map<number, Annotation[]>> {
   const chosen = new Set(numbers);
   const byPage = new Map<number, Annotation[]>();
-  for (const { page, ...annotation } of parseAnnotations(await readInput({ name }), {
+  for (const { page: given, pageName, ...annotation } of parseAnnotations(await readInput({ name }), {
     name,
     encoding: reading.encoding,
     onWarning: withFileName(name, reading.onWarning),
@@ -81,7 +80,8 @@ export async function readAnnotationFile(
       reading.onWarning(
         `${name}: the link "${annotation.href}" leads to a file of that name; put https:// in front of a site`,
       );
-    if (page !== undefined) checkPageNumber(page, pageCount, name);
+    const named = pageName ?? given;
+    const page = named === undefined ? named : await pageNumberOf(named, { ...document, name });
     if (page !== undefined && !chosen.has(page)) {
       throw new JpmError("usage", `an annotation is for page ${page}, which --pages leaves out`, { file: name });
     }

@@ -7,6 +7,7 @@ import { pageNumbers } from "../../document/model/outline.js";
 import { foreignFormatOf } from "../image-formats/foreign-formats.js";
 import { FORMAT_NAMES, formatOf, isJpm, isNamedAsScan, isZip, type ScanFormat } from "../image-formats/format.js";
 import { findPages } from "../image-formats/read.js";
+import { namesWithin } from "../system/file-identity.js";
 import { type Folder, isFolder } from "./folder.js";
 import { type InputFile, skimInput } from "./input-file.js";
 import { isMets } from "./mets.js";
@@ -130,6 +131,7 @@ export function isZipPackage({ kind, file }: OtherFile): boolean {
 /** Sorts out what one folder holds. */
 export async function surveyFolder(folder: Folder, options: ScanOptions): Promise<FolderSurvey> {
   const excluded = new Set(options.exclude?.map((path) => resolve(path)));
+  for (const name of await namesWithin(folder.name, options.exclude ?? [])) excluded.add(resolve(folder.name, name));
   const files = (await folder.list()).filter(({ name }) => !excluded.has(resolve(name)));
   const survey: FolderSurvey = { entries: [], others: [] };
   const examine = async (file: InputFile): Promise<FoundFile | Folder | OtherFile> => {

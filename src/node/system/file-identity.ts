@@ -2,14 +2,15 @@
 // many names.
 import type { BigIntStats } from "node:fs";
 import { open, realpath, stat } from "node:fs/promises";
+import { basename, dirname } from "node:path";
 import { JpmError } from "../../core/error.js";
 
 /** A value that is equal for all the names of one file or folder, or `undefined` if there is none at `path`. */
-export async function identityOf(path: string | Buffer): Promise<string | undefined> {
+export async function identityOf(path: string): Promise<string | undefined> {
   const stats = await stat(path, { bigint: true }).catch(() => undefined);
   if (!stats) return undefined;
   // Some network file systems number no files.
-  return stats.ino === 0n ? realpath(path).catch(() => String(path)) : `${stats.dev} ${stats.ino}`;
+  return stats.ino === 0n ? realpath(path).catch(() => path) : `${stats.dev} ${stats.ino}`;
 }
 
 /** Whether one of `inputs` is a path, and a name for the file at `path`. */
@@ -18,6 +19,17 @@ export async function isAmong(path: string, inputs: readonly unknown[]): Promise
   if (identity === undefined) return false;
   for (const input of inputs) if (typeof input === "string" && (await identityOf(input)) === identity) return true;
   return false;
+}
+
+/** The names in `folder` of those `paths` that lead into it, by whatever way. */
+export async function namesWithin(folder: string, paths: readonly string[]): Promise<string[]> {
+  const identity = await identityOf(folder);
+  const names: string[] = [];
+  for (const path of identity === undefined ? [] : paths) {
+    const real = await realpath(path).catch(() => undefined);
+    if (real !== undefined && (await identityOf(dirname(real))) === identity) names.push(basename(real));
+  }
+  return names;
 }
 
 /** A value that changes when a file is written to or replaced. */

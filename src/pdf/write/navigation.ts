@@ -20,9 +20,10 @@ export class Navigation {
     this.pages.push(undefined);
   }
 
-  addPage(id: number, label: string | undefined): void {
+  addPage(id: number, label: string | undefined, otherLabels: readonly string[] = []): void {
     this.pages.push(id);
-    if (label !== undefined && !this.byLabel.has(label)) this.byLabel.set(label, id);
+    for (const name of [label, ...otherLabels])
+      if (name !== undefined && !this.byLabel.has(name)) this.byLabel.set(name, id);
     this.isLabelled ||= label !== undefined;
     const text = label ?? String(this.written + 1);
     const number = /^[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined;

@@ -75,6 +75,13 @@ test("build does not write through a link to one of a folder's scans", async () 
   await expect(library.buildJpm(at("real"), at("out.jpm"))).rejects.toMatchObject(REFUSED);
 });
 
+test("build does not take in its earlier output by way of a linked folder", async () => {
+  const { at } = fresh();
+  writeFileSync(at("real/1.pgm"), "P5 1 1 255 x");
+  const build = () => library.buildJpm(at("alias"), at("real/out.pdf"), { mode: "lossless", jobs: 1 });
+  expect([(await build()).pageCount, (await build()).pageCount]).toEqual([1, 1]);
+});
+
 test("merge and append warn when they take in their own output", async () => {
   const { at } = fresh();
   const warnings = [];
