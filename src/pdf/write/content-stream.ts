@@ -8,7 +8,7 @@ import { type Dictionary, latin1, operation } from "./syntax.js";
 /** Operators, and the resources that they name. */
 export interface Drawing {
   content: string;
-  resources: Dictionary;
+  resources: Record<string, Dictionary | undefined>;
 }
 
 function inset({ x, y, width, height }: Rectangle): [x: number, y: number, width: number, height: number] {

@@ -78,7 +78,7 @@ export class HiddenFont {
   private codes = new Map<string, number>();
   private id: number | undefined;
 
-  constructor(private readonly file: ObjectWriter) {}
+  constructor(readonly file: ObjectWriter) {}
 
   /** The font for the next page. A new one starts when half of the codes are taken. */
   forPage(): string {

@@ -52,15 +52,18 @@ export async function writePage(page: CodedPage, context: PageWriteContext): Pro
   const { lines, annotations } = layoutOf(
     fitToPage(htx ?? {}, { width: page.width, height: page.height, dpi: dpiOf(page) }),
   );
-  const Font = lines.length > 0 ? { F: font.forPage() } : undefined;
+  const text = lines.length > 0 ? showText(lines, font) : undefined;
+  const XObject = text?.resources.XObject
+    ? { ...drawing.resources.XObject, ...text.resources.XObject }
+    : drawing.resources.XObject;
   const placing = operation("cm", ...toPoints.map((value) => real(value, 10)));
-  const content = `q\n${placing}${drawing.content}${Font ? showText(lines, font) : ""}Q\n`;
+  const content = `q\n${placing}${drawing.content}${text?.content ?? ""}Q\n`;
   const links = writeAnnotations(annotations, toPoints, context);
   return {
     MediaBox: [0, 0, width, height],
     UserUnit: unit === 1 ? undefined : unit,
     Rotate: page.rotation || undefined,
-    Resources: { ...drawing.resources, Font },
+    Resources: { ...drawing.resources, ...text?.resources, XObject },
     Contents: file.deflatedStream({}, latin1(content)),
     Annots: links.length > 0 ? links : undefined,
     [PAGE_KEY]: {
