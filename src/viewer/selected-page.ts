@@ -1,7 +1,13 @@
 import type { JpmDocument } from "../api/document.js";
 import { hasLabel } from "../document/format/label-boxes.js";
 import { pageNumberOf } from "../document/model/page-names.js";
-import { type PageAddress, pagesOfCollection } from "../document/read/page-address.js";
+import { type PageAddress, pagesOfCollection, parsePageAddress } from "../document/read/page-address.js";
+
+/** The place that a URL selects. One that asks a server for a part of a page is a document of its own. */
+export function placeInDocument(url: string | undefined): PageAddress | undefined {
+  const address = parsePageAddress(url);
+  return address?.serverParameters.length === 0 ? address : undefined;
+}
 
 /** The number or label, in the whole document, of the page that the query of its URL selects. */
 export async function selectedPage(

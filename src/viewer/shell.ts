@@ -2,13 +2,12 @@ import { openJpm } from "../api/open.js";
 import { guardListeners, isFromCaller } from "../core/callbacks.js";
 import { checkAborted, JpmError, locate } from "../core/error.js";
 import { LIMITS, type Limits } from "../core/limits.js";
-import { parsePageAddress } from "../document/read/page-address.js";
 import { type DocumentInput, type OpenOptions, parseUrl } from "../document/read/references.js";
 import { BrowserHistory, parseAddress, type ViewAddress } from "./address.js";
 import { DocumentView } from "./document-view.js";
 import { make } from "./dom.js";
 import { fetchList, type HomeOptions, homeScreen, type ListedDocument, listedUrl, openingScreen } from "./home.js";
-import { selectedPage } from "./selected-page.js";
+import { placeInDocument, selectedPage } from "./selected-page.js";
 import { sentenceOf, shortened } from "./wording.js";
 import { type StartWorker, Workers } from "./work/workers.js";
 
@@ -92,7 +91,7 @@ export class Shell {
     this.opening = opening;
     try {
       const view = await this.read(opening, name, signal);
-      const page = address.page ?? (await selectedPage(view.document, parsePageAddress(urlOf(opening.input)?.href)));
+      const page = address.page ?? (await selectedPage(view.document, placeInDocument(urlOf(opening.input)?.href)));
       checkAborted(signal);
       const hadFocus = this.ownsAddress || this.host.matches(":focus-within");
       this.screen.replaceChildren(view.element);
@@ -160,7 +159,7 @@ export class Shell {
     }
     const given = urlOf(input)?.href.replace(/#.*/, "");
     // With `?page=17` the whole document opens at that page, so that the reader can turn it.
-    const url = parsePageAddress(given)?.file ?? given;
+    const url = placeInDocument(given)?.file ?? given;
     const allow = options.allow ?? this.host.getAttribute("allow")?.split(/\s+/);
     const cancel = options.signal ? AbortSignal.any([signal, options.signal]) : signal;
     const opened = await openJpm(url ?? input, { ...options, limits, allow, onFetch, signal: cancel });

@@ -112,6 +112,12 @@ describe.for([
   });
 });
 
+test("the server's own replies for a collection and a search open as they are", async () => {
+  const url = `${await server()}?coll=Annex&format=jpm`;
+  expect(await labelsOf(url)).toEqual(LABELS.slice(5));
+  expect(await labelsOf(`${url}&search=word7`)).toEqual(["A-1"]);
+});
+
 describe("a URL on a static host", () => {
   test("selects the page for the commands", async () => {
     const url = `${(await staticHost(bytes)).url}?page=3`;

@@ -27,12 +27,16 @@ const SERVER_PARAMETERS = ["obj", "type", "index", "mtype"];
 export function parsePageAddress(location: string | undefined): PageAddress | undefined {
   const url = location !== undefined && isHttp(location) ? parseUrl(location) : undefined;
   if (!url || !/\.jpg?m$/i.test(url.pathname)) return undefined;
+  // The reply to a search is a list of hits, to which the other parameters have been applied already.
+  if (url.searchParams.has("search")) return undefined;
   const [page, collection] = ["page", "coll"].map((name) => url.searchParams.get(name) || undefined);
   if (page === undefined && collection === undefined) return undefined;
   const serverParameters = SERVER_PARAMETERS.filter((name) => url.searchParams.has(name));
   // The other parameters stay exactly as they were written, since they may be signed.
   const others = url.search.slice(1).split("&");
-  url.search = others.filter((pair) => !["page", "coll", ...serverParameters].includes(pair.split("=")[0])).join("&");
+  url.search = others
+    .filter((pair) => !["page", "coll", "format", ...serverParameters].includes(pair.split("=")[0]))
+    .join("&");
   return { page, collection, serverParameters, file: url.href };
 }
 
