@@ -89,6 +89,56 @@ describe("the PDF of one dense page is within 10 kB of its JPM file", () => {
   });
 });
 
+const SLANTED = [
+  "His appointment was confirmed in the Council of the harbour on Monday last",
+  "and the Director of dues laid his accounts before all members then present",
+  "who found them true in every part save for one barrel of salted herring",
+];
+
+/** Lines 50 units apart, turned anticlockwise. Their boxes overlap, and `boxes` says which the OCR engine gave. */
+function slantedPage(degrees, boxes = "words") {
+  const rise = (x) => Math.round(-(x - 50) * Math.tan((degrees * Math.PI) / 180));
+  const lines = SLANTED.map((text, row) => {
+    const top = 400 + 50 * row;
+    const { words } = lineAt(text, 50, top);
+    const right = words.at(-1).box[2];
+    const around = (...xs) => [xs[0], top + Math.min(...xs.map(rise)), xs[1], top + 40 + Math.max(...xs.map(rise))];
+    const placed = words.map(({ text, box }) => ({ text, box: around(box[0], box[2]) }));
+    const outline = [50, top, right, top + rise(right), right, top + 40 + rise(right), 50, top + 40];
+    const element = {
+      polygon: { shape: "poly", coords: outline },
+      angle: { coords: around(50, right), angle: degrees },
+      line: { coords: around(50, right) },
+    }[boxes];
+    return { words: placed, element: { kind: "line", ...element, children: [text] } };
+  });
+  const sheet = pageOf(1600, 1000);
+  if (boxes === "words")
+    return textPage(
+      lines.map(({ words }) => ({ words })),
+      [],
+      sheet,
+    );
+  const region = { kind: "region", children: lines.map(({ element }) => element) };
+  return { ...sheet, text: encodeHiddenText({ text: { kind: "hiddentext", children: [region] } }) };
+}
+
+test.for([
+  [1.5, "words"],
+  [-4, "words"],
+  [10, "words"],
+  [4, "polygon"],
+  [-4, "angle"],
+])("on lines slanted by %d°, placed by their %s, each word covers the middle of its ink", async ([degrees, boxes]) => {
+  const wordsOn = (page) => layoutOn(page).lines.flatMap(({ words }) => words);
+  const [ink, found] = [wordsOn(slantedPage(degrees)), wordsOn(await backFromPdf(slantedPage(degrees, boxes)))];
+  expect(found.map(({ text }) => text)).toEqual(ink.map(({ text }) => text));
+  for (const [index, { box }] of found.entries()) {
+    const middle = (ink[index].box[1] + ink[index].box[3]) / 2;
+    expect([box[1] < middle, middle < box[3], box[3] - box[1] < 100]).toEqual([true, true, true]);
+  }
+});
+
 describe.skipIf(!hasPrograms("pdftotext", "mutool"))("Poppler and MuPDF", () => {
   const save = (page) => savePdf(join(folder, "text.pdf"), documentOf(page));
   const linesIn = (text) =>
@@ -116,6 +166,17 @@ describe.skipIf(!hasPrograms("pdftotext", "mutool"))("Poppler and MuPDF", () => 
     );
     for (const extract of Object.values(EXTRACTORS)) expect(linesIn(extract(path))).toEqual(["first second third on"]);
   });
+
+  test.for(["words", "polygon", "angle", "line"])(
+    "keep slanted lines apart that are placed by their %s",
+    async (boxes) => {
+      for (const degrees of [-6, -2, 1, 2, 3, 10]) {
+        const path = await save(slantedPage(degrees, boxes));
+        for (const [name, extract] of Object.entries(EXTRACTORS))
+          expect(extract(path).trim().split(/\s+/).join(" "), `${name} at ${degrees}°`).toBe(SLANTED.join(" "));
+      }
+    },
+  );
 
   test("find a word in its box, on a page whose pixels are not square", async () => {
     const fax = { ...pageOf(1200, 900), resolution: { capture: { x: 144, y: 72 } } };

@@ -41,7 +41,7 @@ export function define(command: Command): void {
     .optionsGroup("The document:")
     .option("--order <range>", "put these pages first, in this order; the others follow", pageRange)
     .option("--remove <range>", "leave these pages out", pageRange)
-    .option("--title <text>", 'set the title; "" removes it, as it does the next five');
+    .option("--title <text>", 'set the title; "" removes it, or any of the five below');
   withDescriptionOptions(command)
     .option("--outline <file|none>", "replace the outline")
     .option("--metadata <file.xml>", "add an XML box", repeated)

@@ -208,6 +208,8 @@ export class Interpreter {
   private closeSpan(): void {
     const { actualText, firstGlyph = 0 } = this.spans.pop() ?? {};
     if (actualText === undefined || this.spans.at(-1)?.actualText !== undefined) return;
+    // Our own glyphs say the same as their ActualText, and each has its place.
+    if (this.glyphs[firstGlyph]?.isOurs) return;
     for (const [index, glyph] of this.glyphs.slice(firstGlyph).entries()) glyph.text = index === 0 ? actualText : "";
   }
 

@@ -2,6 +2,7 @@ import { split } from "../../../htx/groups.js";
 import type { Line } from "../../../htx/layout.js";
 import { isRightToLeft } from "../../../htx/writing-systems.js";
 import { runsOf } from "../direction.js";
+import { multiply } from "../geometry.js";
 import type { Drawing } from "./content-stream.js";
 import { type HiddenFont, METRICS } from "./font.js";
 import { type Dictionary, latin1, operation, real, serialise, textString } from "./syntax.js";
@@ -30,15 +31,16 @@ function showRightToLeft(characters: string[], stretch: number, font: HiddenFont
   return leftwards + runs.join("");
 }
 
-function showLine({ line, cells, size: lineSize }: TextRow, font: HiddenFont): string {
-  let content = operation("Tm", ...spaceOf(line));
+/** `slope` tilts the baseline, and leaves the glyphs upright. */
+function showLine({ line, cells, size: lineSize }: TextRow, font: HiddenFont, slope = 0): string {
+  let content = operation("Tm", ...multiply([1, slope, 0, 1, 0, 0], spaceOf(line)));
   let pen = { x: 0, y: 0, size: 0 };
   for (const { characters, spaceAfter, start, end, bottom } of cells) {
     const advance = (end - start) / characters.length;
     const size = characters.length > 1 ? Math.min(lineSize, Math.ceil(advance / MIN_ADVANCE)) : lineSize;
     const rtl = characters.some(isRightToLeft) && (line.rtl || isRightToLeft(characters.join("")));
     const isAlong = rtl === line.rtl;
-    const [x, y] = [isAlong ? start : end, Math.round(bottom + DESCENT * lineSize)];
+    const [x, y] = [isAlong ? start : end, Math.round(bottom + DESCENT * lineSize - (slope * (start + end)) / 2)];
     if (size !== pen.size) content += operation("Tf", "/F", size);
     content += `${real(x - pen.x)} ${real(y - pen.y)} Td `;
     pen = { x, y, size };
@@ -49,6 +51,14 @@ function showLine({ line, cells, size: lineSize }: TextRow, font: HiddenFont): s
     content += rtl ? showRightToLeft(shown, stretch, font) : `${stretch} Tz${font.encode(shown)}Tj\n`;
   }
   return content;
+}
+
+function slopeOf({ cells }: TextRow): number {
+  const [first, last] = [cells[0], cells[cells.length - 1]];
+  const run = (last.start + last.end - first.start - first.end) / 2;
+  const slope = (last.bottom - first.bottom) / run;
+  // Words that lie more above than beside each other are on no slope.
+  return Math.abs(slope) < 1 ? Number(slope.toFixed(4)) : 0;
 }
 
 /** Whether a row needs its text stated as a whole. Poppler would turn right-to-left text round. */
@@ -66,12 +76,11 @@ export function showText(lines: readonly Line[], font: HiddenFont): Drawing {
   const Font = { F: font.forPage() };
   const forms: Dictionary = {};
   let count = 0;
-  const textObject = (rows: TextRow[]): string => `BT\n${rows.map((row) => showLine(row, font)).join("")}ET\n`;
 
   function asWhole(row: TextRow): string {
     const name = `T${++count}`;
     const form = { Type: "/XObject", Subtype: "/Form", BBox: EVERYWHERE, Resources: { Font } };
-    forms[name] = font.file.deflatedStream(form, latin1(`3 Tr\n${textObject([row])}`));
+    forms[name] = font.file.deflatedStream(form, latin1(`3 Tr\nBT\n${showLine(row, font, slopeOf(row))}ET\n`));
     const text = row.cells.map(({ characters, spaceAfter }) => characters.join("") + (spaceAfter ? " " : "")).join("");
     // Poppler takes the size and direction from the text state in force where the span ends.
     const state = `BT\n${operation("Tf", "/F", row.size)}${operation("Tm", ...spaceOf(row.line))}ET\n`;
@@ -80,6 +89,8 @@ export function showText(lines: readonly Line[], font: HiddenFont): Drawing {
 
   const content = paragraphsOf(lines)
     .flatMap((rows) => split(rows, (last, next) => needsActualText(last) || needsActualText(next)))
-    .map((rows) => (needsActualText(rows[0]) ? asWhole(rows[0]) : textObject(rows)));
+    .map((rows) =>
+      needsActualText(rows[0]) ? asWhole(rows[0]) : `BT\n${rows.map((row) => showLine(row, font)).join("")}ET\n`,
+    );
   return { content: `3 Tr\n${content.join("")}`, resources: { Font, XObject: count > 0 ? forms : undefined } };
 }

@@ -20,8 +20,6 @@ const MIN_GAP = 0.12;
 const MAX_DRIFT = 0.44;
 /** The furthest that a word is moved to keep within that drift. It still covers the middle of its box. */
 const MAX_SHIFT = 0.35;
-/** Lines that are closer than this stand side by side, and not one above the other. */
-const MIN_PITCH = 0.2;
 
 /** A font size of more than this many times the distance between lines is cut down to that distance. */
 const MAX_OVERLAP = 1.1;
@@ -50,7 +48,10 @@ export function spaceOf({ angle, rtl }: Line): PdfMatrix {
 }
 
 /** The outline of a line in its own space, if it has a polygon or states a slant. */
-function outlineOf({ polygon, angle, rtl, box: [left, top, right, bottom] }: Line, toLine: PdfMatrix): PdfPoint[] {
+function outlineOf(
+  { polygon, angle, rtl, text, box: [left, top, right, bottom] }: Line,
+  toLine: PdfMatrix,
+): PdfPoint[] {
   const xy = polygon ?? [left, top, right, bottom];
   const points = xy.flatMap((x, index): PdfPoint[] => (index % 2 ? [] : [transform([x, -xy[index + 1]], toLine)]));
   if (polygon) return points;
@@ -58,7 +59,7 @@ function outlineOf({ polygon, angle, rtl, box: [left, top, right, bottom] }: Lin
   const rise = (rtl ? -width : width) * Math.tan(((angle - 90 * Math.round(angle / 90)) * Math.PI) / 180);
   const own = height - Math.abs(rise);
   const start = y + Math.max(0, -rise);
-  if (rise === 0 || own < MIN_PITCH * height) return [];
+  if (rise === 0 || own < width / text.length) return [];
   return [
     [x, start],
     [x + width, start + rise],
@@ -136,7 +137,9 @@ function pitchBetween(row: TextRow, other: TextRow | undefined): number {
     return near && near.start < end ? Math.abs(near.bottom + near.height / 2 - bottom - height / 2) : [];
   });
   const pitch = median(distances);
-  return pitch > MIN_PITCH * row.size ? Math.ceil(pitch) : Infinity;
+  // No line is thinner than its letters are wide, so rows that close are two readings of one line.
+  const letter = median(row.cells.map(({ start, end, characters }) => (end - start) / characters.length));
+  return pitch > letter ? Math.ceil(pitch) : Infinity;
 }
 
 /** Boxes round slanted lines overlap. Text as high as they are would be read as one line with its neighbour. */
