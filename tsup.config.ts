@@ -15,6 +15,8 @@ export default defineConfig({
     worker: "src/node/workers/worker.ts",
     "jpeg-node": "src/codecs/jpeg/backend-node.ts",
     "jpeg-browser": "src/codecs/jpeg/backend-browser.ts",
+    "fetch-node": "src/source/fetch-node.ts",
+    "fetch-browser": "src/source/fetch-browser.ts",
   },
   format: "esm",
   target: "es2022",
@@ -23,7 +25,7 @@ export default defineConfig({
   sourcemap: true,
   removeNodeProtocol: false,
   // Left for the user's runtime or bundler to resolve, by the conditions in package.json.
-  external: ["#jpeg-backend"],
+  external: ["#jpeg-backend", "#fetch"],
   dts: { entry: publicEntries },
   onSuccess: "tsx scripts/bundle-extras.ts",
 });

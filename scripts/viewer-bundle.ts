@@ -6,8 +6,8 @@ export const FOR_BROWSERS: BuildOptions = {
   minify: true,
   platform: "browser",
   target: "es2022",
-  alias: { "#jpeg-backend": "./src/codecs/jpeg/backend-browser.ts" },
-  // The project's own settings would map that import to Node's back end.
+  alias: { "#jpeg-backend": "./src/codecs/jpeg/backend-browser.ts", "#fetch": "./src/source/fetch-browser.ts" },
+  // The project's own settings would map those imports to Node's back ends.
   tsconfigRaw: {},
   logLevel: "warning",
 };

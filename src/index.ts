@@ -64,4 +64,4 @@ export type { LayerName, RenderOptions } from "./render/render-options.js";
 export type { HttpOptions } from "./source/http.js";
 export type { RequestOptions } from "./source/http-client.js";
 export { type ByteSink, writeToBytes } from "./source/sink.js";
-export type { ByteSource } from "./source/source.js";
+export type { ByteRange, ByteSource } from "./source/source.js";

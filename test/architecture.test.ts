@@ -88,10 +88,11 @@ test.for(["index", "boxes", "htx", "viewer"])("the built entry %s reaches no Nod
   for (const path of files) {
     for (const name of importsOf(path)) {
       if (name === "#jpeg-backend") files.add(join(root, "dist/jpeg-browser.js"));
+      else if (name === "#fetch") files.add(join(root, "dist/fetch-browser.js"));
       else if (name.startsWith(".")) files.add(join(dirname(path), name));
       else packages.add(name);
     }
   }
-  const nodeOnly = [...builtinModules, "sharp", "piscina", "send", "commander"];
+  const nodeOnly = [...builtinModules, "sharp", "undici", "send", "commander"];
   expect([...packages].filter((name) => name.startsWith("node:") || nodeOnly.includes(name))).toEqual([]);
 });

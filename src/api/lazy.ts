@@ -1,4 +1,5 @@
 // The large parts of the library, each loaded when it is first called.
+import { failToLoad } from "../core/error.js";
 import type * as Mrc from "../mrc/compress.js";
 import type * as Pdf from "../pdf/writer.js";
 import type * as Render from "../render/render.js";
@@ -8,17 +9,18 @@ import type * as Render from "../render/render.js";
  * @function
  */
 export const compressPage: typeof Mrc.compressPage = async (...args) =>
-  (await import("../mrc/compress.js")).compressPage(...args);
+  (await import("../mrc/compress.js").catch(failToLoad)).compressPage(...args);
 
 /**
  * Draws a coded page.
  * @function
  */
 export const renderPage: typeof Render.renderPage = async (...args) =>
-  (await import("../render/render.js")).renderPage(...args);
+  (await import("../render/render.js").catch(failToLoad)).renderPage(...args);
 
 /**
  * Writes a searchable PDF, one page at a time.
  * @function
  */
-export const writePdf: typeof Pdf.writePdf = async (...args) => (await import("../pdf/writer.js")).writePdf(...args);
+export const writePdf: typeof Pdf.writePdf = async (...args) =>
+  (await import("../pdf/writer.js").catch(failToLoad)).writePdf(...args);

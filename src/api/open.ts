@@ -1,4 +1,4 @@
-import { at, checkAborted } from "../core/error.js";
+import { at, checkAborted, failToLoad } from "../core/error.js";
 import { type CodedPage, pageOfLayer, uprightDpi, uprightSize } from "../document/model/coded-page.js";
 import { outlineOf } from "../document/model/outline.js";
 import { pageNumberOf } from "../document/model/page-names.js";
@@ -28,7 +28,7 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
   async function render(options: RenderOptions = {}): Promise<Pixels> {
     const [page, { renderPage }] = await Promise.all([
       coded({ forRender: options, signal: options.signal }),
-      import("../render/render.js"),
+      import("../render/render.js").catch(failToLoad),
     ]);
     return at(place, () => renderPage(page, { ...options, limits: { ...limits, ...options.limits } }));
   }
@@ -51,13 +51,13 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
     async text(options) {
       const { text } = await codedText(options);
       if (!text) return "";
-      const { storedPlainText } = await import("../../htx/scan.js");
+      const { storedPlainText } = await import("../../htx/scan.js").catch(failToLoad);
       return at(place, () => storedPlainText(text, { limits, onWarning }));
     },
     async hiddenText(options) {
       const [page, { uprightTextOf }] = await Promise.all([
         codedText(options),
-        import("../document/text/page-text.js"),
+        import("../document/text/page-text.js").catch(failToLoad),
       ]);
       return at(place, () => uprightTextOf(page, { limits }));
     },

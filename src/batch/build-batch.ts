@@ -1,9 +1,9 @@
-import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { checkAborted, JpmError, type Warn } from "../core/error.js";
 import { checkOcr } from "../node/ingest/ocr.js";
 import { type ScanSettings, settingsOf, statedDpi } from "../node/ingest/scan-options.js";
 import { checkCount, runOperation } from "../node/operations/check-arguments.js";
+import { defaultJobs } from "../node/system/default-jobs.js";
 import { checkPath } from "../node/system/file-error.js";
 import { type BatchSpec, findJobs } from "./find-documents.js";
 import { type BatchJob, type DocumentReport, findFinished, type Outcome, type Runner } from "./job.js";
@@ -54,15 +54,7 @@ interface BatchRun extends BatchSpec, Pick<BatchOptions, "onDocument"> {
  */
 export function buildBatch(root: string, output: string, options: BatchOptions = {}): Promise<BatchResult> {
   return runOperation(options, async (options) => {
-    const {
-      format = "jpm",
-      queue,
-      jobs = availableParallelism(),
-      onDocument,
-      onWarning = () => {},
-      signal,
-      ...given
-    } = options;
+    const { format = "jpm", queue, jobs = defaultJobs(), onDocument, onWarning = () => {}, signal, ...given } = options;
     checkPath(root, "the root");
     checkPath(output, "the output");
     checkCount("jobs", jobs, 1);

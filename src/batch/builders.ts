@@ -1,7 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
 import { checkAborted, JpmError } from "../core/error.js";
+import { packageFile } from "../node/system/package-file.js";
 import { type BatchJob, failure, MAX_ATTEMPTS, type Outcome, type Runner, runJob } from "./job.js";
 
 /** A script and its arguments, which calls `serveParent`. */
@@ -9,8 +8,9 @@ export type BuilderCommand = [script: string, ...args: string[]];
 
 /** The package's own command is the script, because it is there whichever program called the library. */
 export function builderCommand(): BuilderCommand {
-  const folder = dirname(createRequire(import.meta.url).resolve("jpmkit/package.json"));
-  return [join(folder, "bin/jpmkit.cjs"), "worker", "--builder"];
+  const script = packageFile("bin/jpmkit.cjs");
+  if (script) return [script, "worker", "--builder"];
+  throw new JpmError("io", "a batch starts processes from the installed package; leave jpmkit out of the bundle");
 }
 
 /** Builders inherit Node's memory limits. The caller's other flags, such as `--inspect` or `--eval`, would break them. */

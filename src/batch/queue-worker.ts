@@ -1,8 +1,8 @@
 import { once } from "node:events";
-import { availableParallelism } from "node:os";
 import type { Job } from "bullmq";
 import { JpmError, type Warn } from "../core/error.js";
 import { checkCount, runOperation } from "../node/operations/check-arguments.js";
+import { defaultJobs } from "../node/system/default-jobs.js";
 import { Builders, builderCommand } from "./builders.js";
 import { type BatchJob, type DocumentPaths, type DocumentReport, MAX_ATTEMPTS, type Outcome } from "./job.js";
 import { connect, QUEUE_NAME, queueError } from "./redis.js";
@@ -37,7 +37,7 @@ export function runWorker(queue: string, options: WorkerOptions = {}): Promise<v
 }
 
 async function takeJobs(url: string, options: WorkerOptions): Promise<void> {
-  const { jobs = availableParallelism(), deadAfter = DEAD_AFTER_SECONDS } = options;
+  const { jobs = defaultJobs(), deadAfter = DEAD_AFTER_SECONDS } = options;
   checkCount("jobs", jobs, 1);
   if (!(Number.isFinite(deadAfter) && deadAfter > 0)) throw new JpmError("usage", "deadAfter must be a number above 0");
   const stopper = new Stopper(options.signal);

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { claimSharp } from "../codecs/sharp-library.js";
 import { LIMITS } from "../core/limits.js";
 import { failureOf } from "../node/system/failure.js";
 import { fileError } from "../node/system/file-error.js";
@@ -42,6 +43,7 @@ Limits, for every command (write 800M for 800,000,000):
 ${LIMITS_HELP.join("\n")}`;
 
 async function run(words: string[]): Promise<void> {
+  claimSharp();
   const { version } = createRequire(import.meta.url)("jpmkit/package.json") as { version: string };
   const program = new Command("jpmkit")
     .description("Small, faithful, searchable scanned documents in JPM (JPEG 2000 Part 6).")

@@ -1,13 +1,62 @@
 // Loads sharp, and tells its own failures from those of the picture. Only Node code may import this.
-import type { default as Library, Sharp } from "sharp";
-import { JpmError, locate } from "../core/error.js";
+import type { CacheOptions, default as Library, Sharp } from "sharp";
+import { failToLoad, JpmError, locate } from "../core/error.js";
+
+type Load = () => Promise<typeof Library>;
+
+let loading: Promise<typeof Library> | undefined;
+let surround = (load: Load): Promise<typeof Library> => load();
+let isOurs = false;
+
+/** sharp's cache and concurrency belong to the whole process. Only the command, which is that process, may claim them. */
+export function claimSharp(): void {
+  isOurs = true;
+}
+
+export function isSharpOurs(): boolean {
+  return isOurs;
+}
+
+/** Lets a worker thread have its parent call `keepSharpSettings` round the loading. */
+export function surroundSharpLoading(wrapper: typeof surround): void {
+  surround = wrapper;
+}
 
 /** sharp is a native addon, which may be missing or built for another platform. */
-export async function loadSharp(): Promise<typeof Library> {
-  const { default: sharp } = await import("sharp").catch((error) => {
-    throw locate(error, {}, "io");
+export function loadSharp(): Promise<typeof Library> {
+  loading ??= surround(async () => {
+    const { default: sharp } = await import("sharp").catch(failToLoad);
+    if (isOurs) {
+      // No picture is read twice, so a cache would only hold memory; and the pool already has a page on each core.
+      sharp.cache(false);
+      sharp.concurrency(1);
+    }
+    return sharp;
   });
-  return sharp;
+  return loading;
+}
+
+let kept: { cache: CacheOptions; concurrency: number; keepers: number } | undefined;
+
+/** sharp resets its settings whenever a thread loads it. This notes them, and returns a function that puts them back. */
+export async function keepSharpSettings(): Promise<() => void> {
+  const sharp = await loadSharp();
+  const { memory, files, items } = sharp.cache();
+  // While another thread is loading, the present settings may be those that it has reset.
+  if (!kept?.keepers) {
+    kept = {
+      cache: { memory: memory.max, files: files.max, items: items.max },
+      concurrency: sharp.concurrency(),
+      keepers: 0,
+    };
+  }
+  const settings = kept;
+  settings.keepers++;
+  return () => {
+    settings.keepers--;
+    sharp.cache(settings.cache);
+    sharp.concurrency(settings.concurrency);
+  };
 }
 
 /** Throws if libvips failed for want of memory, which says nothing against the picture. */

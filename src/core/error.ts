@@ -85,9 +85,35 @@ function withStackOf(origin: unknown, error: JpmError): JpmError {
   return error;
 }
 
+const NOT_LOADED = "a part of the program could not be loaded; reload the page, or install jpmkit again";
+
+/** How Chromium and Firefox, Safari, webpack and Node word the failure of an `import()`. */
+const FAILED_IMPORT =
+  /dynamically imported module|Importing a module script failed|^Loading chunk .* failed|^Cannot find (module|package) /;
+
+/** What a failed `import()` means: code that was lost on the network or the disk, and no fault of ours or the input's. */
+function loadFailure(cause: unknown): JpmError {
+  return new JpmError("io", `${NOT_LOADED} (${firstLineOf(cause)})`, { cause });
+}
+
+/** For `import("…").catch(failToLoad)`, where the failure would not otherwise pass through `locate`. */
+export function failToLoad(cause: unknown): never {
+  throw loadFailure(cause);
+}
+
+/** Such an error says nothing against the input, so no page may be skipped or blamed for it. */
+export function isLoadFailure(error: unknown): boolean {
+  return error instanceof JpmError && error.reason.startsWith(NOT_LOADED);
+}
+
+function firstLineOf(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).split("\n")[0];
+}
+
 /**
  * Adds the parts of `place` that an error lacks, and keeps its stack. Any other exception is a fault of ours, unless
  * `code` says what it means: pass one only round a call into the system or another library.
+ * A failed `import()` is always `io`.
  * An exception from a caller's callback is thrown again as it is, so no code that handles failures ever sees it.
  */
 export function locate(error: unknown, place: Place, code: JpmErrorCode = "internal"): JpmError {
@@ -102,7 +128,8 @@ export function locate(error: unknown, place: Place, code: JpmErrorCode = "inter
     });
     return withStackOf(error, located);
   }
-  const line = (error instanceof Error ? error.message : String(error)).split("\n")[0];
+  const line = firstLineOf(error);
+  if (FAILED_IMPORT.test(line)) return locate(loadFailure(error), place);
   const reason = code === "internal" ? `jpmkit failed through a fault of its own; please report it: ${line}` : line;
   return withStackOf(error, new JpmError(code, reason, { ...place, cause: error }));
 }

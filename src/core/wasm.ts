@@ -8,15 +8,29 @@ export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+type Compile = (base64: string) => Promise<WebAssembly.Module>;
+
+let compile: Compile = (base64) => WebAssembly.compile(decodeBase64(base64));
+const modules = new Map<string, Promise<WebAssembly.Module>>();
+
+/** Lets a worker thread take its modules from its parent, so that all threads share one compilation of each. */
+export function delegateCompiling(delegate: Compile): void {
+  compile = delegate;
+}
+
+export function compileOnce(base64: string): Promise<WebAssembly.Module> {
+  const module = modules.get(base64) ?? compile(base64);
+  modules.set(base64, module);
+  return module;
+}
+
 /**
  * Returns a function that makes a fresh instance of one of our kernel modules, compiling it on first use.
  * WebAssembly memory never shrinks, so dropping an instance is the only way to give it back.
  */
 export function kernelFactory<Exports>(base64: string): () => Promise<Exports & { memory: WebAssembly.Memory }> {
-  let compiled: Promise<WebAssembly.Module> | undefined;
   return async () => {
-    compiled ??= WebAssembly.compile(decodeBase64(base64));
-    const instance = await WebAssembly.instantiate(await compiled);
+    const instance = await WebAssembly.instantiate(await compileOnce(base64));
     return instance.exports as Exports & { memory: WebAssembly.Memory };
   };
 }

@@ -1,6 +1,6 @@
 import { checkArgument } from "../../htx/arguments.js";
 import { guardListeners } from "../core/callbacks.js";
-import { at } from "../core/error.js";
+import { at, failToLoad } from "../core/error.js";
 import type { LabelledPdf, PdfDocument, ReadPdfOptions } from "./read/open-pdf.js";
 
 export type { LabelledPdf, PdfDocument, ReadPdfOptions };
@@ -9,7 +9,7 @@ export type { LabelledPdf, PdfDocument, ReadPdfOptions };
 export async function readLabelledPdf(bytes: Uint8Array, options: ReadPdfOptions): Promise<LabelledPdf> {
   checkArgument(ArrayBuffer.isView(bytes), "bytes", "a Uint8Array");
   checkArgument(typeof (options.password ?? "") === "string", "password", "a string");
-  const { openPdf } = await import("./read/open-pdf.js");
+  const { openPdf } = await import("./read/open-pdf.js").catch(failToLoad);
   return at({ file: options.name }, () => openPdf(bytes, guardListeners(options)));
 }
 

@@ -1,5 +1,5 @@
 import { sameBytes } from "../core/bytes.js";
-import { decodeBase64, WASM_PAGE } from "../core/wasm.js";
+import { compileOnce, WASM_PAGE } from "../core/wasm.js";
 import { createSamples, type Samples } from "./raster.js";
 
 /** The part of Little CMS's C interface that we use. A handle of 0 is a failure. */
@@ -26,13 +26,11 @@ const PIXEL_TYPES: Record<number, number> = { 1: 3, 3: 4, 4: 6 };
 /** The most bytes that Little CMS may take, which is far more than any real profile needs. */
 const MAX_MEMORY = 2 ** 27;
 
-let compiled: Promise<WebAssembly.Module> | undefined;
 /** A document's layers mostly share one profile. */
 let latest: { profile: Uint8Array; format: number; transform: Promise<Transform | undefined> } | undefined;
 
 async function startLcms(): Promise<Lcms> {
-  compiled ??= import("./generated/lcms.js").then(({ wasm }) => WebAssembly.compile(decodeBase64(wasm)));
-  const module = await compiled;
+  const module = await compileOnce((await import("./generated/lcms.js")).wasm);
   const provided: Record<string, (...values: number[]) => unknown> = {
     emscripten_memcpy_js: (to, from, size) => new Uint8Array(lcms.memory.buffer).copyWithin(to, from, from + size),
     emscripten_resize_heap: (size) =>

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { availableParallelism } from "node:os";
 import { type JpmError, locate } from "../core/error.js";
 import { DEFAULT_LIMITS, type Limits } from "../core/limits.js";
 import { checkCount } from "../node/operations/check-arguments.js";
+import { defaultJobs } from "../node/system/default-jobs.js";
 import { checkPath } from "../node/system/file-error.js";
 import type { RenderJob } from "../node/workers/render-task.js";
 import { answer, type QueryResult } from "./answer.js";
@@ -76,7 +76,7 @@ class Site {
   private readonly slow = new RequestQueue(2, 64);
 
   constructor(root: string, options: HandlerOptions) {
-    const { prefix = "", jobs = availableParallelism(), queue = 64, cacheBytes = 64e6 } = options;
+    const { prefix = "", jobs = defaultJobs(), queue = 64, cacheBytes = 64e6 } = options;
     this.prefix = `/${prefix}/`.replace(/\/+/g, "/");
     this.origins = allowedOrigins(options.cors);
     this.limits = options.limits;

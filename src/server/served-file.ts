@@ -1,13 +1,20 @@
 import { type BigIntStats, constants, fstatSync, readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
+import { LRUCache } from "lru-cache";
 import { JpmError } from "../core/error.js";
 import { fileError, onFile } from "../node/system/file-error.js";
 import { entityTag } from "./reply.js";
 
+/** A file up to this size takes its ETag from its bytes, so that replicas agree. A larger one would keep a reader waiting. */
+const MAX_HASHED_BYTES = 32e6;
+
+/** The tags of files' contents, by the identity of the version that was hashed. */
+const contentTags = new LRUCache<string, Promise<string>>({ max: 10_000 });
+
 /** One version of an open file. It gives that version's bytes or fails, and closes when its last holder lets go. */
 export class ServedFile {
   readonly size: number;
-  readonly etag: string;
+  etag: string;
   /** The time of the last change, as an HTTP date. */
   readonly modified: string;
   private holders = 1;
@@ -17,7 +24,7 @@ export class ServedFile {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
     const handle = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
     const stats = fstatSync(handle.fd, { bigint: true });
-    if (stats.isFile()) return new ServedFile(name, handle, stats);
+    if (stats.isFile()) return new ServedFile(name, handle, stats).tagByContents();
     await handle.close();
     return undefined;
   }
@@ -29,7 +36,7 @@ export class ServedFile {
   ) {
     this.size = Number(stats.size);
     // The change time gives away a copy that was made to keep the size and the modification time.
-    this.etag = entityTag([stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join());
+    this.etag = entityTag([stats.dev, stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join());
     this.modified = stats.mtime.toUTCString();
   }
 
@@ -65,6 +72,21 @@ export class ServedFile {
 
   release(): void {
     if (--this.holders === 0) this.handle.close().catch(() => {});
+  }
+
+  private async tagByContents(): Promise<this> {
+    if (this.size > MAX_HASHED_BYTES) return this;
+    const identity = this.etag;
+    const tag = contentTags.get(identity) ?? this.read(0, this.size).then(entityTag);
+    contentTags.set(identity, tag);
+    try {
+      this.etag = await tag;
+      return this;
+    } catch (error) {
+      contentTags.delete(identity);
+      this.release();
+      throw error;
+    }
   }
 
   /** The version is checked after a read, because an append rewrites the header in place. */

@@ -1,9 +1,9 @@
 import { readFile } from "node:fs/promises";
-import { createRequire } from "node:module";
-import { dirname, extname, join } from "node:path";
+import { extname, join } from "node:path";
 import { LIMITS, type Limits } from "../core/limits.js";
+import { packageFile } from "../node/system/package-file.js";
 import { notFound } from "./folder.js";
-import type { Reply } from "./reply.js";
+import { NotServed, type Reply } from "./reply.js";
 
 const TYPES: Record<string, string | undefined> = {
   ".html": "text/html; charset=utf-8",
@@ -26,7 +26,8 @@ const POLICY = [
 /** One of the viewer's built files, which lie side by side in the package. */
 export async function viewerFile(name: string): Promise<Reply> {
   const type = /^\w[\w.-]*$/.test(name) && TYPES[extname(name)];
-  const folder = join(dirname(createRequire(import.meta.url).resolve("jpmkit/package.json")), "dist/viewer-app");
+  const folder = packageFile("dist/viewer-app");
+  if (!folder) throw new NotServed(404, "the viewer's files are not on this server; leave jpmkit out of its bundle");
   const body = type && (await readFile(join(folder, name)).catch(() => {}));
   if (!body) throw notFound(name);
   return { type, body, headers: { "content-security-policy": POLICY } };

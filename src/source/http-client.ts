@@ -1,7 +1,14 @@
 import { checkAborted, JpmError } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
 import type { Endpoint } from "./http-endpoint.js";
-import { type RangeReply, readReply, TransientFailure } from "./http-reply.js";
+import {
+  isWebPage,
+  LoginPage,
+  type RangeReply,
+  readReply,
+  TransientFailure,
+  UnexplainedFailure,
+} from "./http-reply.js";
 import { unlessAborted } from "./shared-work.js";
 import type { ByteRange } from "./source.js";
 
@@ -18,6 +25,7 @@ export interface RequestOptions {
 }
 
 const ATTEMPTS = 4;
+const STALL_MS = 15_000;
 const MAX_WAIT_MS = 30_000;
 
 /** Asks for a range or for the whole file, and tries again after failures that may pass. */
@@ -27,13 +35,25 @@ export async function request(
   options: RequestOptions,
   signal: AbortSignal | undefined,
 ): Promise<RangeReply> {
+  let givesWhole = false;
   for (let attempts = 1; ; attempts++) {
     checkAborted(signal);
+    const wasRedirected = endpoint.isRedirected;
     try {
       return await attempt(endpoint, range, options, signal);
     } catch (failure) {
+      if (failure instanceof LoginPage) {
+        // The first address may lead somewhere better, now or once the user has logged in.
+        endpoint.forgetRedirect();
+        if (wasRedirected && attempts < ATTEMPTS) continue;
+      }
       if (!(failure instanceof TransientFailure)) throw failure;
       checkAborted(signal);
+      // A browser fails on a range of a compressed file just as it does for CORS. Only then does a plain request work.
+      if (range && failure instanceof UnexplainedFailure) {
+        if (givesWhole) return { kind: "compressed" };
+        if (attempts === 2) givesWhole = (await headersOf(endpoint, "GET", options, signal)) !== undefined;
+      }
       const { wait: asked, cause = failure } = failure;
       if (asked > MAX_WAIT_MS) {
         throw new JpmError("io", `${failure.message}, and asks for a wait of ${Math.ceil(asked / 1000)} seconds`);
@@ -44,10 +64,32 @@ export async function request(
   }
 }
 
+/** Asks once for the whole file, and reads only the headers. Gives `undefined` for any failure. */
+export async function headersOf(
+  endpoint: Endpoint,
+  method: "GET" | "HEAD",
+  { stallTime = STALL_MS, onFetch }: RequestOptions,
+  signal: AbortSignal | undefined,
+): Promise<Headers | undefined> {
+  const controller = new AbortController();
+  const timer = setTimeout(() => controller.abort(), stallTime);
+  try {
+    const { ok, headers } = await unlessAborted(endpoint.send({ method, signal: controller.signal }), signal);
+    onFetch?.(0);
+    return ok ? headers : undefined;
+  } catch (failure) {
+    if (failure instanceof TransientFailure) return undefined;
+    throw failure;
+  } finally {
+    controller.abort();
+    clearTimeout(timer);
+  }
+}
+
 async function attempt(
   endpoint: Endpoint,
   range: ByteRange | undefined,
-  { limits, onFetch, stallTime = 15_000 }: RequestOptions,
+  { limits, onFetch, stallTime = STALL_MS }: RequestOptions,
   signal: AbortSignal | undefined,
 ): Promise<RangeReply> {
   const controller = new AbortController();
@@ -61,9 +103,14 @@ async function attempt(
   };
   const exchange = async (): Promise<RangeReply> => {
     const header = range && `bytes=${range.offset}-${range.offset + range.length - 1}`;
-    const response = await endpoint.get(header, controller.signal);
+    const response = await endpoint.send({ range: header, signal: controller.signal });
     onChunk(0);
-    return readReply(response, { limits, onChunk });
+    const reply = await readReply(response, { limits, onChunk });
+    // A document may refer to a web page of its own, as metadata.
+    if (reply.kind === "part" && isWebPage(response, reply) && !/\.x?html?$/i.test(endpoint.home.pathname)) {
+      throw new LoginPage();
+    }
+    return reply;
   };
   try {
     return await unlessAborted(exchange(), signal);

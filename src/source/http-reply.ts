@@ -1,11 +1,14 @@
 import { concatBytes } from "../core/bytes.js";
 import { JpmError } from "../core/error.js";
 import { checkLimit, type Limits } from "../core/limits.js";
+import type { ByteRange } from "./source.js";
 
 /** What tells one version of a file from another. A server, or CORS, may withhold either validator. */
 export interface FileVersion {
-  size: number;
+  /** Absent where a server writes `*` for it. */
+  size?: number;
   etag?: string;
+  isWeak?: boolean;
   modified?: string;
 }
 
@@ -20,7 +23,7 @@ export interface FilePart {
 export type RangeReply =
   | FilePart
   /** The range is not in the file. */
-  | { kind: "outside" }
+  | { kind: "outside"; size?: number }
   /** The range is one of a compressed copy, and useless alone. */
   | { kind: "compressed" };
 
@@ -36,16 +39,25 @@ export class TransientFailure extends Error {
   }
 }
 
+/** A browser gives no reason: the network, CORS, or a body that it cannot decompress. */
+export class UnexplainedFailure extends TransientFailure {}
+
+/** The reply is a web page, as when a session has ended. */
+export class LoginPage extends JpmError {
+  constructor() {
+    super("io", "the server sent a web page instead of the file; you may have to log in first");
+  }
+}
+
 /** What a rejection of `fetch`, or of the reading of a body, means. */
 export function connectionFailure(failure: unknown): TransientFailure {
   if (failure instanceof TransientFailure) return failure;
   // Node gives the cause of a failed fetch. Browsers give none, and CORS is a likely one.
   const cause = (failure as Error | undefined)?.cause as { message?: string; code?: string } | undefined;
   const detail = cause?.message || cause?.code;
-  const message = detail
-    ? `the connection failed: ${detail.split("\n")[0]}`
-    : 'the connection failed, or the server lacks the CORS header "Access-Control-Allow-Origin"';
-  return new TransientFailure(message, 0, { cause: failure });
+  if (detail) return new TransientFailure(`the connection failed: ${detail.split("\n")[0]}`, 0, { cause: failure });
+  const message = 'the connection failed, or the server lacks the CORS header "Access-Control-Allow-Origin"';
+  return new UnexplainedFailure(message, 0, { cause: failure });
 }
 
 interface ReplyOptions {
@@ -54,6 +66,9 @@ interface ReplyOptions {
   onChunk(bytes: number): void;
 }
 
+/** This much of a file is enough to tell that it is a web page. */
+export const SNIFFED_BYTES = 512;
+
 /** A reply that breaks off after this much is kept, and only the rest is asked for again. */
 const MIN_PARTIAL_BYTES = 16_384;
 
@@ -61,7 +76,10 @@ export async function readReply(response: Response, options: ReplyOptions): Prom
   const { status, statusText, headers } = response;
   if (status === 206) return readRange(response, options);
   if (status === 200 || status === 203) return readWhole(response, options);
-  if (status === 416) return { kind: "outside" };
+  if (status === 416) {
+    const size = /^bytes \*\/(\d{1,15})$/i.exec(headers.get("content-range") ?? "")?.[1];
+    return { kind: "outside", size: size === undefined ? undefined : Number(size) };
+  }
   const reason = `the server answered ${status} ${statusText.replace(/[^ -~]/g, "").slice(0, 60)}`.trim();
   if (status === 408 || status === 429 || (status >= 500 && status !== 501)) {
     throw new TransientFailure(reason, retryAfter(headers));
@@ -70,13 +88,20 @@ export async function readReply(response: Response, options: ReplyOptions): Prom
 }
 
 async function readRange(response: Response, options: ReplyOptions): Promise<RangeReply> {
-  const { offset, length, size } = parseContentRange(response.headers.get("content-range"));
+  const { offset, length, size, overshoots } = parseContentRange(response.headers.get("content-range"));
   checkLimit("fetchBytes", length, options.limits);
-  const { bytes, failure } = await readBody(response, options, (received) => received <= length);
+  const { bytes, failure } = await readBody(response, options, (received) =>
+    // A server that overshoots may also promise the bytes that it lacks, and never end its reply.
+    overshoots ? received < length : received <= length,
+  );
   const part: RangeReply = { kind: "part", offset, bytes, version: versionOf(response, size) };
   // This also holds when the server cut the range first and compressed it after.
   if (bytes.length === length && !failure) return part;
-  if (bytes.length > length || isCompressed(response)) return { kind: "compressed" };
+  // CORS hides Content-Encoding. Content-Length still shows that all of the range came, and was then decoded.
+  const wasDecoded = !failure && Number(response.headers.get("content-length")) === length;
+  if (bytes.length > length || wasDecoded || isCompressed(response)) return { kind: "compressed" };
+  // A server that does not know the size may repeat the range that was asked for, and send what there is of it.
+  if (size === undefined && !failure) return bytes.length > 0 ? part : { kind: "outside" };
   if (bytes.length >= MIN_PARTIAL_BYTES) return part;
   throw failure ?? new TransientFailure("the reply was cut short");
 }
@@ -123,26 +148,46 @@ async function readBody(
   return { bytes: concatBytes(chunks) };
 }
 
-function parseContentRange(header: string | null): { offset: number; length: number; size: number } {
+interface ContentRange extends ByteRange {
+  size?: number;
+  /** Whether the stated end lies past the size. `length` stops at the size. */
+  overshoots: boolean;
+}
+
+function parseContentRange(header: string | null): ContentRange {
   if (header === null) {
     throw new JpmError(
       "io",
       'the reply\'s Content-Range is missing or hidden; the server must send "Access-Control-Expose-Headers: Content-Range, ETag"',
     );
   }
-  const [offset, last, size] = (/^bytes[ =](\d+)-(\d+)\/(\d+)$/i.exec(header) ?? []).slice(1).map(Number);
-  if (offset <= last && last < size && Number.isSafeInteger(size)) return { offset, length: last - offset + 1, size };
+  const [, first, last, total] = /^bytes[ =](\d+)-(\d+)\/(\d{1,15}|\*)$/i.exec(header) ?? [];
+  const size = total === "*" ? undefined : Number(total);
+  const [offset, end] = [Number(first), Math.min(Number(last) + 1, size ?? Infinity)];
+  if (offset < end) return { offset, length: end - offset, size, overshoots: end <= Number(last) };
   throw new JpmError("io", `the server's Content-Range, ${JSON.stringify(header)}, is not a range and the file's size`);
+}
+
+/** Whether the start of a body is HTML. Some hosts give any file that type, but a box's length always has a zero byte. */
+export function isWebPage({ headers }: Response, { offset, bytes }: FilePart): boolean {
+  const start = String.fromCharCode(...bytes.subarray(0, SNIFFED_BYTES));
+  if (offset > 0 || start === "" || start.includes("\0")) return false;
+  return /html/i.test(headers.get("content-type") ?? "") || /^[^<]{0,20}<(!doctype html|html)/i.test(start);
 }
 
 function isCompressed({ headers }: Response): boolean {
   return (headers.get("content-encoding") ?? "identity").toLowerCase() !== "identity";
 }
 
-function versionOf({ headers }: Response, size: number): FileVersion {
+function versionOf({ headers }: Response, size: number | undefined): FileVersion {
   // Servers weaken the tag of a reply that they compress, or add the coding to it.
   const etag = headers.get("etag")?.replace(/^W\/|-(gzip|br|zstd)(?="$)/g, "");
-  return { size, etag, modified: headers.get("last-modified") ?? undefined };
+  return {
+    size,
+    etag,
+    isWeak: headers.get("etag")?.startsWith("W/"),
+    modified: headers.get("last-modified") ?? undefined,
+  };
 }
 
 function retryAfter(headers: Headers): number {

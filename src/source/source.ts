@@ -13,10 +13,13 @@ export interface ByteSource {
   url?: string;
   /** A value that differs from one version of the file to the next, as far as its origin can tell. */
   version?: string;
+  /** Told of ranges that have matched checksums stored elsewhere in the file, which can stand for them from then on. */
+  verified?(ranges: readonly ByteRange[]): void;
   /** Called once, when the document is closed or fails to open. */
   close?(): Promise<void> | void;
 }
 
+/** A run of bytes in a file. */
 export interface ByteRange {
   offset: number;
   length: number;
@@ -34,8 +37,16 @@ export function memorySource(bytes: Uint8Array, name?: string): ByteSource {
 
 /** The same source, with `guard` wrapped round each method, so that what they throw can be told from our own errors. */
 export function guardSource(source: ByteSource, guard = guardCallback): ByteSource {
-  const { size, name, url, version, read, close } = source;
-  return { size, name, url, version, read: guard(read.bind(source)), close: close && guard(close.bind(source)) };
+  const { size, name, url, version, read, verified, close } = source;
+  return {
+    size,
+    name,
+    url,
+    version,
+    read: guard(read.bind(source)),
+    verified: verified && guard(verified.bind(source)),
+    close: close && guard(close.bind(source)),
+  };
 }
 
 export function isByteSource(value: unknown): value is ByteSource {

@@ -23,8 +23,8 @@ export interface HomeOptions {
 /** A longer list gets a field to narrow it down. */
 const FEW_DOCUMENTS = 8;
 
-export async function fetchList(url: URL, signal: AbortSignal): Promise<ListedDocument[]> {
-  const response = await fetch(url, { signal }).catch((error) => {
+export async function fetchList(url: URL, init: RequestInit): Promise<ListedDocument[]> {
+  const response = await fetch(url, init).catch((error) => {
     throw locate(error, {}, "io");
   });
   if (!response.ok) throw new JpmError("io", `the server answered ${response.status}`);

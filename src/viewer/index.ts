@@ -8,7 +8,7 @@ export type { Warn } from "../core/error.js";
 export type { Limits } from "../core/limits.js";
 export type { DocumentInput, OpenOptions } from "../document/read/references.js";
 export type { HttpOptions } from "../source/http.js";
-export type { ByteSource } from "../source/source.js";
+export type { ByteRange, ByteSource } from "../source/source.js";
 export type { JpmViewerElement } from "./element.js";
 
 let workerUrl: string | undefined;

@@ -30,6 +30,11 @@ function limitsOf(host: Element): Partial<Limits> {
   return Object.fromEntries(entries);
 }
 
+/** Reads `crossorigin` as an `<img>` does. */
+function credentialsOf(host: Element): OpenOptions["credentials"] {
+  return host.getAttribute("crossorigin")?.toLowerCase() === "use-credentials" ? "include" : undefined;
+}
+
 function urlOf(input: DocumentInput): URL | undefined {
   return typeof input === "string" || input instanceof URL ? parseUrl(String(input), document.baseURI) : undefined;
 }
@@ -162,7 +167,14 @@ export class Shell {
     const url = placeInDocument(given)?.file ?? given;
     const allow = options.allow ?? this.host.getAttribute("allow")?.split(/\s+/);
     const cancel = options.signal ? AbortSignal.any([signal, options.signal]) : signal;
-    const opened = await openJpm(url ?? input, { ...options, limits, allow, onFetch, signal: cancel });
+    const opened = await openJpm(url ?? input, {
+      credentials: credentialsOf(this.host),
+      ...options,
+      limits,
+      allow,
+      onFetch,
+      signal: cancel,
+    });
     if (signal.aborted) await opened.close();
     checkAborted(signal);
     const title = shortened(opened.title || name);
@@ -232,7 +244,7 @@ export class Shell {
     if (this.ownsAddress) document.title = "Documents";
     let documents: ListedDocument[] | undefined;
     try {
-      documents = await fetchList(list, signal);
+      documents = await fetchList(list, { signal, credentials: credentialsOf(this.host) });
     } catch (error) {
       options.problem ??= { heading: "Cannot read the list of documents", reason: sentenceOf(error) };
     }

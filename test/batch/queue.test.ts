@@ -1,7 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { buildBatch } from "../../src/batch/build-batch.js";
@@ -9,6 +8,7 @@ import { runWorker } from "../../src/batch/queue-worker.js";
 import { buildJpm } from "../../src/node/operations/build.js";
 import { folderWith, pbm } from "../node/support.js";
 import { cli, hasPrograms, jpmkitAsync, scratchFolder } from "../support/environment.js";
+import { freePort } from "./free-port.js";
 
 const scratch = scratchFolder();
 const started = [];
@@ -24,14 +24,6 @@ function start(program, args) {
   started.push(child);
   const says = (pattern) => vi.waitFor(() => expect(log).toMatch(pattern), { timeout: 90_000, interval: 10 });
   return { child, says, log: () => log };
-}
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
 }
 
 afterAll(() => {

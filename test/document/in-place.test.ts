@@ -115,8 +115,9 @@ test("pages beyond 4 GB are written and read", async () => {
 
 describe("a client copy", async () => {
   const remote = await testDocument(3, { contents, metadata: [xmlBox("<a/>")] });
+  const edited = await testDocument(3, { contents, metadata: [xmlBox("<b/>")] });
   const source = (version = "1") => ({
-    ...memorySource(remote, "http://127.0.0.1/book.jpm"),
+    ...memorySource(version === "1" ? remote : edited, "http://127.0.0.1/book.jpm"),
     url: "http://127.0.0.1/book.jpm",
     version,
   });

@@ -169,6 +169,80 @@ describe("odd ranges", () => {
   });
 });
 
+describe("a Content-Range with no size", () => {
+  const sizeless = (more = () => {}) =>
+    staticHost(FILE, (exchange) => {
+      const { headers } = exchange.reply;
+      if (headers["content-range"]) headers["content-range"] = headers["content-range"].replace(/\d+$/, "*");
+      return more(exchange);
+    });
+  const refuseHead = ({ request, reply }) => request.method === "HEAD" && Object.assign(reply, { status: 405 });
+  const misleadHead = ({ request, reply }) =>
+    request.method === "HEAD" && Object.assign(reply, { body: FILE.subarray(9) });
+
+  it.each([
+    ["HEAD tells it", undefined, 5],
+    ["HEAD is refused", refuseHead, 30],
+    ["HEAD is wrong", misleadHead, 30],
+  ])("is read by ranges when %s", async (_, more, mostRequests) => {
+    const host = await sizeless(more);
+    const source = await open(host);
+    await expectBytes(source, FILE.length - 10, 10);
+    expect(source.size).toBe(FILE.length);
+    expect(host.requests.length).toBeLessThanOrEqual(mostRequests);
+    expect(host.requests.filter(({ method, headers }) => method === "GET" && !headers.range)).toEqual([]);
+  });
+
+  it("does not hide a replaced file", async () => {
+    const host = await sizeless();
+    const source = await open(host);
+    Object.assign(host, { bytes: FILE.subarray(1), headers: { etag: '"two"' } });
+    await failure(source.read(50_000, 10), "changed");
+  });
+});
+
+describe("a range whose stated end is past the size", () => {
+  it.each([
+    ["500", {}],
+    ["500", { "content-length": 30_000 }],
+    ["*", {}],
+  ])("is read, with the size %s and the headers %j", async (size, headers) => {
+    const host = await staticHost(FILE.subarray(0, 500), ({ reply, request }) => {
+      if (request.headers.range) reply.headers = { ...headers, "content-range": `bytes 0-29999/${size}` };
+    });
+    const source = await open(host);
+    expect(source.size).toBe(500);
+    await expectBytes(source, 0, 500);
+  });
+});
+
+describe("a login page", () => {
+  const PAGE = Buffer.from("<!DOCTYPE html><title>Log in</title>");
+
+  it.each(["in place", "by a redirect"])(
+    "that comes %s is called one, and reading goes on after the login",
+    async (how) => {
+      const login = await staticHost(PAGE);
+      const inPlace = { status: 200, headers: { "content-type": "text/html" }, body: Buffer.from("Please log in") };
+      const refusal = how === "in place" ? inPlace : { status: 302, headers: { location: login.url } };
+      let isLoggedIn = false;
+      const host = await staticHost(FILE, ({ reply }) => !isLoggedIn && Object.assign(reply, refusal));
+      await failure(open(host), "io", /web page.*log in/);
+      isLoggedIn = true;
+      const source = await open(host);
+      isLoggedIn = false;
+      await failure(source.read(50_000, 10), "io", /web page.*log in/);
+      isLoggedIn = true;
+      await expectBytes(source, 50_000, 10);
+    },
+  );
+
+  it("is not suspected in a file that only has the wrong type", async () => {
+    const host = Object.assign(await staticHost(FILE), { headers: { "content-type": "text/html" } });
+    await expectBytes(await open(host), 50_000, 10);
+  });
+});
+
 describe("compressed replies", () => {
   it("are read when the whole file comes compressed", async () => {
     const whole = { status: 200, headers: { "content-encoding": "gzip" }, body: gzipSync(FILE) };

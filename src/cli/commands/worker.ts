@@ -1,9 +1,9 @@
-import { availableParallelism } from "node:os";
 import { type Command, Option } from "commander";
 import { serveParent } from "../../batch/builders.js";
 import { DEAD_AFTER_SECONDS, runWorker } from "../../batch/queue-worker.js";
 import { JpmError } from "../../core/error.js";
 import { plural } from "../../core/plural.js";
+import { defaultJobs } from "../../node/system/default-jobs.js";
 import { noteDocument } from "../batch-output.js";
 import { positiveInteger, positiveNumber } from "../common-options.js";
 import { note, warn } from "../report.js";
@@ -22,7 +22,7 @@ Ctrl-C or SIGTERM hands unfinished documents back to the queue.
 Example:
   jpmkit worker --queue redis://queue.example.org`;
 
-async function work({ queue, jobs = availableParallelism(), deadAfter, builder }: Flags): Promise<void> {
+async function work({ queue, jobs = defaultJobs(), deadAfter, builder }: Flags): Promise<void> {
   if (builder && process.send) return serveParent();
   if (queue === undefined) throw new JpmError("usage", "say where the jobs are, with --queue redis://host:6379");
   const stop = new AbortController();

@@ -9,11 +9,11 @@ import { decodeHalftoneRegion, decodePatterns } from "./halftone-region.js";
 import { type HuffmanTable, readTable } from "./huffman-tables.js";
 import { MqDecoder } from "./mq-decoder.js";
 import { type Jbig2Page, type RegionInformation, readPage, regionOf } from "./page-information.js";
-import { RefinementDecoder } from "./refinement-region.js";
+import { RefinementDecoder, readRefinementPixels } from "./refinement-region.js";
 import { type Jbig2Segment, SEGMENT } from "./segments.js";
 import { type DictionaryInputs, decodeSymbolDictionary, type SymbolDictionary } from "./symbol-dictionary.js";
 import { decodeTextRegion, type InstanceListener } from "./text-region.js";
-import { costOf, SEGMENT_COST, WorkBudget } from "./work-budget.js";
+import { costOf, SEGMENT_COST, STEPS, stepsToDraw, WorkBudget } from "./work-budget.js";
 
 /** What a segment leaves for those that refer to it. */
 interface Product {
@@ -31,21 +31,31 @@ const PASSIVE_SEGMENTS: number[] = [
 ];
 
 /** Decodes a generic region segment (T.88 7.4.6). */
-function decodeGenericRegion(reader: BitReader, { width, height }: RegionInformation): Bitmap {
+function decodeGenericRegion(reader: BitReader, { width, height }: RegionInformation, budget: WorkBudget): Bitmap {
   const flags = reader.unsigned(8);
   if (flags & 1) return decodeMmr(reader.rest(), width, height).bitmap;
   const template = (flags & 0x16) === 0x10 ? EXTENDED_TEMPLATE : (flags >> 1) & 3;
-  const decoder = new GenericDecoder(template, readAdaptivePixels(reader, template));
+  const adaptive = readAdaptivePixels(reader, template);
+  const coder = new MqDecoder(reader.rest());
+  const decoder = new GenericDecoder(template, adaptive, budget.counterFor(costOf(width, height), coder));
   const bitmap = createBitmap(width, height);
-  decoder.decode(new MqDecoder(reader.rest()), bitmap, (flags & 8) !== 0);
+  decoder.decode(coder, bitmap, (flags & 8) !== 0);
   return bitmap;
 }
 
 /** Decodes a generic refinement region segment (7.4.7). */
-function decodeRefinementRegion(reader: BitReader, bitmap: Bitmap, reference: Bitmap): void {
+function decodeRefinementRegion(reader: BitReader, bitmap: Bitmap, reference: Bitmap, budget: WorkBudget): void {
   const flags = reader.unsigned(8);
-  const decoder = new RefinementDecoder(flags & 1, reader);
-  decoder.decode(new MqDecoder(reader.rest()), bitmap, reference, { x: 0, y: 0 }, (flags & 2) !== 0);
+  const adaptive = readRefinementPixels(reader, flags & 1);
+  const coder = new MqDecoder(reader.rest());
+  const counter = budget.counterFor(costOf(bitmap.width, bitmap.height), coder);
+  new RefinementDecoder(flags & 1, adaptive, counter).decode(
+    coder,
+    bitmap,
+    reference,
+    { x: 0, y: 0 },
+    (flags & 2) !== 0,
+  );
 }
 
 /** Refuses an extension that is marked as necessary (7.4.14). The standard defines no such extension. */
@@ -79,6 +89,7 @@ class PageDecoder {
     const { type, data } = segment;
     const { budget } = this;
     budget.spend(SEGMENT_COST);
+    budget.take(STEPS.segment);
     if (type === SEGMENT.symbolDictionary)
       return { dictionary: decodeSymbolDictionary(data, this.inputsOf(segment), budget) };
     if (type === SEGMENT.patternDictionary) return { patterns: decodePatterns(data, budget) };
@@ -108,6 +119,7 @@ class PageDecoder {
     const count = dictionaries.reduce((sum, { symbols }) => sum + symbols.length, 0);
     checkLimit("symbols", count, this.budget.limits);
     this.budget.spend(64 * count);
+    this.budget.take(STEPS.instance * count);
     return {
       symbols: dictionaries.flatMap(({ symbols }) => symbols),
       contexts: dictionaries.at(-1)?.contexts,
@@ -120,7 +132,8 @@ class PageDecoder {
     const { budget, onInstance } = this;
     const reader = new BitReader(region.data);
     budget.admit(width, height);
-    if (kind === SEGMENT.genericRegion) return decodeGenericRegion(reader, region);
+    budget.take(stepsToDraw(region, region.operator));
+    if (kind === SEGMENT.genericRegion) return decodeGenericRegion(reader, region, budget);
     const bitmap = createBitmap(width, height);
     if (kind === SEGMENT.textRegion) {
       const listener: InstanceListener | undefined =
@@ -130,7 +143,8 @@ class PageDecoder {
       decodeHalftoneRegion(reader, bitmap, this.referredTo(segment).find(({ patterns }) => patterns)?.patterns, budget);
     } else {
       const earlier = this.referredTo(segment).find((product) => product.region)?.region;
-      decodeRefinementRegion(reader, bitmap, earlier ?? copyPart(createBitmap(width, height), this.bitmap, x, y));
+      const reference = earlier ?? copyPart(createBitmap(width, height), this.bitmap, x, y);
+      decodeRefinementRegion(reader, bitmap, reference, budget);
     }
     return bitmap;
   }
@@ -147,7 +161,7 @@ class PageDecoder {
 /** Decodes the first page of a stream. `onInstance` is shown the text regions' instances, in page coordinates. */
 export function decodeJbig2(data: Uint8Array, limits?: Partial<Limits>, onInstance?: InstanceListener): Bitmap {
   const page = readPage(data, limits);
-  const budget = new WorkBudget(limits);
+  const budget = new WorkBudget(limits, data.length, costOf(page.width, page.height));
   const decoder = new PageDecoder(page, budget, onInstance);
   const regions = page.segments.flatMap((segment) => regionOf(segment) ?? []);
   for (const { width, height } of regions) checkLimit("layerPixels", costOf(width, height), limits);

@@ -2,6 +2,7 @@ import type { Bitmap } from "../../raster/raster.js";
 import type { BitReader } from "./bit-reader.js";
 import { pixelAt } from "./bitmap.js";
 import { HALF, type MqDecoder, QE } from "./mq-decoder.js";
+import { STEPS, type StepCounter } from "./work-budget.js";
 
 export interface Offset {
   x: number;
@@ -66,7 +67,11 @@ export class GenericDecoder {
   private earlyRow = new Int32Array(0);
 
   /** Adaptive pixels that are not given keep their nominal places. */
-  constructor(template: number, adaptive: Offset[]) {
+  constructor(
+    template: number,
+    adaptive: Offset[],
+    private readonly counter: StepCounter,
+  ) {
     this.template = TEMPLATES[template];
     const { lengths, adaptive: bits } = this.template;
     this.contexts = new Uint8Array(1 << (lengths[0] + lengths[1] + lengths[2]));
@@ -76,7 +81,7 @@ export class GenericDecoder {
       .filter((pixel) => !isNominal(this.template, pixel));
     this.early = moved.filter(({ y }) => y < 0).slice(0, 4);
     this.late = moved.filter((pixel) => !this.early.includes(pixel));
-    this.depth = Math.max(2, ...this.early.map(({ y }) => -y));
+    this.depth = Math.max(2, ...moved.map(({ y }) => -y));
     this.unmovedBits = moved.reduce((mask, { bit }) => mask & ~(1 << bit), 0xffff);
     this.early.forEach(({ bit }, i) => {
       for (let pixels = 0; pixels < 16; pixels++) this.earlyBits[pixels] |= ((pixels >> i) & 1) << bit;
@@ -86,9 +91,14 @@ export class GenericDecoder {
   /** Fills a white bitmap. Pixels that are set in `skip` are not coded. */
   decode(coder: MqDecoder, bitmap: Bitmap, typicalRows = false, skip?: Bitmap): void {
     const { stride, height, data } = bitmap;
+    const { counter } = this;
+    // A row is counted when it has been decoded, so there must be room for the longest that it could take.
+    counter.expect(8 * stride * this.stepsPerPixel(skip));
+    if (stride === 0 && !typicalRows) return;
     if (this.earlyRow.length < stride) this.earlyRow = new Int32Array(stride);
     this.earlyRow.fill(0, 0, stride);
     for (let y = 0, typical = 0, lastInked = -this.depth - 2; y < height; y++) {
+      counter.take(STEPS.row + stride * STEPS.byte);
       if (typicalRows) typical ^= coder.bit(this.contexts, this.template.typical);
       if (typical) {
         if (y > 0) data.copyWithin(y * stride, (y - 1) * stride, y * stride);
@@ -99,6 +109,10 @@ export class GenericDecoder {
       if (this.early.length > 0 && y - lastInked <= this.depth + 1) this.fetchEarly(bitmap, y);
       if (this.decodeRow(coder, bitmap, y, y - lastInked > this.depth, skip)) lastInked = y;
     }
+  }
+
+  private stepsPerPixel(skip: Bitmap | undefined): number {
+    return 1 + (skip ? 1 : 0) + this.early.length / 4 + 1.5 * this.late.length;
   }
 
   private fetchEarly({ data, stride }: Bitmap, y: number): void {
@@ -128,6 +142,14 @@ export class GenericDecoder {
     return i - start;
   }
 
+  /** The same for black, in a row that has two above it. */
+  private blackAbove({ data, stride }: Bitmap, y: number, start: number): number {
+    const row1 = (y - 1) * stride + 1;
+    let i = start;
+    while (i + 1 < stride && (data[row1 + i] & data[row1 - stride + i]) === 0xff) i++;
+    return i - start;
+  }
+
   private lateBits(bitmap: Bitmap, x: number, y: number): number {
     let bits = 0;
     for (const pixel of this.late) bits |= pixelAt(bitmap, x + pixel.x, y + pixel.y) << pixel.bit;
@@ -154,8 +176,11 @@ export class GenericDecoder {
     let context = 2 * ((next1 >> (8 - reach[0])) * entry1 + (next2 >> (8 - reach[1])) * entry2);
     let { interval, code } = coder;
     let ink = 0;
-    for (let i = 0, whiteEnd = clear ? stride - 1 : 0; i < stride; i++) {
-      if ((context | next1 | next2) === 0 && !careful && (contexts[0] & 1) === 0) {
+    let decodedBytes = 0;
+    const black = contexts.length - 1;
+    for (let i = 0, whiteEnd = clear ? stride - 1 : 0, blackEnd = 0; i < stride; i++, decodedBytes++) {
+      // Late pixels are white too while there is no ink in reach.
+      if ((context | next1 | next2) === 0 && (contexts[0] & 1) === 0 && (!careful || (clear && !ink && !skip))) {
         // Likely white pixels in a white context are one subtraction, up to the next renormalisation.
         if (whiteEnd <= i && y > 0) whiteEnd = i + this.whiteAbove(bitmap, y, i);
         const span = 8 * QE[contexts[0]];
@@ -163,6 +188,17 @@ export class GenericDecoder {
         if (bytes > 0) {
           code -= bytes * span;
           interval -= bytes * span;
+          i += bytes;
+        }
+      } else if (next1 === 0xff && (context & kept) === kept && unmovedBits === 0xffff && !skip && y > 1) {
+        if (blackEnd <= i && data[row - 2 * stride + i] === 0xff) blackEnd = i + this.blackAbove(bitmap, y, i);
+        const span = 8 * QE[contexts[black]];
+        const bytes = Math.min(blackEnd - i, (Math.min(code, interval - HALF) / span) | 0);
+        if (bytes > 0 && (contexts[black] & 1) === 1) {
+          code -= bytes * span;
+          interval -= bytes * span;
+          data.fill(0xff, row + i, row + i + bytes);
+          ink = 0xff;
           i += bytes;
         }
       }
@@ -210,6 +246,7 @@ export class GenericDecoder {
     }
     coder.interval = interval;
     coder.code = code;
+    this.counter.take(8 * decodedBytes * this.stepsPerPixel(skip));
     return ink !== 0;
   }
 }

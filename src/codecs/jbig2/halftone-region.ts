@@ -5,7 +5,7 @@ import { copyPart, draw, fillBlack, OPERATORS, pixelAt } from "./bitmap.js";
 import { bitsFor } from "./field-decoders.js";
 import { GenericDecoder } from "./generic-region.js";
 import { MqDecoder } from "./mq-decoder.js";
-import { costOf, type WorkBudget } from "./work-budget.js";
+import { costOf, STEPS, stepsToDraw, type WorkBudget } from "./work-budget.js";
 
 /** Decodes a pattern dictionary segment (T.88 7.4.4 and 6.7.5). */
 export function decodePatterns(data: Uint8Array, budget: WorkBudget): Bitmap[] {
@@ -16,11 +16,15 @@ export function decodePatterns(data: Uint8Array, budget: WorkBudget): Bitmap[] {
   budget.count("symbols", count);
   budget.hold(count * costOf(width, height));
   budget.admit(count * width, height);
+  budget.take(count * (STEPS.symbol + stepsToDraw({ width, height })));
   let collective: Bitmap;
   if (flags & 1) collective = decodeMmr(reader.rest(), count * width, height).bitmap;
   else {
     collective = createBitmap(count * width, height);
-    new GenericDecoder((flags >> 1) & 3, [{ x: -width, y: 0 }]).decode(new MqDecoder(reader.rest()), collective);
+    new GenericDecoder((flags >> 1) & 3, [{ x: -width, y: 0 }], budget).decode(
+      new MqDecoder(reader.rest()),
+      collective,
+    );
   }
   return Array.from({ length: count }, (_, i) => copyPart(createBitmap(width, height), collective, i * width, 0));
 }
@@ -57,9 +61,16 @@ function cellsOutside(grid: Grid, pattern: Bitmap, region: Bitmap): Bitmap {
 }
 
 /** The Gray-coded bit planes of the cells' values, highest first (Annex C). */
-function decodePlanes(reader: BitReader, flags: number, count: number, grid: Grid, skip: Bitmap | undefined): Bitmap[] {
+function decodePlanes(
+  reader: BitReader,
+  flags: number,
+  count: number,
+  grid: Grid,
+  skip: Bitmap | undefined,
+  budget: WorkBudget,
+): Bitmap[] {
   const coder = new MqDecoder(reader.rest());
-  const generic = new GenericDecoder((flags >> 1) & 3, []);
+  const generic = new GenericDecoder((flags >> 1) & 3, [], budget);
   return Array.from({ length: count }, () => {
     if (flags & 1) {
       const { bitmap, bytesRead } = decodeMmr(reader.rest(), grid.columns, grid.rows);
@@ -97,8 +108,9 @@ export function decodeHalftoneRegion(
   const depth = bitsFor(patterns.length);
   budget.count("instances", cells);
   budget.spend(depth * costOf(grid.columns, grid.rows) + cells * costOf(patterns[0].width, patterns[0].height));
+  budget.take(cells * (STEPS.instance / 2 + depth + stepsToDraw(patterns[0], operator)));
   const skip = flags & 8 ? cellsOutside(grid, patterns[0], region) : undefined;
-  const planes = decodePlanes(reader, flags, depth, grid, skip);
+  const planes = decodePlanes(reader, flags, depth, grid, skip, budget);
   forEachCell(grid, (column, row, x, y) => {
     let value = 0;
     for (const plane of planes) value = (value << 1) | ((value & 1) ^ pixelAt(plane, column, row));

@@ -15,6 +15,8 @@ const INTEGER_BASES = [0, 4, 20, 84, 340, 4436];
 export class MqDecoder {
   interval: number = HALF;
   code = 0;
+  /** Whether it has come to the end of its data, and is reading the 1 bits that stand in for more. */
+  isExhausted = false;
   private spareBits = 0;
   private position = 0;
 
@@ -34,6 +36,7 @@ export class MqDecoder {
     const next = this.byteAt(this.position + 1);
     const stuffed = this.byteAt(this.position) === 0xff;
     if (stuffed && next > 0x8f) {
+      this.isExhausted = true;
       this.code += 0xff;
       this.spareBits = 8;
     } else {

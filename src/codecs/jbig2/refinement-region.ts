@@ -3,6 +3,7 @@ import type { BitReader } from "./bit-reader.js";
 import { eightPixels, pixelAt } from "./bitmap.js";
 import { type Offset, readOffsets } from "./generic-region.js";
 import { HALF, type MqDecoder, QE } from "./mq-decoder.js";
+import { STEPS, type StepCounter } from "./work-budget.js";
 
 // A context (T.88 Figures 12 and 13) is three columns of four bits, the rightmost lowest, and then the pixel to the
 // left. From its low bit, a column holds the reference's rows below, level and above, and our own row above.
@@ -12,8 +13,16 @@ const ADAPTIVE_BITS = [11, 10];
 /** The context of the flag that says a row is typical (Figure 14). */
 const TYPICAL = 0x020;
 
+/** What a pixel costs in `decodeAnyRow`. */
+const ANY_ROW_STEPS = 4;
+
 /** Puts each of eight pixels in a column of its own. */
 const COLUMNS = Int32Array.from({ length: 256 }, (_, byte) => Number.parseInt(byte.toString(2), 16));
+
+/** Reads the adaptive pixels that the template has. */
+export function readRefinementPixels(reader: BitReader, template: number): Offset[] {
+  return readOffsets(reader, template === 0 ? 2 : 0);
+}
 
 /** The generic refinement region decoding procedure (6.3.5), for all bitmaps that share their statistics. */
 export class RefinementDecoder {
@@ -24,9 +33,11 @@ export class RefinementDecoder {
   /** The reference's part of the columns of this row, eight to an entry. The first entry ends with column 0. */
   private columns = new Int32Array(0);
 
-  /** Reads the adaptive pixels that the template has. */
-  constructor(template: number, reader: BitReader) {
-    const adaptive = readOffsets(reader, template === 0 ? 2 : 0);
+  constructor(
+    template: number,
+    adaptive: Offset[],
+    private readonly counter: StepCounter,
+  ) {
     this.moved = adaptive.some(({ x, y }) => x !== -1 || y !== -1) ? adaptive : undefined;
     this.fixedBits = TEMPLATE_BITS[template] & ~(this.moved ? (1 << ADAPTIVE_BITS[0]) | (1 << ADAPTIVE_BITS[1]) : 0);
   }
@@ -34,8 +45,10 @@ export class RefinementDecoder {
   /** Fills a white bitmap, on which the reference's top left corner lies at `at`. */
   decode(coder: MqDecoder, bitmap: Bitmap, reference: Bitmap, at: Offset, typicalRows = false): void {
     const entries = bitmap.stride + 1;
+    this.counter.expect(bitmap.width * ANY_ROW_STEPS);
     if (this.columns.length < entries) this.columns = new Int32Array(entries);
     for (let y = -2, typical = 0; y < bitmap.height; y++) {
+      this.counter.take(2 * STEPS.row + 2 * entries);
       this.advance(reference, -7 - at.x, y + 1 - at.y, entries);
       if (y < 0) continue;
       if (typicalRows) typical ^= coder.bit(this.contexts, TYPICAL);
@@ -67,6 +80,7 @@ export class RefinementDecoder {
     let { interval, code } = coder;
     let context = this.columnsAt(bitmap, y, 0) & 0xff;
     let pixel = 0;
+    let decodedBytes = 0;
     for (let i = 0; i < stride; i++) {
       const columns = this.columnsAt(bitmap, y, i + 1);
       const end = i + 1 < stride ? 0 : 8 * stride - width;
@@ -79,6 +93,7 @@ export class RefinementDecoder {
           continue;
         }
       }
+      decodedBytes++;
       let byte = 0;
       for (let k = 7; k >= end; k--) {
         context = (pixel << 12) | ((context << 4) & 0xff0) | ((columns >> (4 * k)) & 15);
@@ -101,6 +116,7 @@ export class RefinementDecoder {
     }
     coder.interval = interval;
     coder.code = code;
+    this.counter.take(8 * decodedBytes);
   }
 
   private decodeAnyRow(
@@ -112,6 +128,7 @@ export class RefinementDecoder {
     at: Offset,
   ): void {
     const { moved } = this;
+    this.counter.take(bitmap.width * ANY_ROW_STEPS);
     let columns = this.columnsAt(bitmap, y, 0);
     let context = columns & 0xff;
     for (let x = 0, pixel = 0; x < bitmap.width; x++) {

@@ -15,9 +15,9 @@ import {
 import { GenericDecoder, readAdaptivePixels } from "./generic-region.js";
 import { type HuffmanTable, standardTable, tableChooser } from "./huffman-tables.js";
 import { MqDecoder, OOB } from "./mq-decoder.js";
-import { RefinementDecoder } from "./refinement-region.js";
+import { RefinementDecoder, readRefinementPixels } from "./refinement-region.js";
 import { drawInstances, type InstanceSource, readSymbol, type TextLayout } from "./text-region.js";
-import { costOf, type WorkBudget } from "./work-budget.js";
+import { costOf, STEPS, stepsToDraw, type WorkBudget } from "./work-budget.js";
 
 export interface SymbolDictionary {
   symbols: Bitmap[];
@@ -95,6 +95,7 @@ function decodeCollective(
 ): void {
   const width = symbols.reduce((sum, symbol) => sum + symbol.width, 0);
   budget.admit(width, height);
+  budget.take(2 * stepsToDraw({ width, height }) + symbols.length * height);
   let collective: Bitmap;
   if (bytes === 0) {
     collective = createBitmap(width, height);
@@ -132,8 +133,12 @@ export function decodeSymbolDictionary(
   const reader = new BitReader(data);
   const flags = reader.unsigned(16);
   const template = (flags >> 10) & 3;
-  const generic = flags & 1 ? undefined : new GenericDecoder(template, readAdaptivePixels(reader, template));
-  const refinement = flags & 2 ? new RefinementDecoder((flags >> 12) & 1, reader) : undefined;
+  const generic = flags & 1 ? undefined : new GenericDecoder(template, readAdaptivePixels(reader, template), budget);
+  const refinementTemplate = (flags >> 12) & 1;
+  const refinement =
+    flags & 2
+      ? new RefinementDecoder(refinementTemplate, readRefinementPixels(reader, refinementTemplate), budget)
+      : undefined;
   const contexts = [generic?.contexts, refinement?.contexts];
   if (flags & 0x100) reuseContexts(contexts, inputs.contexts);
   const [exportCount, newCount] = [reader.unsigned(32), reader.unsigned(32)];
@@ -145,6 +150,7 @@ export function decodeSymbolDictionary(
   const fields = generic ? arithmeticFields(coder, total) : huffmanFields(reader, flags, inputs.tables, total);
   const source = refinement && { symbols, fields: fields.instances, refinement, budget };
   for (let height = 0; symbols.length < total; ) {
+    budget.take(STEPS.instance);
     height += required(fields.heightStep);
     const first = symbols.length;
     for (let width = 0, step = fields.widthStep(); step !== OOB; step = fields.widthStep()) {

@@ -4,8 +4,8 @@ import { draw, fillBlack } from "./bitmap.js";
 import { arithmeticInstanceFields, huffmanInstanceFields, type InstanceFields, required } from "./field-decoders.js";
 import { type HuffmanTable, readSymbolCode, tableChooser } from "./huffman-tables.js";
 import { MqDecoder, OOB } from "./mq-decoder.js";
-import { RefinementDecoder } from "./refinement-region.js";
-import { costOf, type WorkBudget } from "./work-budget.js";
+import { RefinementDecoder, readRefinementPixels } from "./refinement-region.js";
+import { costOf, STEPS, stepsToDraw, type WorkBudget } from "./work-budget.js";
 
 /** Is called with each symbol instance and its top left corner. The bitmap is good only during the call. */
 export type InstanceListener = (bitmap: Bitmap, x: number, y: number) => void;
@@ -90,6 +90,7 @@ export function drawInstances(
       const x = transposed ? t - (fromRight ? width - 1 : 0) : s;
       const y = transposed ? s : t - (fromTop ? 0 : height - 1);
       budget.spend(costOf(width, height));
+      budget.take(STEPS.instance + stepsToDraw(instance, operator));
       draw(region, instance, x, y, operator);
       onInstance?.(instance, x, y);
       drawn++;
@@ -121,7 +122,8 @@ export function decodeTextRegion(
 ): void {
   const flags = reader.unsigned(16);
   const choose = flags & 1 ? tableChooser(reader.unsigned(16), tables) : undefined;
-  const refinement = flags & 2 ? new RefinementDecoder(flags >> 15, reader) : undefined;
+  const refinement =
+    flags & 2 ? new RefinementDecoder(flags >> 15, readRefinementPixels(reader, flags >> 15), budget) : undefined;
   const stripBits = (flags >> 2) & 3;
   const layout: TextLayout = {
     stripSize: 1 << stripBits,

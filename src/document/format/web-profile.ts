@@ -1,5 +1,7 @@
 // The web profile of ISO/IEC 15444-6, which a file claims with P = 1.
+
 import { hasBytes, sameBytes, viewOf } from "../../core/bytes.js";
+import { failToLoad } from "../../core/error.js";
 import { allLayoutObjects, type CodedPage, type Layer, layersOf } from "../model/coded-page.js";
 import { colourBox } from "./colour-boxes.js";
 
@@ -23,7 +25,7 @@ async function coderViolation({ coder, data, width, height }: Layer): Promise<st
     return `a JPEG 2000 layer is over ${MAX_JPEG_2000_SIDE} pixels a side`;
   }
   if (coder !== "jpeg") return undefined;
-  const { readJpegInfo } = await import("../../codecs/jpeg/markers.js");
+  const { readJpegInfo } = await import("../../codecs/jpeg/markers.js").catch(failToLoad);
   return readJpegInfo(data).process === "baseline" ? undefined : "a JPEG layer is not baseline";
 }
 

@@ -3,7 +3,7 @@
 import { contentOffset } from "../../../boxes/box.js";
 import * as kinds from "../../../boxes/kinds.js";
 import { guardListeners } from "../../core/callbacks.js";
-import { checkAborted, JpmError } from "../../core/error.js";
+import { checkAborted } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { ByteSink } from "../../source/sink.js";
 import { requiredChild } from "../format/box-node.js";
@@ -17,6 +17,7 @@ import { lastingEntry, linksTo } from "../transform/pointer-document.js";
 import type { PageTableEntry } from "../write/index-layout.js";
 import { PageWriter } from "../write/page-writer.js";
 import { writeLinked } from "../write/writer.js";
+import { versionOf, watchOrigin } from "./copy-origin.js";
 import { type EditableFile, GrowingFile } from "./growing-file.js";
 
 /** How the copying of pages is followed and cancelled. */
@@ -40,10 +41,6 @@ export interface CopyResult {
 /** The size of a page table's count, which comes before its entries. */
 const COUNT_BYTES = 4;
 
-function versionOf({ file: { source } }: DocumentReader): { size: number; version: string } {
-  return { size: source.size, version: `${source.name}\n${source.version ?? ""}` };
-}
-
 /** Writes a copy that has no pages yet. */
 export async function startCopy(sink: ByteSink, origin: DocumentReader): Promise<void> {
   const { metadata, thumbnail } = await origin.besidePages();
@@ -53,21 +50,6 @@ export async function startCopy(sink: ByteSink, origin: DocumentReader): Promise
     metadata: [originVersion.make(versionOf(origin)), ...metadata],
     thumbnail,
   });
-}
-
-async function checkIsCopyOf(copy: DocumentReader, origin: DocumentReader): Promise<void> {
-  const stored = originVersion.find((await copy.besidePages()).boxes);
-  const { size, version } = versionOf(origin);
-  const remedy = "remove it, or choose another name";
-  if (!stored) throw new JpmError("io", `the file is there already, and is not a fetched copy; ${remedy}`);
-  const [url] = stored.version.split("\n");
-  if (url !== origin.name) throw new JpmError("io", `this is a copy of another document, ${url}; ${remedy}`);
-  if (stored.size !== size || stored.version !== version || copy.entries.length !== origin.entries.length) {
-    throw new JpmError(
-      "changed",
-      `the origin has changed since this copy was made, so their pages must not be mixed; ${remedy}`,
-    );
-  }
 }
 
 /** One entry of a page table. */
@@ -110,7 +92,7 @@ export async function fillCopy(
   options: CopyOptions = {},
 ): Promise<CopyResult> {
   const { onProgress, signal } = guardListeners(options);
-  await checkIsCopyOf(copy, origin);
+  const checkOrigin = await watchOrigin(target, copy, origin);
   const file = await GrowingFile.open(target, copy.file);
   const { primary, auxiliary } = await slotsOf(copy);
   const all = pageNumbers(copy.entries.length);
@@ -144,6 +126,7 @@ export async function fillCopy(
   let done = 0;
   for await (const { number, page } of mapOrdered(fetched, 4, fetchPage)) {
     checkAborted(signal);
+    await checkOrigin();
     const { entry } = await file.add(async (sink, start) => {
       const writer = new PageWriter(sink, start);
       const written = await writer.write(page, primary[number - 1].locator);

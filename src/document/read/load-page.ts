@@ -86,5 +86,7 @@ export async function loadPage(file: JpmFile, stored: StoredPage, signal?: Abort
   const page = mapLayers(stored, (layer) => ({ ...layer, ...load(layer.data) }));
   const { text } = stored;
   if (text) page.text = { ...text, ...load(text.data), ...(text.type === "xml " && cutsBetween(text.data.fragments)) };
+  const sound = streamsOf(stored).filter(({ data }) => data.checksum !== undefined && !("wrongChecksum" in load(data)));
+  file.source.verified?.(sound.flatMap(({ data: { pointer } }) => (pointer?.reference === 0 ? [pointer] : [])));
   return page;
 }

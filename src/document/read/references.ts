@@ -1,4 +1,4 @@
-import { JpmError, type Warn } from "../../core/error.js";
+import { failToLoad, JpmError, type Warn } from "../../core/error.js";
 import type { HttpOptions } from "../../source/http.js";
 import { type ByteSource, blobSource, guardSource, isByteSource, memorySource } from "../../source/source.js";
 
@@ -49,7 +49,7 @@ export async function openSource(input: DocumentInput, options: HttpOptions): Pr
       file: String(input),
     });
   }
-  return (await import("../../source/http.js")).openHttpSource(url, options);
+  return (await import("../../source/http.js").catch(failToLoad)).openHttpSource(url, options);
 }
 
 function isBeneath(target: URL, prefix: URL | undefined): boolean {

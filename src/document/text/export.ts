@@ -2,6 +2,7 @@ import type { TextPage } from "../../../htx/export/exporter.js";
 import { asTextPage, type TextFormat } from "../../../htx/export/formats.js";
 import type { Htx, TextOptions } from "../../../htx/model.js";
 import { storedPlainText } from "../../../htx/scan.js";
+import { failToLoad } from "../../core/error.js";
 import type { Rectangle } from "../../raster/raster.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { deferErrors, mapTextPages, type TextDocument, type TextPagesOptions } from "./text-pages.js";
@@ -23,8 +24,8 @@ async function* plainPages(document: TextDocument, options: Reporting): AsyncGen
 
 async function* modelPages(document: TextDocument, options: Reporting): AsyncGenerator<TextPage> {
   const [{ hiddenTextOf, uprightGeometry, uprightTextOf }, { textWithin }] = await Promise.all([
-    import("./page-text.js"),
-    import("../../../htx/region.js"),
+    import("./page-text.js").catch(failToLoad),
+    import("../../../htx/region.js").catch(failToLoad),
   ]);
   const { format, region } = options;
   function read(page: CodedPage, reading: TextOptions): Htx | undefined {
@@ -49,7 +50,7 @@ export async function* extractText(document: TextDocument, options: ExtractTextO
   const { onError, throwFirst } = deferErrors(options);
   if (format === "txt" && !region) yield* plainPages(document, { ...options, onError });
   else {
-    const { exportText } = await import("../../../htx/export/index.js");
+    const { exportText } = await import("../../../htx/export/index.js").catch(failToLoad);
     yield* exportText(modelPages(document, { ...options, onError }), format, { title: document.title });
   }
   throwFirst();

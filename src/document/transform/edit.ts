@@ -1,7 +1,7 @@
 import type { Annotation } from "../../../htx/layout.js";
 import type { Htx, TextOptions } from "../../../htx/model.js";
 import { guardListeners } from "../../core/callbacks.js";
-import { at, describeAt, JpmError } from "../../core/error.js";
+import { at, describeAt, failToLoad, JpmError } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import { isMetadata } from "../format/label-boxes.js";
 import { type DescriptionEdit, withFileDescription } from "../format/xmp.js";
@@ -61,7 +61,7 @@ function editedMetadata(boxes: KeptBox[] = [], { removeMetadata, addMetadata = [
 
 async function editText(page: CodedPage, edit: PageEdit, options: TextOptions): Promise<CodedPage> {
   if (edit.text === undefined && !edit.annotations && !edit.addAnnotations?.length) return page;
-  const { addAnnotations, replaceAnnotations, replaceText } = await import("../text/page-text.js");
+  const { addAnnotations, replaceAnnotations, replaceText } = await import("../text/page-text.js").catch(failToLoad);
   let edited = edit.text === undefined ? page : replaceText(page, edit.text ?? undefined, options);
   if (edit.annotations) edited = replaceAnnotations(edited, edit.annotations, options);
   return edit.addAnnotations?.length ? addAnnotations(edited, edit.addAnnotations, options) : edited;

@@ -1,4 +1,4 @@
-import { hasCode, locate, type Place } from "../../core/error.js";
+import { hasCode, isLoadFailure, locate, type Place } from "../../core/error.js";
 import { type BoxNode, placeOf } from "../format/box-node.js";
 
 /** An `error` makes a file invalid, a `warning` is a fault whose meaning is still clear, and `info` is no fault. */
@@ -54,7 +54,8 @@ export class ValidationReport {
     const failure = locate(error, "path" in where ? placeOf(where) : where);
     const { code, reason } = failure;
     // These say nothing about the file, so they must not make it invalid.
-    if (hasCode(failure, "aborted", "changed", "internal", "usage")) throw locate(failure, this.place);
+    if (hasCode(failure, "aborted", "changed", "internal", "usage") || isLoadFailure(failure))
+      throw locate(failure, this.place);
     if (code === "refused") this.add("info", "not-followed", `not checked: ${reason}`, failure);
     else if (code === "unsupported") this.warning("not-checked", `not checked: ${reason}`, failure);
     else this.error(code === "limit" ? "limit" : rule, reason, failure);

@@ -13,9 +13,6 @@ const HARMLESS =
 async function open(bytes: Uint8Array, options: SharpOptions): Promise<Sharp> {
   if (bytes.length === 0) throw new JpmError("damaged", "the picture is empty");
   const sharp = await loadSharp();
-  // No picture is read twice, so a cache would only hold memory; and the pool already has a page on each core.
-  sharp.cache(false);
-  sharp.concurrency(1);
   return sharp(bytes, { limitInputPixels: false, unlimited: true, ...options });
 }
 

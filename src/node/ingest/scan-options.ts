@@ -1,5 +1,5 @@
 import { checkEncoding } from "../../../htx/xml/encoding.js";
-import { hasCode, JpmError, type Warn } from "../../core/error.js";
+import { hasCode, isLoadFailure, JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import type { Description } from "../../document/format/xmp.js";
 import type { Dpi } from "../../document/model/coded-page.js";
@@ -86,6 +86,7 @@ export const CHOICES = { ...COMPRESS_CHOICES, mode: [...COMPRESS_CHOICES.mode, "
 
 /** Whether `skipDamaged` lets this failure be passed over. A fault of ours or of the caller never is. */
 export function maySkip(error: unknown, { skipDamaged }: ScanSettings): boolean {
+  if (isLoadFailure(error)) return false;
   return Boolean(skipDamaged) && hasCode(error, "damaged", "unsupported", "limit", "refused", "changed", "io");
 }
 
