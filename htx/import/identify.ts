@@ -57,12 +57,12 @@ const ROOTS = new Map<string, TextIdentity>([
 /** What does not start with a tag, by how it does start. */
 const SIGNATURES: [RegExp, TextIdentity][] = [
   [/^\(\s*page(\s+-?\d+){4}\s*[(")]/, ocr("djvused", "djvused text")],
-  [/^(#.*\s+)*(select|remove-txt|set-txt)\b[\s\S]*\(page(\s+-?\d+){4}/, ocr("djvused", "djvused text")],
+  [/^(#.*[\r\n]+)*(select|remove-txt|set-txt)\b[\s\S]*\(page(\s+-?\d+){4}/, ocr("djvused", "djvused text")],
   [/^\(\s*bookmarks\s*[()]/, other("a djvused outline")],
   [/^\{\\rtf/, other("RTF")],
   [/^%PDF-/, other("a PDF file")],
   [/^%!PS/, other("PostScript")],
-  [/^(%.*\s+)*\\(documentclass|begin\{)/, other("LaTeX")],
+  [/^(%.*[\r\n]+)*\\(documentclass|begin\{)/, other("LaTeX")],
   [/^MIME-Version:/i, other("a MIME message")],
   [/^(\S{1,8}( \d+){4} 0\r?\n){3}/, other("a Tesseract box file")],
   [/^((-?\d+, ?){8}.*\r?\n){2}/, unknown("a table of boxes")],
@@ -113,7 +113,7 @@ export function identifyDecoded(text: string): TextIdentity {
   const start = withoutForbidden(text.slice(0, 1e6)).trimStart();
   if (/^<(\?[a-z]|!--|!DOCTYPE|[a-z_])/i.test(start)) return identifyMarkup(start);
   // With a comment or the like in front it cannot be read, but nor is it the text of a page.
-  if (JSON_START.test(start.slice(0, 4096)) || /\{\s*"\w+"\s*:\s*[[{]/.test(start.slice(0, 300)))
+  if (JSON_START.test(start.slice(0, 4096)) || /\{\s*"\w+"\s*:\s*["\d[{]/.test(start.slice(0, 300)))
     return { kind: OCR_KEYS.test(start) ? "ocr" : "unknown", name: "JSON", format: "json" };
   if (isTesseractTsv(text)) return ocr("tsv", "Tesseract TSV");
   if (HOCR_CLASS.test(head)) return HOCR;

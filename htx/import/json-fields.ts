@@ -34,11 +34,13 @@ export function numberField(object: unknown, ...keys: string[]): number | undefi
 
 /** The bounds of corners that are given as a flat list, as pairs or as `{ x, y }`, each multiplied by its scale. */
 export function boundsOfCorners(corners: unknown[], scaleX = 1, scaleY = scaleX): Box | undefined {
-  const coords = corners.flatMap((corner) =>
-    typeof corner === "number" || Array.isArray(corner)
-      ? corner
-      : [numberField(corner, "x") ?? 0, numberField(corner, "y") ?? 0],
-  );
+  const coords = corners
+    .flatMap((corner) =>
+      typeof corner === "object" && !Array.isArray(corner)
+        ? [field(corner, "x") ?? 0, field(corner, "y") ?? 0]
+        : corner,
+    )
+    .map((value) => (typeof value === "object" ? Number.NaN : Number(value)));
   if (coords.length < 4 || !coords.every(Number.isFinite)) return undefined;
   return boundsOf(coords.map((value, i) => value * (i % 2 === 0 ? scaleX : scaleY)));
 }

@@ -111,6 +111,8 @@ export function importDocumentAi(root: unknown, { limits }: ImportContext): Htx[
   if (!pages.some((page) => field(page, "layout", "tokens", "dimension"))) return undefined;
   // Indexes count code points.
   const characters = Array.from(textField(document, "text"));
+  if (characters.length === 0 && pages.some((page) => listField(page, "tokens").length > 0))
+    throw new JpmError("damaged", 'this Document AI reply has words but not their "text"; add that to its field mask');
   return pages.map((page) => {
     const stated = sizeOf(field(page, "dimension"));
     const size = stated.width ? stated : NOMINAL_PAGE;

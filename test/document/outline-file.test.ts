@@ -35,6 +35,7 @@ test.for([
   ["Preface 2\nDues 1", "Preface=2,Dues=1"],
   ["Preface\tII\nMap ... Plate 1\nNotes 2v\nIndex 2-1", "Preface=2,Map=5,Notes=6,Index=7"],
   ["Preface,i-ii\nNotes,2v", "Preface=1,Notes=6"],
+  ['"Dues,\npaid","1,000"\nMap,１２', "Dues, paid=1000,Map=12"],
   ["1.\tDues 5", "1.\tDues=5"],
   ["Chapter 1 - 4\nChapter 2 - 6", "Chapter 1=4,Chapter 2=6"],
   ["The war of 1914 - 7", "The war of 1914=7"],
@@ -54,6 +55,14 @@ test("a Roman number that is no label counts pages, with a warning, and another 
     '"Cover" is neither',
   );
   expect(() => parseOutline("Henry VIII")).toThrow("line 1");
+});
+
+test.for([
+  ["title,page\n", "no entries"],
+  ["title,page\n,3", "no title"],
+  ["Preface,1,2\nDues,3,6", "add a heading"],
+])("the outline %j is refused", ([text, reason]) => {
+  expect(() => parseOutline(text)).toThrow(reason);
 });
 
 test("an outline line with no page is named", () => {

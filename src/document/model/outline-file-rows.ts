@@ -105,6 +105,13 @@ function contentOf(cell: string | undefined): string {
   return unquote(cell?.trim() ?? "").trim();
 }
 
+/** The first page that a cell names, without the form that a spreadsheet may have given its number. */
+function pageOfCell(cell: string | undefined): string {
+  const written = contentOf(cell);
+  const plain = written.normalize("NFKC").replace(/^([1-9]\d{0,2})[,.' ](\d{3})$/, "$1$2");
+  return PAGE_CELL.exec(plain)?.[1] ?? written;
+}
+
 /** A table may have a heading, which names its columns, and a caption above that. */
 function rowsBelowHeading(lines: NumberedLine[], separator: string): OutlineRow[] | undefined {
   for (const [index, heading] of lines.slice(0, 5).entries()) {
@@ -118,7 +125,7 @@ function rowsBelowHeading(lines: NumberedLine[], separator: string): OutlineRow[
     const column = names.includes("title") ? names.indexOf("title") : title;
     return lines.slice(index + 1).map((line) => {
       const cells = cellsOf(line.text, separator);
-      const written = contentOf(cells[page]);
+      const written = pageOfCell(cells[page]);
       if (written === "")
         throw new JpmError("damaged", `line ${line.number} has no page in the column "${names[page]}"`);
       if (cells.length > names.length)
@@ -127,7 +134,7 @@ function rowsBelowHeading(lines: NumberedLine[], separator: string): OutlineRow[
           `line ${line.number} has more cells than the heading; put its title in quotation marks`,
         );
       const depth = Math.max(0, Number(contentOf(cells[level]))) || depthOf(unquote(cells[column] ?? ""));
-      return { title: contentOf(cells[column]), page: PAGE_CELL.exec(written)?.[1] ?? written, depth };
+      return { title: contentOf(cells[column]), page: written, depth };
     });
   }
   return undefined;
@@ -137,7 +144,19 @@ function rowsBelowHeading(lines: NumberedLine[], separator: string): OutlineRow[
 function rowsOfTable(lines: NumberedLine[], separator: string): OutlineRow[] | undefined {
   const rows = lines.map(({ text }) => cellsOf(text, separator));
   const isPage = (cell: string): boolean => PAGE_CELL.test(cell) || /^\w{0,3}\d+[a-z]{1,2}$/.test(cell);
-  if (!rows.every((cells) => cells.length > 1 && isPage(contentOf(cells.at(-1))))) return undefined;
+  if (!rows.every((cells) => cells.length > 1 && isPage(pageOfCell(cells.at(-1))))) return undefined;
+  if (
+    rows.every(
+      (cells) =>
+        cells.length > 2 &&
+        /^\d+$/.test(cells[cells.length - 2]) &&
+        cells.slice(0, -2).some((cell) => /\p{L}/u.test(cell)),
+    )
+  )
+    throw new JpmError(
+      "damaged",
+      'each row ends in two numbers; add a heading, such as "title,page,level", to say which is the page',
+    );
   const hasLevels =
     rows.every((cells) => cells.length > 2 && /^\d$/.test(contentOf(cells[0]))) && /^[01]$/.test(contentOf(rows[0][0]));
   return rows.map((cells) => {
@@ -146,17 +165,21 @@ function rowsOfTable(lines: NumberedLine[], separator: string): OutlineRow[] | u
       .slice(start, -1)
       .filter((cell) => cell.trim() !== "")
       .join(separator);
-    const written = contentOf(cells.at(-1));
+    const written = pageOfCell(cells.at(-1));
     const depth = hasLevels ? Number(contentOf(cells[0])) : start + depthOf(unquote(title));
-    return { title: contentOf(title), page: PAGE_CELL.exec(written)?.[1] ?? written, depth };
+    return { title: contentOf(title), page: written, depth };
   });
 }
 
+/** A quoted cell, which may hold line breaks. */
+const QUOTED_CELL = /(?<=^|[,;\t])"(?:[^"]|""){1,999}"(?=[,;\t])/gm;
+
 export function rowsOf(text: string): OutlineRow[] {
   const lines = text
+    .replace(QUOTED_CELL, (cell) => cell.replace(/\s*[\r\n]\s*/g, " "))
     .split(/\r\n|\r|\n/)
     .map((line, index) => ({ text: line, number: index + 1 }))
-    .filter((line) => /[^\s,;"]/.test(line.text) && !/^"?sep=."?$/.test(line.text.trim()));
+    .filter((line) => /[^\s,;"]/.test(line.text) && !/^("?sep=."?|```\w*)$/.test(line.text.trim()));
   for (const separator of [",", ";", "\t"]) {
     const rows = rowsBelowHeading(lines, separator) ?? (separator === "\t" ? undefined : rowsOfTable(lines, separator));
     if (rows) return rows;

@@ -1,6 +1,8 @@
 // An outline as people write it: JSON, djvused bookmarks, a table, or a line for each entry with its page last and its
 // depth shown by indenting.
+
 import { atomOf, type Expression, parseExpressions } from "../../../htx/import/s-expressions.js";
+import { withoutForbidden } from "../../../htx/xml/escape.js";
 import { JpmError } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import type { OutlineItem } from "./outline.js";
@@ -45,6 +47,9 @@ function fromBookmarks(text: string): OutlineEntry[] {
 }
 
 function fromRows(rows: OutlineRow[]): OutlineEntry[] {
+  if (rows.length === 0) throw new JpmError("damaged", "the outline has no entries; --outline none removes one");
+  const untitled = rows.find(({ title }) => title === "");
+  if (untitled) throw new JpmError("damaged", `the entry for page ${untitled.page} has no title`);
   const isNumber = ({ page }: OutlineRow): boolean => /^\d+$/.test(page);
   // An outline with a page "iv" was copied from the printed contents, so its "1" is the page on which 1 is printed.
   const isPrinted = !rows.every(isNumber);
@@ -52,7 +57,12 @@ function fromRows(rows: OutlineRow[]): OutlineEntry[] {
   const open = [{ depth: -1, children: root }];
   for (const { depth, ...row } of rows) {
     while (open[open.length - 1].depth >= depth) open.pop();
-    const entry = { ...row, page: isPrinted ? row.page : Number(row.page), children: [] };
+    const entry = {
+      ...row,
+      title: withoutForbidden(row.title),
+      page: isPrinted ? row.page : Number(row.page),
+      children: [],
+    };
     open[open.length - 1].children.push(entry);
     checkLimit("nesting", open.push({ depth, children: entry.children }), undefined);
   }
