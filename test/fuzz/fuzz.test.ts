@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { loadTargets, tryInput } from "./fuzz.js";
 import { mutation } from "./mutate.js";
 
+/** A target whose inputs are slow to read states fewer. */
 const INPUTS = 600;
 
 test.for(await loadTargets())(
@@ -9,7 +10,8 @@ test.for(await loadTargets())(
   async (target) => {
     const seeds = await target.seeds();
     const outcomes = [];
-    for (let index = 0; index < INPUTS; index++) outcomes.push(await tryInput(target, mutation(seeds, 7, index)));
+    for (let index = 0; index < (target.inputs ?? INPUTS); index++)
+      outcomes.push(await tryInput(target, mutation(seeds, 7, index)));
     expect(outcomes.flatMap(({ fault }) => fault ?? [])).toEqual([]);
     expect(await tryInput(target, seeds[0])).toEqual({ refused: false });
   },

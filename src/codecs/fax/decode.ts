@@ -50,6 +50,34 @@ export function decodeFax(data: Uint8Array, parameters: FaxParameters): DecodedF
   }
 }
 
+/**
+ * Decodes the rows that can be, and leaves the others white. End-of-line codes let it find the next row after a bad
+ * one, though rows that are coded against a lost one are lost too. Without them, all after a bad row is lost.
+ */
+export function salvageFax(data: Uint8Array, parameters: FaxParameters): { bitmap: Bitmap; lostRows: number[] } {
+  const { width, height, k, encodedByteAlign } = parameters;
+  const bitmap = createBitmap(width, height);
+  const rows = new RowDecoder(data, width, false);
+  const hasEndOfLine = k >= 0 && rows.skipEndOfLine();
+  const lostRows: number[] = [];
+  for (let y = 0; y < height; y++) {
+    if (encodedByteAlign && !hasEndOfLine) rows.position += -rows.position & 7;
+    const start = rows.position;
+    const isTwoDimensional = k < 0 || (k > 0 && rows.readBit() === 0);
+    const canStart = lostRows.at(-1) !== y - 1 || (hasEndOfLine && !isTwoDimensional);
+    if (canStart && rows.tryRow(isTwoDimensional) && (!hasEndOfLine || rows.skipEndOfLine() || rows.isSpent())) {
+      rows.paint(bitmap.data, y * bitmap.stride);
+      continue;
+    }
+    lostRows.push(y);
+    rows.position = start;
+    while (hasEndOfLine && rows.position < 8 * data.length && !rows.skipEndOfLine()) {
+      rows.position = rows.isSpent() ? 8 * data.length : rows.position + 1;
+    }
+  }
+  return { bitmap, lostRows };
+}
+
 function decodeRows(data: Uint8Array, parameters: FaxParameters, keepsEmptyRuns: boolean): DecodedFax {
   const { width, height, k, encodedByteAlign } = parameters;
   // A row takes at least a bit, so a short stream is refused before its picture is allocated.
@@ -115,6 +143,23 @@ class RowDecoder {
         return;
       }
       this.position += EOL_ZEROS + 1;
+    }
+  }
+
+  /** Whether only padding is left. */
+  isSpent(): boolean {
+    const { data, position } = this;
+    return this.peek(8) === 0 && data.subarray((position >>> 3) + 1).every((byte) => byte === 0);
+  }
+
+  /** Returns false if the row is damaged. */
+  tryRow(twoDimensional: boolean): boolean {
+    try {
+      this.decodeRow(twoDimensional);
+      return true;
+    } catch (error) {
+      if (!hasCode(error, "damaged", "unsupported")) throw error;
+      return false;
     }
   }
 

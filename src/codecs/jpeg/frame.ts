@@ -55,7 +55,7 @@ function readComponent([id, sampling, quantisationTable]: Uint8Array): JpegCompo
   return { id, horizontal, vertical, quantisationTable };
 }
 
-export function readFrame(segments: MarkerSegment[]): JpegFrame {
+export function readFrame(segments: Pick<MarkerSegment, "marker" | "body">[]): JpegFrame {
   const [first, ...others] = segments.filter(({ marker }) => isFrame(marker));
   if (!first) throw damagedJpeg("has no frame header");
   const { marker, body } = others.find((other) => processOf(other.marker) === "hierarchical") ?? first;

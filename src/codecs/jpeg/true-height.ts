@@ -3,7 +3,7 @@
 import { concatBytes, viewOf } from "../../core/bytes.js";
 import type { Warn } from "../../core/error.js";
 import { readJpegInfo } from "./markers.js";
-import { isFrame, MARKER, type MarkerSegment, readSegments, uintOf } from "./segments.js";
+import { headerSegments, isFrame, MARKER, type MarkerSegment, readSegments, uintOf } from "./segments.js";
 import { walkJpegCodes } from "./walk-codes.js";
 
 /** No sheet has this many rows, so such a height only stands for "not known yet". */
@@ -20,9 +20,15 @@ interface HeightOptions {
   warn: Warn;
 }
 
-function withHeight(data: Uint8Array, frame: MarkerSegment, height: number, dnl?: MarkerSegment): Uint8Array {
-  const mended = concatBytes(dnl ? [data.subarray(0, dnl.start), data.subarray(dnl.end)] : [data]);
-  viewOf(mended).setUint16(frame.start + HEIGHT_OFFSET, height);
+export function isPlaceholderHeight(height: number): boolean {
+  return height === 0 || height >= MIN_PLACEHOLDER_HEIGHT;
+}
+
+/** A copy of the stream with this height in its frame header. */
+export function withHeight(data: Uint8Array, height: number): Uint8Array {
+  const { start } = headerSegments(data).find(({ marker }) => isFrame(marker)) as MarkerSegment;
+  const mended = new Uint8Array(data);
+  viewOf(mended).setUint16(start + HEIGHT_OFFSET, height);
   return mended;
 }
 
@@ -34,26 +40,25 @@ export function withTrueHeight(data: Uint8Array, { containerHeight, warn }: Heig
   const info = readJpegInfo(data);
   if (info.process === "jpegls" || info.process === "hierarchical") return data;
   const segments = readSegments(data);
-  const frame = segments.find(({ marker }) => isFrame(marker)) as MarkerSegment;
-  const dnl = segments.find(
-    ({ marker, body, start }) => marker === MARKER.dnl && body.length === 2 && start > frame.start,
-  );
+  const dnl = segments.find(({ marker, body }) => marker === MARKER.dnl && body.length === 2);
   const lines = dnl && uintOf(dnl.body);
-  if (lines && (info.height === 0 || lines <= info.height)) return withHeight(data, frame, lines, dnl);
+  if (lines && (info.height === 0 || lines <= info.height)) {
+    return withHeight(concatBytes([data.subarray(0, dnl.start), data.subarray(dnl.end)]), lines);
+  }
   if (segments.at(-1)?.marker !== MARKER.eoi) return data;
 
-  const isPlaceholder = info.height === 0 || info.height >= MIN_PLACEHOLDER_HEIGHT;
+  const isPlaceholder = isPlaceholderHeight(info.height);
   if (containerHeight === info.height && !isPlaceholder) return data;
   const walked = walkJpegCodes(data, { ...info, height: info.height || 0xffff });
   const rows = walked?.fault?.endsWithRow ? walked.fault.soundRows : 0;
   if (containerHeight && containerHeight < Math.min(info.height || Infinity, MIN_PLACEHOLDER_HEIGHT)) {
     const agrees = walked ? containerHeight <= rows && containerHeight > rows - MAX_UNIT_HEIGHT : isPlaceholder;
-    if (agrees) return withHeight(data, frame, containerHeight);
+    if (agrees) return withHeight(data, containerHeight);
     if (containerHeight > rows) return data;
   }
   if (rows === 0 || (info.height === 0 && !containerHeight)) return data;
   if (!isPlaceholder) {
     warn(`the JPEG's header states ${info.height} rows and its data ends after ${rows}; see that the page is whole`);
   }
-  return withHeight(data, frame, rows);
+  return withHeight(data, rows);
 }

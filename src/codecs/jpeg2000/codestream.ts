@@ -1,7 +1,9 @@
 // Splits a codestream into its headers and its tiles' data (T.800 annex A).
 import { concatBytes } from "../../core/bytes.js";
+import { hasCode } from "../../core/error.js";
 import { type Bounds, heightOf, overlap, widthOf } from "./bounds.js";
 import {
+  BLOCK_STYLE,
   type ComponentCoding,
   damaged,
   FieldReader,
@@ -116,36 +118,60 @@ function lengthOfLastPart({ bytes, offset }: FieldReader): number {
   return bytes.length - offset;
 }
 
-function readTiles(stream: FieldReader, grid: ImageGrid, main: CodingHeader): CodestreamTile[] {
+/** Reads tile-parts into `tiles`. One that is cut short is kept as far as it goes, before the failure is thrown. */
+function readTileParts(
+  stream: FieldReader,
+  grid: ImageGrid,
+  main: CodingHeader,
+  tiles: Map<number, CodestreamTile>,
+): void {
   const { count, boundsOf } = tileGrid(grid);
-  const tiles = new Map<number, CodestreamTile>();
   const packedHeaders = new FieldReader(concatBytes(main.packedHeaders));
   while (stream.isAt(MARKER.sot)) {
     stream.uint(2);
     const fields = stream.segment();
-    const [index, length] = [fields.uint(2), fields.uint(4)];
+    const [index, stated] = [fields.uint(2), fields.uint(4)];
     if (index >= count) throw damaged(`has a tile numbered ${index} among ${count}`);
     const tile = tiles.get(index) ?? { bounds: boundsOf(index), header: emptyHeader(), parts: [] };
     tiles.set(index, tile);
-    const part = new FieldReader(stream.take(length ? length - TILE_PART_HEADER_BYTES : lengthOfLastPart(stream)));
-    if (part.left === 0) continue;
+    const length = stated ? stated - TILE_PART_HEADER_BYTES : lengthOfLastPart(stream);
+    const part = new FieldReader(stream.take(Math.min(length, stream.left)));
+    if (length === 0) continue;
     readHeader(part, tile.header, MARKER.sod, grid);
     tile.parts.push(part.bytes.subarray(part.offset + 2));
     if (main.packedHeaders.length > 0) tile.header.packedHeaders.push(packedHeaders.take(packedHeaders.uint(4)));
+    if (part.bytes.length < length) throw damaged("is cut short");
   }
   if (tiles.size < count) throw damaged(`is cut short: it has ${tiles.size} of its ${count} tiles`);
-  return [...tiles.values()];
 }
 
-export function parseCodestream(bytes: Uint8Array): ParsedStream {
+/** With `isSalvaging`, damage after the main header ends the parsing without failing. */
+export function parseCodestream(bytes: Uint8Array, isSalvaging = false): ParsedStream {
   const stream = new FieldReader(bytes);
   const grid = readImageGrid(stream);
   const main = emptyHeader();
   readHeader(stream, main, MARKER.sot, grid);
   const { coding, quantisation } = main;
   if (!coding || !quantisation) throw damaged("lacks its coding style or its quantisation");
-  const tiles = readTiles(stream, grid, main);
-  return { grid, main: { ...main, coding, quantisation }, tiles, isClosed: stream.isAt(MARKER.eoc) };
+  const tiles = new Map<number, CodestreamTile>();
+  try {
+    readTileParts(stream, grid, main, tiles);
+  } catch (error) {
+    if (!isSalvaging || !hasCode(error, "damaged")) throw error;
+  }
+  return {
+    grid,
+    main: { ...main, coding, quantisation },
+    tiles: [...tiles.values()],
+    isClosed: stream.isAt(MARKER.eoc),
+  };
+}
+
+/** Whether any code-block uses the coder of Part 15 (T.814). */
+export function isHighThroughput({ main, tiles }: ParsedStream): boolean {
+  return [main, ...tiles.map(({ header }) => header)]
+    .flatMap(({ coding, componentCodings }) => [coding?.component, ...componentCodings.values()])
+    .some((coding) => (coding?.blockStyle ?? 0) & BLOCK_STYLE.highThroughput);
 }
 
 /** The parameters that apply to one component of a tile, by the precedence of A.6. */

@@ -1,10 +1,18 @@
+import { hasCode } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import { createSamples, packBitmap, type Rectangle } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
 import { type Bounds, divide, heightOf, isEmpty, overlap, widen, widthOf } from "./bounds.js";
-import { type CodestreamTile, componentParameters, type ParsedStream, parseCodestream } from "./codestream.js";
+import {
+  type CodestreamTile,
+  componentParameters,
+  isHighThroughput,
+  type ParsedStream,
+  parseCodestream,
+} from "./codestream.js";
 import { wasm } from "./generated/decoder.js";
-import { COST, readPackets, type Spend } from "./packet-reader.js";
+import { COST, type PacketCount, readPackets, type Spend } from "./packet-reader.js";
+import { unsupported } from "./parameters.js";
 import { layOut } from "./subbands.js";
 import type { TileComponent } from "./synthesis.js";
 import { paintTile } from "./tile-painter.js";
@@ -26,14 +34,18 @@ function possibleReduction({ grid, main, tiles }: ParsedStream, wanted: number):
   return reduction;
 }
 
-function readTile(stream: ParsedStream, tile: CodestreamTile, spend: Spend): TileComponent[] {
+function readTile(stream: ParsedStream, tile: CodestreamTile, spend: Spend, salvaged?: PacketCount): TileComponent[] {
   const components = stream.grid.components.map((component, index): TileComponent => {
     const parameters = componentParameters(stream, tile, index);
     spend(COST.record * (parameters.coding.levels + 1));
     const resolutions = layOut<never>(divide(tile.bounds, component.dx, component.dy), parameters.coding);
     return { ...component, ...parameters, resolutions };
   });
-  readPackets(stream, tile, components, spend);
+  try {
+    readPackets(stream, tile, components, spend, salvaged);
+  } catch (error) {
+    if (!salvaged || !hasCode(error, "damaged")) throw error;
+  }
   return components;
 }
 
@@ -41,11 +53,14 @@ function onGrid({ x, y, width, height }: Rectangle, { x0, y0 }: Bounds): Bounds 
   return { x0: x0 + x, y0: y0 + y, x1: x0 + x + width, y1: y0 + y + height };
 }
 
+/** With `salvaged`, which counts the packets, each tile is decoded as far as it can be, and a missing one is white. */
 export async function decode(
   bytes: Uint8Array,
   { limits, region, reduction: wanted }: DecodeOptions,
+  salvaged?: PacketCount,
 ): Promise<Decoded> {
-  const stream = parseCodestream(bytes);
+  const stream = parseCodestream(bytes, salvaged !== undefined);
+  if (isHighThroughput(stream)) throw unsupported("the high-throughput coder of Part 15");
   const { bounds: whole, components } = stream.grid;
   checkLimit("layerPixels", widthOf(whole) * heightOf(whole), limits);
   checkLimit("pageWork", widthOf(whole) * heightOf(whole) * components.length, limits);
@@ -61,13 +76,14 @@ export async function decode(
   const bounds = divide(whole, 2 ** reduction);
   const needed = region ? widen(divide(onGrid(region, whole), 2 ** reduction), 1) : bounds;
   const samples = createSamples(widthOf(bounds), heightOf(bounds), components.length, depth);
+  if (salvaged) samples.data.fill(2 ** depth - 1);
   await withArena((arena) => {
     for (const tile of stream.tiles) {
       const area = overlap(divide(tile.bounds, 2 ** reduction), needed);
       if (isEmpty(area)) continue;
       const { transformsColour } = tile.header.coding ?? stream.main.coding;
       arena.reset();
-      paintTile(arena, readTile(stream, tile, spend), transformsColour, area, { samples, bounds, reduction });
+      paintTile(arena, readTile(stream, tile, spend, salvaged), transformsColour, area, { samples, bounds, reduction });
     }
   });
   const isBilevel = depth === 1 && components.length === 1;

@@ -14,6 +14,19 @@ interface CodewordSegment {
   pieces: Uint8Array[];
 }
 
+/** What a packet's header announces for one segment. */
+interface Contribution {
+  segment: CodewordSegment;
+  passes: number;
+  length: number;
+}
+
+/** How many packets a damaged stream should have in the tiles that it has, and how many were read. */
+export interface PacketCount {
+  expected: number;
+  read: number;
+}
+
 export interface ReceivedBlock {
   missingPlanes: number;
   passes: number;
@@ -107,12 +120,7 @@ function startsSegment(pass: number, style: number): boolean {
 }
 
 /** Reads what a packet brings to one block, and notes in `lengths` how many of its bytes go to which segment. */
-function readContribution(
-  bits: HeaderBitReader,
-  block: ReceivedBlock,
-  style: number,
-  lengths: [CodewordSegment, number][],
-): void {
+function readContribution(bits: HeaderBitReader, block: ReceivedBlock, style: number, lengths: Contribution[]): void {
   const end = block.passes + bits.passCount();
   while (bits.flag()) block.lengthBits++;
   if (block.lengthBits > 32 || end > 3 * MAX_MISSING_PLANES) throw damaged("has a damaged packet header");
@@ -121,8 +129,8 @@ function readContribution(
     if (startsSegment(first, style)) block.segments.push({ passes: 0, isRaw: isRawPass(first, style), pieces: [] });
     while (block.passes < end && !startsSegment(block.passes, style)) block.passes++;
     const segment = block.segments[block.segments.length - 1];
-    segment.passes += block.passes - first;
-    lengths.push([segment, bits.uint(block.lengthBits + 31 - Math.clz32(block.passes - first))]);
+    const passes = block.passes - first;
+    lengths.push({ segment, passes, length: bits.uint(block.lengthBits + 31 - Math.clz32(passes)) });
   }
 }
 
@@ -158,9 +166,9 @@ function readPacketHeader(
   precinct: Precinct,
   { coding, resolutions }: LaidOutComponent,
   spend: Spend,
-): [CodewordSegment, number][] {
+): Contribution[] {
   const bits = new HeaderBitReader(source);
-  const lengths: [CodewordSegment, number][] = [];
+  const lengths: Contribution[] = [];
   if (bits.flag()) {
     precinct.bands ??= bandsOf(precinct, resolutions[precinct.resolution], spend);
     for (const part of precinct.bands) {
@@ -197,12 +205,13 @@ function listPrecincts(tile: CodestreamTile, components: LaidOutComponent[], spe
   return list;
 }
 
-/** Fills the `blocks` of every band. */
+/** Fills the `blocks` of every band. If it fails, they hold the passes whose data had arrived. */
 export function readPackets(
   stream: ParsedStream,
   tile: CodestreamTile,
   components: LaidOutComponent[],
   spend: Spend,
+  count: PacketCount = { expected: 0, read: 0 },
 ): void {
   const { header, parts } = tile;
   const data = new FieldReader(parts.length === 1 ? parts[0] : concatBytes(parts));
@@ -210,15 +219,23 @@ export function readPackets(
   const { progression: whole } = header.coding ?? stream.main.coding;
   const progressions = [header.progressions, stream.main.progressions].find((list) => list.length > 0) ?? [whole];
   const precincts = listPrecincts(tile, components, spend);
+  count.expected += precincts.length * whole.layers;
   for (const progression of progressions) {
     const layers = Math.min(progression.layers, whole.layers);
     spend(COST.record);
     for (const precinct of packetOrder(precincts, { ...progression, layers }, (visits) => spend(COST.visit * visits))) {
       if (headers.left === 0 && stream.isClosed) return;
       if (data.isAt(MARKER.sop)) data.take(6);
-      for (const [segment, length] of readPacketHeader(headers, precinct, components[precinct.component], spend)) {
+      for (const { segment, passes, length } of readPacketHeader(
+        headers,
+        precinct,
+        components[precinct.component],
+        spend,
+      )) {
         segment.pieces.push(data.take(length));
+        segment.passes += passes;
       }
+      count.read++;
     }
   }
 }

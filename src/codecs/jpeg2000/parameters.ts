@@ -145,7 +145,6 @@ export function readImageGrid(stream: FieldReader): ImageGrid {
 
 export function readComponentCoding(fields: FieldReader, style: number): ComponentCoding {
   const [levels, across, down, blockStyle, wavelet] = fields.take(5);
-  if (blockStyle & BLOCK_STYLE.highThroughput) throw unsupported("the high-throughput coder of Part 15");
   if (wavelet > 1) throw unsupported("a wavelet of Part 2");
   if (levels > 32) throw damaged(`has ${levels} decomposition levels`);
   if (across + down > 8) throw damaged("has code-blocks of over 4096 samples");

@@ -1,5 +1,5 @@
 import { hasBytes } from "../../core/bytes.js";
-import { JpmError } from "../../core/error.js";
+import { hasCode, JpmError } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import { createSamples, type Samples } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
@@ -13,6 +13,8 @@ interface ScanSettings {
   presets?: Presets;
   /** The rows between restart markers, or 0 for none. */
   restartInterval: number;
+  /** How many rows the latest scan has decoded. */
+  rows: number;
 }
 
 const SAMPLE_INTERLEAVED = 2;
@@ -68,6 +70,7 @@ function decodeScan(
     const decoder = new RowDecoder(pieces(), new ContextModel(frame.precision, near, settings.presets));
     const rows = groups.map((group) => new RowPair(frame.width, group.length));
     for (let y = top; y < Math.min(top + interval, frame.height); y++) {
+      settings.rows = y;
       for (const [index, group] of groups.entries()) {
         decoder.decodeRow(rows[index]);
         storeRow(rows[index], group, samples, y);
@@ -91,7 +94,8 @@ function undoColourTransform({ data, depth }: Samples, transform: number): void 
   }
 }
 
-export function decode(bytes: Uint8Array, { limits }: DecodeOptions): Decoded {
+/** With `onDamage`, which is told how many rows are whole, damage in the last scan ends the decoding without failing. */
+export function decode(bytes: Uint8Array, { limits }: DecodeOptions, onDamage?: (rows: number) => void): Decoded {
   const segments = readSegments(bytes);
   const frame = readWholeFrame(segments);
   const { width, height, components, precision } = frame;
@@ -101,12 +105,19 @@ export function decode(bytes: Uint8Array, { limits }: DecodeOptions): Decoded {
   checkLimit("pageWork", width * height * components.length, limits);
   const samples = createSamples(width, height, components.length, precision);
   const waiting = new Set(components.keys());
-  const settings: ScanSettings = { restartInterval: 0 };
+  const settings: ScanSettings = { restartInterval: 0, rows: 0 };
   let transform = 0;
   for (const segment of segments) {
     const { marker, body } = segment;
-    if (marker === MARKER.sos) decodeScan(segment, frame, settings, waiting, samples);
-    else if (marker === MARKER.dri) settings.restartInterval = uintOf(body.subarray(0, 4));
+    if (marker === MARKER.sos) {
+      try {
+        decodeScan(segment, frame, settings, waiting, samples);
+      } catch (error) {
+        if (!onDamage || waiting.size > 0 || !hasCode(error, "damaged")) throw error;
+        onDamage(settings.rows);
+        break;
+      }
+    } else if (marker === MARKER.dri) settings.restartInterval = uintOf(body.subarray(0, 4));
     else if (marker === MARKER.jpegLsParameters && body[0] === PRESETS_ID)
       settings.presets = readPresets(body, precision);
     else if (marker === MARKER.app8 && hasBytes(body, "mrfx")) transform = body[4] ?? 0;

@@ -3,6 +3,7 @@ import { JpmError } from "../../core/error.js";
 import { clearPadding, createBitmap, createSamples, negate, type Raster, type Samples } from "../../raster/raster.js";
 import { profileToHonour } from "./profile.js";
 import { fromPixelsPerMetre } from "./resolution.js";
+import { settleLoss } from "./salvage.js";
 import { checkSize, type Placement, type ReadOptions, type Scan } from "./scan.js";
 import { compositeOnWhite } from "./tones.js";
 
@@ -60,15 +61,24 @@ function readHeader(file: Uint8Array): BmpHeader {
   };
 }
 
-/** Returns a function that gives a stored row, counted from the top. */
-function rowsOf({ width, height, bits, isTopDown, data }: BmpHeader): (y: number) => Uint8Array {
+function rowSizes({ width, bits }: BmpHeader): { used: number; stride: number } {
   const used = Math.ceil((width * bits) / 8);
-  const stride = Math.ceil(used / 4) * 4;
-  if (data.length < stride * (height - 1) + used) throw cutShort();
+  return { used, stride: Math.ceil(used / 4) * 4 };
+}
+
+/** Returns a function that gives a stored row, counted from the top. */
+function rowsOf(header: BmpHeader): (y: number) => Uint8Array {
+  const { height, isTopDown, data } = header;
+  const { used, stride } = rowSizes(header);
   return (y) => data.subarray(stride * (isTopDown ? y : height - 1 - y)).subarray(0, used);
 }
 
-/** Decodes the run-length coding, to one palette index a byte. */
+function wholeRows(header: BmpHeader): number {
+  const { used, stride } = rowSizes(header);
+  return Math.min(header.height, Math.floor((header.data.length + stride - used) / stride));
+}
+
+/** Decodes the run-length coding, to one palette index a byte, as far as the data goes. */
 function expandRuns(header: BmpHeader): BmpHeader {
   const { width, height, compression, data } = header;
   const stride = Math.ceil(width / 4) * 4;
@@ -76,7 +86,7 @@ function expandRuns(header: BmpHeader): BmpHeader {
   const indexIn = (byte: number, i: number): number => (compression === RUNS_8 ? byte : (byte >> (i & 1 ? 0 : 4)) & 15);
   const perByte = compression === RUNS_8 ? 1 : 2;
   for (let at = 0, x = 0, y = 0; y < height; ) {
-    if (at + 2 > data.length) throw cutShort();
+    if (at + 2 > data.length) return { ...header, bits: 8, data: out.subarray(0, y * stride) };
     const [count, value] = [data[at++], data[at++]];
     if (count > 0) {
       for (let i = 0; i < count && x < width; i++) out[y * stride + x++] = indexIn(value, i);
@@ -122,9 +132,9 @@ function decodeDirect(header: BmpHeader): Samples {
   const samples = createSamples(width, height, components, isDeep ? 16 : 8);
   const [out, step] = [samples.data, bits / 8];
   const scales = masks.map((mask) => (2 ** samples.depth - 1) / mask);
-  for (let y = 0, to = 0; y < height; y++) {
+  for (let y = 0; y < height; y++) {
     const row = rowAt(y);
-    for (let at = 0; at < row.length; at += step) {
+    for (let at = 0, to = y * width * components; at < row.length; at += step) {
       let pixel = 0;
       for (let i = 0; i < step; i++) pixel |= row[at + i] << (8 * i);
       for (let c = 0; c < components; c++) out[to++] = ((pixel & masks[c]) >>> 0) * scales[c] + 0.5;
@@ -146,13 +156,18 @@ export function readBmp(file: Uint8Array, options: ReadOptions): Scan {
     throw new JpmError("damaged", "the BMP header is damaged");
   }
   checkSize(width, height, options);
-  if (compression === RUNS_8 || compression === RUNS_4)
-    return { raster: decodeIndexed(expandRuns(header)), dpi, profile };
-  if (compression !== PLAIN && !(bits > 8 && [BIT_FIELDS, ALPHA_BIT_FIELDS].includes(compression))) {
+  const hasRuns = compression === RUNS_8 || compression === RUNS_4;
+  if (!hasRuns && compression !== PLAIN && !(bits > 8 && [BIT_FIELDS, ALPHA_BIT_FIELDS].includes(compression))) {
     throw new JpmError(
       "unsupported",
       `BMP compression ${compression} is not supported; save the picture as PNG or TIFF`,
     );
   }
-  return { raster: bits <= 8 ? decodeIndexed(header) : decodeDirect(header), dpi, profile };
+  const plain = hasRuns ? expandRuns(header) : header;
+  const rows = wholeRows(plain);
+  if (rows < height && !(options.salvage && rows > 0)) throw cutShort();
+  const raster = plain.bits <= 8 ? decodeIndexed(plain) : decodeDirect(plain);
+  const lost = [{ x: 0, y: header.isTopDown ? rows : 0, width, height: height - rows }];
+  if (rows < height) settleLoss(raster, { lost }, cutShort(), options);
+  return { raster, dpi, profile };
 }

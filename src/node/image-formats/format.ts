@@ -1,8 +1,8 @@
 import { hasBytes } from "../../core/bytes.js";
 
-export type ScanFormat = "jpeg" | "png" | "webp" | "gif" | "avif" | "tiff" | "pnm" | "bmp" | "jp2" | "pdf";
+export type ScanFormat = "jpeg" | "png" | "webp" | "gif" | "avif" | "heic" | "tiff" | "pnm" | "bmp" | "jp2" | "pdf";
 
-export const FORMAT_NAMES = "JPEG, PNG, TIFF, WebP, JP2, BMP, PNM, GIF, AVIF or PDF";
+export const FORMAT_NAMES = "JPEG, PNG, TIFF, WebP, JP2, BMP, PNM, GIF, AVIF, HEIC, PDF, ZIP or METS";
 
 /** This much of a file is enough to tell its format. A PDF's header may stand anywhere in this much. */
 const SIGNATURE_BYTES = 1024;
@@ -28,7 +28,11 @@ export function formatOf(head: Uint8Array): ScanFormat | undefined {
   if (starts(JP2_SIGNATURE, "\xff\x4f\xff\x51")) return isJpm(head) ? undefined : "jp2";
   if (starts("RIFF") && hasBytes(head, "WEBP", 8)) return "webp";
   if (starts("GIF87a", "GIF89a")) return "gif";
-  if (hasBytes(head, "ftypavif", 4)) return "avif";
+  if (hasBytes(head, "ftyp", 4)) {
+    const brands = text.slice(8, head[3]);
+    if (/^avif|^mif1(.{4})*avif/s.test(brands)) return "avif";
+    if (/^(hei[cxms]|mif1)/.test(brands)) return "heic";
+  }
   if (starts("BM") && BMP_HEADER_LENGTHS.includes(head[14]) && hasBytes(head, "\0\0\0", 15)) return "bmp";
   if (/^P[1-6]\s*(#|\d+\s+[#\d])|^P7\s+[#A-Z]/.test(text)) return "pnm";
   if (isZip(head)) return undefined;
@@ -37,5 +41,7 @@ export function formatOf(head: Uint8Array): ScanFormat | undefined {
 
 /** Whether the name promises a scan, so that failing to read the file would lose a page. */
 export function isNamedAsScan(name: string): boolean {
-  return /\.(jpe?g|jpe|jfif|jls|png|tiff?|webp|gif|avif|hei[cf]|jxl|bmp|dib|p[bgpna]m|jp[2xf]|j2[kc]|pdf)$/i.test(name);
+  return /\.(jpe?g|jpe|jfif|jls|png|tiff?|webp|gif|avif|hei[cf]|jxl|bmp|dib|p[bgpna]m|jp[2xfh]|j2[kc]|jhc|pdf)$/i.test(
+    name,
+  );
 }

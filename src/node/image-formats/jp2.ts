@@ -1,14 +1,21 @@
-import { decodeStream, inspectStream } from "../../codecs/registry.js";
-import { viewOf } from "../../core/bytes.js";
+import { type Bounds, heightOf, widthOf } from "../../codecs/jpeg2000/bounds.js";
+import { isHighThroughput, parseCodestream } from "../../codecs/jpeg2000/codestream.js";
+import { damaged } from "../../codecs/jpeg2000/parameters.js";
+import { decodeStream, encodeStream, inspectStream } from "../../codecs/registry.js";
+import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
 import { JpmError } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
 import { parseJp2 } from "../../document/format/jp2.js";
 import { channelCount } from "../../document/format/layer-header.js";
+import { SIGNATURE } from "../../document/format/signature.js";
 import { type CodedPage, type Layer, pageOfLayer } from "../../document/model/coded-page.js";
 import { channelRoles, gatherChannels } from "../../raster/channels.js";
 import { iccComponents } from "../../raster/icc-profile.js";
-import { type Samples, unpackBitmap } from "../../raster/raster.js";
+import { type Raster, type Samples, unpackBitmap } from "../../raster/raster.js";
 import { flattenLayer } from "./flatten.js";
+import { decodeHighThroughput } from "./htj2k.js";
 import { CONVERTED_PROFILE, convertCmyk, isStorable, profileToHonour } from "./profile.js";
+import { orSalvage, shareOf } from "./salvage.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
 
 /** JPX (ISO/IEC 15444-2, M.11.7.2) allows this colour method and this colour space, and JPM does not. */
@@ -46,9 +53,7 @@ function pageWithOpacity(layer: Layer): CodedPage {
   return { ...page, layoutObjects: page.layoutObjects.map(({ image, ...window }) => ({ ...window, combined: image })) };
 }
 
-/** Reads JP2 and JPX files and bare codestreams. */
-export async function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<Scan> {
-  const parsed = parseJp2(bytes);
+async function scanOfLayer(parsed: Layer, options: ReadOptions): Promise<Scan> {
   const { resolution, metadata, ...plain } = { ...parsed, ...(await inspectStream(parsed)) };
   checkSize(plain.width, plain.height, options);
   const dpi = resolution?.capture ?? resolution?.display;
@@ -75,4 +80,79 @@ export async function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<
   const fits = !alpha || (alpha.channel === layer.components.length - 1 && !layer.palette);
   if (converts || !fits) return { dpi, raster: await flattenLayer(layer, options.limits) };
   return { dpi, coded: alpha ? pageWithOpacity(layer) : pageOfLayer(layer), isUnchecked: true };
+}
+
+/** The scan that a layer would be if its codestream held this raster. */
+async function scanOfRaster(layer: Layer, raster: Raster, options: ReadOptions): Promise<Scan> {
+  const { colourSpace, resolution, palette, channelDefinitions = [] } = layer;
+  const colours = raster.kind === "samples" && raster.depth >= 8 ? raster.components : 0;
+  const isInOrder = channelDefinitions.every(({ channel, type, colour }) => type === 0 && colour === channel + 1);
+  if (
+    palette ||
+    !isInOrder ||
+    !["grey", "srgb", "icc"].includes(colourSpace.kind) ||
+    (colours !== 1 && colours !== 3)
+  ) {
+    return scanOfLayer({ ...layer, ...(await encodeStream("jpeg2000", raster)) }, options);
+  }
+  const profile = profileToHonour(statedColour(layer).profile, colours, options);
+  return { dpi: resolution?.capture ?? resolution?.display, raster, profile };
+}
+
+async function readSound(bytes: Uint8Array, options: ReadOptions): Promise<Scan> {
+  const layer = parseJp2(bytes);
+  const stream = parseCodestream(layer.data);
+  checkSize(widthOf(stream.grid.bounds), heightOf(stream.grid.bounds), options);
+  if (isHighThroughput(stream)) {
+    const { samples, complaint } = await decodeHighThroughput(layer.data, stream, options);
+    if (complaint || !stream.isClosed) throw complaint ?? damaged("is cut short");
+    return scanOfRaster(layer, samples, options);
+  }
+  // Damage has to show here if the picture is to be salvaged. A small size still reads every packet.
+  if (options.salvage) await decodeStream(layer, { limits: options.limits, reduction: 5 });
+  return scanOfLayer(layer, options);
+}
+
+/** The file with a length of 0, which means "to the end", in a codestream box that is cut short. */
+function withOpenEnd(bytes: Uint8Array): Uint8Array {
+  const view = viewOf(bytes);
+  for (let at = 0; hasBytes(bytes, SIGNATURE) && at + 16 <= bytes.length; ) {
+    const isLong = view.getUint32(at) === 1;
+    const length = isLong ? Number(view.getBigUint64(at + 8)) : view.getUint32(at);
+    if (hasBytes(bytes, "jp2c", at + 4) && at + length > bytes.length) {
+      return concatBytes([bytes.subarray(0, at), Buffer.from("\0\0\0\0jp2c"), bytes.subarray(at + (isLong ? 16 : 8))]);
+    }
+    at += length || bytes.length;
+  }
+  return bytes;
+}
+
+async function salvage(bytes: Uint8Array, damage: JpmError, options: ReadOptions): Promise<Scan> {
+  const layer = parseJp2(withOpenEnd(bytes));
+  const stream = parseCodestream(layer.data, true);
+  const areaOf = (bounds: Bounds): number => widthOf(bounds) * heightOf(bounds);
+  const whole = areaOf(stream.grid.bounds);
+  checkLimit("pixels", whole, options.limits);
+  const covered = stream.tiles.reduce((sum, { bounds }) => sum + areaOf(bounds), 0);
+  const data = stream.tiles.flatMap(({ parts }) => parts).reduce((sum, { length }) => sum + length, 0);
+  if (data === 0) throw damage;
+  const packets = { expected: 0, read: 0 };
+  const raster = isHighThroughput(stream)
+    ? (await decodeHighThroughput(layer.data, stream, options)).samples
+    : (await (await import("../../codecs/jpeg2000/decode.js")).decode(layer.data, options, packets)).raster;
+  if (packets.expected > 0 && packets.read === 0) throw damage;
+  const amount =
+    packets.expected > 0 ? shareOf(packets.read, packets.expected, "packets") : `${data} bytes of coded data`;
+  const area = covered < whole ? ` for ${shareOf(covered, whole, "pixels")}` : "";
+  options.warn(`${damage.reason}; salvaged ${amount}${area}, so the page may be blurred or blank in places`);
+  return scanOfRaster(layer, raster, options);
+}
+
+/** Reads JP2, JPX and JPH files and bare codestreams. */
+export function readJp2(bytes: Uint8Array, options: ReadOptions): Promise<Scan> {
+  return orSalvage(
+    options,
+    () => readSound(bytes, options),
+    (damage) => salvage(bytes, damage, options),
+  );
 }

@@ -3,10 +3,20 @@ import { withTrueHeight } from "../../codecs/jpeg/true-height.js";
 import { checkJpegCodes } from "../../codecs/jpeg/walk-codes.js";
 import { decodeStream } from "../../codecs/registry.js";
 import { JpmError } from "../../core/error.js";
-import { type CodedPage, pageOfLayer } from "../../document/model/coded-page.js";
+import { type CodedPage, layersOf, pageOfLayer } from "../../document/model/coded-page.js";
 import { type ColourSpace, unsignedComponents } from "../../raster/colour-space.js";
+import { salvageJpeg } from "./jpeg-salvage.js";
 import { convertCmyk, isStorable, profileToHonour } from "./profile.js";
-import { checkSize, type DecodedScan, isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
+import { orSalvage } from "./salvage.js";
+import {
+  type CodedScan,
+  checkSize,
+  type DecodedScan,
+  isMirrored,
+  type Placement,
+  type ReadOptions,
+  type Scan,
+} from "./scan.js";
 import { decodeInks, decodePicture, decodeRaw } from "./sharp.js";
 
 const SPACES = { grey: "grey", ycbcr: "ycbcr", rgb: "srgb" } as const;
@@ -64,27 +74,51 @@ async function decodeUnmarkedCmyk(
   return { raster: await convertCmyk(cmyk, info.iccProfile, options) };
 }
 
-/** Reads JPEG and JPEG-LS. The placement that a `container` states overrules the stream's own. */
-export async function readJpeg(stored: Uint8Array, options: ReadOptions, container?: Placement): Promise<Scan> {
-  const data = withTrueHeight(stored, { warn: options.warn });
+function decodeWithSharp(
+  data: Uint8Array,
+  info: JpegInfo,
+  options: ReadOptions,
+  failOn: "none" | "warning",
+): Promise<DecodedScan> {
+  const isUnmarkedCmyk = info.colour === "cmyk" && info.adobeTransform === undefined;
+  return isUnmarkedCmyk ? decodeUnmarkedCmyk(data, info, options, failOn) : decodePicture(data, options, { failOn });
+}
+
+async function readStream(
+  data: Uint8Array,
+  placement: Placement,
+  options: ReadOptions,
+): Promise<DecodedScan | CodedScan> {
   const info = readJpegInfo(data);
   checkSize(info.width, info.height, options);
-  const placement = { orientation: info.exif?.orientation, dpi: info.dpi ?? info.density, ...container };
   if (info.process === "jpegls") {
     if (!(info.colour in SPACES)) throw new JpmError("unsupported", "JPEG-LS must have 1 or 3 components");
-    const profile = profileToHonour(info.iccProfile, info.components.length, options);
-    return { ...placement, coded: pageOfStream(data, info, profile), isUnchecked: true };
+    const coded = pageOfStream(data, info, profileToHonour(info.iccProfile, info.components.length, options));
+    // Damage has to show here if the picture is to be salvaged.
+    if (options.salvage) await decodeStream(layersOf(coded)[0], { limits: options.limits });
+    return { coded, isUnchecked: !options.salvage };
   }
-  if (info.precision !== 8 || info.height === 0)
-    return { ...placement, ...(await decodeRareJpeg(data, info, options)) };
+  if (info.precision !== 8 || info.height === 0) return decodeRareJpeg(data, info, options);
   if (options.lossless && isCommonJpeg(info) && !isMirrored(placement)) {
     const coded = await copyJpeg(data, info, info.iccProfile, options);
-    if (coded) return { ...placement, coded };
+    if (coded) return { coded };
   }
-  const failOn = checkJpegCodes(data, info, options.warn) ? "none" : "warning";
-  const isUnmarkedCmyk = info.colour === "cmyk" && info.adobeTransform === undefined;
-  const picture = isUnmarkedCmyk
-    ? await decodeUnmarkedCmyk(data, info, options, failOn)
-    : await decodePicture(data, options, { failOn });
+  return decodeWithSharp(data, info, options, checkJpegCodes(data, info, options.warn) ? "none" : "warning");
+}
+
+/** Reads JPEG and JPEG-LS. The placement that a `container` states overrules the stream's own. */
+export async function readJpeg(
+  data: Uint8Array,
+  options: ReadOptions,
+  container?: Placement & { height?: number },
+): Promise<Scan> {
+  const { exif, dpi, density } = readJpegInfo(data);
+  const { height: containerHeight, ...stated } = container ?? {};
+  const placement = { orientation: exif?.orientation, dpi: dpi ?? density, ...stated };
+  const picture = await orSalvage(
+    options,
+    () => readStream(withTrueHeight(data, { containerHeight, warn: options.warn }), placement, options),
+    (damage) => salvageJpeg(data, damage, options, (mended, info) => decodeWithSharp(mended, info, options, "none")),
+  );
   return { ...placement, ...picture };
 }

@@ -1,7 +1,8 @@
 import { hasCode, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
-import { clearPadding, createSamples, type Raster, type Samples } from "../../raster/raster.js";
+import { clearPadding, createBitmap, createSamples, type Raster, type Samples } from "../../raster/raster.js";
 import { type ByteSource, readRanges } from "../../source/source.js";
+import { orSalvage, rowsFrom, settleLoss } from "./salvage.js";
 import { checkSize, type ReadOptions, type Scan } from "./scan.js";
 import { compositeOnWhite } from "./tones.js";
 
@@ -73,18 +74,20 @@ export async function findPnmPages(source: ByteSource, limits?: Partial<Limits>)
   }
 }
 
-function readDecimals(bytes: Uint8Array, out: Samples["data"], oneDigit: boolean): void {
+/** Returns how many samples there were before the end, or before something that is no number. */
+function readDecimals(bytes: Uint8Array, out: Samples["data"], oneDigit: boolean): number {
   const isDigit = (at: number): boolean => bytes[at] >= 48 && bytes[at] <= 57;
   for (let to = 0, at = 0; to < out.length; to++) {
     while (!isDigit(at)) {
       if (bytes[at] === 35) while (at < bytes.length && bytes[at] !== 10 && bytes[at] !== 13) at++;
       else if (bytes[at] <= 32) at++;
-      else throw new JpmError("damaged", "the PNM samples are cut short or damaged");
+      else return to;
     }
     let value = bytes[at++] - 48;
     while (!oneDigit && isDigit(at)) value = value * 10 + bytes[at++] - 48;
     out[to] = oneDigit ? 1 - value : value;
   }
+  return out.length;
 }
 
 function decode({ kind, width, height, components, largest }: PnmHeader, bytes: Uint8Array): Raster {
@@ -95,19 +98,46 @@ function decode({ kind, width, height, components, largest }: PnmHeader, bytes: 
   if (bytes.length < width * height * components) throw new JpmError("damaged", "the PNM samples are cut short");
   const samples = createSamples(width, height, components, largest > 255 ? 16 : 8);
   const out = samples.data;
-  if (kind <= 3) readDecimals(bytes, out, kind === 1);
-  else if (largest > 255) for (let i = 0; i < out.length; i++) out[i] = (bytes[2 * i] << 8) | bytes[2 * i + 1];
+  if (kind <= 3) {
+    if (readDecimals(bytes, out, kind === 1) < out.length)
+      throw new JpmError("damaged", "the PNM samples are cut short or damaged");
+  } else if (largest > 255) for (let i = 0; i < out.length; i++) out[i] = (bytes[2 * i] << 8) | bytes[2 * i + 1];
   else out.set(bytes);
   const scale = (2 ** samples.depth - 1) / largest;
   if (scale !== 1) for (let i = 0; i < out.length; i++) out[i] = Math.min(out[i], largest) * scale + 0.5;
   return samples;
 }
 
+function flatten(raster: Raster): Raster {
+  return raster.kind === "samples" && raster.components % 2 === 0 ? compositeOnWhite(raster) : raster;
+}
+
+/** Decodes the whole rows that are there as a shorter picture, and puts that on a page of the stated height. */
+async function salvage(source: ByteSource, header: PnmHeader, damage: JpmError, options: ReadOptions): Promise<Raster> {
+  const { kind, width, height, components, offset, length } = header;
+  const bytes = new Uint8Array(await source.read(offset, Math.min(length, source.size - offset)));
+  const rows = Math.floor(
+    kind > 3
+      ? bytes.length / (length / height)
+      : readDecimals(bytes, createSamples(width, height, components).data, kind === 1) / (width * components),
+  );
+  const top = flatten(
+    decode({ ...header, height: rows }, kind > 3 ? bytes.subarray(0, (rows * length) / height) : bytes),
+  );
+  const raster =
+    top.kind === "bitmap" ? createBitmap(width, height) : createSamples(width, height, top.components, top.depth);
+  raster.data.set(top.data);
+  settleLoss(raster, { lost: [rowsFrom(rows, raster)] }, damage, options);
+  return raster;
+}
+
 /** Reads PBM, PGM, PPM and PAM, in text or binary. */
 export async function readPnm(source: ByteSource, start: number, options: ReadOptions): Promise<Scan> {
   const header = await readHeader(source, start);
   checkSize(header.width, header.height, options);
-  const [bytes] = await readRanges(source, [header]);
-  const raster = decode(header, header.kind === 4 ? new Uint8Array(bytes) : bytes);
-  return { raster: raster.kind === "samples" && raster.components % 2 === 0 ? compositeOnWhite(raster) : raster };
+  const read = async (): Promise<Raster> => {
+    const [bytes] = await readRanges(source, [header]);
+    return flatten(decode(header, header.kind === 4 ? new Uint8Array(bytes) : bytes));
+  };
+  return { raster: await orSalvage(options, read, (damage) => salvage(source, header, damage, options)) };
 }

@@ -1,7 +1,6 @@
 // Turns a scan's metadata into boxes for its page. Where it was taken is kept only in lossless mode, since a copy that
 // is made for readers should not tell them where a photographer lives.
 import type { XmlElement } from "../../../htx/model.js";
-import { decodeText } from "../../../htx/xml/encoding.js";
 import { headerSegments, MARKER } from "../../codecs/jpeg/segments.js";
 import { concatBytes } from "../../core/bytes.js";
 import { hasCode } from "../../core/error.js";
@@ -33,8 +32,9 @@ function withoutPosition(element: XmlElement): XmlElement[] {
   return [{ ...element, attributes: Object.fromEntries(attributes), children }];
 }
 
+/** Without its zero bytes, UTF-16 reads as the other encodings do. */
 function hasPosition({ contents }: KeptBox): boolean {
-  return POSITION_IN_TEXT.test(decodeText(contents.subarray(16)));
+  return POSITION_IN_TEXT.test(Buffer.from(contents).toString("latin1").replaceAll("\0", ""));
 }
 
 function boxesOf(packet: XmpPacket): KeptBox[] {

@@ -11,12 +11,27 @@ import {
   type TiffTag,
   writeTiff,
 } from "../../codecs/tiff-directory.js";
+import { concatBytes } from "../../core/bytes.js";
 import { hasCode, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
+import type { Rectangle } from "../../raster/raster.js";
 import { type ByteSource, readRanges } from "../../source/source.js";
 import { checkSize, type Placement } from "./scan.js";
 
 export const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, cmyk: 5, ycbcr: 6 };
+export const COMPRESSION = {
+  none: 1,
+  runLengths: 2,
+  group3: 3,
+  group4: 4,
+  lzw: 5,
+  oldJpeg: 6,
+  jpeg: 7,
+  deflate: 8,
+  wordRunLengths: 32771,
+  packBits: 32773,
+  oldDeflate: 32946,
+};
 const STRAIGHT_ALPHA = 2;
 const CENTIMETRE_UNIT = 3;
 
@@ -29,6 +44,31 @@ export interface TiffPage {
   pieceWidth: number;
   pieceHeight: number;
   pieces: Uint8Array[];
+}
+
+const REVERSED_BITS = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number.parseInt([...byte.toString(2).padStart(8, "0")].reverse().join(""), 2),
+);
+
+export function inUsualBitOrder(directory: TiffDirectory, piece: Uint8Array): Uint8Array {
+  return integerOf(directory, "fillOrder") === 2 ? piece.map((byte) => REVERSED_BITS[byte]) : piece;
+}
+
+/** A strip or tile with the page's shared tables, after `start`. */
+export function wholeJpeg({ fields }: TiffDirectory, piece: Uint8Array, start = piece.subarray(0, 2)): Uint8Array {
+  return concatBytes([start, fields.jpegTables?.bytes.subarray(2, -2) ?? new Uint8Array(0), piece.subarray(2)]);
+}
+
+/** The part of the page that a piece shows, and its shape when expanded. A tile at the edge is stored whole. */
+export function pieceLayout(page: TiffPage, index: number): { area: Rectangle; storedRows: number; rowBytes: number } {
+  const { directory, width, height, pieceWidth, pieceHeight } = page;
+  const columns = Math.ceil(width / pieceWidth);
+  const x = (index % columns) * pieceWidth;
+  const y = (Math.floor(index / columns) % Math.ceil(height / pieceHeight)) * pieceHeight;
+  const area = { x, y, width: Math.min(pieceWidth, width - x), height: Math.min(pieceHeight, height - y) };
+  const samples = integerOf(directory, "planarConfiguration") === 2 ? 1 : integerOf(directory, "samplesPerPixel", 1);
+  const rowBytes = Math.ceil((pieceWidth * samples * integerOf(directory, "bitsPerSample", 1)) / 8);
+  return { area, storedRows: page.isTiled ? pieceHeight : area.height, rowBytes };
 }
 
 export function placementOf(directory: TiffDirectory): Placement {
@@ -72,7 +112,13 @@ function plainLength(directory: TiffDirectory, width: number, height: number): n
   return Math.ceil((width * bits) / 8) * height;
 }
 
-export async function readTiffPage(source: ByteSource, offset: number, limits?: Partial<Limits>): Promise<TiffPage> {
+/** With `mayBeCut`, a piece that runs past the end of the file is as much of it as there is. */
+export async function readTiffPage(
+  source: ByteSource,
+  offset: number,
+  limits?: Partial<Limits>,
+  mayBeCut = false,
+): Promise<TiffPage> {
   const directory = await readTiffDirectory(source, await readTiffHeader(source), offset);
   const [width, height] = [integerOf(directory, "width"), integerOf(directory, "height")];
   checkSize(width, height, { limits });
@@ -93,7 +139,11 @@ export async function readTiffPage(source: ByteSource, offset: number, limits?: 
   if (!(needed >= 1 && offsets.length >= needed && lengths.length >= offsets.length)) {
     throw new JpmError("damaged", "the TIFF directory does not say where all of the picture is", { offset });
   }
-  const ranges = offsets.map((start, index) => ({ offset: start, length: lengths[index] }));
+  const end = mayBeCut ? source.size : Infinity;
+  const ranges = offsets.map((start, index) => ({
+    offset: Math.min(start, end),
+    length: Math.max(0, Math.min(lengths[index], end - start)),
+  }));
   checkLimit(
     "expansion",
     ranges.reduce((sum, { length }) => sum + length, 0),
@@ -114,6 +164,13 @@ const NOT_COPIED: TiffTag[] = [
   "stripByteCounts",
   "tileOffsets",
   "tileByteCounts",
+  "jpegProcess",
+  "jpegInterchange",
+  "jpegInterchangeLength",
+  "jpegRestartInterval",
+  "jpegQTables",
+  "jpegDcTables",
+  "jpegAcTables",
 ];
 
 /** Values for the fields that writers leave out or set to 0, where libtiff would warn or refuse. */

@@ -1,47 +1,73 @@
-import { decodeFax } from "../../codecs/fax/decode.js";
+import { decodeFax, salvageFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { withTrueHeight } from "../../codecs/jpeg/true-height.js";
 import { checkJpegCodes } from "../../codecs/jpeg/walk-codes.js";
-import { integerOf, type TiffDirectory } from "../../codecs/tiff-directory.js";
-import { concatBytes, hasBytes } from "../../core/bytes.js";
+import { integerField, integerOf, type TiffDirectory, type TiffField } from "../../codecs/tiff-directory.js";
+import { hasBytes } from "../../core/bytes.js";
 import { hasCode, JpmError } from "../../core/error.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
 import { type Bitmap, clearPadding, createBitmap, negate } from "../../raster/raster.js";
 import type { ByteSource } from "../../source/source.js";
 import { copyJpeg, isCommonJpeg, readJpeg } from "./jpeg.js";
-import { isMirrored, type Placement, type ReadOptions, type Scan } from "./scan.js";
+import { type Loss, orSalvage, settleLoss } from "./salvage.js";
+import { type CodedScan, type DecodedScan, isMirrored, type ReadOptions, type Scan } from "./scan.js";
 import { decodePicture, decodeRaw } from "./sharp.js";
-import { asTiffFile, PHOTOMETRIC, placementOf, readTiffPage, type TiffPage } from "./tiff-page.js";
-
-const COMPRESSION = { runLengths: 2, group3: 3, group4: 4, oldJpeg: 6, jpeg: 7, wordRunLengths: 32771 };
-
-const REVERSED_BITS = Uint8Array.from({ length: 256 }, (_, byte) =>
-  Number.parseInt([...byte.toString(2).padStart(8, "0")].reverse().join(""), 2),
-);
+import { hasOldLzw, withoutOldLzw } from "./tiff-compression.js";
+import { narrowRangeOf, oldJpegStreams, stretchRange } from "./tiff-old-jpeg.js";
+import {
+  asTiffFile,
+  COMPRESSION,
+  inUsualBitOrder,
+  PHOTOMETRIC,
+  pieceLayout,
+  placementOf,
+  readTiffPage,
+  type TiffPage,
+  wholeJpeg,
+} from "./tiff-page.js";
+import { mendPieces } from "./tiff-salvage.js";
 
 function isBilevel(directory: TiffDirectory): boolean {
   const bits = integerOf(directory, "bitsPerSample", 1) * integerOf(directory, "samplesPerPixel", 1);
   return bits === 1 && integerOf(directory, "photometric") <= PHOTOMETRIC.blackIsZero;
 }
 
-function decodeFaxPieces({ directory, width, height, pieceWidth, pieceHeight, pieces }: TiffPage): Bitmap {
+function isFax({ directory }: TiffPage): boolean {
+  const compression = integerOf(directory, "compression");
+  return compression >= COMPRESSION.runLengths && compression <= COMPRESSION.group4;
+}
+
+function withBlackAsOne(bitmap: Bitmap, { directory }: TiffPage): Bitmap {
+  return integerOf(directory, "photometric") === PHOTOMETRIC.blackIsZero ? negate(bitmap) : clearPadding(bitmap);
+}
+
+/** With a `loss`, rows that cannot be decoded are noted there. */
+function decodeFaxPieces(page: TiffPage, loss?: Loss): Bitmap {
+  const { directory, width, height, pieceWidth, pieceHeight, pieces } = page;
   const compression = integerOf(directory, "compression");
   const k = compression === COMPRESSION.group4 ? -1 : integerOf(directory, "t4Options") & 1;
-  const isReversed = integerOf(directory, "fillOrder") === 2;
   const bitmap = createBitmap(width, height);
-  for (let y = 0, index = 0; y < height; y += pieceHeight) {
-    for (let x = 0; x < width; x += pieceWidth, index++) {
-      const data = isReversed ? pieces[index].map((byte) => REVERSED_BITS[byte]) : pieces[index];
-      const rows = Math.min(pieceHeight, height - y);
-      const encodedByteAlign = compression === COMPRESSION.runLengths;
-      const piece = decodeFax(data, { width: pieceWidth, height: rows, k, encodedByteAlign }).bitmap;
-      const length = Math.min(piece.stride, bitmap.stride - x / 8);
-      for (let row = 0; row < rows; row++) {
-        const from = row * piece.stride;
-        bitmap.data.set(piece.data.subarray(from, from + length), (y + row) * bitmap.stride + x / 8);
-      }
+  for (let index = 0; index < Math.ceil(width / pieceWidth) * Math.ceil(height / pieceHeight); index++) {
+    const { area } = pieceLayout(page, index);
+    const data = inUsualBitOrder(directory, pieces[index]);
+    const parameters = {
+      width: pieceWidth,
+      height: area.height,
+      k,
+      encodedByteAlign: compression === COMPRESSION.runLengths,
+    };
+    const { bitmap: piece, lostRows = [] }: { bitmap: Bitmap; lostRows?: number[] } = (loss ? salvageFax : decodeFax)(
+      data,
+      parameters,
+    );
+    for (const row of lostRows) loss?.lost.push({ ...area, y: area.y + row, height: 1 });
+    const length = Math.ceil(area.width / 8);
+    for (let row = 0; row < area.height; row++) {
+      const from = row * piece.stride;
+      bitmap.data.set(piece.data.subarray(from, from + length), (area.y + row) * bitmap.stride + area.x / 8);
     }
   }
-  return bitmap;
+  return withBlackAsOne(bitmap, page);
 }
 
 /** LZW, Deflate and PackBits code bytes, so calling eight pixels one grey sample gets the rows back still packed. */
@@ -61,22 +87,16 @@ async function decodePackedRows(page: TiffPage): Promise<Bitmap> {
 /** Decodes without ever taking a byte for each pixel, where the coding allows. */
 async function decodeBilevel(page: TiffPage): Promise<Bitmap | undefined> {
   const compression = integerOf(page.directory, "compression");
-  const isFax = compression >= COMPRESSION.runLengths && compression <= COMPRESSION.group4;
-  if (page.isTiled ? !isFax || page.pieceWidth % 8 !== 0 : compression === COMPRESSION.wordRunLengths) return undefined;
-  const finish = integerOf(page.directory, "photometric") === PHOTOMETRIC.blackIsZero ? negate : clearPadding;
-  if (!isFax) return finish(await decodePackedRows(page));
+  if (page.isTiled ? !isFax(page) || page.pieceWidth % 8 !== 0 : compression === COMPRESSION.wordRunLengths)
+    return undefined;
+  if (!isFax(page)) return withBlackAsOne(await decodePackedRows(page), page);
   try {
-    return finish(decodeFaxPieces(page));
+    return decodeFaxPieces(page);
   } catch (error) {
     // Scanners are tested against libtiff, so it has the last word on whether a stream is damaged.
     if (hasCode(error, "damaged", "unsupported")) return undefined;
     throw error;
   }
-}
-
-/** A strip or tile with the page's shared tables, after `start`. */
-function wholeJpeg({ fields }: TiffDirectory, piece: Uint8Array, start = piece.subarray(0, 2)): Uint8Array {
-  return concatBytes([start, fields.jpegTables?.bytes.subarray(2, -2) ?? new Uint8Array(0), piece.subarray(2)]);
 }
 
 /** Whether the page is JPEG whose codes are all there, so that libtiff's warnings about its form can be passed over. */
@@ -121,24 +141,86 @@ async function copyJpegStrip(page: TiffPage, options: ReadOptions): Promise<Code
   return agrees && isCommonJpeg(info) ? copyJpeg(data, info, directory.fields.profile?.bytes, options) : undefined;
 }
 
-/** Old-style JPEG was written in many ways. Only that of a whole JPEG file in one strip can be read. */
-async function readOldJpeg({ pieces }: TiffPage, placement: Placement, options: ReadOptions): Promise<Scan> {
-  if (pieces.length === 1 && hasBytes(pieces[0], "\xff\xd8\xff")) return readJpeg(pieces[0], options, placement);
-  const reason = "TIFF with old-style JPEG cannot be read; convert it first: tiff2rgba -n -c lzw old.tif new.tif";
-  throw new JpmError("unsupported", reason);
+async function decodePage(page: TiffPage, options: ReadOptions, failOn: "none" | "warning"): Promise<DecodedScan> {
+  refuseOddSamples(page.directory);
+  return decodePicture(asTiffFile(page), options, { failOn });
+}
+
+/** Gives a page whose pieces are ordinary JPEG streams. */
+function withJpegPieces(page: TiffPage, pieces: Uint8Array[]): TiffPage {
+  const { littleEndian, fields } = page.directory;
+  const { components } = readJpegInfo(pieces[0]);
+  const field = (...values: number[]): TiffField => integerField("short", values, littleEndian);
+  const changes = {
+    compression: field(COMPRESSION.jpeg),
+    photometric: field(components.length === 1 ? PHOTOMETRIC.blackIsZero : PHOTOMETRIC.ycbcr),
+    ycbcrSubsampling: field(components[0].horizontal, components[0].vertical),
+  };
+  return { ...page, pieces, directory: { littleEndian, fields: { ...fields, ...changes } } };
+}
+
+async function readOldJpeg(source: ByteSource, page: TiffPage, options: ReadOptions): Promise<Scan> {
+  const streams = await oldJpegStreams(source, page);
+  const levels = narrowRangeOf(page.directory);
+  const settings = levels ? { ...options, lossless: false } : options;
+  const scan = page.isTiled
+    ? await readPage(withJpegPieces(page, streams), settings)
+    : await readJpeg(streams[0], settings, { ...placementOf(page.directory), height: page.height });
+  if (levels && "raster" in scan) stretchRange(scan.raster, levels);
+  return scan;
+}
+
+/** A scanner that writes its JPEG header first may still know the height by the time it writes the directory. */
+function withTrueStripHeight(page: TiffPage, { warn }: ReadOptions): TiffPage {
+  const { directory, pieces, isTiled, height } = page;
+  if (integerOf(directory, "compression") !== COMPRESSION.jpeg || isTiled || pieces.length > 1) return page;
+  const stream = wholeJpeg(directory, pieces[0]);
+  const mended = withTrueHeight(stream, { containerHeight: height, warn });
+  const { jpegTables, ...fields } = directory.fields;
+  return mended === stream ? page : { ...page, directory: { ...directory, fields }, pieces: [mended] };
+}
+
+async function readSoundPage(stored: TiffPage, options: ReadOptions): Promise<DecodedScan | CodedScan> {
+  const page = hasOldLzw(stored) ? withoutOldLzw(stored, options) : withTrueStripHeight(stored, options);
+  const bitmap = isBilevel(page.directory) && (await decodeBilevel(page));
+  if (bitmap) return { raster: bitmap };
+  const coded = options.lossless && !isMirrored(placementOf(page.directory)) && (await copyJpegStrip(page, options));
+  return coded ? { coded } : decodePage(page, options, hasSoundJpeg(page, options) ? "none" : "warning");
+}
+
+async function salvagePage(page: TiffPage, damage: JpmError, options: ReadOptions): Promise<DecodedScan> {
+  if (isFax(page)) {
+    if (page.pieceWidth % 8 !== 0 && page.isTiled) throw damage;
+    const loss: Loss = { lost: [] };
+    const raster = decodeFaxPieces(page, loss);
+    settleLoss(raster, loss, damage, options);
+    return { raster };
+  }
+  refuseOddSamples(page.directory);
+  const mended = await mendPieces(page, damage, options);
+  const bitmap = isBilevel(page.directory) && (await decodeBilevel(mended.page));
+  const picture = bitmap ? { raster: bitmap } : await decodePage(mended.page, options, "none");
+  settleLoss(picture.raster, mended.loss, damage, options);
+  return picture;
+}
+
+async function readPage(page: TiffPage, options: ReadOptions): Promise<Scan> {
+  const picture = await orSalvage(
+    options,
+    () => readSoundPage(page, options),
+    (damage) => salvagePage(page, damage, options),
+  );
+  return { ...placementOf(page.directory), ...picture };
 }
 
 /** Reads the page whose directory is at `offset`. */
-export async function readTiff(source: ByteSource, offset: number, options: ReadOptions): Promise<Scan> {
-  const page = await readTiffPage(source, offset, options.limits);
-  const { directory } = page;
-  const placement = placementOf(directory);
-  if (integerOf(directory, "compression") === COMPRESSION.oldJpeg) return readOldJpeg(page, placement, options);
-  const bitmap = isBilevel(directory) && (await decodeBilevel(page));
-  if (bitmap) return { ...placement, raster: bitmap };
-  const coded = options.lossless && !isMirrored(placement) && (await copyJpegStrip(page, options));
-  if (coded) return { ...placement, coded };
-  refuseOddSamples(directory);
-  const failOn = hasSoundJpeg(page, options) ? "none" : "warning";
-  return { ...placement, ...(await decodePicture(asTiffFile(page), options, { failOn })) };
+export function readTiff(source: ByteSource, offset: number, options: ReadOptions): Promise<Scan> {
+  const read = async (cut?: JpmError): Promise<Scan> => {
+    const page = await readTiffPage(source, offset, options.limits, cut !== undefined);
+    if (integerOf(page.directory, "compression") === COMPRESSION.oldJpeg) return readOldJpeg(source, page, options);
+    return cut
+      ? { ...placementOf(page.directory), ...(await salvagePage(page, cut, options)) }
+      : readPage(page, options);
+  };
+  return orSalvage(options, read, read);
 }

@@ -69,7 +69,9 @@ class PackageReader {
     this.references = new MetsReferences(file, home, options);
     const { pages, wholeFiles } = mets;
     const onEveryPage =
-      pages.length > 1 ? pages[0].files.filter((each) => pages.every(({ files }) => files.includes(each))) : [];
+      pages.length > 1
+        ? pages[0].files.filter((each) => pages.every(({ files }) => files.some(({ href }) => href === each.href)))
+        : [];
     this.wholeTexts = textFilesAmong([...onEveryPage, ...wholeFiles], mets);
   }
 
@@ -87,12 +89,19 @@ class PackageReader {
     const listed = await Promise.all(
       places.map(async (place) => {
         const { label, files } = mets.pages[place];
-        const own = textFilesAmong(files, mets).filter((each) => !this.wholeTexts.includes(each));
+        const own = textFilesAmong(files, mets).filter(
+          (each) => !this.wholeTexts.some(({ href }) => href === each.href),
+        );
         return { label, ...(await this.textsOf(own)) };
       }),
     );
     const textError = listed.find(({ error }) => error)?.error;
-    if (places.length > 1 && places.length === found.parts.length) return { ...found, pages: listed, textError };
+    if (places.length > 1 && places.length === found.parts.length) {
+      const names = listed.flatMap(({ texts }) => texts[0]?.name ?? []);
+      // One text file for several of the picture's pages holds them in turn.
+      if (new Set(names).size === names.length) return { ...found, pages: listed, textError };
+      return { ...found, pages: listed.map(({ label }) => ({ label })), sidecars: listed[0].texts, textError };
+    }
     if (places.length > 1 && !("error" in found)) {
       const counts = `has ${found.parts.length} pages and is named for ${places.length}`;
       this.warn(`${found.file.name} ${counts}; it was taken once, with the label and the text of the first`);

@@ -32,14 +32,6 @@ export interface Mets {
   wholeFiles: MetsFile[];
 }
 
-/** Whether a file that starts so is METS. */
-export function isMets(head: Uint8Array): boolean {
-  return /^\s*(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*|<!DOCTYPE[^>]*>\s*)*<([\w.-]+:)?mets[\s>]/is.test(
-    // A byte-order mark may have been added twice, and the last character may be cut.
-    decodeText(head.subarray(0, head.length & ~3)).replace(/^(\ufeff|ï»¿)+/, ""),
-  );
-}
-
 function descendants(element: XmlElement | undefined, name: string): XmlElement[] {
   return childElements(element).flatMap((child) => (child.name === name ? child : descendants(child, name)));
 }

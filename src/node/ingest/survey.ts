@@ -1,5 +1,6 @@
 // Tells what a file is, and what a folder holds, from headers alone.
 import { resolve } from "node:path";
+import { IDENTIFY_BYTES, identifyText } from "../../../htx/import/identify.js";
 import { checkAborted, JpmError, locate } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
 import type { Collection } from "../../document/model/coded-page.js";
@@ -10,7 +11,6 @@ import { findPages } from "../image-formats/read.js";
 import { namesWithin } from "../system/file-identity.js";
 import { type Folder, isFolder } from "./folder.js";
 import { type InputFile, skimInput } from "./input-file.js";
-import { isMets } from "./mets.js";
 import { surveyPdf } from "./pdf-input.js";
 import type { ScanOptions } from "./scan-options.js";
 import { isNamedAsText } from "./sidecars.js";
@@ -57,8 +57,6 @@ export interface OtherFile {
 
 /** The headers of this many files are read at once. Fewer in a ZIP file, where each may have to be inflated. */
 const FILES_AT_ONCE = { disk: 16, zip: 2 };
-/** A METS file's root may follow a licence in a comment. */
-const HEAD_BYTES = 8192;
 
 export function filesAtOnce(folder: Folder | undefined): number {
   return folder?.isOnDisk ? FILES_AT_ONCE.disk : FILES_AT_ONCE.zip;
@@ -69,7 +67,7 @@ export function unreadable(file: InputFile, error: unknown): FoundFile {
 }
 
 function otherFile(file: InputFile, head: Uint8Array): OtherFile {
-  const kind = isZip(head) ? "zip" : isMets(head) ? "mets" : "other";
+  const kind = isZip(head) ? "zip" : identifyText(head).name === "METS" ? "mets" : "other";
   let reason = `this is not a ${FORMAT_NAMES} file`;
   if (head.length === 0) reason = "the file is empty";
   else if (isJpm(head))
@@ -82,7 +80,7 @@ function otherFile(file: InputFile, head: Uint8Array): OtherFile {
 export async function surveyFile(file: InputFile, { limits }: ScanOptions): Promise<FoundFile | OtherFile> {
   try {
     return await skimInput(file, async (source) => {
-      const head = await source.read(0, Math.min(source.size, HEAD_BYTES));
+      const head = await source.read(0, Math.min(source.size, IDENTIFY_BYTES));
       const reason = foreignFormatOf(head, file.name);
       if (reason) return { file, kind: "foreign", reason };
       const format = formatOf(head);

@@ -188,7 +188,7 @@ function takeKept(key?: string): Unpacked | undefined {
 /** Opens an entry whose checksum is right or, with `onDamage`, as much as there is of one. */
 export async function openEntry(entry: OpenEntry, onDamage?: (damage: JpmError) => void): Promise<ByteSource> {
   const stored = await storedBytes(entry);
-  const key = JSON.stringify([entry.name, entry.headerOffset, entry.size, entry.crc]);
+  const key = JSON.stringify([entry.name, entry.headerOffset, entry.method, entry.size, entry.crc]);
   const unpacked = (entry.hasPages && takeKept(key)) || (await unpack(stored, entry));
   const { copy = stored, damage } = unpacked;
   if (damage && !onDamage) {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import sharp from "sharp";
 import { encodeStream } from "../../../src/codecs/registry.js";
 import { wrapJp2 } from "../../../src/document/format/jp2.js";
@@ -6,11 +7,12 @@ import { readJp2 } from "../../../src/node/image-formats/jp2.js";
 import { readJpeg } from "../../../src/node/image-formats/jpeg.js";
 import { findPnmPages, readPnm } from "../../../src/node/image-formats/pnm.js";
 import { isStorable, profileToHonour } from "../../../src/node/image-formats/profile.js";
-import { readScan } from "../../../src/node/image-formats/read.js";
+import { findPages, readScan } from "../../../src/node/image-formats/read.js";
 import { readTiff } from "../../../src/node/image-formats/tiff.js";
 import { findTiffPages } from "../../../src/node/image-formats/tiff-page.js";
 import { memorySource } from "../../../src/source/source.js";
 import { testPicture } from "../../codecs/pictures.js";
+import { oldJpegTiff, oldLzw, tiffOf } from "../../node/image-formats/tiff-writer.js";
 
 const optionsWith = (limits) => ({ lossless: true, limits, warn() {} });
 const stripes = () =>
@@ -110,3 +112,69 @@ export const targets = [
     run: (bytes, limits) => [profileToHonour(bytes, 3, optionsWith(limits)), isStorable(bytes)],
   },
 ];
+
+const fixture = (name) =>
+  new Uint8Array(readFileSync(new URL(`../../node/image-formats/files/${name}`, import.meta.url)));
+
+/** A target for `readScan`, which also reads the metadata. */
+function whole(name, format, seeds, options = {}) {
+  const read = (source, part, usual) => readScan(source, format, part, { ...usual, ...options });
+  return {
+    name,
+    inputs: 60,
+    seeds: async () => (await Promise.all(await seeds())).map((bytes) => new Uint8Array(bytes)),
+    run: (bytes, limits) => readAll(bytes, limits, (source) => findPages(source, format, limits), read),
+  };
+}
+
+async function oldTiffs() {
+  const codes = oldLzw(await stripes().toColourspace("b-w").raw().toBuffer());
+  const strip = await stripes().resize(20, 16).toColourspace("srgb").jpeg({ optimiseCoding: false }).toBuffer();
+  return [
+    tiffOf([codes], ([at]) => ({ 256: 20, 257: 20, 258: 8, 259: 5, 262: 1, 273: at, 279: codes.length })),
+    ...["fields", "interchange"].map((headers) =>
+      oldJpegTiff([strip, strip], { width: 20, height: 32, rows: 16, headers }),
+    ),
+  ];
+}
+
+const tagged = () =>
+  stripes()
+    .withExif({
+      IFD0: { Artist: "Harbour Office" },
+      IFD2: { DateTimeOriginal: "1999:02:03 04:05:06" },
+      IFD3: { GPSLatitude: "51/1 30/1 30/1" },
+    })
+    .withXmp(
+      '<RDF xmlns="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><Description><GPSLatitude xmlns="e">5</GPSLatitude></Description></RDF>',
+    );
+const tiffs = () => [
+  fixture("fax-bad-line.tif"),
+  ...["lzw", "deflate", "packbits", "jpeg"].map((compression) =>
+    stripes().tiff({ compression, tileHeight: 16 }).toBuffer(),
+  ),
+];
+const jpegs = async () => [
+  stripes().jpeg().toBuffer(),
+  stripes().jpeg({ progressive: true }).toBuffer(),
+  (await encodeStream("jpegls", testPicture(6, 5, 3))).data,
+];
+const salvage = { salvage: true };
+
+targets.push(
+  whole("scan-old-tiff", "tiff", oldTiffs),
+  whole("scan-htj2k", "jp2", () => ["pattern-tiles.j2c", "pattern-16-bit.j2c"].map(fixture)),
+  whole("scan-heic", "heic", () => [fixture("pattern-10-bit.heic")]),
+  whole("scan-metadata", "jpeg", () => [tagged().jpeg().toBuffer()], { lossless: false }),
+  whole("salvage-tiff", "tiff", tiffs, salvage),
+  whole("salvage-jpeg", "jpeg", jpegs, salvage),
+  whole(
+    "salvage-png",
+    "png",
+    () => [false, true].map((progressive) => stripes().png({ progressive }).toBuffer()),
+    salvage,
+  ),
+  whole("salvage-jp2", "jp2", targets.find(({ name }) => name === "scan-jp2").seeds, salvage),
+  whole("salvage-pnm", "pnm", targets.find(({ name }) => name === "scan-pnm").seeds, salvage),
+  whole("salvage-bmp", "bmp", targets.find(({ name }) => name === "scan-bmp").seeds, salvage),
+);

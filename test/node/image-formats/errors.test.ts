@@ -54,7 +54,8 @@ test.each([
   ["pnm", "damaged", "samples are cut short", latin1("P2 9 9 255\n7")],
   ["tiff", "damaged", "directory is damaged", latin1(`II*\0\x08${"\0".repeat(20)}`)],
   ["tiff", "damaged", "where all of the picture is", tiff({ rowsPerStrip: 1 })],
-  ["tiff", "unsupported", "old-style JPEG", tiff({ compression: 6 })],
+  ["tiff", "damaged", "lacks the tables", tiff({ compression: 6 })],
+  ["tiff", "unsupported", "old-style JPEG that is lossless", tiff({ compression: 6, jpegProcess: 14 })],
 ])("a %s file is %s: %s", async (format, code, reason, bytes) => {
   const source = memorySource(bytes);
   const [part] = await findPages(source, format);

@@ -70,11 +70,6 @@ describe.skipIf(!hasCorpus())("of other people's files", () => {
     expect(distance((await draw(pages[0])).data, (await draw(pages[1])).data)).toBeLessThanOrEqual(1);
   });
 
-  it("old-style JPEG TIFF in pieces is refused by name, with a way round", async () => {
-    const path = corpus("tiff/ojpeg_zackthecat_subsamp22_single_strip.tiff");
-    await expect(scan(path)).rejects.toThrow(/ojpeg_zackthecat.*convert it first: tiff2rgba/);
-  });
-
   it("a scan with Tesseract's hOCR gives its words back", async () => {
     const text = corpus("ocr/alice-tesseract.hocr");
     const words = [...readFileSync(text, "utf8").matchAll(/ocrx_word[^>]*>(?:<\w+>)*([A-Za-z]+)</g)].map(

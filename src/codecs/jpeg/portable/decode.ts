@@ -1,6 +1,6 @@
 // A decoder for the kinds of JPEG that the platforms refuse, or do not agree on. It is several times slower than
 // theirs.
-import { JpmError } from "../../../core/error.js";
+import { hasCode, JpmError } from "../../../core/error.js";
 import type { Samples } from "../../../raster/raster.js";
 import type { JpegInfo } from "../markers.js";
 import { damagedJpeg, MARKER, type MarkerSegment, restartIntervals, uintOf } from "../segments.js";
@@ -44,6 +44,8 @@ class FrameDecoder {
   private readonly huffmanTables = new Map<number, HuffmanTable>();
   private readonly conditioning = new Map<number, number>();
   private restartInterval = 0;
+  /** The rows of pixels that the latest scan has reached. */
+  rows = 0;
 
   constructor(private readonly info: JpegInfo) {
     const { width, height, components } = info;
@@ -119,6 +121,9 @@ class FrameDecoder {
     const columns = isInterleaved ? this.mcuColumns : Math.ceil(components[0].plane.width / this.unit);
     const count = columns * (isInterleaved ? this.mcuRows : Math.ceil(components[0].plane.height / this.unit));
     const interval = this.restartInterval || count;
+    const tallest = Math.max(...this.planes.map(({ vertical }) => vertical));
+    const unitHeight = Math.floor((this.unit * tallest) / (isInterleaved ? 1 : components[0].plane.vertical));
+    for (const { plane } of components) plane.shift = scan.shift;
     const pieces = restartIntervals(data);
     for (let first = 0; first < count; first += interval) {
       const decoder = this.info.arithmetic
@@ -126,10 +131,10 @@ class FrameDecoder {
         : new HuffmanDecoder(pieces(), scan, this.huffmanTables);
       for (const component of components) component.prediction = 0;
       for (let mcu = first; mcu < Math.min(count, first + interval); mcu++) {
+        this.rows = Math.floor(mcu / columns) * unitHeight;
         this.decodeMcu(decoder, scan, mcu % columns, Math.floor(mcu / columns), Math.floor(first / columns));
       }
     }
-    for (const { plane } of components) plane.shift = scan.shift;
   }
 
   private decodeMcu(decoder: EntropyDecoder, scan: ScanHeader, column: number, row: number, firstRow: number): void {
@@ -148,7 +153,8 @@ class FrameDecoder {
   }
 }
 
-export function decodePortably(segments: MarkerSegment[], info: JpegInfo): Samples {
+/** With `onDamage`, which is told how many rows were reached, damage in a scan ends the decoding without failing. */
+export function decodePortably(segments: MarkerSegment[], info: JpegInfo, onDamage?: (rows: number) => void): Samples {
   const { process, arithmetic, precision } = info;
   if (process === "hierarchical" || (process === "lossless" && arithmetic)) {
     throw new JpmError("unsupported", `${arithmetic ? "arithmetic " : ""}${process} JPEG is not supported`);
@@ -157,10 +163,15 @@ export function decodePortably(segments: MarkerSegment[], info: JpegInfo): Sampl
     throw damagedJpeg(`has a precision of ${precision} bits`);
   }
   // Only a sequential Huffman scan shows by itself whether it is whole.
-  if (segments.at(-1)?.marker !== MARKER.eoi && (arithmetic || process === "progressive"))
+  if (!onDamage && segments.at(-1)?.marker !== MARKER.eoi && (arithmetic || process === "progressive"))
     throw damagedJpeg("is cut short");
   const frame = new FrameDecoder(info);
-  for (const segment of segments) frame.readSegment(segment);
+  try {
+    for (const segment of segments) frame.readSegment(segment);
+  } catch (error) {
+    if (!onDamage || !hasCode(error, "damaged")) throw error;
+    onDamage(frame.rows);
+  }
   const planes = frame.planes.filter((plane): plane is Required<CodedComponent> => plane.steps !== undefined);
   if (planes.length < frame.planes.length) throw damagedJpeg("is cut short: a component has no scan");
   return reconstruct(planes, info);
