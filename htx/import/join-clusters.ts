@@ -6,12 +6,9 @@ import { isTextElement, type TextElement, type TextNode } from "../model.js";
 import { joinWords } from "./elements.js";
 
 const SCRIPTS = /^[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]{2}$/;
-/** Gaps are measured in line heights. One up to this is too narrow for a space. */
-const TOUCHING_GAP = 0.15;
-/** In a line that is cut into clusters, a gap up to this many times the usual one is no space either. */
-const USUAL_GAP_FACTOR = 1.5;
-/** A gap over this is always a space. */
-const SPACE_GAP = 0.4;
+/** The widest gap that is no space, in line heights, between whole words and between clusters, whose boxes are rougher. */
+const WORD_GAP = 0.1;
+const CLUSTER_GAP = 0.28;
 /** The mean count of characters in a word below which a line is taken to be cut into clusters. */
 const CLUSTER_LENGTH = 3;
 
@@ -19,6 +16,8 @@ const CLUSTER_LENGTH = 3;
 function gapBetween(a: TextNode, b: TextNode): number | undefined {
   if (!isTextElement(a) || !isTextElement(b) || a.kind !== "word" || b.kind !== "word") return undefined;
   if (!SCRIPTS.test(spelling(a).slice(-1) + spelling(b).charAt(0))) return undefined;
+  // No word starts with a tone mark, or with a vowel that is written after its consonant.
+  if (/^[\p{M}ะาำະາຳ]/u.test(spelling(b))) return 0;
   const [left, right] = [boxOf(a), boxOf(b)];
   return left && right && right[0] - left[2];
 }
@@ -26,14 +25,12 @@ function gapBetween(a: TextNode, b: TextNode): number | undefined {
 /** Joins the words of a line that have no space between them on the page. */
 export function joinClusters(line: TextElement): void {
   const { children } = line;
-  const gaps = children.slice(1).flatMap((child, index) => gapBetween(children[index], child) ?? []);
-  if (gaps.length === 0) return;
+  if (!children.some((child, index) => index > 0 && gapBetween(children[index - 1], child) !== undefined)) return;
   const words = children.filter(isTextElement);
   const boxes = [line, ...words].map(boxOf);
   const height = boxes.reduce((most, box) => Math.max(most, box ? box[3] - box[1] : 0), 0);
   const isCut = words.map(spelling).join("").length < CLUSTER_LENGTH * words.length;
-  const usual = isCut ? gaps.sort((a, b) => a - b)[gaps.length >> 1] : 0;
-  const widest = Math.min(SPACE_GAP * height, Math.max(TOUCHING_GAP * height, USUAL_GAP_FACTOR * usual));
+  const widest = (isCut ? CLUSTER_GAP : WORD_GAP) * height;
   line.children = split(children, (a, b) => !((gapBetween(a, b) ?? Number.NaN) <= widest)).map((run) =>
     run.length === 1 ? run[0] : joinWords(run as TextElement[]),
   );

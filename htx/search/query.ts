@@ -1,7 +1,15 @@
 import { JpmError } from "../../src/core/error.js";
 import { checkArgument } from "../arguments.js";
 import { split } from "../groups.js";
-import { compoundsAt, hasUnspacedScript, spellingsOf, type Token, tokensOf } from "./tokens.js";
+import {
+  compoundsAt,
+  hasLetterMarks,
+  hasUnspacedScript,
+  skeletonOf,
+  spellingsOf,
+  type Token,
+  tokensOf,
+} from "./tokens.js";
 
 /** How closely the text must match a query. Case, accents and ligatures never matter. */
 export interface QueryOptions {
@@ -128,5 +136,17 @@ export function editsTo(term: Term, keys: readonly string[]): number | undefined
 /** A quick filter, which is false only if a page with this plain text and no alternatives cannot match. */
 export function mayMatch(terms: readonly Term[], plainText: string): boolean {
   const page = spellingsOf(plainText);
-  return terms.every((term) => editsTo({ ...term, isOpenAtStart: true, isOpenAtEnd: true }, page) !== undefined);
+  const occurs = (term: Term, keys: string[]): boolean =>
+    editsTo({ ...term, isOpenAtStart: true, isOpenAtEnd: true }, keys) !== undefined;
+  if (!terms.every((term) => occurs(term, page))) return false;
+  if (terms.length === 1 || hasLetterMarks(plainText)) return true;
+  const hasWildcard = terms.some(
+    (term, index) =>
+      term.spellings[0].length > 1 ||
+      (term.isOpenAtStart && index > 0) ||
+      (term.isOpenAtEnd && index < terms.length - 1),
+  );
+  const phrase = skeletonOf(terms.map(({ spellings }) => spellings[0][0]).join(""));
+  const maxEdits = terms.reduce((sum, term) => sum + term.maxEdits, 0);
+  return hasWildcard || occurs({ ...ANY_WORD, spellings: [[phrase]], maxEdits }, [skeletonOf(page[0])]);
 }

@@ -40,7 +40,8 @@ const TOKEN = new RegExp(
 const HAS_UNSPACED = new RegExp(UNSPACED, "u");
 const NOT_ASCII = /[^\0-\x7f]/;
 
-const SUPERSCRIPT = "[⁰¹²³⁴-⁹ⁱⁿʰʲʳʷʸˡˢˣᵃ-ᵛᶜᶠᶻ①-⑳]";
+const SUPERSCRIPT_LETTER = /[ⁱⁿʰʲʳʷʸˡˢˣᵃ-ᵛᶜᶠᶻ]/;
+const SUPERSCRIPT = `(?:[⁰¹²³⁴-⁹①-⑳]|${SUPERSCRIPT_LETTER.source})`;
 /** A footnote mark at either end of a word. OCR often gives one as plain digits, which a short word is not taken to have. */
 const ATTACHED_MARK = new RegExp(`^${SUPERSCRIPT}{1,3}|${SUPERSCRIPT}{1,3}$|(?<=\\p{L}{3}\\p{Ll})\\d{1,2}$`, "gu");
 /** What follows a word whose footnote mark stands apart from it. */
@@ -94,6 +95,18 @@ export function keysOf(word: string): string[] {
   if (/^[A-Za-z]+$/.test(word)) return [word.toLowerCase()];
   const bare = word.replace(ATTACHED_MARK, "");
   return bare === word || bare === "" ? spellingsOf(word) : [...spellingsOf(word), ...spellingsOf(bare)];
+}
+
+/**
+ * What all the keys of a word have in common, and all the ways to read a run of words: a key without the digits of
+ * footnote marks, and without the letters that digraphs add. It does not hold for text that `hasLetterMarks`.
+ */
+export function skeletonOf(key: string): string {
+  return key.replace(/[\dae]+/g, "");
+}
+
+export function hasLetterMarks(text: string): boolean {
+  return SUPERSCRIPT_LETTER.test(text);
 }
 
 export function tokensOf(text: string): Token[] {

@@ -28,6 +28,7 @@ describe("search", () => {
     ["²harbour", "harbour"],
     ["harbour12", "harbour"],
     ["1924³", "1924"],
+    ["harbourᵇ", "harbour"],
     ["m²", "m2"],
     ["harbour¹ dues", "harbour dues"],
     ["harbour,¹ dues", "harbour dues"],
@@ -63,7 +64,10 @@ describe("search", () => {
     ["Müller", "mue*r"],
     ["harbour dues paid", "harb* * paid"],
     ["光学文字", "光*文字"],
-  ])("finds %s by %s", (text, query) => expect(found(`so ${text} then`, query)).toEqual([text]));
+  ])("finds %s by %s", (text, query) => {
+    expect(found(`so ${text} then`, query)).toEqual([text]);
+    expect(mayMatch(parseQuery(`so ${query} then`), `so ${text} then`)).toBe(true);
+  });
 
   it.each([
     ["category", "cat"],
@@ -173,6 +177,10 @@ describe("search", () => {
 
   it("refuses a query without letters", () => {
     expect(() => parseQuery(" ? ")).toThrow(expect.objectContaining({ code: "usage" }));
+  });
+
+  it("passes over a page that has a phrase's words only apart", () => {
+    expect(mayMatch(parseQuery("harbour dues"), "dues of the harbour")).toBe(false);
   });
 
   it("never passes over a page that has a hit", () => {
