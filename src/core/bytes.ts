@@ -17,7 +17,12 @@ export function hasBytes(bytes: Uint8Array, expected: string | ArrayLike<number>
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && hasBytes(a, b);
+  if (a.length !== b.length) return false;
+  const [left, right] = [viewOf(a), viewOf(b)];
+  let at = 0;
+  for (const end = a.length - 3; at < end; at += 4)
+    if (left.getInt32(at, true) !== right.getInt32(at, true)) return false;
+  return hasBytes(a, b.subarray(at), at);
 }
 
 export function viewOf(bytes: Uint8Array): DataView {

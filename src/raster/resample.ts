@@ -1,4 +1,4 @@
-import type { Raster } from "./raster.js";
+import type { Bitmap, Raster } from "./raster.js";
 import type { RowArena } from "./row-arena.js";
 
 /** Along one axis, pixel `i` of the canvas covers a raster from `origin + i × step` for a length of `step`. */
@@ -94,6 +94,46 @@ function storedRows(arena: RowArena, { raster, clear = 0 }: PlacedRaster, left: 
   return { channels: 1, read };
 }
 
+/** A row of floats in which stored rows are added up, times `WIDE`. */
+interface RowSum {
+  address: number;
+  channels: number;
+  clear(): void;
+  add(y: number, weight: number): void;
+}
+
+function sampleSum(arena: RowArena, placed: PlacedRaster, left: number, width: number): RowSum {
+  const { channels, read } = storedRows(arena, placed, left, width);
+  const count = width * channels;
+  const address = arena.allocate(count * 4);
+  return {
+    address,
+    channels,
+    clear: () => arena.bytes.fill(0, address, address + count * 4 + 32),
+    add: (y, weight) => arena.kernels.addWeighted(address, read(y, 0, width), count, weight * WIDE),
+  };
+}
+
+/** Starts from the value of a 0, and moves towards that of a 1 for each bit that is set. */
+function bitSum(arena: RowArena, { stride, data }: Bitmap, clear: number, left: number, width: number): RowSum {
+  const skipped = left % 8;
+  const byteCount = Math.ceil((skipped + width) / 8);
+  // The kernel takes whole words of 32 bits.
+  const count = Math.ceil(byteCount / 4) * 32;
+  const [bits, sums, blank] = [arena.allocate(byteCount), arena.allocate(count * 4), arena.allocate(count * 4)];
+  new Float32Array(arena.bytes.buffer, blank, count).fill(clear * WIDE);
+  return {
+    address: sums + skipped * 4,
+    channels: 1,
+    clear: () => arena.bytes.copyWithin(sums, blank, blank + count * 4),
+    add(y, weight) {
+      const offset = y * stride + (left - skipped) / 8;
+      arena.bytes.set(data.subarray(offset, offset + byteCount), bits);
+      arena.kernels.addBits(sums, bits, byteCount, weight * (255 - 2 * clear) * WIDE);
+    },
+  };
+}
+
 /** Returns a function that averages the stored rows of a tap, and resamples the result across into a wide row. */
 function acrossPass(
   arena: RowArena,
@@ -105,27 +145,27 @@ function acrossPass(
   const columnAt = (index: number): Tap => tapAt(placed.x, left + index, placed.raster.width, placed.nearest);
   const storedLeft = columnAt(0).first;
   const storedWidth = columnAt(width - 1).last + 1 - storedLeft;
-  const stored = storedRows(arena, placed, storedLeft, storedWidth);
-  const count = storedWidth * stored.channels;
-  const [sums, taps] = [arena.allocate(count * 4), arena.allocate(width * TAP_WORDS * 4)];
+  const { raster, clear = 0 } = placed;
+  const sum =
+    raster.kind === "bitmap"
+      ? bitSum(arena, raster, clear, storedLeft, storedWidth)
+      : sampleSum(arena, placed, storedLeft, storedWidth);
+  const taps = arena.allocate(width * TAP_WORDS * 4);
   const offsets = new Uint32Array(arena.bytes.buffer, taps, width * TAP_WORDS);
   const weights = new Float32Array(arena.bytes.buffer, taps, width * TAP_WORDS);
   for (let index = 0, at = 0; index < width; index++) {
     const column = columnAt(index);
-    offsets[at++] = (column.first - storedLeft) * stored.channels * 4;
-    offsets[at++] = (column.last - storedLeft) * stored.channels * 4;
+    offsets[at++] = (column.first - storedLeft) * sum.channels * 4;
+    offsets[at++] = (column.last - storedLeft) * sum.channels * 4;
     weights[at++] = column.firstWeight;
     weights[at++] = column.lastWeight;
     weights[at++] = column.innerWeight;
   }
-  const resample = stored.channels === 1 ? kernels.resampleGrey : kernels.resampleRgb;
+  const resample = sum.channels === 1 ? kernels.resampleGrey : kernels.resampleRgb;
   return ({ first, last, firstWeight, lastWeight, innerWeight }, out) => {
-    arena.bytes.fill(0, sums, sums + count * 4 + 32);
-    for (let y = first; y <= last; y++) {
-      const weight = y === first ? firstWeight : y === last ? lastWeight : innerWeight;
-      kernels.addWeighted(sums, stored.read(y, 0, storedWidth), count, weight * WIDE);
-    }
-    resample(out, sums, taps, width);
+    sum.clear();
+    for (let y = first; y <= last; y++) sum.add(y, y === first ? firstWeight : y === last ? lastWeight : innerWeight);
+    resample(out, sum.address, taps, width);
   };
 }
 

@@ -9,6 +9,7 @@ interface RowKernels {
   heapBase(): number;
   unpackBits(out: number, bits: number, byteCount: number, clear: number): void;
   addWeighted(sums: number, row: number, count: number, weight: number): void;
+  addBits(sums: number, bits: number, byteCount: number, weight: number): void;
   resampleGrey(out: number, sums: number, taps: number, count: number): void;
   resampleRgb(out: number, sums: number, taps: number, count: number): void;
   interpolate(out: number, upper: number, lower: number, count: number, weight: number): void;

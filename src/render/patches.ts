@@ -1,9 +1,9 @@
-import type { Limits } from "../core/limits.js";
 import type { LayoutObject } from "../document/model/coded-page.js";
 import { baseColourToRgb } from "../raster/colour.js";
 import type { Patch } from "../raster/composite.js";
 import { intersect, type Rectangle, type Rgb } from "../raster/raster.js";
 import { type PlacedLayer, placeLayer } from "./place-layer.js";
+import type { DrawOptions } from "./render-options.js";
 import type { Viewport } from "./viewport.js";
 
 /** Pixels of the canvas along one axis, and the share of each that is covered. */
@@ -69,13 +69,13 @@ function withCanvasEnds(layer: PlacedLayer, window: Rectangle, view: Viewport): 
 export async function patchesOf(
   object: LayoutObject,
   view: Viewport,
-  { limits, inBlack }: { limits?: Partial<Limits>; inBlack: boolean },
+  { limits, cache, inBlack }: DrawOptions & { inBlack: boolean },
 ): Promise<Patch[]> {
   const { coverage, ...pixels } = windowPixels(object, view);
   if (pixels.width === 0) return [];
   const { mask, combined } = object;
   const image = combined ?? object.image;
-  const placement = { view, window: object, pixels, limits };
+  const placement = { view, window: object, pixels, limits, cache };
   const layers = [
     mask && (await placeLayer(mask, "mask", placement)),
     image && (await placeLayer(image, combined ? "combined" : "image", { ...placement, mask: mask?.layer })),

@@ -3,8 +3,9 @@ import { decodeStream, inspectStream } from "../codecs/registry.js";
 import { JpmError } from "../core/error.js";
 import type { Layer, PageObject, Ratio } from "../document/model/coded-page.js";
 import { toOpacity, toPlanes } from "../raster/colour.js";
-import { cropSamples, intersect, type Raster, type Rectangle } from "../raster/raster.js";
+import { cropSamples, intersect, type Rectangle } from "../raster/raster.js";
 import type { Axis, PlacedRaster } from "../raster/resample.js";
+import type { LayerCache } from "./layer-cache.js";
 import type { Viewport } from "./viewport.js";
 
 /** A decoded layer, laid over the canvas. */
@@ -22,6 +23,7 @@ interface PlacementOptions extends Pick<DecodeOptions, "limits" | "mask"> {
   window: Rectangle;
   /** The pixels of the canvas that the window covers. */
   pixels: Rectangle;
+  cache?: LayerCache;
 }
 
 type LayerRole = "mask" | "image" | "combined";
@@ -79,9 +81,10 @@ function trimmed(plane: PlacedRaster, pixels: Rectangle): PlacedRaster {
 }
 
 /** A zoomed view redraws a bilevel outline with a narrow edge, where interpolation alone would blur it. */
-function sharpnessOf(raster: Raster, { area, width, height }: Viewport): number {
+function sharpnessOf({ raster, x, y }: PlacedRaster, { area, width, height }: Viewport): number {
   if (raster.kind !== "bitmap") return 1;
-  const zoom = Math.min(width / area.width, height / area.height);
+  // A mask that is finer than the page is still being averaged when the page is already enlarged.
+  const zoom = Math.min(width / area.width, height / area.height, 1 / x.step, 1 / y.step);
   return Math.max(1, Math.min(MAX_SHARPNESS, zoom / EDGE_WIDTH));
 }
 
@@ -108,7 +111,7 @@ async function planesOf(
 export async function placeLayer(
   { layer, scale = UNSCALED, crop }: PageObject,
   role: LayerRole,
-  { view, window, pixels, limits, mask }: PlacementOptions,
+  { view, window, pixels, limits, mask, cache }: PlacementOptions,
 ): Promise<PlacedLayer | undefined> {
   if (!layer) return undefined;
   const [left, top] = [window.x - (crop?.x ?? 0), window.y - (crop?.y ?? 0)];
@@ -120,11 +123,12 @@ export async function placeLayer(
   // Palette indices and single bits cannot be averaged by a decoder.
   const canReduce = !layer.palette && shape.components.every(({ depth }) => depth > 1);
   const levels = canReduce ? reductionFor(Math.min(x.step, y.step)) : 0;
-  const decoded = await decodeStream(layer, { limits, mask, region, reduction: levels });
+  const decoding = { limits, mask, region, reduction: levels };
+  const decoded = await (cache ? cache.decode(layer, decoding) : decodeStream(layer, decoding));
   const { raster, reduction = 0 } = decoded;
   const size = reduction > 0 ? shape : raster;
   const plane = { raster, x: reducedAxis(x, reduction, layer), y: reducedAxis(y, reduction, layer) };
-  const shown = { ...trimmed(plane, pixels), sharpness: sharpnessOf(raster, view) };
+  const shown = { ...trimmed(plane, pixels), sharpness: sharpnessOf(plane, view) };
   return {
     ...(await planesOf(shown, { ...layer, components: shape.components }, role, decoded)),
     right: left + Math.floor((size.width * scale.x[0]) / scale.x[1]),

@@ -1,5 +1,7 @@
+import type { Size } from "../../htx/geometry.js";
 import type { Limits } from "../core/limits.js";
 import type { Rectangle } from "../raster/raster.js";
+import type { LayerCache } from "./layer-cache.js";
 
 /**
  * The parts of a layered page. `mask` is the masks in black, and `foreground` the masks in their images' colours.
@@ -20,6 +22,7 @@ export interface RenderOptions {
   dpi?: number;
   /**
    * The part to draw, in the upright page's pixels, cut at the page's edges. A size then applies to this part.
+   * Its decoded layers are kept for two minutes, within 128 MB in all, so that the next part comes quickly.
    * Default: the whole page.
    */
   region?: Rectangle;
@@ -33,4 +36,12 @@ export interface RenderOptions {
   limits?: Partial<Limits>;
   /** Cancels the drawing, which then fails with the code `aborted`. */
   signal?: AbortSignal;
+}
+
+/** What the server and the viewer may ask for besides. */
+export interface DrawOptions extends RenderOptions {
+  /** The size of the result, whatever that does to its proportions. */
+  exactSize?: Size;
+  /** Where decoded layers are looked for and kept. Without it they are dropped as soon as they are drawn. */
+  cache?: LayerCache;
 }

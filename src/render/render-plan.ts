@@ -5,14 +5,14 @@ import { type CodedPage, type LayoutObject, objectsOf, type PageObject } from ".
 import { baseColourToRgb } from "../raster/colour.js";
 import type { Rgb } from "../raster/raster.js";
 import { windowPixels } from "./patches.js";
-import type { RenderOptions } from "./render-options.js";
+import type { DrawOptions, RenderOptions } from "./render-options.js";
 import { drawnObjects, shownLayers } from "./select-layers.js";
 import { type Viewport, viewportOf } from "./viewport.js";
 
 /** What a rendering will draw, known to be within the limits. Nothing has been decoded. */
 export interface RenderPlan {
   page: CodedPage;
-  options: RenderOptions;
+  options: DrawOptions;
   view: Viewport;
   objects: LayoutObject[];
   /** Absent where the page is transparent. */
@@ -52,7 +52,7 @@ async function pageColourOf({ colour = "white" }: CodedPage, options: RenderOpti
   return colour === "black" ? [0, 0, 0] : baseColourToRgb(colour);
 }
 
-export async function planPage(page: CodedPage, options: RenderOptions): Promise<RenderPlan> {
+export async function planPage(page: CodedPage, options: DrawOptions): Promise<RenderPlan> {
   checkAborted(options.signal);
   checkLimit("pixels", page.width * page.height, options.limits);
   const view = viewportOf(page, options);

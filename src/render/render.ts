@@ -4,8 +4,9 @@ import { type Canvas, type Patch, paint } from "../raster/composite.js";
 import { ORIENTATION_OF_ROTATION, orientInto } from "../raster/orient.js";
 import type { Pixels } from "../raster/raster.js";
 import { withRowArena } from "../raster/row-arena.js";
+import { threadLayerCache } from "./layer-cache.js";
 import { patchesOf } from "./patches.js";
-import type { RenderOptions } from "./render-options.js";
+import type { DrawOptions, RenderOptions } from "./render-options.js";
 import { planPage, type RenderPlan, WHITE } from "./render-plan.js";
 import { shownLayers } from "./select-layers.js";
 
@@ -27,7 +28,7 @@ async function* pagePatches(
   for (const object of objects) {
     checkAborted(options.signal);
     const inBlack = hidesForeground && object.combined !== undefined;
-    const patches = await patchesOf(object, view, { limits: options.limits, inBlack });
+    const patches = await patchesOf(object, view, { ...options, inBlack });
     yield isOpaqueOver(canvas, patches[0]) ? patches : [...background, ...patches];
     background = [];
   }
@@ -67,6 +68,12 @@ export async function drawPage(plan: RenderPlan, target: Pixels): Promise<void> 
 
 /** Draws a page, upright. */
 export function renderPage(page: CodedPage, options: RenderOptions = {}): Promise<Pixels> {
+  // Whoever asks for a part is likely to ask for the next. A run through whole pages would only fill the cache.
+  return renderPixels(page, { ...options, cache: options?.region && threadLayerCache });
+}
+
+/** As `renderPage`, with the cache that the options give, or none. */
+export function renderPixels(page: CodedPage, options: DrawOptions): Promise<Pixels> {
   return at({}, async () => {
     if (!Array.isArray(page?.layoutObjects))
       throw new JpmError("usage", "this is not a coded page; a page of a document has coded() and render()");

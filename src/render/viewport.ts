@@ -2,7 +2,7 @@ import type { Size } from "../../htx/geometry.js";
 import { JpmError } from "../core/error.js";
 import { type CodedPage, type Dpi, isSideways, uprightDpi, uprightSize } from "../document/model/coded-page.js";
 import { ASSUMED_DPI, intersect, type Rectangle } from "../raster/raster.js";
-import type { RenderOptions } from "./render-options.js";
+import type { DrawOptions, RenderOptions } from "./render-options.js";
 
 /** A part of the page and the canvas that it fills, both before the page is rotated upright. */
 export interface Viewport extends Size {
@@ -55,13 +55,14 @@ function statedDpi(page: CodedPage<unknown>): Dpi | undefined {
 }
 
 /** The resolution that meets the options, for a region that has `dpi`. */
-function wantedDpi(region: Size, dpi: Dpi, options: RenderOptions): Dpi {
-  const { width = Infinity, height = Infinity } = options;
+function wantedDpi(region: Size, dpi: Dpi, options: DrawOptions): Dpi {
+  const { width = Infinity, height = Infinity, exactSize } = options;
+  if (exactSize) return { x: (exactSize.width * dpi.x) / region.width, y: (exactSize.height * dpi.y) / region.height };
   const wanted = options.dpi ?? Math.min((width * dpi.x) / region.width, (height * dpi.y) / region.height);
   return wanted === Infinity ? dpi : { x: wanted, y: wanted };
 }
 
-export function viewportOf(page: CodedPage<unknown>, options: RenderOptions): Viewport {
+export function viewportOf(page: CodedPage<unknown>, options: DrawOptions): Viewport {
   checkSize(options);
   const region = uprightRegion(page, options.region);
   const stated = statedDpi(page);

@@ -3,6 +3,8 @@
 
 /** Adding 2²³ to a small positive float leaves the nearest integer in its low bits. */
 const ROUNDER: f32 = 8388608;
+/** The same for a float of either sign: 1.5 × 2²³. */
+const SIGNED_ROUNDER: f32 = 12582912;
 const TAP_BYTES: usize = 20;
 
 export function heapBase(): usize {
@@ -33,6 +35,22 @@ export function addWeighted(sums: usize, row: usize, count: usize, weight: f32):
   }
 }
 
+/** Adds `weight` to a float for each bit that is set. Most of a mask is blank, and is passed over a word at a time. */
+export function addBits(sums: usize, bits: usize, byteCount: usize, weight: f32): void {
+  const amount = f32x4.splat(weight);
+  const high = i32x4(128, 64, 32, 16);
+  const low = i32x4(8, 4, 2, 1);
+  for (const end = bits + byteCount; bits < end; bits += 4, sums += 128) {
+    if (load<u32>(bits) === 0) continue;
+    for (let i: usize = 0; i < 4; i++) {
+      const byte = v128.load8_splat(bits + i);
+      const at = sums + i * 32;
+      v128.store(at, f32x4.add(v128.load(at), v128.and(i32x4.eq(v128.and(byte, high), high), amount)));
+      v128.store(at, f32x4.add(v128.load(at, 16), v128.and(i32x4.eq(v128.and(byte, low), low), amount)), 16);
+    }
+  }
+}
+
 /**
  * Resamples floats to a wide row. Each tap holds the offsets of its first and last float, their weights, and the weight
  * of each float between them.
@@ -43,7 +61,8 @@ export function resampleGrey(out: usize, sums: usize, taps: usize, count: usize)
     const last = sums + load<u32>(taps, 4);
     let sum = load<f32>(first) * load<f32>(taps, 8) + load<f32>(last) * load<f32>(taps, 12);
     for (let at = first + 4; at < last; at += 4) sum += load<f32>(at) * load<f32>(taps, 16);
-    store<u16>(out, reinterpret<u32>(min(sum, <f32>32640) + ROUNDER));
+    // Rounding errors may leave the sum a little outside its range. Integers are clamped more quickly than floats.
+    store<u16>(out, min(max(reinterpret<i32>(sum + SIGNED_ROUNDER) - reinterpret<i32>(SIGNED_ROUNDER), 0), 32640));
   }
 }
 

@@ -5,7 +5,10 @@ import { type Annotation, layoutOf } from "../../../htx/layout.js";
 import type { TextOptions } from "../../../htx/model.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
 import type { SearchHit, SearchOptions } from "../../document/text/search.js";
-import { renderPage } from "../../render/render.js";
+import type { Pixels } from "../../raster/raster.js";
+import { LayerCache } from "../../render/layer-cache.js";
+import { renderPixels } from "../../render/render.js";
+import type { RenderOptions } from "../../render/render-options.js";
 
 export interface TextLine {
   box: Box;
@@ -29,6 +32,13 @@ interface TextLayerData {
 const MAX_WORDS = 40_000;
 const MAX_CHARACTERS = 1e6;
 const MAX_ANNOTATIONS = 2000;
+
+/** A page is drawn again at each zoom and, when it is large, at each scroll. There may be four workers. */
+const cache = new LayerCache(64e6);
+
+function draw(page: CodedPage, options: RenderOptions): Promise<Pixels> {
+  return renderPixels(page, { ...options, cache });
+}
 
 async function read(page: CodedPage, options: TextOptions): Promise<TextLayerData> {
   const { uprightTextOf } = await import("../../document/text/page-text.js");
@@ -57,4 +67,4 @@ async function search(page: CodedPage, options: SearchOptions & { query: string;
   return hits;
 }
 
-export const TASKS = { draw: renderPage, read, search };
+export const TASKS = { draw, read, search };

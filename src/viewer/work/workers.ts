@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import { checkAborted, fromPostedError, JpmError, locate, type PostedError } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
-import type { CodedPage } from "../../document/model/coded-page.js";
+import { type CodedPage, layersOf } from "../../document/model/coded-page.js";
 import { runLimited } from "../../source/shared-work.js";
 import type { TASKS } from "./worker-tasks.js";
 
@@ -59,6 +59,8 @@ function ask(worker: Worker, request: TaskRequest, signal: AbortSignal): Promise
 export class Workers {
   private readonly limit = pLimit(Math.min(Math.max(navigator.hardwareConcurrency - 1 || 0, 2), 4));
   private readonly idle: Worker[] = [];
+  /** The worker that last drew each codestream, and so may still have it decoded. */
+  private readonly holders = new WeakMap<Uint8Array, Worker>();
   private isClosed = false;
 
   constructor(
@@ -73,7 +75,8 @@ export class Workers {
     signal: AbortSignal,
   ): Promise<Awaited<ReturnType<Tasks[Task]>>> {
     const request = { task, page: detached(page), options: { ...options, limits: this.limits } };
-    const reply = await runLimited(this.limit, () => this.send(request, signal), signal);
+    const streams = task === "draw" ? layersOf(page).map(({ data }) => data) : [];
+    const reply = await runLimited(this.limit, () => this.send(request, streams, signal), signal);
     checkAborted(signal);
     if (!reply) throw new JpmError("io", "the viewer's worker could not start, or ran out of memory");
     if (reply.error) throw fromPostedError(reply.error);
@@ -101,8 +104,11 @@ export class Workers {
     }
   }
 
-  private async send(request: TaskRequest, signal: AbortSignal): Promise<TaskReply | undefined> {
-    const worker = this.idle.pop() ?? (await this.startWorker());
+  private async send(request: TaskRequest, streams: Uint8Array[], signal: AbortSignal): Promise<TaskReply | undefined> {
+    // Where no idle worker holds a layer the index is -1, which takes the one that worked last.
+    const index = this.idle.findIndex((idle) => streams.some((data) => this.holders.get(data) === idle));
+    const worker = this.idle.splice(index, 1)[0] ?? (await this.startWorker());
+    for (const data of streams) this.holders.set(data, worker);
     const reply = await ask(worker, request, signal);
     if (reply && !this.isClosed) this.idle.push(worker);
     else worker.terminate();
