@@ -22,8 +22,8 @@ interface PageWriteContext extends ImageContext, AnnotationContext {
 /** How many points a unit of the page must be for its sides to be in range. */
 function userUnit(width: number, height: number): number {
   const least = Math.max(width, height) / MAX_SIDE_POINTS;
-  if (least > 1) return Math.ceil(least);
   const most = Math.min(width, height) / MIN_SIDE_POINTS;
+  if (least > 1) return Math.ceil(least) <= most ? Math.ceil(least) : Math.ceil(least * 1e3) / 1e3;
   return most < 1 ? Math.max(Math.floor(most * 1e3), Math.ceil(least * 1e3)) / 1e3 : 1;
 }
 

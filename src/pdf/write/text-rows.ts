@@ -18,6 +18,8 @@ import {
 const MIN_GAP = 0.12;
 /** Poppler starts a new line at a baseline that is half the font size from the first, and then mixes the pieces. */
 const MAX_DRIFT = 0.44;
+/** A line that drifts no more than this is set level, since Poppler can take a lone raised word out of its line. */
+const MAX_JITTER = 0.25;
 /** The furthest that a word is moved to keep within that drift. It still covers the middle of its box. */
 const MAX_SHIFT = 0.35;
 
@@ -163,7 +165,7 @@ function settled({ line, cells, size }: TextRow): TextRow {
     return floor;
   });
   const { y: lowest, height: drift } = boundsOf(floors.map((y) => [0, y]));
-  const shift = Math.max(0, drift - Math.floor(MAX_DRIFT * size)) / 2;
+  const shift = Math.max(0, drift <= MAX_JITTER * size ? drift : drift - Math.floor(MAX_DRIFT * size)) / 2;
   const isSteep = shift > MAX_SHIFT * size;
   const bottoms = isSteep ? floors : floors.map((y) => Math.max(lowest + shift, Math.min(lowest + drift - shift, y)));
   return {
