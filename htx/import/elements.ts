@@ -6,6 +6,10 @@ import { childrenOfKind, defined, type Htx, type TextElement, type TextKind, typ
 
 import { needsSpace } from "../writing-systems.js";
 
+/** The elements from the outermost in, and the index of each. */
+export const LEVELS: TextKind[] = ["hiddentext", "region", "paragraph", "line", "word", "char"];
+export const [REGION, PARAGRAPH, LINE, WORD, CHAR] = [1, 2, 3, 4, 5];
+
 /** The size given to a page whose positions are fractions of it. No scan has so many pixels that rounding shows. */
 export const NOMINAL_SIZE = 100_000;
 export const NOMINAL_PAGE: Htx = { width: NOMINAL_SIZE, height: NOMINAL_SIZE, isSizeNominal: true };

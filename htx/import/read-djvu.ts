@@ -10,19 +10,16 @@ import {
   type Htx,
   isTextElement,
   type TextElement,
-  type TextKind,
   type TextNode,
   type XmlElement,
 } from "../model.js";
 import { childAt, childElements } from "../xml/parse.js";
-import { element } from "./elements.js";
+import { CHAR, element, LEVELS, LINE, PARAGRAPH, REGION, WORD } from "./elements.js";
 import type { ImportContext } from "./import-context.js";
 import { descendants } from "./reading-order.js";
 import { atomOf, type Expression, parseExpressions } from "./s-expressions.js";
 import { confidence, numberOf, shapeOfPoints } from "./shapes.js";
 
-const LEVELS: TextKind[] = ["hiddentext", "region", "paragraph", "line", "word", "char"];
-const [REGION, PARAGRAPH, LINE, WORD, CHAR] = [1, 2, 3, 4, 5];
 /** The index in `LEVELS` of each zone, by either of its names. A column is a region, unless it holds regions. */
 const ZONES = new Map(
   Object.entries({

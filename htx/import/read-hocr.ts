@@ -4,14 +4,13 @@ import { checkLimit, limitOf } from "../../src/core/limits.js";
 import { parseNumbers } from "../attributes.js";
 import { boxOf, normalAngle } from "../geometry.js";
 import { lineRunsOf } from "../lines.js";
-import { elementsIn, type Htx, type TextElement, type TextKind, type TextNode, WHOLE_WORD_PARAM } from "../model.js";
+import { elementsIn, type Htx, type TextElement, type TextNode, WHOLE_WORD_PARAM } from "../model.js";
 import { fitToPage } from "../transform.js";
+import { CHAR, LEVELS, LINE, PARAGRAPH, REGION, WORD } from "./elements.js";
 import type { ImportContext } from "./import-context.js";
 import { languageTag } from "./language.js";
 import { asEstimated, confidence, shapeOfPoints } from "./shapes.js";
 
-const LEVELS: TextKind[] = ["hiddentext", "region", "paragraph", "line", "word", "char"];
-const [REGION, PARAGRAPH, LINE, WORD, CHAR] = [1, 2, 3, 4, 5];
 const NOT_TEXT = new Set(["head", "title", "script", "style"]);
 /** Unclosed words and lines pile up in the HTML parser without being nested in any real sense. */
 const UNCLOSED_ALLOWANCE = 100;
