@@ -31,6 +31,7 @@ export { type SplitFile, type SplitOptions, splitJpm, splitToFiles } from "./nod
 export { type TextFilesOptions, textToFiles } from "./node/operations/text.js";
 export { validateJpmFile as validateJpm } from "./node/operations/validate.js";
 export { writeAtomically } from "./node/system/atomic-write.js";
+export type { LeftBehind } from "./pdf/read/left-behind.js";
 export type { Cors } from "./server/cors.js";
 export { createJpmHandler, type HandlerOptions, type JpmHandler } from "./server/handler.js";
 export { type JpmServer, type ServeOptions, serve } from "./server/serve.js";

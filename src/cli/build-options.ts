@@ -43,6 +43,7 @@ export function withScanSettings(command: Command): Command {
     .option("--skip-damaged", "leave out pages that cannot be read, and list them")
     .option("--salvage", "keep what can be decoded of a damaged scan, and say how much")
     .option("--image-group <name>", "take a METS file's pictures from this file group (default: the best)")
+    .option("--pdfa", "always write PDF/A-2b, by taking PDF inputs apart")
     .option("--password <password>", "for encrypted PDFs; or set JPMKIT_PASSWORD");
 }
 
@@ -70,6 +71,7 @@ export function scanSettingsFrom(flags: BuildFlags): ScanSettings {
     imageGroup,
     allow,
     password,
+    pdfa: flags.pdfa,
     limits: limitsFrom(flags),
   };
 }

@@ -6,6 +6,7 @@ import type { CodedDocument } from "../document/model/coded-page.js";
 import { outlineOf } from "../document/model/outline.js";
 import type { Written } from "../document/write/writer.js";
 import type { ByteSink } from "../source/sink.js";
+import { EmbeddedFiles } from "./write/embedded-files.js";
 import { PdfFile } from "./write/file.js";
 import { HiddenFont } from "./write/font.js";
 import { MetadataWriter } from "./write/metadata.js";
@@ -43,6 +44,7 @@ export async function writePdf(
   const tree = new PageTree(file);
   const navigation = new Navigation(file);
   const metadata = new MetadataWriter(file);
+  const attachments = new EmbeddedFiles(file);
   let [done, pageCount] = [0, 0];
   // The sink and the sequence of pages are called outside `at`, so what they throw passes through unchanged.
   for await (const page of document.pages) {
@@ -53,6 +55,7 @@ export async function writePdf(
       const warn: Warn = (message) => onWarning?.(describeAt(message, place));
       const entries = await at(place, () => writePage(page, { file, font, navigation, limits, onWarning: warn }));
       const Metadata = await at(place, () => metadata.forPage(page.metadata));
+      attachments.add(page.metadata);
       const id = file.reserve();
       file.object({ Type: "/Page", Parent: tree.add(id), ...entries, Metadata }, id);
       navigation.addPage(id, page.label, page.otherLabels);
@@ -65,9 +68,12 @@ export async function writePdf(
   if (pageCount === 0) throw new JpmError("usage", "a PDF needs at least one page", { file: name });
   const trailer = await at({ file: name }, () => {
     font.finish();
-    const { info, catalog } = metadata.finish(document, (message) => onWarning?.(describeAt(message, { file: name })));
+    attachments.add(document.metadata);
+    const attached = attachments.finish();
+    const warn: Warn = (message) => onWarning?.(describeAt(message, { file: name }));
+    const { info, catalog } = metadata.finish(document, warn, { hasAttachments: attached !== undefined });
     const entries = { Pages: tree.finish(), ...navigation.finish(outlineOf(document.contents)), ...catalog };
-    return { Root: file.object({ Type: "/Catalog", ...entries }), Info: info };
+    return { Root: file.object({ Type: "/Catalog", ...entries, ...attached }), Info: info };
   });
   return { pageCount, bytes: await file.close(trailer) };
 }

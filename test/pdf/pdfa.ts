@@ -21,7 +21,8 @@ function checkSyntax(text, objects, need) {
   need(text.endsWith("%%EOF\n"), "6.1.3: end of file");
   for (const [reference, object] of objects) {
     const start = text.indexOf(`\n${reference.objectNumber} 0 obj\n`);
-    need(start > 0, "6.1.9: line breaks round an object's number");
+    const isPacked = !(object instanceof PDFRawStream) && text.includes("/Type /ObjStm");
+    need(start > 0 || isPacked, "6.1.9: line breaks round an object's number");
     if (!(object instanceof PDFRawStream)) continue;
     const end = text.indexOf("stream\n", start) + 7 + get(object.dict, "Length").asNumber();
     need(text.startsWith("\nendstream\nendobj\n", end), "6.1.7.1: a stream's length");

@@ -1,14 +1,13 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
-import { PDFDocument, PDFHexString, PDFRef } from "@cantoo/pdf-lib";
+import { PDFHexString, PDFRef } from "@cantoo/pdf-lib";
 import sharp from "sharp";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { openJpm } from "../../src/api/open.js";
 import { wrapJp2 } from "../../src/document/format/jp2.js";
 import { layersOf } from "../../src/document/model/coded-page.js";
 import { encodeJpm } from "../../src/document/write/writer.js";
-import { loadPdf } from "../../src/pdf/read/load.js";
 import { readPdf } from "../../src/pdf/reader.js";
 import { renderPage } from "../../src/render/render.js";
 import { hasPrograms, scratchFolder } from "../support/environment.js";
@@ -226,22 +225,6 @@ describe("bad input gets one clear error", () => {
     ],
   ])("%s: %s", async ([code, , describe]) => {
     await expect(firstPage(describe)).rejects.toMatchObject({ name: "JpmError", code, page: 1 });
-  });
-
-  test("pdf-lib's remarks stay off the console, and those of others do not", async () => {
-    const oddities = Buffer.from("\n0 0 obj 1 endobj\n90 0 obj 99999999999999999999 endobj\n%%EOF");
-    const bytes = Buffer.concat([await foreignPdf(PAGES.JPEG[0]), oddities]);
-    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
-    await PDFDocument.load(bytes);
-    expect(warn).toHaveBeenCalledTimes(2);
-    warn.mockClear();
-    const loads = [bytes, bytes, noise(500)].map((each) => loadPdf(each));
-    console.warn("another's");
-    const outcomes = await Promise.allSettled(loads);
-    expect(outcomes.map(({ status }) => status)).toEqual(["fulfilled", "fulfilled", "rejected"]);
-    expect(warn.mock.calls).toEqual([["another's"]]);
-    expect(console.warn).toBe(warn);
-    warn.mockRestore();
   });
 
   test("a file that is cut short, or is not a PDF", async () => {

@@ -1,106 +1,169 @@
-import { hasCode, type JpmError, type Warn } from "../../core/error.js";
-import { type CodedPage, type Collection, dpiOf, type Layer, layersOf } from "../../document/model/coded-page.js";
-import { type CompressedPage, compressPage } from "../../mrc/compress.js";
-import { type LabelledPdf, readLabelledPdf, readPdf } from "../../pdf/reader.js";
-import { asPixels, flattenLayer, flattenPage } from "../image-formats/flatten.js";
-import { type InputFile, readInput } from "./input-file.js";
-import type { ScanSettings } from "./scan-options.js";
+// A PDF's page as a draft of a coded page.
+import { htxFromLayout, type LineInput } from "../../../htx/from-layout.js";
+import type { Htx } from "../../../htx/model.js";
+import { encodeHiddenText } from "../../../htx/storage.js";
+import { fitToPage } from "../../../htx/transform.js";
+import { hasCode, type Warn } from "../../core/error.js";
+import { type CodedPage, dpiOf, type LayoutObject } from "../../document/model/coded-page.js";
+import { hiddenTextOf, replaceText } from "../../document/text/page-text.js";
+import { linesOfAnnotations, type PdfAnnotation, readAnnotations } from "../../pdf/read/annotation-reader.js";
+import { type PageGrid, uprightGrid } from "../../pdf/read/grid.js";
+import type { PictureContext } from "../../pdf/read/image-layers.js";
+import { importScan, scanGrid, withPageMetadata } from "../../pdf/read/page-import.js";
+import type { PageContent } from "../../pdf/read/source-pdf.js";
+import { linesOf } from "../../pdf/read/text-extraction.js";
+import { ASSUMED_DPI, packBitmap } from "../../raster/raster.js";
+import { CONVERTED_CMYK } from "../image-formats/profile.js";
+import type { Draft } from "./code-scan.js";
+import { drawStamps } from "./pdf-stamps.js";
+import { rasterisePage, scanDpi } from "./rasterise.js";
+import { type ScanSettings, statedDpi } from "./scan-options.js";
 
-/** Coding a lossy picture again loses more, which is worth it only if the page shrinks to this share. */
-const MAX_RECODED_SHARE = 0.75;
-
-export interface PdfPage {
-  page: CodedPage;
-  /** jpmkit wrote it, so its layers are already as they were wanted. */
-  isExported: boolean;
+/** What lies over a scan. It joins the page last, so that OCR and the compressor see the scan alone. */
+export interface Stamps {
+  objects: Omit<LayoutObject, "id">[];
+  /** Their text, in the page's units. */
+  lines: LineInput[];
 }
 
-/** The PDF that this thread read last. Its pages come one after another, and parsing it for each would be quadratic. */
-let latest: { key: string; document: LabelledPdf; warn: Warn } | undefined;
-
-export async function surveyPdf(
-  file: InputFile,
-  { password, limits }: ScanSettings,
-): Promise<{ pageCount: number; contents: Collection }> {
-  const { pageCount, contents } = await readPdf(await readInput(file), { name: file.name, password, limits });
-  return { pageCount, contents };
+export interface PdfDraft extends Draft {
+  /** It is absent if the page was drawn as one picture. */
+  pdf?: {
+    /** jpmkit wrote it, so its layers are already as they were wanted. */
+    isExported: boolean;
+    stamps?: Stamps;
+    /** The bytes that the PDF took for each codestream that it held compressed further. */
+    storedSizes: Map<Uint8Array, number>;
+  };
 }
 
-/** A page that shows more than pictures and hidden text. */
-interface RefusedPage {
-  refusal: JpmError;
-  label: string | undefined;
+export function hasText(page: CodedPage, { limits }: ScanSettings): boolean {
+  return hiddenTextOf(page, { limits })?.text !== undefined;
 }
 
-/** Reads one page. `key` stands for this reading of the file, which may have changed since an earlier one. */
-export async function readPdfPage(
-  file: InputFile,
-  key: string,
-  number: number,
-  settings: ScanSettings,
-  warn: Warn,
-): Promise<PdfPage | RefusedPage> {
-  let open = latest;
-  if (open?.key !== key) {
-    latest = undefined;
-    const { password, limits } = settings;
-    const onWarning: Warn = (message) => open?.warn(message);
-    open = {
-      key,
-      warn,
-      document: await readLabelledPdf(await readInput(file), { name: file.name, password, limits, onWarning }),
-    };
-  }
-  open.warn = warn;
-  const { document } = open;
-  latest = number < document.pageCount ? open : undefined;
+/** A PDF's own text is preferred to a file that merely lies beside it, which is often the same words without boxes. */
+export function withChosenText(page: CodedPage, given: Htx | undefined, settings: ScanSettings, warn: Warn): CodedPage {
+  const isReplaced =
+    settings.text === "none" || (given?.text && (settings.text !== undefined || !hasText(page, settings)));
+  return isReplaced ? replaceText(page, given, { limits: settings.limits, onWarning: warn }) : page;
+}
+
+export function withStamps(page: CodedPage, stamps: Stamps | undefined, { limits }: ScanSettings): CodedPage {
+  if (!stamps) return page;
+  const { width, height } = page;
+  const last = page.layoutObjects.at(-1)?.id ?? 0;
+  const layoutObjects = [
+    ...page.layoutObjects,
+    ...stamps.objects.map((object, index) => ({ ...object, id: last + index + 1 })),
+  ];
+  const added = htxFromLayout({ lines: stamps.lines }).text;
+  if (!added) return { ...page, layoutObjects };
+  const htx = fitToPage(hiddenTextOf(page, { limits }) ?? {}, { width, height, dpi: dpiOf(page) });
+  const text = { ...(htx.text ?? added), children: [...(htx.text?.children ?? []), ...added.children] };
+  return { ...page, layoutObjects, text: encodeHiddenText({ ...htx, text }) };
+}
+
+function pictureContext({ pdf }: PageContent, { mode, ignoreProfiles }: ScanSettings, warn: Warn): PictureContext {
+  const onCmyk = mode === "lossless" ? (): void => warn(CONVERTED_CMYK) : undefined;
+  return { ...pdf.pictureContext(warn), ignoreProfiles, onCmyk };
+}
+
+/** The scan's layers, or `undefined` if its pictures are of a kind that only drawing can give. */
+export async function tryImport(...args: Parameters<typeof importScan>): Promise<CodedPage | undefined> {
   try {
-    return { page: await document.page(number), isExported: document.isExported(number) };
+    return await importScan(...args);
   } catch (error) {
     if (!hasCode(error, "unsupported")) throw error;
-    return { refusal: error, label: document.label(number) };
+    return undefined;
   }
 }
 
-/** The page's one layer, if it lies exactly on the page's own grid. */
-function soleLayer({ width, height, layoutObjects }: CodedPage): Layer | undefined {
-  const [{ mask, image, combined, ...window }] = layoutObjects;
-  const object = mask ?? image ?? combined;
-  if (layoutObjects.length > 1 || (mask && image) || !object?.layer || object.scale || object.crop) return undefined;
-  const fills = [window, object.layer].every((size) => size.width === width && size.height === height);
-  return fills && (!mask || object.layer.colourSpace.kind === "bilevel") ? object.layer : undefined;
+function stampLines({ shownGlyphs }: PageContent, marks: PdfAnnotation[], grid: PageGrid): LineInput[] {
+  return [...linesOf(shownGlyphs, grid), ...linesOfAnnotations(marks, grid)];
 }
 
-/** Whether the page is more than a picture, or than strips of one. */
-function isLayered({ layoutObjects, colour }: CodedPage): boolean {
-  return colour !== undefined || (layoutObjects.some(({ image }) => image) && layoutObjects.some(({ mask }) => mask));
+/** Drawing leaves grey edges, which a scan in black and white has no use for. */
+function inBlackAndWhite({ page, picture }: Required<Draft>): Required<Draft> {
+  const { raster } = picture;
+  if (raster.kind === "bitmap" || raster.components > 1) return { page, picture };
+  return {
+    page,
+    picture: {
+      raster: packBitmap(
+        raster.data.map((level) => Number(level < 128)),
+        raster.width,
+        raster.height,
+      ),
+    },
+  };
 }
 
-function sizeOf(page: CodedPage): number {
-  return layersOf(page).reduce((sum, { data }) => sum + data.length, 0);
+/** A scan is drawn at its own resolution, and any other page at the one that is asked for. */
+async function drawnDraft(
+  content: PageContent,
+  annotations: PdfAnnotation[],
+  given: Htx | undefined,
+  settings: ScanSettings,
+  context: PictureContext,
+): Promise<Draft> {
+  const { isScan, layers, extras, tilt } = content;
+  const { x } = statedDpi(settings) ?? ASSUMED_DPI;
+  const dpi = isScan ? scanDpi(content) : { x, y: x };
+  const drawn = await rasterisePage(content, annotations, dpi, context);
+  if (!isScan || !tilt) context.onWarning(`not a plain scan, so drawn as a picture at ${Math.round(dpi.x)} dpi`);
+  const page = withChosenText(drawn.page, given, settings, context.onWarning);
+  if (!isScan) return { ...drawn, page };
+  const marks = annotations.filter(({ fate }) => fate === "drawn");
+  const isBilevel =
+    extras.length + marks.length === 0 &&
+    layers.every(
+      (each) =>
+        each.kind === "picture" &&
+        (each.colour
+          ? each.colour.values.every((value) => value === 0)
+          : each.image.entries.get("BitsPerComponent") === 1),
+    );
+  // OCR reads the stamps' text from the picture, with the rest.
+  const skipsText = settings.text === "none" || (settings.ocr && !hasText(page, settings));
+  const lines = skipsText ? [] : stampLines(content, marks, uprightGrid(content.page, content.box, dpi));
+  return { ...(isBilevel ? inBlackAndWhite(drawn) : drawn), page: withStamps(page, { objects: [], lines }, settings) };
 }
 
-function keepsLayers({ page, isExported }: PdfPage, { mode = "auto", maskCoder = "jbig2" }: ScanSettings): boolean {
-  const layers = layersOf(page);
-  if (layers.length === 0 || (isExported && mode === "auto")) return true;
-  if (mode === "bilevel" || mode === "photo") return false;
-  return isLayered(page) || layers.every(({ coder, components }) => coder === maskCoder && components[0].depth === 1);
+async function readDraft(
+  content: PageContent,
+  given: Htx | undefined,
+  settings: ScanSettings,
+  warn: Warn,
+): Promise<PdfDraft> {
+  const { isScan, tilt, extras, isOurs } = content;
+  const storedSizes = new Map<Uint8Array, number>();
+  const context = { ...pictureContext(content, settings, warn), storedSizes };
+  const annotations = await readAnnotations(content.page, content.pdf.structure);
+  const keepsPixels = isScan && (!tilt || settings.mode === "lossless");
+  const scan = keepsPixels ? await tryImport(content, annotations, context) : undefined;
+  if (!scan) return drawnDraft(content, annotations, given, settings, context);
+  if (tilt)
+    warn("the PDF sets the scan at a slight angle, which JPM cannot; its pixels are kept, and the angle is not");
+  const marks = annotations.filter(({ fate }) => fate === "drawn");
+  const stamps = extras.length + marks.length > 0 && {
+    objects: await drawStamps(content, marks, scan, context, settings.mode === "lossless"),
+    lines: settings.text === "none" ? [] : stampLines(content, marks, scanGrid(content)),
+  };
+  return {
+    page: withChosenText(scan, given, settings, warn),
+    pdf: { isExported: isOurs, stamps: stamps || undefined, storedSizes },
+  };
 }
 
-/** Compresses a PDF's plain scan like any other. Its size, rotation, label and text stay. */
-export async function recodePdfPage(found: PdfPage, settings: ScanSettings): Promise<CompressedPage> {
-  const { page } = found;
-  const { mode = "auto", quality, imageCoder = "jpeg2000", maskCoder, limits } = settings;
-  const copied = { page, summary: layersOf(page).length > 1 ? "layers copied" : "copied" };
-  if (mode === "lossless" || keepsLayers(found, settings)) return copied;
-  const layer = soleLayer(page);
-  const raster = await (layer
-    ? flattenLayer(layer, limits)
-    : flattenPage({ ...page, rotation: undefined, resolution: undefined }, limits));
-  const coded = await compressPage(asPixels(raster), { mode, quality, imageCoder, maskCoder, dpi: dpiOf(page) });
-  const mayStay =
-    mode === "auto" && raster.kind !== "bitmap" && (imageCoder === "jpeg2000" || imageCoder === layer?.coder);
-  if (mayStay && sizeOf(coded.page) > MAX_RECODED_SHARE * sizeOf(page)) return copied;
-  const { layoutObjects, colour } = coded.page;
-  return { page: { ...page, layoutObjects, colour }, summary: coded.summary };
+/** `given` is the text of a file that goes with the page. */
+export async function draftPdfPage(
+  content: PageContent,
+  given: Htx | undefined,
+  settings: ScanSettings,
+  warn: Warn,
+): Promise<PdfDraft> {
+  const draft = await readDraft(content, given, settings, warn);
+  const capture = content.isScan && statedDpi(settings);
+  const page = await withPageMetadata(draft.page, content, !settings.pdfa);
+  return { ...draft, page: capture ? { ...page, resolution: { capture } } : page };
 }

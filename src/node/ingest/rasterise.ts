@@ -1,67 +1,65 @@
-import { resolve } from "node:path";
-import { importText } from "../../../htx/import/index.js";
-import type { Htx } from "../../../htx/model.js";
-import { hasCode, type JpmError } from "../../core/error.js";
-import { POINTS_PER_INCH } from "../../pdf/geometry.js";
-import { ASSUMED_DPI } from "../../raster/raster.js";
-import { memorySource } from "../../source/source.js";
-import { readPnm } from "../image-formats/pnm.js";
-import { checkSize, type ReadOptions, type Scan, sizeOf } from "../image-formats/scan.js";
-import { runProgram } from "../system/program.js";
-import { type InputFile, readInput } from "./input-file.js";
-import { type ScanSettings, statedDpi } from "./scan-options.js";
+import type { Warn } from "../../core/error.js";
+import { checkLimit } from "../../core/limits.js";
+import type { Dpi } from "../../document/model/coded-page.js";
+import { areasOf, linesOfAnnotations, type PdfAnnotation } from "../../pdf/read/annotation-reader.js";
+import { uprightGrid } from "../../pdf/read/grid.js";
+import { checkImage, type PictureContext } from "../../pdf/read/image-layers.js";
+import { whenLoaded } from "../../pdf/read/objects.js";
+import { emptyPage, scanGrid, warnOfUnreadable } from "../../pdf/read/page-import.js";
+import type { PageContent } from "../../pdf/read/source-pdf.js";
+import { linesOf } from "../../pdf/read/text-extraction.js";
+import { editContent } from "../../pdf/rewrite/content-edits.js";
+import { lonePage } from "../../pdf/rewrite/lone-page.js";
+import { samplesOf } from "../../raster/raster.js";
+import { simplify } from "../image-formats/tones.js";
+import type { Draft } from "./code-scan.js";
+import { withDrawablePage } from "./pdfium.js";
 
-const HOCR_CLASSES: Record<string, string> = { block: "ocr_par", line: "ocr_line", word: "ocrx_word" };
+/** PDFium has letters of its own only for Latin scripts and symbols. */
+const NEEDS_FONT = /[^\p{Script=Latin}\P{L}]/u;
 
-/** `pdftotext -bbox-layout` writes blocks, lines and words in points, which differs from hOCR only in spelling. */
-function textOfLayout(layout: string, width: number, height: number, { limits }: ScanSettings): Htx | undefined {
-  const body = (/<page\b[^>]*>(.*)<\/page>/s.exec(layout)?.[1] ?? "")
-    .replace(
-      /<(block|line|word) xMin="(.*?)" yMin="(.*?)" xMax="(.*?)" yMax="(.*?)">/g,
-      (_, name: string, ...box: string[]) =>
-        `<div class="${HOCR_CLASSES[name]}" title="bbox ${box.slice(0, 4).join(" ")}">`,
-    )
-    .replace(/<\/(block|line|word)>/g, "</div>")
-    .replace(/<\/?flow>/g, "");
-  return importText(`<html><div class="ocr_page" title="bbox 0 0 ${width} ${height}">${body}</div></html>`, {
-    limits,
-  })[0];
+export function warnOfMissingFonts({ shownGlyphs }: PageContent, annotations: PdfAnnotation[], warn: Warn): void {
+  const texts = [
+    ...shownGlyphs.filter(({ font }) => !font?.isEmbedded).map(({ text }) => text),
+    ...annotations.filter(({ dict }) => !dict.has("AP")).map(({ shownText = "" }) => shownText),
+  ];
+  if (texts.some((text) => NEEDS_FONT.test(text))) {
+    warn("the PDF lacks the font of some text that is not in Latin letters, so that may be missing from the picture");
+  }
 }
 
-/** Draws a page that is not a scan with Poppler's programs, and keeps its words. `refusal` says why it is not one. */
-export async function rasterisePdfPage(
-  file: InputFile,
-  number: number,
-  refusal: JpmError,
-  settings: ScanSettings,
-  options: ReadOptions,
-): Promise<{ scan: Scan; text: Htx | undefined }> {
-  const isPiped = Boolean(file.bytes ?? file.rawPath);
-  const input = isPiped ? [await readInput(file)] : [];
-  const password = settings.password === undefined ? [] : ["-upw", settings.password, "-opw", settings.password];
-  const whenMissing = `${refusal.reason}; to have it drawn as a picture, install Poppler (Debian and Ubuntu: apt install poppler-utils; macOS: brew install poppler)`;
-  const poppler = (name: string, before: string[], after: string[] = []): Promise<Buffer> => {
-    const page = ["-f", `${number}`, "-l", `${number}`, ...password];
-    return runProgram(name, [...page, ...before, isPiped ? "-" : resolve(file.name), ...after], {
-      input,
-      whenMissing,
-      missingCode: "unsupported",
-    });
-  };
+/** The resolution of a scan's pictures, along the axes of the upright page. */
+export function scanDpi(content: PageContent): Dpi {
+  const { dpi, rotation } = scanGrid(content);
+  return rotation % 180 === 0 ? dpi : { x: dpi.y, y: dpi.x };
+}
 
-  const resolution = (statedDpi(settings) ?? ASSUMED_DPI).x;
-  const scale = resolution / POINTS_PER_INCH;
-  const stated = [...String(await poppler("pdfinfo", [])).matchAll(/^Page +\d+ size: +(\S+) x (\S+)/gm)].at(-1);
-  checkSize(Number(stated?.[1] ?? 0) * scale, Number(stated?.[2] ?? 0) * scale, options);
-  const drawn = await readPnm(memorySource(await poppler("pdftoppm", ["-cropbox", "-r", `${resolution}`])), 0, options);
-  const { width, height } = sizeOf(drawn);
-  // A PDF may forbid the copying of its text.
-  const layout = await poppler("pdftotext", ["-cropbox", "-bbox-layout"], ["-"]).catch((error) => {
-    if (hasCode(error, "io", "unsupported")) return "";
-    throw error;
-  });
-  options.warn(`not a plain scan, so drawn as a picture at ${resolution} dpi`);
-  const text =
-    settings.text === "none" ? undefined : textOfLayout(String(layout), width / scale, height / scale, settings);
-  return { scan: { ...drawn, dpi: { x: resolution, y: resolution } }, text };
+/**
+ * Draws a page upright, with its `annotations` as far as they are marks. The draft has the page's links and notes, and
+ * its text: all of it, or for a scan only the hidden text, as with any other scan.
+ */
+export async function rasterisePage(
+  content: PageContent,
+  annotations: PdfAnnotation[],
+  dpi: Dpi,
+  context: PictureContext,
+): Promise<Required<Draft>> {
+  const { page, box, interpreter, isScan } = content;
+  const grid = uprightGrid(page, box, dpi);
+  const { width, height, toGrid } = grid;
+  checkLimit("pixels", width * height, context.limits);
+  for (const { object, operation } of interpreter.drawn) {
+    if (operation.operator === "ID") await whenLoaded(() => checkImage(object, operation.run.resources, context));
+  }
+  const marks = annotations.filter(({ fate }) => fate === "drawn");
+  const pdf = await lonePage(content, await whenLoaded(() => editContent(content, new Map())), marks, context);
+  const { pixels, glyphs, unreadable } = await withDrawablePage(pdf, box, (drawable) => ({
+    pixels: drawable.draw(toGrid, { x: 0, y: 0, width, height }, 255),
+    ...(isScan ? { glyphs: content.hiddenGlyphs, unreadable: interpreter.typesetter.unreadable } : drawable.glyphs()),
+  }));
+  warnOfUnreadable(unreadable, context.onWarning);
+  warnOfMissingFonts(content, marks, context.onWarning);
+  const lines = [...linesOf(glyphs, grid), ...(isScan ? [] : linesOfAnnotations(marks, grid))];
+  const drafted = await emptyPage(content, grid, lines, areasOf(annotations, grid));
+  return { page: drafted, picture: { raster: simplify(samplesOf(pixels)) } };
 }

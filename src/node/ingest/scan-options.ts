@@ -46,6 +46,8 @@ export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
   imageGroup?: string;
   /** A METS file's references are followed only beneath its own folder, and beneath these folders and URLs. */
   allow?: readonly string[];
+  /** Make a PDF that is PDF/A-2b whatever the inputs, by taking PDFs apart into coded pages. Default false. */
+  pdfa?: boolean;
   /** The password of encrypted PDFs. Default: none. */
   password?: string;
   /** Overrides of `DEFAULT_LIMITS`. */

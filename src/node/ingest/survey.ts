@@ -11,7 +11,7 @@ import { findPages } from "../image-formats/read.js";
 import { namesWithin } from "../system/file-identity.js";
 import { type Folder, isFolder } from "./folder.js";
 import { type InputFile, skimInput } from "./input-file.js";
-import { surveyPdf } from "./pdf-input.js";
+import { surveyPdf } from "./pdf-file.js";
 import type { ScanOptions } from "./scan-options.js";
 import { isNamedAsText } from "./sidecars.js";
 

@@ -3,6 +3,7 @@ import { encodeBoxes } from "../../../boxes/box.js";
 import { storedXmlBytes } from "../../../htx/compression.js";
 import { toHex } from "../../core/bytes.js";
 import { checkAborted, hasCode, type JpmError, locate } from "../../core/error.js";
+import { attachmentIn } from "../../document/format/attachments.js";
 import { ROLES } from "../../document/format/field-values.js";
 import { layerFile } from "../../document/format/layer-file.js";
 import {
@@ -31,13 +32,20 @@ export interface ExtractOptions extends OpenOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-/** No name holds anything that the document chose, so none can lead out of the folder. */
+/** Of what the document chose, a name holds at most a `plainName`, so none can lead out of the folder. */
 type NamedFile = [name: string, bytes: Uint8Array];
+
+/** The end of an attached file's name, in letters, digits, dots and dashes. 40 of them fit any file system. */
+function plainName(name: string): string {
+  return [...name.replace(/[^\p{L}\p{M}\p{N}.-]+/gu, "_")].slice(-40).join("").replace(/\.+$/, "") || "file";
+}
 
 function metadataFiles(stem: string, { metadata = [] }: LabelAndMetadata): NamedFile[] {
   return metadata.map((box, index): NamedFile => {
     const { type, contents } = box;
     const name = `${stem}-${type === "jp2i" ? "rights" : "metadata"}-${index + 1}`;
+    const attachment = attachmentIn(box);
+    if (attachment) return [`${stem}-attachment-${index + 1}-${plainName(attachment.name)}`, attachment.bytes];
     if (type === "xml " || type === "jp2i") return [`${name}.xml`, contents];
     if (type === "uuid" && contents.length >= 16)
       return [`${name}-${toHex(contents.subarray(0, 16))}.bin`, contents.subarray(16)];

@@ -14,6 +14,9 @@ export interface PdfColourSpace {
   convert?(values: number[]): number[];
   /** Samples are indices, whatever their depth. */
   isIndexed?: boolean;
+  /** For a space that ends in CMYK: gives the four inks, from 0 to 1, which a profile converts better than `convert`. */
+  toCmyk?(values: number[]): number[];
+  cmykProfile?: Uint8Array;
 }
 
 const GREY: PdfColourSpace = { ranges: [0, 1], target: { kind: "grey" }, targetComponents: 1 };
@@ -22,6 +25,7 @@ const CMYK: PdfColourSpace = {
   ...RGB,
   ranges: [0, 1, 0, 1, 0, 1, 0, 1],
   convert: ([c, m, y, k]) => [(1 - c) * (1 - k), (1 - m) * (1 - k), (1 - y) * (1 - k)],
+  toCmyk: (values) => values,
 };
 
 export function deviceSpace(components: number | undefined): PdfColourSpace | undefined {
@@ -39,19 +43,28 @@ export function toTarget(space: PdfColourSpace, values: number[]): number[] {
 }
 
 /** A page may name a space for every word, and its profile or palette is to be inflated only once. */
-const INFLATED = new WeakMap<Dict, Uint8Array>();
+const INFLATED = new WeakMap<Uint8Array, Uint8Array>();
 
 function bytesOf(stream: Dict, limits: Partial<Limits> | undefined): Uint8Array {
-  const bytes = INFLATED.get(stream) ?? streamBytes(stream, limits);
-  INFLATED.set(stream, bytes);
+  const stored = stream.stream?.held() ?? new Uint8Array();
+  const bytes = INFLATED.get(stored) ?? streamBytes(stream, limits, stored);
+  INFLATED.set(stored, bytes);
   return bytes;
 }
 
 function iccSpace(stream: Dict, limits: Partial<Limits> | undefined): PdfColourSpace | undefined {
   const device = deviceSpace(stream.number("N"));
   const profile = bytesOf(stream, limits);
+  if (device === CMYK) return { ...CMYK, cmykProfile: profile };
   if (!device || profileComponents(profile) !== stream.number("N")) return device;
   return { ...device, target: { kind: "icc", profile } };
+}
+
+/** The space whose values `toBase` turns into those of `base`. */
+function derivedSpace(base: PdfColourSpace, ranges: number[], toBase: (values: number[]) => number[]): PdfColourSpace {
+  const { toCmyk } = base;
+  const convert = (values: number[]): number[] => toTarget(base, toBase(values));
+  return { ...base, ranges, convert, toCmyk: toCmyk && ((values) => toCmyk(toBase(values))) };
 }
 
 /** Converts to JPM's CIELab, with a* and b* from −128 to 127. */
@@ -73,9 +86,8 @@ function indexedSpace(base: PdfColourSpace, last: number, table: Uint8Array): Pd
     Array.from({ length: count }, (_, c) => {
       return ranges[2 * c] + ((table[index * count + c] ?? 0) / 255) * (ranges[2 * c + 1] - ranges[2 * c]);
     });
-  const convert = ([index]: number[]): number[] =>
-    toTarget(base, entry(Math.max(0, Math.min(last, Math.round(index)))));
-  return { ...base, ranges: [0, last], convert, isIndexed: true };
+  const space = derivedSpace(base, [0, last], ([index]) => entry(Math.max(0, Math.min(last, Math.round(index)))));
+  return { ...space, isIndexed: true };
 }
 
 /** Reads a Separation space whose tint transform is a function of type 2, or whose ink is black. */
@@ -86,7 +98,7 @@ function separationSpace(ink: PdfValue, base: PdfColourSpace | undefined, tint: 
   const [none, full, exponent] = [tint.numbers("C0"), tint.numbers("C1"), tint.number("N") ?? 1];
   const mix = (amount: number): number[] =>
     Array.from({ length: base.ranges.length / 2 }, (_, c) => (none[c] ?? 0) * (1 - amount) + (full[c] ?? 1) * amount);
-  return { ...base, ranges: [0, 1], convert: ([amount]) => toTarget(base, mix(amount ** exponent)) };
+  return derivedSpace(base, [0, 1], ([amount]) => mix(amount ** exponent));
 }
 
 /** Returns `undefined` for a space that is not understood, such as Pattern or a DeviceN of several inks. */
@@ -107,6 +119,10 @@ export function readColourSpace(
   if ((family === "Indexed" || family === "I") && typeof second === "number") {
     const [base, table] = [inner(first), third instanceof Dict ? bytesOf(third, limits) : third];
     return base && table instanceof Uint8Array ? indexedSpace(base, second, table) : undefined;
+  }
+  if (DEVICE_SPACES.get(family) === CMYK) {
+    const [kind, profile] = resources.dict("ColorSpace")?.list("DefaultCMYK") ?? [];
+    if (kind === "ICCBased" && profile instanceof Dict && profile.number("N") === 4) return iccSpace(profile, limits);
   }
   return DEVICE_SPACES.get(family) ?? inner(resources.dict("ColorSpace")?.get(family));
 }

@@ -1,18 +1,41 @@
+import type { LRUCache } from "lru-cache";
 import { concatBytes } from "../../core/bytes.js";
 import { JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { type BaseColour, unsignedComponents } from "../../raster/colour-space.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
-import { boundsOf, cornersOf, IDENTITY, multiply, type PdfMatrix, transformBounds, UNIT_SQUARE } from "../geometry.js";
+import {
+  boundsOf,
+  contains,
+  cornersOf,
+  IDENTITY,
+  invert,
+  multiply,
+  type PdfMatrix,
+  transformBounds,
+  UNIT_SQUARE,
+} from "../geometry.js";
 import { deviceSpace, type PdfColourSpace, readColourSpace, toTarget } from "./colour-spaces.js";
 import { type PdfFont, readFont } from "./fonts.js";
-import { type Graphic, isWhite, type ShownGlyph, type SoftMask } from "./graphics.js";
-import { entriesOf, Lexer } from "./lexer.js";
-import { textOf } from "./load.js";
-import { Dict, matrixFrom, numbersIn, type PdfValue } from "./objects.js";
+import {
+  type ContentRun,
+  type FillGraphic,
+  type Graphic,
+  type ImageGraphic,
+  isWhite,
+  type Operation,
+  type OtherGraphic,
+  type PaintedGlyph,
+  type ShownGlyph,
+  type SoftMask,
+} from "./graphics.js";
+import { readInlineImage } from "./inline-image.js";
+import { Lexer } from "./lexer.js";
+import { Dict, matrixFrom, numbersIn, type PdfValue, whenLoaded } from "./objects.js";
 import { CurrentPath } from "./path.js";
-import { streamBytes } from "./stream-filters.js";
+import { readStream } from "./stream-filters.js";
 import { INITIAL_TEXT_STATE, type TextState, Typesetter } from "./text-state.js";
+import { textOf } from "./text-strings.js";
 
 interface GraphicsState extends TextState {
   ctm: PdfMatrix;
@@ -20,6 +43,8 @@ interface GraphicsState extends TextState {
   clip: Rectangle | undefined;
   /** Whether the clipping path is other than a rectangle, so that `clip` only bounds it. */
   isShaped?: boolean;
+  /** If all that shapes it is one turned rectangle: what maps the unit square onto that. */
+  frame?: PdfMatrix;
   space?: PdfColourSpace;
   /** The fill colour. It is absent for a pattern, or in a space that is not understood. */
   colour?: BaseColour;
@@ -32,7 +57,7 @@ interface GraphicsState extends TextState {
 /** What all the pages of a file share. */
 export interface ContentContext {
   limits?: Partial<Limits>;
-  fonts: Map<Dict, PdfFont>;
+  fonts: LRUCache<Dict, PdfFont>;
   /** The optional content groups that are off. */
   hiddenGroups: Set<PdfValue>;
 }
@@ -50,36 +75,27 @@ function colourIn(space: PdfColourSpace | undefined, numbers: number[]): BaseCol
   return { colourSpace: space.target, components: unsignedComponents(values.length, 8), values };
 }
 
-const SHORT_KEYS: Record<string, string> = {
-  BitsPerComponent: "BPC",
-  ColorSpace: "CS",
-  Decode: "D",
-  DecodeParms: "DP",
-  Filter: "F",
-  Height: "H",
-  ImageMask: "IM",
-  Length: "L",
-  Width: "W",
-};
-
-/** Reads the data after an ID operator, and gives the picture in the form of an image XObject. */
-function readInlineImage(operands: PdfValue[], lexer: Lexer, resources: Dict, limits?: Partial<Limits>): Dict {
-  const entries = entriesOf(operands);
-  const header = new Dict((key) => entries.get(key) ?? entries.get(SHORT_KEYS[key]));
-  const components = (readColourSpace(header.get("ColorSpace"), resources, limits)?.ranges.length ?? 2) / 2;
-  const rowBits = (header.number("Width") ?? 0) * components * (header.number("BitsPerComponent") ?? 1);
-  const bare = header.list("Filter").length > 0 ? 0 : Math.ceil(rowBits / 8) * (header.number("Height") ?? 0);
-  return new Dict(header.get, lexer.inlineData(Math.max(0, Math.floor(header.number("Length") ?? bare))));
-}
-
 const PATH_OPERATORS = new Set(["m", "l", "c", "v", "y", "re"]);
 const PAINT_OPERATORS = new Set(["n", "f", "F", "f*", "S", "s", "B", "B*", "b", "b*"]);
+/** These name a resource, which may have to be read from the file first. */
+const RESOURCE_OPERATORS = new Set(["Do", "gs", "Tf", "cs", "scn", "SCN", "BDC", "ID"]);
 const INVISIBLE_TEXT_MODES = [3, 7];
+/** How far a picture may stick out of a turned clip, as a share of its size, and count as whole. */
+const FRAME_SLACK = 0.002;
 
 /** Runs content streams, and notes what they put where. It decodes no picture. */
 export class Interpreter {
   graphics: Graphic[] = [];
-  readonly glyphs: ShownGlyph[] = [];
+  readonly glyphs: PaintedGlyph[] = [];
+  /** Every XObject and inline image that is drawn, whether or not it can be seen. */
+  readonly drawn: { object: Dict; operation: Operation }[] = [];
+  /** The page's own run, and then those of its forms and soft masks. */
+  readonly runs: ContentRun[] = [];
+  readonly operators = new Set<string>();
+  /** A pattern or a Type 3 font has no resources of its own, so it may use any of the page's. */
+  borrowsResources = false;
+  /** The deepest nesting of `q`. */
+  mostSaved = 0;
   readonly typesetter = new Typesetter();
   private state: GraphicsState;
   private saved: GraphicsState[] = [];
@@ -88,6 +104,7 @@ export class Interpreter {
   private clipsNext = false;
   private depth = 0;
   private bytesRun = 0;
+  private operation!: Operation;
 
   constructor(
     private readonly box: Rectangle,
@@ -96,20 +113,33 @@ export class Interpreter {
     this.state = this.initialState(IDENTITY);
   }
 
-  run(streams: Dict[], resources: Dict): void {
+  async run(streams: Dict[], resources: Dict, call?: ContentRun["call"]): Promise<void> {
     const { limits } = this.context;
-    const parts = streams.flatMap((stream) => {
-      const bytes = streamBytes(stream, limits);
+    const parts: Uint8Array[] = [];
+    for (const stream of streams) {
+      const bytes = await readStream(stream, limits);
       // Even an empty form takes some work to run.
       this.bytesRun += bytes.length + 256;
       checkLimit("textBytes", this.bytesRun, limits);
-      return [bytes, Uint8Array.of(10)];
-    });
-    const lexer = new Lexer(concatBytes(parts), limits);
-    for (let operands = lexer.operands(); lexer.operator; operands = lexer.operands()) {
-      if (lexer.operator === "ID") this.picture(readInlineImage(operands, lexer, resources, limits), resources);
-      else this.execute(lexer.operator, operands, resources);
-      checkLimit("boxes", this.graphics.length + this.glyphs.length + this.saved.length + this.spans.length, limits);
+      parts.push(bytes, Uint8Array.of(10));
+    }
+    const run = { bytes: concatBytes(parts), resources, call };
+    this.runs.push(run);
+    const lexer = new Lexer(run.bytes, limits);
+    for (let start = 0, operands = lexer.operands(); lexer.operator; operands = lexer.operands()) {
+      const { operator } = lexer;
+      // An inline image is one operation, from BI to EI.
+      if (operator === "BI") continue;
+      const inline = operator === "ID" && (await whenLoaded(() => readInlineImage(operands, lexer, resources, limits)));
+      const operation = { run, operator, start, end: lexer.at };
+      start = lexer.at;
+      this.operators.add(operator);
+      this.operation = operation;
+      if (RESOURCE_OPERATORS.has(operator)) await this.useResource(inline || undefined, operands, resources);
+      else this.execute(operator, operands, resources);
+      this.mostSaved = Math.max(this.mostSaved, this.saved.length + this.depth);
+      const held = this.graphics.length + this.glyphs.length + this.drawn.length;
+      checkLimit("boxes", held + this.saved.length + this.spans.length, limits);
     }
   }
 
@@ -126,20 +156,28 @@ export class Interpreter {
     };
   }
 
+  private async useResource(inline: Dict | undefined, operands: PdfValue[], resources: Dict): Promise<void> {
+    const { operator } = this.operation;
+    const name = String(operands.at(operator.length === 3 ? -1 : 0));
+    const named = (kind: string): Promise<Dict | undefined> => whenLoaded(() => resources.dict(kind)?.dict(name));
+    if (operator === "Do" || inline) return this.drawObject(inline ?? (await named("XObject")), name, resources);
+    if (operator === "gs") return this.setParameters((await named("ExtGState")) ?? new Dict(), resources);
+    const pattern = /^scn$/i.test(operator) ? await named("Pattern") : undefined;
+    if (pattern?.stream && !pattern.has("Resources")) this.borrowsResources = true;
+    return whenLoaded(() => this.execute(operator, operands, resources));
+  }
+
   private execute(operator: string, operands: PdfValue[], resources: Dict): void {
     const { state } = this;
     const numbers = numbersIn(operands);
-    const named = (kind: string): Dict | undefined => resources.dict(kind)?.dict(String(operands[0]));
     if (PATH_OPERATORS.has(operator)) this.path.add(operator, numbers, state.ctm);
     else if (PAINT_OPERATORS.has(operator)) this.paint(operator);
     else if (operator === "W" || operator === "W*") this.clipsNext = true;
     else if (operator === "q") this.saved.push({ ...state });
     else if (operator === "Q") this.state = this.saved.pop() ?? state;
     else if (operator === "cm") state.ctm = multiply(matrixFrom(numbers), state.ctm);
-    else if (operator === "gs") this.setParameters(named("ExtGState") ?? new Dict(), resources);
     else if (operator === "sh") this.other("vector art", state.clip);
-    else if (operator === "Do") this.drawObject(named("XObject"), resources);
-    else if (operator === "Tf") this.setFont(named("Font"), numbers[0]);
+    else if (operator === "Tf") this.setFont(resources.dict("Font")?.dict(String(operands[0])), numbers[0]);
     else if (operator === "BMC" || operator === "BDC") this.openSpan(operands[1], resources);
     else if (operator === "EMC") this.closeSpan();
     else if (/^(g|rg|k|cs|scn?)$/.test(operator)) this.setColour(operator, operands, resources);
@@ -162,31 +200,40 @@ export class Interpreter {
     const { fonts, limits } = this.context;
     const font = stated instanceof Dict ? stated : new Dict();
     if (!fonts.has(font)) fonts.set(font, readFont(font, limits));
+    if (font.name("Subtype") === "Type3" && !font.has("Resources")) this.borrowsResources = true;
     this.state.font = fonts.get(font);
     this.state.size = typeof size === "number" ? size : 1;
   }
 
-  private setParameters(parameters: Dict, resources: Dict): void {
+  private async setParameters(parameters: Dict, resources: Dict): Promise<void> {
     const { state } = this;
-    state.fillAlpha = parameters.number("ca") ?? state.fillAlpha;
-    state.strokeAlpha = parameters.number("CA") ?? state.strokeAlpha;
-    const [[blend], [font, size], mask] = [parameters.list("BM"), parameters.list("Font"), parameters.get("SMask")];
-    if (typeof blend === "string") state.blend = blend === "Normal" || blend === "Compatible" ? undefined : blend;
-    if (font) this.setFont(font, size);
-    if (mask) state.softMask = mask instanceof Dict ? this.readSoftMask(mask, resources) : undefined;
+    const mask = await whenLoaded(() => {
+      state.fillAlpha = parameters.number("ca") ?? state.fillAlpha;
+      state.strokeAlpha = parameters.number("CA") ?? state.strokeAlpha;
+      const [[blend], [font, size]] = [parameters.list("BM"), parameters.list("Font")];
+      if (typeof blend === "string") state.blend = blend === "Normal" || blend === "Compatible" ? undefined : blend;
+      if (font) this.setFont(font, size);
+      return parameters.get("SMask");
+    });
+    if (mask) state.softMask = mask instanceof Dict ? await this.readSoftMask(mask, resources) : undefined;
   }
 
-  private readSoftMask(mask: Dict, resources: Dict): SoftMask | "other" {
+  private async readSoftMask(mask: Dict, resources: Dict): Promise<SoftMask | "other"> {
     const { graphics, state } = this;
-    const group = mask.dict("G");
-    if (!group || mask.name("S") !== "Luminosity" || mask.dict("TR") || mask.numbers("BC").some(Boolean))
-      return "other";
+    const [group, isLuminosity] = await whenLoaded((): [Dict | undefined, boolean] => [
+      mask.dict("G"),
+      mask.name("S") === "Luminosity" && !mask.dict("TR") && !mask.numbers("BC").some(Boolean),
+    ]);
+    if (!group) return "other";
     [this.graphics, this.state] = [[], this.initialState(state.ctm)];
-    this.runForm(group, resources);
+    const glyphCount = this.glyphs.length;
+    await this.runForm(group, resources);
+    this.glyphs.length = glyphCount;
     const drawn = this.graphics;
     [this.graphics, this.state] = [graphics, state];
     const picture = drawn.at(-1);
-    const isSimple = drawn.slice(0, -1).every((graphic) => graphic.kind === "fill" && isWhite(graphic.colour));
+    const isSimple =
+      isLuminosity && drawn.slice(0, -1).every((graphic) => graphic.kind === "fill" && isWhite(graphic.colour));
     if (picture?.kind !== "picture" || picture.softMask || picture.colour || !isSimple) return "other";
     return { picture, bounds: boundsOf(drawn.flatMap((graphic) => cornersOf(graphic.bounds))) };
   }
@@ -213,24 +260,37 @@ export class Interpreter {
     for (const [index, glyph] of this.glyphs.slice(firstGlyph).entries()) glyph.text = index === 0 ? actualText : "";
   }
 
-  private drawObject(object: Dict | undefined, resources: Dict): void {
-    if (!object?.data) throw new JpmError("damaged", "a picture or form that the page draws is missing from the file");
-    this.spans.push({ isHidden: this.spans.at(-1)?.isHidden || this.isHidden(object.get("OC")), firstGlyph: 0 });
-    if (object.name("Subtype") === "Form") this.runForm(object, resources);
-    else if (object.name("Subtype") !== "PS") this.picture(object, resources);
+  private async drawObject(object: Dict | undefined, name: string, resources: Dict): Promise<void> {
+    if (!object?.stream) {
+      throw new JpmError("damaged", "a picture or form that the page draws is missing from the file");
+    }
+    const { operation } = this;
+    const [isHidden, subtype] = await whenLoaded((): [boolean, string | undefined] => {
+      // Whoever looks at the graphics then finds all that tells their size and kind.
+      for (const key of ["Width", "Height", "ImageMask", "SMaskInData"]) {
+        for (const each of [object, object.dict("Mask"), object.dict("SMask")]) each?.get(key);
+      }
+      return [this.isHidden(object.get("OC")), object.name("Subtype")];
+    });
+    this.drawn.push({ object, operation });
+    this.spans.push({ isHidden: this.spans.at(-1)?.isHidden || isHidden, firstGlyph: 0 });
+    if (subtype === "Form") await this.runForm(object, resources, { form: object, name, operation });
+    else if (subtype !== "PS") this.picture(object, resources);
     this.spans.pop();
   }
 
-  private runForm(form: Dict, resources: Dict): void {
+  private async runForm(form: Dict, inherited: Dict, call?: ContentRun["call"]): Promise<void> {
     const { state, saved } = this;
-    const ctm = multiply(matrixFrom(form.numbers("Matrix")), state.ctm);
-    const box = form.rectangle("BBox");
+    const { matrix, box, resources } = await whenLoaded(() => ({
+      matrix: matrixFrom(form.numbers("Matrix")),
+      box: form.rectangle("BBox"),
+      resources: form.dict("Resources") ?? inherited,
+    }));
+    const ctm = multiply(matrix, state.ctm);
     checkLimit("nesting", ++this.depth, this.context.limits);
-    [this.state, this.saved] = [
-      { ...state, ctm, clip: box ? this.clipped(transformBounds(box, ctm)) : state.clip },
-      [],
-    ];
-    this.run([form], form.dict("Resources") ?? resources);
+    this.state = { ...state, ctm, clip: box ? this.clipped(transformBounds(box, ctm)) : state.clip };
+    this.saved = [];
+    await this.run([form], resources, call);
     [this.state, this.saved] = [state, saved];
     this.depth--;
   }
@@ -239,17 +299,27 @@ export class Interpreter {
     return area && this.state.clip && intersect(area, this.state.clip);
   }
 
-  private other(what: string, area: Rectangle | undefined, colour?: BaseColour, alpha = this.state.fillAlpha): void {
+  private other(
+    what: string,
+    area: Rectangle | undefined,
+    colour?: BaseColour,
+    alpha = this.state.fillAlpha,
+  ): OtherGraphic | undefined {
     const bounds = this.clipped(area);
-    if (bounds && alpha > 0 && !this.spans.at(-1)?.isHidden)
-      this.graphics.push({ kind: "other", what, bounds, colour });
+    if (!bounds || alpha <= 0 || this.spans.at(-1)?.isHidden) return undefined;
+    const graphic: OtherGraphic = { kind: "other", what, bounds, colour, operation: this.operation };
+    this.graphics.push(graphic);
+    return graphic;
   }
 
   /** Records an image or a rectangle. One that is painted in a way that JPM lacks is recorded as "other". */
-  private add(graphic: Graphic): void {
-    const { softMask, isShaped, fillAlpha, blend } = this.state;
+  private add(graphic: ImageGraphic | FillGraphic): void {
+    const { softMask, frame, fillAlpha, blend } = this.state;
     const bounds = this.clipped(graphic.bounds);
     if (!bounds || this.spans.at(-1)?.isHidden) return;
+    const inFrame = frame && graphic.kind === "picture" && multiply(graphic.matrix, invert(frame));
+    const isWhole = inFrame && contains(UNIT_SQUARE, transformBounds(UNIT_SQUARE, inFrame), FRAME_SLACK);
+    const isShaped = this.state.isShaped && !isWhole;
     const isBlack = graphic.colour?.values.every((value) => value === 0);
     const mayDarken = (blend === "Multiply" || blend === "Darken") && (isBlack || this.graphics.length === 0);
     if (isShaped) this.other("something cut to a shape", bounds, graphic.colour);
@@ -259,34 +329,40 @@ export class Interpreter {
   }
 
   private picture(image: Dict, resources: Dict): void {
-    const { ctm, colour } = this.state;
+    const { ctm, colour, clip, blend } = this.state;
     const bounds = transformBounds(UNIT_SQUARE, ctm);
     const isStencil = image.get("ImageMask") === true;
     if (isStencil && !colour) this.other("a picture painted with a pattern or mixed inks", bounds);
-    else this.add({ kind: "picture", image, resources, matrix: ctm, bounds, colour: isStencil ? colour : undefined });
+    else {
+      const placed = { matrix: ctm, bounds, clip: blend ? undefined : clip, operation: this.operation };
+      this.add({ kind: "picture", image, resources, ...placed, colour: isStencil ? colour : undefined });
+    }
   }
 
   private paint(operator: string): void {
-    const { path, state } = this;
+    const { path, state, operation } = this;
     const bounds = path.bounds();
     if (/^[fb]/i.test(operator)) {
-      if (bounds && state.colour && path.isRectangle()) this.add({ kind: "fill", bounds, colour: state.colour });
+      if (bounds && state.colour && path.isRectangle())
+        this.add({ kind: "fill", bounds, colour: state.colour, operation });
       else this.other("vector art", bounds, state.colour);
     }
     if (/^[sb]/i.test(operator)) this.other("vector art", path.bounds(0.5), undefined, state.strokeAlpha);
     if (this.clipsNext && bounds) {
       state.clip = this.clipped(bounds);
-      state.isShaped ||= !path.isRectangle();
+      if (!path.isRectangle()) [state.frame, state.isShaped] = [state.isShaped ? undefined : path.frame, true];
     }
     [this.path, this.clipsNext] = [new CurrentPath(), false];
   }
 
   private addText(glyphs: ShownGlyph[]): void {
+    if (glyphs.length === 0) return;
     const { Tr, colour, font } = this.state;
-    for (const glyph of glyphs) this.glyphs.push(glyph);
-    if (glyphs.length === 0 || INVISIBLE_TEXT_MODES.includes(Tr) || /glyphless/i.test(font?.name ?? "")) return;
-    const inked = glyphs.filter(({ text }) => !/^\s+$/.test(text));
+    const isInvisible = INVISIBLE_TEXT_MODES.includes(Tr) || /glyphless/i.test(font?.name ?? "");
+    const inked = isInvisible ? [] : glyphs.filter(({ text }) => !/^\s+$/.test(text));
     const corners = inked.flatMap(({ cell }) => cornersOf(transformBounds(UNIT_SQUARE, cell)));
-    if (inked.length > 0) this.other("visible text", boundsOf(corners), Tr === 0 ? colour : undefined);
+    const ink =
+      inked.length > 0 ? this.other("visible text", boundsOf(corners), Tr === 0 ? colour : undefined) : undefined;
+    for (const glyph of glyphs) this.glyphs.push({ ...glyph, operation: this.operation, font, ink, isInvisible });
   }
 }

@@ -1,4 +1,4 @@
-import { Encodings, Font, FontNames } from "@cantoo/pdf-lib/standard-fonts";
+import { Encodings, Font, FontNames } from "@pdf-lib/standard-fonts";
 import type { Dict } from "./objects.js";
 
 /** The combining mark for each accent that ends a glyph's name, as in `ccaron`. */

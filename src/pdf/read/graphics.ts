@@ -1,12 +1,30 @@
 import type { BaseColour } from "../../raster/colour-space.js";
 import type { Rectangle } from "../../raster/raster.js";
 import type { PdfMatrix } from "../geometry.js";
+import type { PdfFont } from "./fonts.js";
 import type { Dict } from "./objects.js";
 
 /** A graphics object that a content stream paints (ISO 32000-1, 8.2). Positions are in default user space. */
 export type Graphic = ImageGraphic | FillGraphic | OtherGraphic;
 
+/** One running of a page's content, of a form, or of a soft mask's group. */
+export interface ContentRun {
+  bytes: Uint8Array;
+  resources: Dict;
+  /** For a form that `Do` draws: the form, its name in the resources, and that operation. */
+  call?: { form: Dict; name: string; operation: Operation };
+}
+
+/** An operator with its operands, as a range of its run's bytes. */
+export interface Operation {
+  run: ContentRun;
+  operator: string;
+  start: number;
+  end: number;
+}
+
 interface Painted {
+  operation: Operation;
   /** The bounding box of what it paints, after clipping. */
   bounds: Rectangle;
   softMask?: SoftMask;
@@ -20,6 +38,8 @@ export interface ImageGraphic extends Painted {
   matrix: PdfMatrix;
   /** The fill colour, if the image is a stencil mask. */
   colour?: BaseColour;
+  /** The box that it is clipped to. It is absent if the image is blended, so that nothing else could take its place. */
+  clip?: Rectangle;
 }
 
 /** An upright rectangle of one colour. */
@@ -29,7 +49,7 @@ export interface FillGraphic extends Painted {
 }
 
 /** Something that JPM cannot hold. It matters only if it can be seen. */
-interface OtherGraphic extends Painted {
+export interface OtherGraphic extends Painted {
   kind: "other";
   /** Describes it in words that follow "it has" in a message. */
   what: string;
@@ -54,6 +74,15 @@ export interface ShownGlyph {
   isVertical: boolean;
   /** Whether the glyph is set in the font that jpmkit writes. */
   isOurs: boolean;
+}
+
+export interface PaintedGlyph extends ShownGlyph {
+  operation: Operation;
+  font: PdfFont | undefined;
+  /** It is set in a mode or a font that paints nothing. */
+  isInvisible: boolean;
+  /** What its operation paints, if anything. */
+  ink?: OtherGraphic;
 }
 
 export function isWhite(colour: BaseColour | undefined): boolean {

@@ -1,6 +1,6 @@
 import { fromHex, hasBytes } from "../../core/bytes.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
-import { bytesToString, Dict, type PdfValue } from "./objects.js";
+import { bytesToString, Dict, type ObjectStore, type PdfValue, Reference, type StoredValue } from "./objects.js";
 
 const [REGULAR, SPACE, DELIMITER] = [0, 1, 2];
 const KINDS = new Uint8Array(256);
@@ -10,41 +10,64 @@ for (const character of "()<>[]{}/%") KINDS[character.charCodeAt(0)] = DELIMITER
 const ESCAPES: Record<string, number> = { n: 10, r: 13, t: 9, b: 8, f: 12 };
 
 /** Pairs up keys and values. */
-export function entriesOf(values: PdfValue[]): Map<PdfValue, PdfValue> {
-  const entries = new Map<PdfValue, PdfValue>();
-  for (let at = 0; at + 1 < values.length; at += 2) entries.set(values[at], values[at + 1]);
+export function entriesOf(values: StoredValue[]): Map<string, StoredValue> {
+  const entries = new Map<string, StoredValue>();
+  for (let at = 0; at + 1 < values.length; at++) {
+    const key = values[at];
+    if (typeof key === "string") entries.set(key, values[++at]);
+  }
   return entries;
 }
 
-/** Reads the operands and operators of a content stream or a CMap. */
+/** What the lexer needs to read a file's objects, which unlike content have references and may be encrypted. */
+export interface ObjectContext {
+  store: ObjectStore;
+  decrypt?(bytes: Uint8Array): Uint8Array;
+}
+
+/** Reads values and keywords: the objects of a file, or the operands and operators of a content stream or a CMap. */
 export class Lexer {
   /** The operator that ended the last list of operands. It is empty at the end of the data. */
   operator = "";
-  private at = 0;
+  /** The position of the next byte. */
+  at = 0;
 
   constructor(
     private readonly data: Uint8Array,
     private readonly limits: Partial<Limits> | undefined,
   ) {}
 
-  /** Reads up to and including the next operator or closing bracket. */
-  operands(depth = 0): PdfValue[] {
+  /** Reads up to and including the next operator. */
+  operands(): PdfValue[] {
+    // There are no references without a context.
+    return this.values(undefined) as PdfValue[];
+  }
+
+  /** Reads up to and including the next keyword or closing bracket. */
+  values(context: ObjectContext | undefined, depth = 0): StoredValue[] {
     checkLimit("nesting", depth, this.limits);
-    const values: PdfValue[] = [];
+    const values: StoredValue[] = [];
+    this.operator = "";
     for (;;) {
       const token = this.token();
-      if (token === "(") values.push(this.literal());
-      else if (token === "<") values.push(this.hexadecimal());
-      else if (token === "/") values.push(this.name());
-      else if (token === "[") values.push(this.operands(depth + 1));
-      else if (token === "<<") values.push(this.dictionary(depth + 1));
+      if (token === "(" || token === "<") {
+        const bytes = token === "(" ? this.literal() : this.hexadecimal();
+        values.push(context?.decrypt?.(bytes) ?? bytes);
+      } else if (token === "/") values.push(this.name());
+      else if (token === "[") values.push(this.values(context, depth + 1));
+      else if (token === "<<") values.push(new Dict(entriesOf(this.values(context, depth + 1))));
       else if (/^[-+.\d]/.test(token)) values.push(Number.parseFloat(token.replace(/^--/, "-")) || 0);
       else if (token === "true" || token === "false") values.push(token === "true");
       else if (token === "null") values.push(undefined);
+      else if (token === "R" && context) values.push(new Reference(Number(values.splice(-2)[0]), context.store));
+      // Inside an object's brackets, a stray word such as NaN spoils only its own entry.
+      else if (context && depth > 0 && !/^(|\]|>>|endobj|stream|obj)$/.test(token)) values.push(undefined);
       else {
         this.operator = token;
         return values;
       }
+      // A bracket that is never closed must not swallow the objects that follow.
+      if (this.operator === "endobj") return values;
     }
   }
 
@@ -85,11 +108,6 @@ export class Lexer {
 
   private name(): string {
     return this.word().replace(/#([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
-  }
-
-  private dictionary(depth: number): Dict {
-    const entries = entriesOf(this.operands(depth));
-    return new Dict((key) => entries.get(key));
   }
 
   private hexadecimal(): Uint8Array {

@@ -1,5 +1,5 @@
 import type { Rectangle } from "../../raster/raster.js";
-import { boundsOf, cornersOf, type PdfMatrix, type PdfPoint, transform } from "../geometry.js";
+import { boundsOf, cornersOf, multiply, type PdfMatrix, type PdfPoint, transform } from "../geometry.js";
 
 function isRectangle(points: PdfPoint[]): boolean {
   const near = (a: number, b: number): boolean => Math.abs(a - b) < 0.01;
@@ -16,10 +16,13 @@ function isRectangle(points: PdfPoint[]): boolean {
 export class CurrentPath {
   private readonly parts: PdfPoint[][] = [];
   private isCurved = false;
+  /** If the path is one `re`, however it is turned: what maps the unit square onto it. */
+  frame: PdfMatrix | undefined;
 
   add(operator: string, numbers: number[], ctm: PdfMatrix): void {
     const [x = 0, y = 0, width = 0, height = 0] = numbers;
     const pairs = Array.from({ length: numbers.length >> 1 }, (_, i): PdfPoint => [numbers[2 * i], numbers[2 * i + 1]]);
+    this.frame = operator === "re" && this.parts.length === 0 ? multiply([width, 0, 0, height, x, y], ctm) : undefined;
     if (operator === "m" || operator === "re" || this.parts.length === 0) this.parts.push([]);
     this.isCurved ||= "cvy".includes(operator);
     for (const point of operator === "re" ? cornersOf({ x, y, width, height }) : pairs) {

@@ -1,22 +1,21 @@
-import { checkLimit, type Limits } from "../../core/limits.js";
+import { checkLimit } from "../../core/limits.js";
 import type { Layer, LayoutObject, PageObject, Ratio } from "../../document/model/coded-page.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { INSET, PLACE_KEY } from "../conventions.js";
 import { multiply, transformBounds, UNIT_SQUARE } from "../geometry.js";
 import type { FillGraphic, ImageGraphic } from "./graphics.js";
 import { orientationOf, type PageGrid } from "./grid.js";
-import { colourKeyLayer, imageLayer, type LayerContext, maskLayer } from "./image-layers.js";
-import { matrixFrom } from "./objects.js";
+import { colourKeyLayer, imageLayer, type LayerContext, maskLayer, type PictureContext } from "./image-layers.js";
+import { matrixFrom, whenLoaded } from "./objects.js";
 import { notAScan } from "./visibility.js";
 
 /** The terms of a scale and the count of layout objects are 16-bit fields in JPM. */
 const [MAX_RATIO_TERM, MAX_LAYOUT_OBJECTS] = [65535, 65535];
 
-interface LayoutContext {
+interface LayoutContext extends PictureContext {
   grid: PageGrid;
   /** The page was written by jpmkit, so its positions are exact. */
   isOurs: boolean;
-  limits?: Partial<Limits>;
 }
 
 /** A layer and the page units that it is stretched over, which start at whole numbers. */
@@ -61,13 +60,13 @@ function objectIn(window: Rectangle, { layer, area }: PlacedLayer): PageObject {
 /** Reads one of a picture's layers, and finds where it lies. */
 async function place(
   graphic: ImageGraphic,
-  { grid, isOurs, limits }: LayoutContext,
+  context: LayoutContext,
   read: (context: LayerContext) => Promise<Layer>,
 ): Promise<PlacedLayer> {
+  const { grid, isOurs } = context;
   const matrix = multiply(graphic.matrix, grid.toGrid);
-  const [a, b, c, d] = matrix.map(Math.abs);
-  if (Math.min(a, b) > 1 || Math.min(c, d) > 1) throw notAScan("a picture set at a slant");
-  const layer = await read({ resources: graphic.resources, orientation: orientationOf(matrix), limits });
+  const orientation = orientationOf(matrix);
+  const layer = await whenLoaded(() => read({ ...context, resources: graphic.resources, orientation }));
   const exact = transformBounds(UNIT_SQUARE, matrix);
   const ourSize = isOurs && { width: exact.width + 2 * INSET, height: exact.height + 2 * INSET };
   return { layer, area: { ...snap(exact, layer), ...ourSize } };
@@ -136,7 +135,7 @@ export async function layOut(
     const pictures = [graphic.kind === "picture" ? graphic.image : undefined, graphic.softMask?.picture.image];
     for (const image of pictures) work += (image?.number("Width") ?? 0) * (image?.number("Height") ?? 0);
     checkLimit("pageWork", work, context.limits);
-    const object = await layoutObjectOf(graphic, context);
+    const object = await whenLoaded(() => layoutObjectOf(graphic, context));
     if (object) objects.push({ id: objects.length + 1, ...object });
   }
   return objects;

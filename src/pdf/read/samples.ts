@@ -1,9 +1,10 @@
 import type { Coder } from "../../codecs/codec.js";
 import { decodeFax } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
+import { withTrueHeight } from "../../codecs/jpeg/true-height.js";
 import { unpackRows } from "../../codecs/uncompressed/index.js";
 import { concatBytes, fromHex } from "../../core/bytes.js";
-import { JpmError } from "../../core/error.js";
+import { JpmError, type Warn } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { parseJp2 } from "../../document/format/jp2.js";
 import type { Layer } from "../../document/model/coded-page.js";
@@ -21,6 +22,13 @@ export type ImageSamples = ({ layer: Layer; raster?: undefined } | { raster: Ras
   /** The filter gives 0 where the coder has 1. */
   isNegated?: boolean;
 };
+
+export interface SampleContext {
+  limits?: Partial<Limits>;
+  onWarning: Warn;
+  /** Gains each JPEG stream that the file holds compressed further, as copiers do, with the bytes that it takes there. */
+  storedSizes?: Map<Uint8Array, number>;
+}
 
 function unpack(data: Uint8Array, width: number, height: number, components: number, depth: number): Raster {
   if (![1, 2, 4, 8, 16].includes(depth)) throw new JpmError("damaged", `a picture has ${depth} bits a sample`);
@@ -60,14 +68,19 @@ function fax(
 }
 
 /** Undoes an image's filters as far as JPM needs. `components` is what its colour space says. */
-export async function readSamples(image: Dict, components: number, limits?: Partial<Limits>): Promise<ImageSamples> {
+export async function readSamples(
+  image: Dict,
+  components: number,
+  { limits, onWarning, storedSizes }: SampleContext,
+): Promise<ImageSamples> {
   const [width, height] = [image.number("Width") ?? 0, image.number("Height") ?? 0];
   if (![width, height].every((side) => Number.isInteger(side) && side > 0)) {
     throw new JpmError("damaged", `a picture is ${width} × ${height} pixels`);
   }
   checkLimit("layerPixels", width * height, limits);
   const depth = image.get("ImageMask") === true ? 1 : (image.number("BitsPerComponent") ?? 8);
-  const { data, filter, parameters } = unfilter(image, (size) => {
+  const stored = (await image.stream?.read()) ?? new Uint8Array();
+  const { data, filter, parameters } = unfilter(image, stored, (size) => {
     checkLimit("expansion", size, limits);
     if (size > 1e6 + 4 * width * height * components) throw new JpmError("damaged", "a picture has far too much data");
   });
@@ -81,8 +94,11 @@ export async function readSamples(image: Dict, components: number, limits?: Part
       const joined = globals ? concatBytes([streamBytes(globals, limits), data]) : data;
       return { layer: await withOwnShape(bareLayer("jbig2", joined, width, height)), isNegated: true };
     }
-    case "DCTDecode":
-      return { layer: await withOwnShape(bareLayer("jpeg", markedJpeg(data, parameters), width, height)) };
+    case "DCTDecode": {
+      const whole = withTrueHeight(markedJpeg(data, parameters), { containerHeight: height, warn: onWarning });
+      if (stored.length < data.length) storedSizes?.set(whole, stored.length);
+      return { layer: await withOwnShape(bareLayer("jpeg", whole, width, height)) };
+    }
     case "JPXDecode":
       return { layer: await withOwnShape(parseJp2(data)) };
     default:

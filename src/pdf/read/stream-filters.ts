@@ -1,10 +1,10 @@
-import { decodePDFRawStream, PDFContext, PDFRawStream } from "@cantoo/pdf-lib";
 import { Inflate } from "pako";
 import { concatBytes } from "../../core/bytes.js";
 import { JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
-import { Dict } from "./objects.js";
+import { Dict, whenLoaded } from "./objects.js";
 import { undoPredictor } from "./predictors.js";
+import { SIMPLE_FILTERS } from "./simple-filters.js";
 
 /** Inline images abbreviate the names of their filters. */
 const FILTER_NAMES = new Map([
@@ -16,7 +16,6 @@ const FILTER_NAMES = new Map([
   ["CCF", "CCITTFaxDecode"],
   ["DCT", "DCTDecode"],
 ]);
-const SIMPLE_FILTERS = ["ASCIIHexDecode", "ASCII85Decode", "LZWDecode", "RunLengthDecode"];
 
 /** A stream with its general filters undone. `filter` names the image filter that remains, if there is one. */
 interface Unfiltered {
@@ -25,58 +24,53 @@ interface Unfiltered {
   parameters: Dict;
 }
 
-/** Collects a filter's output, and stops it at the limit. */
-class FilterOutput {
-  readonly parts: Uint8Array[] = [];
-  private size = 0;
-
-  constructor(private readonly check: (size: number) => void) {}
-
-  add(part: Uint8Array): void {
-    this.size += part.length;
-    this.check(this.size);
-    this.parts.push(part);
-  }
-}
-
 /** The zlib header and checksum are passed over, as in viewers: writers get them wrong in files that are whole. */
-function inflate(data: Uint8Array, output: FilterOutput): void {
-  if (data.length <= 2) return;
+function inflate(data: Uint8Array, check: (size: number) => void): Uint8Array {
+  if (data.length <= 2) return new Uint8Array();
   const inflater = new Inflate({ raw: true });
-  inflater.onData = (part: Uint8Array) => output.add(part);
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  inflater.onData = (part: Uint8Array): void => {
+    size += part.length;
+    check(size);
+    parts.push(part);
+  };
   inflater.push(data.subarray(2), true);
   if (inflater.err) throw new JpmError("damaged", "a compressed stream is damaged or cut short");
+  return concatBytes(parts);
 }
 
-function decodeSimple(data: Uint8Array, Filter: string, parameters: Dict, output: FilterOutput): void {
-  const dict = PDFContext.create().obj({ Filter, DecodeParms: { EarlyChange: parameters.number("EarlyChange") ?? 1 } });
-  const stream = decodePDFRawStream(PDFRawStream.of(dict, data));
-  // These decoders of pdf-lib's throw nothing on bad data, so there is no failure to map.
-  for (let part = stream.getBytes(65536); part.length > 0; part = stream.getBytes(65536)) {
-    output.add(new Uint8Array(part));
-  }
+export function filtersOf(stream: Dict): string[] {
+  return stream.list("Filter").map((name) => FILTER_NAMES.get(String(name)) ?? String(name));
 }
 
-/** `check` is told how many bytes there are so far, and throws when they are too many. */
-export function unfilter(stream: Dict, check: (size: number) => void): Unfiltered {
-  let data = stream.data ?? new Uint8Array();
-  for (const [index, name] of stream.list("Filter").entries()) {
-    const filter = FILTER_NAMES.get(String(name)) ?? String(name);
+/** Undoes the filters on a stream's `stored` bytes. `check` is told how many there are so far, and may throw. */
+export function unfilter(stream: Dict, stored: Uint8Array, check: (size: number) => void): Unfiltered {
+  let data = stored;
+  for (const [index, filter] of filtersOf(stream).entries()) {
     const stated = stream.list("DecodeParms")[index];
     const parameters = stated instanceof Dict ? stated : new Dict();
-    const output = new FilterOutput(check);
     if (filter === "Crypt") continue;
-    if (filter === "FlateDecode") inflate(data, output);
-    else if (SIMPLE_FILTERS.includes(filter)) decodeSimple(data, filter, parameters, output);
-    else return { data, filter, parameters };
-    data = undoPredictor(concatBytes(output.parts), parameters);
+    const decode = filter === "FlateDecode" ? inflate : SIMPLE_FILTERS.get(filter);
+    if (!decode) return { data, filter, parameters };
+    data = undoPredictor(decode(data, check, parameters), parameters);
   }
   return { data, parameters: new Dict() };
 }
 
-/** The contents of a stream that is not a picture. */
-export function streamBytes(stream: Dict, limits: Partial<Limits> | undefined): Uint8Array {
-  const { data, filter } = unfilter(stream, (size) => checkLimit("textBytes", size, limits));
+/** The contents of a stream that is not a picture. Without `stored` it may throw `NotLoaded`. */
+export function streamBytes(
+  stream: Dict,
+  limits: Partial<Limits> | undefined,
+  stored = stream.stream?.held() ?? new Uint8Array(),
+): Uint8Array {
+  const { data, filter } = unfilter(stream, stored, (size) => checkLimit("textBytes", size, limits));
   if (filter) throw new JpmError("unsupported", `a stream uses the filter ${filter}`);
   return data;
+}
+
+/** Like `streamBytes`, for a stream that is read once and need not be held. */
+export async function readStream(stream: Dict, limits: Partial<Limits> | undefined): Promise<Uint8Array> {
+  const stored = (await stream.stream?.read()) ?? new Uint8Array();
+  return whenLoaded(() => streamBytes(stream, limits, stored));
 }

@@ -99,7 +99,10 @@ function lineOf(letters: Letter[], page: Rectangle): LineInput {
 }
 
 /** Gathers glyphs into words, lines and paragraphs, in the order in which the file has them. */
-export function linesOf(glyphs: ShownGlyph[], { toGrid, width, height }: PageGrid): LineInput[] {
+export function linesOf(
+  glyphs: ShownGlyph[],
+  { toGrid, width, height }: Pick<PageGrid, "toGrid" | "width" | "height">,
+): LineInput[] {
   const letters = glyphs
     .map((glyph) => letterOf(glyph, toGrid))
     .filter(({ start, middle }) => Number.isFinite(start + middle));

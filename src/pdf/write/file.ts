@@ -34,6 +34,8 @@ export type ObjectWriter = Pick<PdfFile, "reserve" | "object" | "stream" | "defl
 export class PdfFile {
   /** The offset of each object by its number, or 0 if it is not written yet. */
   private readonly offsets: number[] = [0];
+  /** Where each object that lies in an object stream is. */
+  private readonly packed = new Map<number, { container: number; index: number }>();
   private readonly fingerprint = new Fingerprint();
   private readonly shared = new LRUCache<string, { id: number; data: Uint8Array }>({
     max: MAX_SHARED_STREAMS,
@@ -74,6 +76,18 @@ export class PdfFile {
     return this.stream({ ...dictionary, Filter: "/FlateDecode" }, deflate(data), id);
   }
 
+  /** Writes objects that are no streams, compressed together (ISO 32000-1, 7.5.7). */
+  objectStream(objects: readonly [id: number, value: Value][]): void {
+    const container = this.reserve();
+    let [head, body] = ["", ""];
+    for (const [index, [id, value]] of objects.entries()) {
+      this.packed.set(id, { container, index });
+      head += `${id} ${body.length} `;
+      body += `${serialise(value)}\n`;
+    }
+    this.deflatedStream({ Type: "/ObjStm", N: objects.length, First: head.length }, latin1(head + body), container);
+  }
+
   /** Like `stream`, but one that was written lately is not written again. */
   sharedStream(dictionary: Dictionary, data: Uint8Array, coding?: "deflate"): string {
     const fingerprint = new Fingerprint();
@@ -112,8 +126,10 @@ export class PdfFile {
     const rows = new Uint8Array(this.offsets.length * 9);
     const view = viewOf(rows);
     for (const [index, offset] of this.offsets.entries()) {
-      view.setBigUint64(index * 9, BigInt(offset) << 8n);
-      rows[index * 9] = offset ? 1 : 0;
+      const packed = this.packed.get(index);
+      view.setBigUint64(index * 9, BigInt(packed?.container ?? offset) << 8n);
+      view.setUint16(index * 9 + 7, packed?.index ?? 0);
+      rows[index * 9] = packed ? 2 : offset ? 1 : 0;
     }
     view.setUint16(7, 0xffff);
     const ID = [`<${this.fingerprint}>`, `<${this.fingerprint}>`];

@@ -35,7 +35,12 @@ export class MetadataWriter {
     return packet.properties.length > 0 ? this.stream(packet) : undefined;
   }
 
-  finish({ contents, metadata }: CodedDocument, warn: Warn): { info: string; catalog: Dictionary } {
+  /** `customInfo` has more entries for the information dictionary. A file that `hasAttachments` can only be PDF/A-3. */
+  finish(
+    { contents, metadata }: CodedDocument,
+    warn: Warn,
+    { customInfo, hasAttachments }: { customInfo?: Dictionary; hasAttachments?: boolean } = {},
+  ): { info: string; catalog: Dictionary } {
     const { file, leftOut } = this;
     // XML cannot hold these characters, and the two copies of the title have to agree.
     const label = contents?.label?.slice(0, 16382).replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ");
@@ -44,7 +49,7 @@ export class MetadataWriter {
     const stated = (prefix: "xmp" | "pdf", wanted: string): string | undefined =>
       textsOf(packet.properties.find(({ namespace, name }) => namespace === NAMESPACES[prefix] && name === wanted))[0];
     const properties = [
-      simpleProperty(PDFA_ID, "part", "2"),
+      simpleProperty(PDFA_ID, "part", hasAttachments ? "3" : "2"),
       simpleProperty(PDFA_ID, "conformance", "B"),
       simpleProperty(NAMESPACES.pdf, "Producer", PRODUCER),
       ...(keywords && !stated("pdf", "Keywords") ? [simpleProperty(NAMESPACES.pdf, "Keywords", keywords)] : []),
@@ -79,7 +84,7 @@ export class MetadataWriter {
       warn(`XMP properties that could break the rules of PDF/A were left out: ${names}${others}`);
     }
     return {
-      info: file.object(info),
+      info: file.object({ ...customInfo, ...info }),
       catalog: {
         Metadata: this.stream({ ...packet, properties }),
         OutputIntents: [intent],

@@ -1,7 +1,14 @@
+import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import { PDFString } from "@cantoo/pdf-lib";
+import { importLosses } from "../../../src/pdf/read/left-behind.js";
+import { readDocumentAttachments, readDocumentXmp } from "../../../src/pdf/read/metadata-reader.js";
+import { SourcePdf } from "../../../src/pdf/read/source-pdf.js";
 import { readPdf } from "../../../src/pdf/reader.js";
-import { foreignPdf, imageEntries, WHOLE_PAGE } from "../../pdf/foreign.js";
+import { Copier } from "../../../src/pdf/rewrite/copier.js";
+import { PdfFile } from "../../../src/pdf/write/file.js";
+import { memorySource } from "../../../src/source/source.js";
+import { foreignPdf, greyPage, HandWrittenPdf, imageEntries, WHOLE_PAGE } from "../../pdf/foreign.js";
 import { glyphs, layerOf } from "../../pdf/pages.js";
 
 const CMAP = "1 begincodespacerange <00> <ff> endcodespacerange 1 beginbfrange <01> <09> <05d0> endbfrange";
@@ -64,6 +71,32 @@ export const targets = [
     async run(bytes, limits) {
       const pdf = await readPdf(bytes, { limits });
       return await pdf.page(1);
+    },
+  },
+  {
+    name: "pdf-objects",
+    seeds() {
+      const { 4: content, 5: image, ...dictionaries } = greyPage(200);
+      const packed = () => new HandWrittenPdf().add({ 4: content, 5: image }).pack(20, dictionaries);
+      const written = [packed().stream(21), packed().hybrid(21).add({ 5: image }).free(9).table(), packed()];
+      return [
+        ...written.map(({ bytes }) => bytes),
+        readFileSync(new URL("../../node/ingest/pdf-cases/accented-password.pdf", import.meta.url)),
+      ];
+    },
+    /** Reads all that building does of the whole file, and copies every object. */
+    async run(bytes, limits) {
+      try {
+        const pdf = await SourcePdf.open(memorySource(bytes), { limits, password: "pässword" });
+        await Promise.all([pdf.contents(), importLosses(pdf), readDocumentXmp(pdf), readDocumentAttachments(pdf)]);
+        const copier = new Copier(pdf, new PdfFile({ write() {} }));
+        for (const page of pdf.structure.pages) copier.entries(page);
+        await copier.finish();
+        return await pdf.withPage(1, async ({ layers }) => layers.length);
+      } catch (error) {
+        // A changed key cannot be told from a wrong password.
+        if (!/--password/.test(error.message)) throw error;
+      }
     },
   },
 ];

@@ -85,28 +85,23 @@ describe("a scanned PDF", () => {
 });
 
 describe("a page that is not a scan", () => {
-  it("is refused by name without Poppler", async () => {
+  it("is drawn, and keeps its label, and its words where they are", async () => {
+    // No other program is needed.
     vi.stubEnv("PATH", scratch);
-    await expect(scan(await typed())).rejects.toThrow(/^typed.pdf, page 1: .*visible text.*install Poppler/);
+    const { page, warnings } = await scan(await typed(), { mode: "lossless" });
+    expect(page).toMatchObject({ width: 300, height: 600, label: "xiv" });
+    expect(textOf(page)).toBe("Tides & <dues>");
+    expect(warnings).toEqual([expect.stringMatching(/typed.pdf, page 1: .*drawn as a picture at 300 dpi/)]);
+    const { data, width } = await draw(page);
+    const boxes = wordsOf(page).map(({ box }) => box);
+    const inked = [...data.keys()].filter((i) => data[i] < 64).map((i) => [(i / 3) % width, i / 3 / width]);
+    expect(inked.length).toBeGreaterThan(500);
+    expect(
+      inked.filter(([x, y]) => !boxes.some((b) => x >= b[0] - 3 && y >= b[1] - 3 && x <= b[2] + 3 && y <= b[3] + 3)),
+    ).toEqual([]);
   });
 
-  describe.skipIf(!hasPrograms("pdfinfo", "pdftoppm", "pdftotext"))("with Poppler", () => {
-    it("is drawn, and keeps its label, and its words where they are", async () => {
-      const { page, warnings } = await scan(await typed(), { mode: "lossless" });
-      expect(page).toMatchObject({ width: 300, height: 600, label: "xiv" });
-      expect(textOf(page)).toBe("Tides & <dues>");
-      expect(warnings).toEqual([expect.stringMatching(/typed.pdf, page 1: .*drawn as a picture at 300 dpi/)]);
-      const { data, width } = await draw(page);
-      const boxes = wordsOf(page).map(({ box }) => box);
-      const inked = [...data.keys()].filter((i) => data[i] < 64).map((i) => [(i / 3) % width, i / 3 / width]);
-      expect(inked.length).toBeGreaterThan(500);
-      expect(
-        inked.filter(([x, y]) => !boxes.some((b) => x >= b[0] - 3 && y >= b[1] - 3 && x <= b[2] + 3 && y <= b[3] + 3)),
-      ).toEqual([]);
-    });
-
-    it("is not drawn past the limit", async () => {
-      await expect(scan(await typed(), { limits: { pixels: 100_000 } })).rejects.toMatchObject({ code: "limit" });
-    });
+  it("is not drawn past the limit", async () => {
+    await expect(scan(await typed(), { limits: { pixels: 100_000 } })).rejects.toMatchObject({ code: "limit" });
   });
 });

@@ -6,7 +6,7 @@ import type { JpegInfo } from "../markers.js";
 import { damagedJpeg, MARKER, type MarkerSegment, restartIntervals, uintOf } from "../segments.js";
 import { ArithmeticScanDecoder } from "./arithmetic-scan.js";
 import { HuffmanDecoder, type HuffmanTable, readHuffmanTables } from "./huffman-scan.js";
-import { reconstruct } from "./reconstruct.js";
+import { type InkOutput, reconstruct } from "./reconstruct.js";
 import type { CodedComponent, EntropyDecoder, ScanComponent, ScanHeader } from "./scan-header.js";
 
 /** The lossless predictors (table H.1), from the samples to the left, above, and above to the left. */
@@ -154,7 +154,12 @@ class FrameDecoder {
 }
 
 /** With `onDamage`, which is told how many rows were reached, damage in a scan ends the decoding without failing. */
-export function decodePortably(segments: MarkerSegment[], info: JpegInfo, onDamage?: (rows: number) => void): Samples {
+export function decodePortably(
+  segments: MarkerSegment[],
+  info: JpegInfo,
+  onDamage?: (rows: number) => void,
+  inks?: InkOutput,
+): Samples {
   const { process, arithmetic, precision } = info;
   if (process === "hierarchical" || (process === "lossless" && arithmetic)) {
     throw new JpmError("unsupported", `${arithmetic ? "arithmetic " : ""}${process} JPEG is not supported`);
@@ -174,5 +179,5 @@ export function decodePortably(segments: MarkerSegment[], info: JpegInfo, onDama
   }
   const planes = frame.planes.filter((plane): plane is Required<CodedComponent> => plane.steps !== undefined);
   if (planes.length < frame.planes.length) throw damagedJpeg("is cut short: a component has no scan");
-  return reconstruct(planes, info);
+  return reconstruct(planes, info, inks);
 }

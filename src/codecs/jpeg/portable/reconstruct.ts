@@ -90,17 +90,22 @@ function cmykRowsToRgb(rows: Int32Array[], { colour, adobeTransform }: JpegInfo,
   }
 }
 
-export function reconstruct(planes: Required<CodedComponent>[], info: JpegInfo): Samples {
+/** What four components come out as. `cmyk` is the samples as stored, with YCCK undone, as PDF's filter gives them. */
+export type InkOutput = "rgb" | "cmyk";
+
+export function reconstruct(planes: Required<CodedComponent>[], info: JpegInfo, inks: InkOutput = "rgb"): Samples {
   const { width, height, colour, precision } = info;
   const largest = 2 ** precision - 1;
-  const samples = createSamples(width, height, planes.length === 4 ? 3 : planes.length, precision);
+  const isConverted = planes.length === 4 && inks === "rgb";
+  const samples = createSamples(width, height, isConverted ? 3 : planes.length, precision);
   const { data, components } = samples;
   const readers = planes.map((plane) => rowReader(plane, info));
   const rows = planes.map(() => new Int32Array(width));
   for (let y = 0; y < height; y++) {
     for (const [index, read] of readers.entries()) read(y, rows[index]);
     if (colour === "ycbcr" || colour === "ycck") undoYCbCr(rows, largest);
-    if (planes.length === 4) cmykRowsToRgb(rows, info, largest);
+    if (isConverted) cmykRowsToRgb(rows, info, largest);
+    else if (colour === "ycck") for (const row of rows.slice(0, 3)) row.set(row.map((light) => largest - light));
     for (let index = 0; index < components; index++) {
       const row = rows[index];
       for (let x = 0; x < width; x++) data[(y * width + x) * components + index] = row[x];
