@@ -15,7 +15,7 @@ export interface Pool {
 /** The CPU time in which a new thread loads the code and compiles its JavaScript, which threads cannot share. */
 const WARM_UP_MS = 500;
 /** A further thread pays when each thread will still have this much to do. */
-const MIN_SHARE_MS = 3 * WARM_UP_MS;
+const MIN_SHARE_MS = 4 * WARM_UP_MS;
 /** While tasks wait, this often it is asked again whether a thread will pay. */
 const REVIEW_MS = 100;
 
@@ -55,7 +55,7 @@ class ThreadPool implements Pool {
   /** The one that worked last is last. */
   private readonly idle: Thread[] = [];
   private readonly waiting = new Set<Waiter>();
-  private readonly finished = { count: 0, ms: 0 };
+  private finishedCount = 0;
   private readonly cpuAtStart = process.cpuUsage();
   private review: NodeJS.Timeout | undefined;
   private fallback: Pool | undefined;
@@ -108,8 +108,7 @@ class ThreadPool implements Pool {
   }
 
   private release(thread: Thread): void {
-    this.finished.count++;
-    this.finished.ms += thread.taskMs;
+    this.finishedCount++;
     this.idle.push(thread);
     this.dispatch();
   }
@@ -149,8 +148,8 @@ class ThreadPool implements Pool {
   private remainingMs(): number {
     if (this.taskCount === Infinity) return Infinity;
     const threads = [...this.threads];
-    const { count, ms } = this.finished;
-    const spentMs = threads.reduce((sum, { taskMs }) => sum + taskMs - WARM_UP_MS, ms);
+    const count = this.finishedCount;
+    const spentMs = threads.reduce((sum, { busyMs }) => sum + busyMs - WARM_UP_MS, 0);
     // Time in which a thread had work but no core is not work, and another thread would not get a core either.
     const { user, system } = process.cpuUsage(this.cpuAtStart);
     const starvedMs = threads.reduce((sum, { activeMs }) => sum + activeMs, 0) - (user + system) / 1000;

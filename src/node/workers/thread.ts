@@ -43,15 +43,16 @@ export class Thread {
   hasEnded = false;
   private worker: Worker | undefined;
   private hasStarted = false;
+  private finishedMs = 0;
   private taskStart: number | undefined;
   private task: { resolve(outcome: Outcome): void; reject(error: unknown): void } | undefined;
   private sharpKeeper: Promise<() => void> | undefined;
 
   constructor(private readonly script: string) {}
 
-  /** The time since its latest task began, in milliseconds. */
-  get taskMs(): number {
-    return this.taskStart === undefined ? 0 : performance.now() - this.taskStart;
+  /** The milliseconds in all for which it has had a task. */
+  get busyMs(): number {
+    return this.finishedMs + (this.taskStart === undefined ? 0 : performance.now() - this.taskStart);
   }
 
   /** The milliseconds in all for which it has not been waiting, as it does for another program. */
@@ -77,6 +78,8 @@ export class Thread {
         throw error instanceof ThreadUnavailable ? error : locate(error, {});
       })
       .finally(() => {
+        this.finishedMs = this.busyMs;
+        this.taskStart = undefined;
         signal?.removeEventListener("abort", stop);
         if (!this.hasEnded) worker.unref();
       });
