@@ -26,6 +26,10 @@ jpmkit(["render", DOCUMENT, "-o", `${OUTPUT}/page-%d.png`]);
 jpmkit(["text", DOCUMENT, "--pages", "1"], 10);
 jpmkit(["search", DOCUMENT, "harbour dues"]);
 jpmkit(["export", DOCUMENT, "-o", `${OUTPUT}/samples.pdf`]);
+// This page's own text is passed over, so that the Tesseract which comes with jpmkit reads it.
+const ocr = ["--text", "none", "--ocr", "eng", "--ocr-engine", "built-in", "--deskew", "--auto-rotate"];
+jpmkit(["build", "samples/3-bilevel.tif", "-o", `${OUTPUT}/recognised.jpm`, ...ocr]);
+jpmkit(["text", `${OUTPUT}/recognised.jpm`], 4);
 
 const before = readdirSync("samples")
   .filter((name) => /\.(jpg|tif)$/.test(name))

@@ -25,7 +25,7 @@ export { type Optimized, type OptimizeOptions, optimizeJpm } from "./node/operat
 export { savePointers } from "./node/operations/pointers.js";
 export { type RenderFilesOptions, renderToFiles } from "./node/operations/render.js";
 export { type RewriteOptions, saveJpm } from "./node/operations/save.js";
-export { type ScannedDocument, scanDocument } from "./node/operations/scan-document.js";
+export { type PageDecision, planScans, type ScannedDocument, scanDocument } from "./node/operations/scan-document.js";
 export { type FileHit, type SearchFilesOptions, searchFiles } from "./node/operations/search.js";
 export { type SplitFile, type SplitOptions, splitJpm, splitToFiles } from "./node/operations/split.js";
 export { type TextFilesOptions, textToFiles } from "./node/operations/text.js";

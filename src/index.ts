@@ -4,7 +4,7 @@
  */
 
 export type { Cancellable, JpmDocument, JpmPage } from "./api/document.js";
-export { compressPage, renderPage, writePdf } from "./api/lazy.js";
+export { compressPage, preparePage, renderPage, writePdf } from "./api/lazy.js";
 export { openJpm } from "./api/open.js";
 export type { Coder, Codestream, Decoded, DecodeOptions, EncodeOptions, StreamShape } from "./codecs/codec.js";
 export type { Exif } from "./codecs/jpeg/exif.js";
@@ -49,6 +49,8 @@ export { encodeJpm, type WriteOptions, type Written, writeJpm } from "./document
 export type { CompressedPage, CompressOptions } from "./mrc/compress.js";
 export { type PdfDocument, type ReadPdfOptions, readPdf } from "./pdf/reader.js";
 export type { WritePdfOptions } from "./pdf/writer.js";
+export type { PrepareSteps } from "./prepare/options.js";
+export type { PreparedPage, PrepareOptions } from "./prepare/prepare-page.js";
 export type {
   BaseColour,
   ChannelDefinition,

@@ -6,6 +6,8 @@ import { FOR_BROWSERS, VIEWER_ENTRIES } from "../viewer-bundle.js";
 
 /** What is embedded as WebAssembly: Little CMS's wrapper, and the standard library that our kernels compile in. */
 const EMBEDDED = ["lcms-wasm", "assemblyscript"];
+/** What `ocr.ts` copies into dist/ocr. The model's package names the MIT licence, but the model has Tesseract's own. */
+const COPIED = ["tesseract.js-core"];
 
 /** The library's own bundle imports its dependencies, but the viewer's bundles take them in. */
 async function bundledPackages(): Promise<string[]> {
@@ -40,12 +42,18 @@ function section(title: string, text: string): string {
   return `${title}\n${"=".repeat(title.length)}\n\n${text}\n`;
 }
 
-const sections = [...new Set([...EMBEDDED, ...(await bundledPackages())])]
+const sections = [...new Set([...EMBEDDED, ...COPIED, ...(await bundledPackages())])]
   .sort()
   .map((name) => section(`${name} ${manifestOf(name).version}`, licenceOf(name)));
 // lcms-wasm ships only its own notice. Little CMS has the same MIT terms under another copyright.
 const littleCms = withCopyright(licenceOf("lcms-wasm"), "1998-2023 Marti Maria Saguer");
 sections.push(section("Little CMS (in lcms-wasm)", littleCms));
+sections.push(
+  section(
+    "Within tesseract.js-core and @tesseract.js-data/eng",
+    readFileSync("scripts/ocr-notices.txt", "utf8").trim(),
+  ),
+);
 writeFileSync(
   "dist/THIRD-PARTY-LICENSES.txt",
   ["jpmkit's build includes the following software.\n", ...sections].join("\n"),

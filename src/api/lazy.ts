@@ -2,6 +2,7 @@
 import { failToLoad } from "../core/error.js";
 import type * as Mrc from "../mrc/compress.js";
 import type * as Pdf from "../pdf/writer.js";
+import type * as Prepare from "../prepare/prepare-page.js";
 import type * as Render from "../render/render.js";
 
 /**
@@ -10,6 +11,13 @@ import type * as Render from "../render/render.js";
  */
 export const compressPage: typeof Mrc.compressPage = async (...args) =>
   (await import("../mrc/compress.js").catch(failToLoad)).compressPage(...args);
+
+/**
+ * Straightens, turns, crops and splits a scan, as far as asked. It gives one page, two for a spread, and none for a blank.
+ * @function
+ */
+export const preparePage: typeof Prepare.preparePage = async (...args) =>
+  (await import("../prepare/prepare-page.js")).preparePage(...args);
 
 /**
  * Draws a coded page.

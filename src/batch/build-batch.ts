@@ -1,6 +1,5 @@
 import { resolve } from "node:path";
 import { checkAborted, JpmError, type Warn } from "../core/error.js";
-import { checkOcr } from "../node/ingest/ocr.js";
 import { type ScanSettings, settingsOf, statedDpi } from "../node/ingest/scan-options.js";
 import { checkCount, runOperation } from "../node/operations/check-arguments.js";
 import { defaultJobs } from "../node/system/default-jobs.js";
@@ -130,7 +129,8 @@ function summarise(documents: DocumentReport[]): BatchResult {
 /** Builds every document under a root that is not finished yet, and reports on all of them in natural order. */
 export async function runBatch(options: BatchRun): Promise<DocumentReport[]> {
   const { ocr } = options.settings;
-  if (ocr !== undefined && options.isLocal) await checkOcr(ocr);
+  if (ocr !== undefined && options.isLocal)
+    await (await import("../node/ingest/ocr.js")).checkOcr(ocr, options.settings);
   const jobs = await findJobs(options);
   const reports = new Map<BatchJob, DocumentReport>();
   const onOutcome = (job: BatchJob, outcome: Outcome): void => {

@@ -35,6 +35,8 @@ export interface BuiltDocument {
   leftOut: string[];
   /** The first 100 warnings. */
   warnings: string[];
+  /** A line for each page, with what the steps of preparing did to it, if any was asked for. */
+  prepared?: string[];
 }
 
 /** A document of a batch that could not be built. */
@@ -117,12 +119,15 @@ async function build(job: BatchJob, threads: number, folder: string): Promise<Bu
   const { input, exclude, output, fingerprint, settings } = job;
   const warnings: string[] = [];
   const onWarning = (message: string): unknown => warnings.length < MAX_WARNINGS && warnings.push(message);
+  const prepared: string[] = [];
   const draft = join(folder, basename(output));
   const { pageCount, bytes, leftOut } = await buildJpm(input, draft, {
     ...settings,
     exclude,
     jobs: threads,
     onWarning,
+    onPage: (page) =>
+      page.prepared && prepared.push(`page ${page.documentPage}: ${page.prepared.join(", ")} (${page.source})`),
   });
   await onFile(output, mkdir(dirname(output), { recursive: true }));
   await replaceFile(draft, output);
@@ -132,6 +137,7 @@ async function build(job: BatchJob, threads: number, folder: string): Promise<Bu
     bytes,
     leftOut: leftOut.map(({ message }) => message),
     warnings,
+    ...(prepared.length > 0 && { prepared }),
   };
   await writeWholeFile(statePath(job, ".json"), Buffer.from(JSON.stringify({ fingerprint, built })));
   return built;

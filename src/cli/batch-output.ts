@@ -9,6 +9,7 @@ export function noteDocument(report: DocumentReport): void {
     noteStack(report);
     return;
   }
+  for (const line of report.prepared ?? []) note(line);
   const lost = report.leftOut.length > 0 ? `; ${report.leftOut.length} left out` : "";
   note(`${report.status} ${report.output}: ${plural(report.pageCount, "page")}, ${formatBytes(report.bytes)}${lost}`);
 }

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Dpi } from "../document/model/coded-page.js";
 import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/ingest/scan-options.js";
 import { JOBS_OPTION, limitsFrom, positiveNumber, repeated, withLimits } from "./common-options.js";
+import { prepareSettingsFrom, withPrepareOptions } from "./prepare-options.js";
 import { note, progress, warn } from "./report.js";
 
 /** What commander collects for the options that `withBuildOptions` adds. */
@@ -9,6 +10,7 @@ export interface BuildFlags extends Omit<ScanSettings, "limits"> {
   recursive?: boolean;
   jobs?: number;
   quiet?: boolean;
+  dryRun?: boolean;
 }
 
 export const ENCODING_OPTION = [
@@ -30,13 +32,13 @@ export function withScanSettings(command: Command): Command {
   if (!command.options.some(({ long }) => long === "--allow")) {
     command.option("--allow <folder|url>", "also follow a METS file's references to files beneath this", repeated);
   }
-  return command
+  command
     .addOption(choice("-m, --mode <mode>", "how to store pages", CHOICES.mode, "auto"))
     .addOption(choice("--quality <level>", "size against faithfulness", CHOICES.quality, "balanced"))
     .addOption(choice("--image-coder <coder>", "for pictures and colours", CHOICES.imageCoder, "jpeg2000"))
     .addOption(choice("--mask-coder <coder>", "for bilevel pages and masks", CHOICES.maskCoder, "jbig2"))
     .option("--dpi <n|XxY>", "the scans' resolution, whatever they state", resolution)
-    .option("--ocr <languages>", "run tesseract on pages that have no text, such as eng+deu")
+    .option("--ocr <languages>", "recognise the pages that have no text, in languages such as eng+deu")
     .option(...ENCODING_OPTION)
     .option("--thumbnails", "give each page a thumbnail")
     .option("--ignore-profiles", "take samples as sRGB, whatever colour profile they have")
@@ -45,6 +47,7 @@ export function withScanSettings(command: Command): Command {
     .option("--image-group <name>", "take a METS file's pictures from this file group (default: the best)")
     .option("--pdfa", "always write PDF/A-2b, by taking PDF inputs apart")
     .option("--password <password>", "for encrypted PDFs; or set JPMKIT_PASSWORD");
+  return withPrepareOptions(command);
 }
 
 /** Adds the options of every command that makes one document's pages from scans. */
@@ -73,14 +76,16 @@ export function scanSettingsFrom(flags: BuildFlags): ScanSettings {
     password,
     pdfa: flags.pdfa,
     limits: limitsFrom(flags),
+    ...prepareSettingsFrom(flags),
   };
 }
 
 /** The library's options, with warnings, progress and `auto`'s choices going to standard error. */
 export function buildOptionsFrom(flags: BuildFlags): ScanOptions {
   const { mode, recursive, jobs, quiet } = flags;
-  const onPage = ({ number, pageCount, source, summary }: PageReport): void => {
-    if (mode === "auto") note(`page ${number}: ${summary} (${source})`);
+  const onPage = ({ number, pageCount, source, summary, prepared, documentPage }: PageReport): void => {
+    if (prepared) note(`page ${documentPage}: ${prepared.join(", ")}; ${summary} (${source})`);
+    else if (mode === "auto") note(`page ${number}: ${summary} (${source})`);
     progress(number, pageCount);
   };
   return { ...scanSettingsFrom(flags), recursive, jobs, onWarning: warn, onPage: quiet ? undefined : onPage };

@@ -1,7 +1,8 @@
-import { at, JpmError } from "../core/error.js";
+import { at } from "../core/error.js";
 import { plural } from "../core/plural.js";
 import type { CodedPage } from "../document/model/coded-page.js";
 import { exactBitmap } from "../raster/bilevel.js";
+import { checkScan } from "../raster/check-scan.js";
 import type { Bitmap, Pixels } from "../raster/raster.js";
 import { ASSUMED_DPI, samplesOf, unpackBitmap } from "../raster/raster.js";
 import { binarise } from "./binarise.js";
@@ -19,20 +20,6 @@ export interface CompressedPage {
   page: CodedPage;
   /** Says to a person what was chosen, such as `layered, 2 pictures`. */
   summary: string;
-}
-
-function checkScan(scan: Bitmap | Pixels): void {
-  if (!ArrayBuffer.isView(scan?.data)) {
-    throw new JpmError("usage", "a scan must be an object with a width, a height and its bytes in data");
-  }
-  const { width, height, data } = scan;
-  if (!("kind" in scan) && scan.channels !== 1 && scan.channels !== 3) {
-    throw new JpmError("usage", `a scan is grey or RGB, with 1 or 3 channels, not ${scan.channels}`);
-  }
-  const rowBytes = "kind" in scan ? Math.ceil(width / 8) : width * scan.channels;
-  if (![width, height].every((side) => Number.isInteger(side) && side > 0) || data.length !== rowBytes * height) {
-    throw new JpmError("usage", `${data.length} bytes do not make a scan of ${width} × ${height} pixels`);
-  }
 }
 
 function bitmapAsGrey(bitmap: Bitmap): Pixels {

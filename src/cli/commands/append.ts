@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { appendJpm } from "../../node/operations/append.js";
 import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-options.js";
 import { type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
+import { printAppendDecisions } from "../dry-run.js";
 import { noteWritten } from "../report.js";
 
 const HELP = `
@@ -12,6 +13,7 @@ Example:
   jpmkit append ledger.jpm scans/1902/ --title 1902`;
 
 async function run(path: string, inputs: string[], flags: ReadFlags & BuildFlags & { title?: string }): Promise<void> {
+  if (flags.dryRun) return printAppendDecisions(inputs, { ...buildOptionsFrom(flags), exclude: [path] });
   const written = await appendJpm(path, inputs, {
     ...readOptionsFrom(flags),
     ...buildOptionsFrom(flags),

@@ -4,6 +4,7 @@ import { plural } from "../../core/plural.js";
 import { noteDocument } from "../batch-output.js";
 import { type BuildFlags, scanSettingsFrom, withScanSettings } from "../build-options.js";
 import { positiveInteger } from "../common-options.js";
+import { printBatchDecisions } from "../dry-run.js";
 import { formatBytes, print, printable, printJson, progress, warn } from "../report.js";
 
 interface Flags extends BuildFlags {
@@ -36,6 +37,10 @@ async function report(result: BatchResult, json: boolean | undefined): Promise<v
 
 async function batch(root: string, flags: Flags): Promise<void> {
   const { output, format, queue, jobs, text } = flags;
+  if (flags.dryRun) {
+    const spec = { root, output, format, settings: scanSettingsFrom(flags), onWarning: warn };
+    return printBatchDecisions(spec, jobs);
+  }
   const result = await buildBatch(root, output, {
     ...scanSettingsFrom(flags),
     text,

@@ -5,6 +5,7 @@ import { buildJpm } from "../../node/operations/build.js";
 import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-options.js";
 import { repeated } from "../common-options.js";
 import { type DescriptionFlags, descriptionFrom, withDescriptionOptions } from "../description-flags.js";
+import { printDecisions } from "../dry-run.js";
 import { formatBytes, note } from "../report.js";
 
 interface Flags extends BuildFlags, DescriptionFlags {
@@ -27,19 +28,21 @@ Modes:
 Examples:
   jpmkit build scans/ -o book.jpm
   jpmkit build scans/ -o book.pdf --ocr eng+deu --title "Harbour Dues"
+  jpmkit build feeder/ -o file.jpm --deskew --auto-rotate --drop-blank
   jpmkit build masters/ -o archive.jpm --mode lossless --text alto/
   find . -name '*.tif' | sort | jpmkit build --list - -o all.jpm`;
 
 async function build(named: string[], flags: Flags): Promise<void> {
   const { output, title, list = [] } = flags;
   const inputs = [named, ...(await Promise.all(list.map(readListFile)))].flat();
-  const { pageCount, bytes, leftOut } = await buildJpm(inputs, output, {
+  if (flags.dryRun) return printDecisions(inputs, { ...buildOptionsFrom(flags), exclude: list.concat(output ?? []) });
+  const { pageCount, bytes, leftOut, blank } = await buildJpm(inputs, output, {
     ...buildOptionsFrom(flags),
     ...descriptionFrom(flags),
     title,
     exclude: list,
   });
-  const lost = leftOut.length > 0 ? `; ${leftOut.length} left out` : "";
+  const lost = leftOut.length + blank.length > 0 ? `; ${leftOut.length + blank.length} left out` : "";
   if (!flags.quiet || lost) note(`${output}: ${plural(pageCount, "page")}, ${formatBytes(bytes)}${lost}`);
 }
 

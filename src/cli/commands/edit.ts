@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { editJpm } from "../../node/operations/edit.js";
+import { type EditOptions, editJpm } from "../../node/operations/edit.js";
 import { ENCODING_OPTION, resolution } from "../build-options.js";
 import {
   JOBS_OPTION,
@@ -12,6 +12,7 @@ import {
 } from "../common-options.js";
 import { withDescriptionOptions } from "../description-flags.js";
 import { type EditFlags, editFrom } from "../edit-flags.js";
+import { withOcrOptions } from "../prepare-options.js";
 import { noteWritten, progress } from "../report.js";
 
 const HELP = `
@@ -27,10 +28,10 @@ Examples:
 
 async function run(
   input: string,
-  flags: ReadFlags & EditFlags & { output: string; ocr?: string; jobs?: number },
+  flags: ReadFlags & EditFlags & Pick<EditOptions, "ocr" | "ocrEngine" | "tessdata" | "jobs"> & { output: string },
 ): Promise<void> {
-  const { output, ocr, pages, jobs } = flags;
-  const options = { ...readOptionsFrom(flags), ocr, ocrPages: pages, jobs, onProgress: progress };
+  const { output, ocr, ocrEngine, tessdata, pages, jobs } = flags;
+  const options = { ...readOptionsFrom(flags), ocr, ocrEngine, tessdata, ocrPages: pages, jobs, onProgress: progress };
   noteWritten(output, await editJpm(input, output, (_, document) => editFrom(flags, document, options), options));
 }
 
@@ -63,5 +64,5 @@ export function define(command: Command): void {
     .optionsGroup("Options:")
     .option(...ENCODING_OPTION)
     .option(...JOBS_OPTION);
-  withReadOptions(command).addHelpText("after", HELP).action(run);
+  withReadOptions(withOcrOptions(command)).addHelpText("after", HELP).action(run);
 }

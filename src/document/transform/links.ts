@@ -22,7 +22,11 @@ function relinkArea(area: Area, renumber: Renumber): Area[] {
   return rest.note ? [rest] : [];
 }
 
-async function relink(page: CodedPage, renumber: Renumber, limits: Partial<Limits> | undefined): Promise<CodedPage> {
+export async function relink(
+  page: CodedPage,
+  renumber: Renumber,
+  limits: Partial<Limits> | undefined,
+): Promise<CodedPage> {
   const { text, ...rest } = page;
   if (!text || text.wrongChecksum !== undefined) return page;
   try {

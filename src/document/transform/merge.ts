@@ -64,8 +64,10 @@ export function mergeDocuments(documents: readonly CodedDocument[]): CodedDocume
   async function* pages(): AsyncGenerator<CodedPage | null> {
     let before = 0;
     for (const document of documents) {
-      yield* pagesAfter(before, document);
-      before += document.pageCount;
+      for await (const page of pagesAfter(before, document)) {
+        if (page) before++;
+        yield page;
+      }
     }
   }
   return {

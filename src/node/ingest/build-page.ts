@@ -2,6 +2,8 @@ import type { Htx } from "../../../htx/model.js";
 import { at, type Place, type Warn } from "../../core/error.js";
 import type { CodedPage } from "../../document/model/coded-page.js";
 import { withText } from "../../document/text/page-text.js";
+import type { CompressedPage } from "../../mrc/compress.js";
+import { isPreparing } from "../../prepare/options.js";
 import { withThumbnail } from "../../render/make-thumbnail.js";
 import { readScan } from "../image-formats/read.js";
 import { chooseDpi, NO_RESOLUTION } from "../image-formats/resolution.js";
@@ -12,6 +14,7 @@ import type { ScanFile } from "./find-scans.js";
 import { withInput } from "./input-file.js";
 import { type JobSettings, withPdfPage } from "./pdf-file.js";
 import type { PdfDraft } from "./pdf-input.js";
+import type { PreparedDraft } from "./prepare-draft.js";
 import { type ScanSettings, statedDpi } from "./scan-options.js";
 import { type PageText, readSidecars, uprightText } from "./text-input.js";
 
@@ -26,11 +29,17 @@ export interface PageJob extends Pick<ScanFile, "file" | "format"> {
   /** The label that its package gives it. */
   label?: string;
   settings: JobSettings;
+  /** Only decide what to do. The pages then have no layers. */
+  isDryRun: boolean;
 }
 
 export interface BuiltPage {
-  page: CodedPage;
+  /** Absent if the page is blank. */
+  page?: CodedPage;
   summary: string;
+  side?: "left" | "right";
+  /** What each step of preparing did, if any was asked for. */
+  actions?: string[];
 }
 
 /** What one page of an input became. */
@@ -48,9 +57,13 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
   const forced = statedDpi(settings);
   const { dpi, assumed } = forced ? { dpi: forced, assumed: false } : chooseDpi(scan.dpi, width, height);
   if (assumed) warnOfPage(NO_RESOLUTION);
-  const { page: bare, picture } = await draftScan(scan, dpi, settings, warnOfPage);
-  const page = scan.metadata ? { ...bare, metadata: scan.metadata } : bare;
-  return { page: withText(page, given && uprightText(given, scan, dpi, options), options), picture };
+  const { page, picture } = await draftScan(scan, dpi, settings, warnOfPage);
+  const { metadata } = scan;
+  return {
+    page: metadata ? { ...page, metadata } : page,
+    picture,
+    supplied: given && uprightText(given, scan, dpi, options),
+  };
 }
 
 async function readDraft(job: PageJob, given: Htx | undefined, warnOfPage: Warn): Promise<PdfDraft> {
@@ -73,7 +86,7 @@ async function readDraft(job: PageJob, given: Htx | undefined, warnOfPage: Warn)
   return withPdfPage(job, (content) => draftPdfPage(content, given, settings, warnOfPage));
 }
 
-async function codeDraft({ page, picture, pdf }: PdfDraft, settings: ScanSettings): Promise<BuiltPage> {
+async function codeDraft({ page, picture, pdf }: PdfDraft, settings: ScanSettings): Promise<CompressedPage> {
   if (picture) return codeScan(page, picture, settings);
   return pdf ? (await import("./pdf-recode.js")).recodePdfPage(page, pdf, settings) : { page, summary: "copied" };
 }
@@ -86,7 +99,15 @@ async function finish(draft: PdfDraft, settings: ScanSettings, warnOfPage: Warn)
   return { page: thumbnails ? await withThumbnail(page, limits) : page, summary };
 }
 
-/** Makes the pages of a document that one page of an input gives: it is read, recognised and coded. */
+async function prepare(draft: PdfDraft, settings: ScanSettings, onWarning: Warn): Promise<Partial<PreparedDraft>[]> {
+  if (isPreparing(settings)) return (await import("./prepare-draft.js")).prepareDraft(draft, settings, onWarning);
+  const { page, supplied } = draft;
+  return [
+    { draft: supplied ? { ...draft, page: withText(page, supplied, { limits: settings.limits, onWarning }) } : draft },
+  ];
+}
+
+/** Makes the pages of a document that one page of an input gives: it is read, prepared, recognised and coded. */
 export function buildTask(job: PageJob): Promise<BuiltScan> {
   const [pageWarnings, warnings] = [new Set<string>(), [] as string[]];
   const warnOfPage: Warn = (reason) => pageWarnings.add(reason);
@@ -102,7 +123,11 @@ export function buildTask(job: PageJob): Promise<BuiltScan> {
     }
     const draft = await readDraft(job, given, warnOfPage);
     if (job.label !== undefined) draft.page = { ...draft.page, label: job.label };
-    const pages = [await finish(draft, job.settings, warnOfPage)];
+    const pages: BuiltPage[] = [];
+    for (const { draft: part, ...report } of await prepare(draft, job.settings, warnOfPage)) {
+      if (part && !job.isDryRun) pages.push({ ...report, ...(await finish(part, job.settings, warnOfPage)) });
+      else pages.push({ ...report, page: part && { ...part.page, layoutObjects: [] }, summary: "" });
+    }
     return { pages, pageWarnings: [...pageWarnings], warnings };
   });
 }

@@ -1,3 +1,4 @@
+import type { Htx } from "../../../htx/model.js";
 import { decodeStream, encodeStream } from "../../codecs/registry.js";
 import type { Warn } from "../../core/error.js";
 import { type CodedPage, type Dpi, dpiOf, layersOf, pageOfLayer } from "../../document/model/coded-page.js";
@@ -17,6 +18,8 @@ export interface Draft {
   page: CodedPage;
   /** The pixels that are to be coded, on the page's own grid. */
   picture?: DecodedScan;
+  /** OCR for the page as it is shown, which is fitted to it once it is known which way is up. */
+  supplied?: Htx;
 }
 
 async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings): Promise<Draft> {

@@ -1,69 +1,61 @@
+import { readdir } from "node:fs/promises";
 import { importText } from "../../../htx/import/index.js";
 import type { Htx } from "../../../htx/model.js";
-import { JpmError, type Warn } from "../../core/error.js";
+import { hasCode, JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import { type CodedPage, type Dpi, uprightDpi } from "../../document/model/coded-page.js";
 import { hiddenTextOf, replaceText } from "../../document/text/page-text.js";
+import { pictureForOcr } from "../../prepare/ocr-picture.js";
 import { ORIENTATION_OF_ROTATION, orient } from "../../raster/orient.js";
 import { ASSUMED_DPI, type Bitmap, type Pixels } from "../../raster/raster.js";
 import { asPixels, flattenPage } from "../image-formats/flatten.js";
-import { runProgram } from "../system/program.js";
+import { checkPath, onFile } from "../system/file-error.js";
 import type { Draft } from "./code-scan.js";
-import { maySkip, type ScanSettings } from "./scan-options.js";
+import { builtInEngine, findModel, howToInstallBuiltIn } from "./ocr-built-in.js";
+import { howToInstallForProgram, type OcrEngine, programEngine, programLanguages } from "./ocr-program.js";
+import { CHOICES, maySkip, type ScanSettings } from "./scan-options.js";
 
-const NOT_INSTALLED =
-  "OCR needs the tesseract program, which is not installed (Debian and Ubuntu: apt install tesseract-ocr; macOS: brew install tesseract; Windows: winget install tesseract-ocr.tesseract)";
+export type OcrSettings = Pick<ScanSettings, "ocrEngine" | "tessdata">;
 
-/** Pages already run in parallel, and Tesseract's own threads would only contend with each other. */
-const ONE_THREAD = { OMP_THREAD_LIMIT: "1" };
-
-function debianPackage(language: string): string {
-  return `tesseract-ocr-${language.toLowerCase().replace(/[_/]/g, "-")}`;
+function lacking(engine: string, missing: string[], remedy: string): JpmError {
+  const codes = missing.some(({ length }) => length === 2) ? "; its codes have three letters, as in eng" : "";
+  return new JpmError("io", `${engine} lacks the language ${missing.join(" and ")}${codes} (${remedy})`);
 }
 
-/** Fails, saying what to install, unless Tesseract can read `languages`, such as `eng+deu`. */
-export async function checkOcr(languages: string): Promise<void> {
+/** The engine that can read `languages`, such as `eng+deu`. It fails, saying what to install, if there is none. */
+export async function checkOcr(languages: string, settings: OcrSettings = {}): Promise<OcrEngine> {
+  const { ocrEngine = "auto", tessdata } = settings;
   const wanted = typeof languages === "string" ? languages.split("+") : [""];
   if (!wanted.every((language) => /^\w[\w./-]*$/.test(language))) {
     throw new JpmError("usage", `OCR languages are written like eng or eng+deu, not "${languages}"`);
   }
-  const listing = await runProgram("tesseract", ["--list-langs"], { whenMissing: NOT_INSTALLED });
-  const installed = String(listing).trim().split(/\r?\n/).slice(1);
-  const missing = wanted.filter((language) => !installed.includes(language));
-  if (missing.length === 0) return;
-  const has = installed.filter((language) => language !== "osd").join(", ") || "none";
-  const codes = missing.some(({ length }) => length === 2) ? "; its codes have three letters, as in eng" : "";
-  const remedy = `Debian and Ubuntu: apt install ${missing.map(debianPackage).join(" ")}; macOS: brew install tesseract-lang`;
-  throw new JpmError("io", `tesseract lacks the language ${missing.join(" and ")}; it has ${has}${codes} (${remedy})`);
-}
-
-/** Tesseract takes pixels to be square, so a fax's rows are repeated. */
-function stretchRows(picture: Bitmap | Pixels, factor: number): Bitmap | Pixels {
-  const height = Math.max(1, Math.round(picture.height * factor));
-  if (height === picture.height) return picture;
-  const stride = picture.data.length / picture.height;
-  const data = new Uint8Array(stride * height);
-  for (let y = 0; y < height; y++) {
-    const from = Math.floor((y * picture.height) / height) * stride;
-    data.set(picture.data.subarray(from, from + stride), y * stride);
+  if (!CHOICES.ocrEngine.includes(ocrEngine)) {
+    throw new JpmError("usage", `ocrEngine must be one of ${CHOICES.ocrEngine.join(", ")}`);
   }
-  return { ...picture, height, data };
-}
-
-function asPnm(picture: Bitmap | Pixels): Uint8Array[] {
-  const size = `${picture.width} ${picture.height}`;
-  const header = "stride" in picture ? `P4\n${size}\n` : `P${picture.channels === 1 ? 5 : 6}\n${size}\n255\n`;
-  return [Buffer.from(header), picture.data];
+  if (tessdata !== undefined) {
+    checkPath(tessdata, "tessdata");
+    await onFile(tessdata, readdir(tessdata));
+  }
+  const withoutProgram = (error: unknown): undefined => {
+    if (ocrEngine === "system" || !hasCode(error, "io")) throw error;
+  };
+  const installed = ocrEngine === "built-in" ? undefined : await programLanguages(tessdata).catch(withoutProgram);
+  const absent = wanted.filter((language) => !installed?.includes(language));
+  if (absent.length === 0) return programEngine(wanted, tessdata);
+  if (ocrEngine === "system") throw lacking("tesseract", absent, howToInstallForProgram(absent));
+  const models = wanted.map((language) => findModel(language, tessdata));
+  const missing = wanted.filter((_, index) => !models[index]);
+  if (missing.length === 0) return builtInEngine(models as string[]);
+  const remedy = `${howToInstallBuiltIn(missing)}; or name a folder of models with --tessdata`;
+  if (!installed) throw lacking("the built-in OCR engine", missing, remedy);
+  throw lacking("tesseract", absent, `${howToInstallForProgram(absent)}; for the built-in engine: ${remedy}`);
 }
 
 /** Runs OCR on an upright picture. The text has its own scale, so it must be fitted to the page. */
-export async function recognise(picture: Bitmap | Pixels, dpi: Dpi, languages: string): Promise<Htx | undefined> {
+async function recognise(page: Bitmap | Pixels, pageDpi: Dpi, engine: OcrEngine): Promise<Htx | undefined> {
+  const { picture, dpi } = await pictureForOcr(page, pageDpi);
   // Outside this range Tesseract complains and uses the nearest end.
-  const stated = Math.min(2400, Math.max(70, Math.round(dpi.x)));
-  const args = ["stdin", "stdout", "-l", languages, "--dpi", String(stated), "-c", "tessedit_create_hocr=1"];
-  const input = asPnm(stretchRows(picture, dpi.x / dpi.y));
-  const hocr = await runProgram("tesseract", args, { input, env: ONE_THREAD, whenMissing: NOT_INSTALLED });
-  return importText(hocr)[0];
+  return importText(await engine(picture, Math.min(2400, Math.max(70, Math.round(dpi)))))[0];
 }
 
 /** A draft's upright pixels and their resolution. A page that has only layers is drawn. */
@@ -86,8 +78,9 @@ export async function withOcr(draft: Draft, languages: string, settings: ScanSet
     return page;
   }
   const [picture, dpi] = await uprightPicture(draft, settings.limits);
+  const engine = await checkOcr(languages, settings);
   try {
-    return replaceText(page, await recognise(picture, dpi, languages), options);
+    return replaceText(page, await recognise(picture, dpi, engine), options);
   } catch (error) {
     // The page itself is sound, so it is not one to leave out.
     if (!maySkip(error, settings)) throw error;
@@ -96,7 +89,7 @@ export async function withOcr(draft: Draft, languages: string, settings: ScanSet
   }
 }
 
-interface OcrJob {
+interface OcrJob extends OcrSettings {
   page: CodedPage;
   languages: string;
   limits?: Partial<Limits>;
@@ -106,5 +99,5 @@ interface OcrJob {
 export async function ocrTask(job: OcrJob): Promise<CodedPage> {
   const { page, languages, limits } = job;
   const [picture, dpi] = await uprightPicture({ page }, limits);
-  return replaceText(page, await recognise(picture, dpi, languages), { limits });
+  return replaceText(page, await recognise(picture, dpi, await checkOcr(languages, job)), { limits });
 }

@@ -4,6 +4,7 @@ import { mergeXmp } from "../../document/format/xmp-merge.js";
 import type { KeptBox } from "../../document/model/coded-page.js";
 import { withOwnMetadata } from "../../document/transform/merge.js";
 import type { LeftBehind } from "../../pdf/read/left-behind.js";
+import { isPreparing } from "../../prepare/options.js";
 import { withPdf } from "./pdf-file.js";
 import type { ScanOptions } from "./scan-options.js";
 import type { FoundFile, ScanFile } from "./survey.js";
@@ -24,7 +25,7 @@ function isPdf(found: FoundFile): found is ScanFile {
 /** Pages can be kept if nothing is asked that changes their size or their order, or which of them there are. */
 function canKeep(pdfs: ScanFile[], options: ScanOptions): boolean {
   const isWhole = pdfs.every(({ contents, pages }) => contents && !pages?.some(({ label }) => label !== undefined));
-  return isWhole && !options.pdfa && options.dpi === undefined;
+  return isWhole && !options.pdfa && options.dpi === undefined && !isPreparing(options) && !options.duplex;
 }
 
 export async function takePdfs(found: FoundFile[], options: ScanOptions, isForPdf: boolean): Promise<TakenPdfs> {

@@ -43,7 +43,7 @@ export async function rasterisePage(
   annotations: PdfAnnotation[],
   dpi: Dpi,
   context: PictureContext,
-): Promise<Required<Draft>> {
+): Promise<Required<Omit<Draft, "supplied">>> {
   const { page, box, interpreter, isScan } = content;
   const grid = uprightGrid(page, box, dpi);
   const { width, height, toGrid } = grid;

@@ -4,6 +4,7 @@ import type { Limits } from "../../core/limits.js";
 import type { Description } from "../../document/format/xmp.js";
 import type { Dpi } from "../../document/model/coded-page.js";
 import { CHOICES as COMPRESS_CHOICES, type CompressOptions, checkChoices } from "../../mrc/options.js";
+import { checkSteps, type PrepareSteps } from "../../prepare/options.js";
 
 /** A file, a folder, a METS or ZIP file, or the bytes of a file. The format is told by the content. */
 export type ScanInput =
@@ -17,7 +18,7 @@ export type ScanInput =
     };
 
 /** How pages are made. It is plain data, which can go to a worker or a queue. */
-export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
+export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi">, PrepareSteps {
   /**
    * How pages are stored. Default `auto`: a bilevel scan stays bilevel and exact, a photograph stays one picture, and the rest is layered.
    * `lossless` keeps every pixel.
@@ -34,6 +35,12 @@ export interface ScanSettings extends Omit<CompressOptions, "mode" | "dpi"> {
   encoding?: string;
   /** Tesseract's languages, such as `eng+deu`, to recognise the pages that have no text. Default: no OCR. */
   ocr?: string;
+  /** Default `auto`: the `tesseract` program if it is installed with the languages, and else the built-in engine. */
+  ocrEngine?: "auto" | "system" | "built-in";
+  /** A folder of Tesseract's `.traineddata` files. Default: the engine's own, and `@tesseract.js-data` packages. */
+  tessdata?: string;
+  /** The inputs are a run of fronts and then a run of backs, last sheet first, to be interleaved. Default false. */
+  duplex?: boolean;
   /** Give each page a thumbnail. Default false. */
   thumbnails?: boolean;
   /** Take samples as sRGB, whatever colour profile they have. Default false. */
@@ -64,6 +71,10 @@ export interface PageReport {
   source: string;
   /** How the page was stored, in words for a person. */
   summary: string;
+  /** What each step of preparing did to it, in words for a person, if any was asked for. */
+  prepared?: string[];
+  /** With `prepared`: its number among the new pages, after spreads are split and blank pages left out. */
+  documentPage?: number;
 }
 
 /** Options of `buildJpm` and `scanDocument`. */
@@ -84,7 +95,11 @@ export interface ScanOptions extends ScanSettings, Description {
   signal?: AbortSignal;
 }
 
-export const CHOICES = { ...COMPRESS_CHOICES, mode: [...COMPRESS_CHOICES.mode, "lossless"] } as const;
+export const CHOICES = {
+  ...COMPRESS_CHOICES,
+  mode: [...COMPRESS_CHOICES.mode, "lossless"],
+  ocrEngine: ["auto", "system", "built-in"],
+} as const;
 
 /** Whether `skipDamaged` lets this failure be passed over. A fault of ours or of the caller never is. */
 export function maySkip(error: unknown, { skipDamaged }: ScanSettings): boolean {
@@ -101,6 +116,7 @@ export function settingsOf(options: ScanOptions): ScanSettings {
   const { title, recursive, exclude, jobs, onWarning, onPage, signal, ...settings } = options;
   checkChoices(settings, CHOICES);
   checkEncoding(settings.encoding);
+  checkSteps(settings);
   const dpi = statedDpi(settings);
   if (dpi && ![dpi.x, dpi.y].every((value) => value >= 1 && value <= 65_535)) {
     throw new JpmError("usage", "dpi must be from 1 to 65535");

@@ -24,7 +24,7 @@ export type AppendOptions = OpenOptions & ScanOptions & Pick<BodyOptions, "onPro
 /** Where a JPM file has its brand. */
 const BRAND_OFFSET = 20;
 
-async function isDocument(input: ScanInput): Promise<boolean> {
+export async function isDocument(input: ScanInput): Promise<boolean> {
   if (typeof input === "string" && isHttp(input)) return true;
   // An input that cannot be read counts as a scan, so that the search for scans reports it.
   const start =

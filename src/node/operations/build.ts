@@ -15,6 +15,8 @@ export interface BuildResult extends Written {
   leftOut: JpmError[];
   /** What the PDFs among the inputs have that the output lacks. */
   leftBehind: LeftBehind[];
+  /** The input, and the page and side in it, of each page that `dropBlank` left out. */
+  blank: string[];
 }
 
 function isPdf(path: string): boolean {
@@ -47,14 +49,14 @@ export function buildJpm(
       isPdf(output),
     );
     const { document } = planned;
-    const { leftOut, leftBehind } = document;
+    const { leftOut, blank, leftBehind } = document;
     if (planned.keepsPdfPages) {
       const { rewritePdf } = await import("./pdf-to-pdf.js");
-      return { ...(await rewritePdf(output, planned, options)), leftOut };
+      return { ...(await rewritePdf(output, planned, options)), leftOut, blank };
     }
     const written = await writeAtomically(output, (sink) =>
       isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document),
     );
-    return { ...written, leftOut, leftBehind };
+    return { ...written, leftOut, blank, leftBehind };
   });
 }

@@ -10,13 +10,14 @@ import type { DocumentInput } from "../../document/read/references.js";
 import { type DocumentEdit, editDocument } from "../../document/transform/edit.js";
 import { type Written, writeJpm } from "../../document/write/writer.js";
 import type { ByteSink } from "../../source/sink.js";
+import type { ScanSettings } from "../ingest/scan-options.js";
 import { withReader } from "../system/open-document.js";
 import { openPool } from "../workers/pool.js";
 import { runOperation } from "./check-arguments.js";
 import { checkRewrite, type RewriteOptions, rewrite } from "./save.js";
 
 /** Options of `editJpm`. */
-export interface EditOptions extends RewriteOptions {
+export interface EditOptions extends RewriteOptions, Pick<ScanSettings, "ocrEngine" | "tessdata"> {
   /** Tesseract's languages, such as `eng+deu`. The text that it finds, after any rotation, replaces a page's own. Default: no OCR. */
   ocr?: string;
   /** The pages to run OCR on, as numbers, labels or a range. Default: all. */
@@ -38,13 +39,13 @@ async function saveEdited(
   sink: ByteSink,
   options: EditOptions,
 ): Promise<Written> {
-  const { ocr: languages, limits, signal } = options;
+  const { ocr: languages, ocrEngine, tessdata, limits, signal } = options;
   if (languages === undefined) return writeJpm(sink, await editDocument(reader, edit), options);
   const wanted = new Set(await findPages(options.ocrPages, finderOf(reader), options.signal));
-  await (await import("../ingest/ocr.js")).checkOcr(languages);
+  await (await import("../ingest/ocr.js")).checkOcr(languages, options);
   const pool = await openPool(options.jobs, wanted.size);
   const finish = (page: CodedPage, number: number): Promise<CodedPage> | CodedPage =>
-    wanted.has(number) ? pool.run("ocr", { page, languages, limits }, signal) : page;
+    wanted.has(number) ? pool.run("ocr", { page, languages, ocrEngine, tessdata, limits }, signal) : page;
   try {
     return await writeJpm(sink, await editDocument(reader, edit, { ahead: 2 * pool.size, finish }), options);
   } finally {

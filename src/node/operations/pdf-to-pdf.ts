@@ -55,7 +55,8 @@ export async function rewritePdf(
   options: ScanOptions,
 ): Promise<Written & { leftBehind: LeftBehind[] }> {
   const { files, document } = planned;
-  const { title, author, subject, keywords, language, date, rights, direction, limits, onWarning = () => {} } = options;
+  const { title, author, subject, keywords, language, date, rights, limits, onWarning = () => {} } = options;
+  const direction = options.rightToLeft ? "rtl" : options.direction;
   const description = { title, author, subject, keywords, language, date, rights, direction };
   const [{ file }] = files;
   try {

@@ -42,8 +42,10 @@ export class Navigation {
 
   /** Returns the catalog's entries. */
   finish(outline: OutlineItem[]): Dictionary {
+    // A link counts the pages that were written, as it does in a JPM file.
+    const written = this.pages.filter((id) => id !== undefined);
     for (const [page, id] of this.destinations) {
-      const target = (/^\d+$/.test(page) ? this.pages[Number(page) - 1] : undefined) ?? this.byLabel.get(page);
+      const target = (/^\d+$/.test(page) ? written[Number(page) - 1] : undefined) ?? this.byLabel.get(page);
       this.file.object(target ? [reference(target), "/Fit"] : "null", id);
     }
     const Outlines = outline.length > 0 ? this.writeOutline(outline) : undefined;

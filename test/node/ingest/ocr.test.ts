@@ -1,7 +1,10 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import sharp from "sharp";
-import { afterEach, describe, expect, it, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { hiddenTextOf } from "../../../src/document/text/page-text.js";
 import { checkOcr, ocrTask } from "../../../src/node/ingest/ocr.js";
-import { hasPrograms, scratchFolder } from "../../support/environment.js";
+import { hasPrograms, root, scratchFolder } from "../../support/environment.js";
 import { folderWith, pbm, sample, scan, textOf, wordsOf } from "../support.js";
 
 const scratch = scratchFolder();
@@ -9,9 +12,63 @@ const heading = () => sharp(sample("3-bilevel.tif")).extract({ left: 150, top: 1
 
 afterEach(() => vi.unstubAllEnvs());
 
-it("says how to install tesseract before it looks at any scan", async () => {
+it("says how to install the program, if that is asked for, before it looks at any scan", async () => {
   vi.stubEnv("PATH", scratch);
-  await expect(scan("missing.tif", { ocr: "eng" })).rejects.toThrow(/apt install tesseract-ocr/);
+  await expect(scan("missing.tif", { ocr: "eng", ocrEngine: "system" })).rejects.toThrow(/apt install tesseract-ocr/);
+});
+
+describe("with no program", () => {
+  const english = readFileSync(join(root, "dist/ocr/eng.traineddata.gz"));
+  const read = async (options) => textOf((await scan(await heading().png().toBuffer(), { dpi: 300, ...options })).page);
+  beforeEach(() => void vi.stubEnv("PATH", scratch));
+
+  it("reads English", async () => {
+    expect(await read({ ocr: "eng" })).toBe("Schedule of harbour dues");
+  });
+
+  it("gives the command that installs a missing language, before it looks at any scan", async () => {
+    await expect(scan("missing.tif", { ocr: "eng+xyz" })).rejects.toThrow("npm install @tesseract.js-data/xyz;");
+  });
+
+  it("takes a language from its npm package", async () => {
+    const name = "node_modules/@tesseract.js-data/xyz";
+    const files = { [`${name}/package.json`]: "{}", [`${name}/4.0.0_best_int/xyz.traineddata.gz`]: english };
+    vi.spyOn(process, "cwd").mockReturnValue(folderWith(scratch, files));
+    expect(await read({ ocr: "xyz" }).finally(() => vi.restoreAllMocks())).toBe("Schedule of harbour dues");
+  });
+
+  it("names a model of a tessdata folder that it cannot load, even beside one that it can", async () => {
+    const tessdata = folderWith(scratch, { "bad.traineddata": "not a model" });
+    await expect(read({ ocr: "eng+bad", tessdata, skipDamaged: true })).rejects.toThrow(
+      /bad.traineddata: this is not a model/,
+    );
+  });
+
+  it("reads small print in a shadow", async () => {
+    const lines = sharp(sample("2-grey.jpg")).extract({ left: 100, top: 300, width: 1400, height: 300 }).resize(560);
+    const { data, info } = await lines.extractChannel(0).raw().toBuffer({ resolveWithObject: true });
+    const shaded = data.map((level, i) => level * (0.35 + (0.65 * (i % 560)) / 560));
+    const [even, uneven] = await Promise.all(
+      [data, shaded].map((samples) => sharp(samples, { raw: info }).png().toBuffer()),
+    );
+    const { pages } = await scan([even, uneven], { ocr: "eng", dpi: 120, mode: "photo" });
+    expect(wordsOf(pages[0]).length).toBeGreaterThan(30);
+    expect(Math.abs(textOf(pages[1]).length - textOf(pages[0]).length)).toBeLessThan(10);
+  });
+
+  it("keeps the annotations of a page that it recognises", async () => {
+    const htx =
+      '<htx xmlns="http://www.jpeg.org/hiddentext/htx"><annotations><area coords="1,1,9,9" href="a.html"/></annotations></htx>';
+    const { page } = await scan(folderWith(scratch, { "1.png": await heading().png().toBuffer(), "1.htx": htx }), {
+      ocr: "eng",
+    });
+    expect([textOf(page), hiddenTextOf(page).annotations.length]).toEqual(["Schedule of harbour dues", 1]);
+  });
+
+  it("keeps a page that is too wide for it, if asked to skip damaged ones", async () => {
+    const { pages, warnings } = await scan(pbm(33_000), { ocr: "eng", dpi: 300, skipDamaged: true });
+    expect([pages[0]?.width, warnings]).toEqual([33_000, [expect.stringMatching(/kept, but has no text/)]]);
+  });
 });
 
 it.each(["", "eng deu", "eng,deu", "--psm"])("refuses the languages %j", async (languages) => {

@@ -1,0 +1,142 @@
+// Tells the sheet from what lies round it: a dark surround, or a plain scanner's bed that is lighter than the paper.
+import { type Blob, centreOf, findBlobs, longSide, shortSide } from "./blobs.js";
+import { createGrey, type Grey, percentile, separatePaper, subsample } from "./grey.js";
+import { CELL, hasLetterShape, levelAt, MIN_LETTERS, type Survey } from "./survey.js";
+
+/** A surround has less than this share of the paper's light, and its levels are within this share of each other. */
+const DARK_SHARE = 0.6;
+const MAX_DARK_SPREAD = 0.3;
+/** It is at least 3 to this power wide. */
+const NARROW_CLOSING_PASSES = 2;
+/** Down to this share of the paper's light, a dark area may be paper in shadow, and any mark on it is kept. */
+const SHADOW_SHARE = 0.42;
+/** In deeper shadow, letters are kept if they reach this darkness. The weave of a cloth does not. */
+const PRINT_DARKNESS = 110;
+/** A light bed is this many levels above the paper, and even to within this many. */
+const MIN_BED_STEP = 20;
+const BED_TOLERANCE = 6;
+/** The edge between a light bed and the sheet is sharp: at most this many cells wide. */
+const MAX_EDGE_CELLS = 2;
+/** A light patch of up to this many cells is dust. */
+const DUST_CELLS = 6;
+/** A light strip along the scan's edge, narrower than this share of the scan, is the frame of the scanner. */
+const FRAME_SHARE = 0.03;
+/** A sheet takes up at least this share of the scan, and a surround this share. */
+const MIN_SHEET_SHARE = 0.08;
+const MIN_SURROUND_SHARE = 0.003;
+
+export interface Sheet {
+  /** 1 for each cell of the survey that is the surround. */
+  surround: Grey;
+  /** The x, y pairs of points in the survey whose convex hull holds the sheet and all its ink. */
+  outline: number[];
+  /** Whether light patches, such as white letters or a label, lie apart in the surround. */
+  hasIslands: boolean;
+}
+
+export function touchesBorder({ left, top, right, bottom }: Blob, { width, height }: Grey): boolean {
+  return left === 0 || top === 0 || right === width || bottom === height;
+}
+
+/** A picture that is 1 where a pixel passes a test, and 0 elsewhere. */
+export function maskOf({ width, height, data }: Grey, test: (level: number) => boolean): Grey {
+  const table = Uint8Array.from({ length: 256 }, (_, level) => Number(test(level)));
+  const mask = createGrey(width, height);
+  for (let i = 0; i < data.length; i++) mask.data[i] = table[data[i]];
+  return mask;
+}
+
+/** The cells that pass a test, and are joined to the border by others that do. */
+async function fromBorder(cells: Grey, test: (level: number) => boolean): Promise<Grey> {
+  const mask = maskOf(cells, test);
+  const { blobs, runs } = await findBlobs(mask, 1);
+  for (let run = 0; run < runs.length; run += 4) {
+    const row = runs[run] * mask.width;
+    if (!touchesBorder(blobs[runs[run + 3]], mask)) mask.data.fill(0, row + runs[run + 1], row + runs[run + 2]);
+  }
+  return mask;
+}
+
+function levelsIn(cells: Grey, mask: Grey): Uint8Array {
+  return cells.data.filter((_, index) => mask.data[index]);
+}
+
+function cellUnder(cells: Grey, blob: Blob): number {
+  const [x, y] = centreOf(blob);
+  return levelAt(cells, [x / CELL, y / CELL]);
+}
+
+async function darkSurround(cells: Grey, paperLevel: number): Promise<Grey | undefined> {
+  const mask = await fromBorder(cells, (level) => level < DARK_SHARE * paperLevel);
+  const levels = levelsIn(cells, mask);
+  // A picture that runs off the page has many tones.
+  const isPlain = percentile(levels, 0.75) - percentile(levels, 0.25) <= MAX_DARK_SPREAD * paperLevel;
+  return isPlain && levels.length >= MIN_SURROUND_SHARE * cells.data.length ? mask : undefined;
+}
+
+async function lightBed({ cells, paperLevel, letters }: Survey): Promise<Grey | undefined> {
+  const bedLevel = percentile(cells.data, 0.98);
+  if (bedLevel < paperLevel + MIN_BED_STEP || letters.length < MIN_LETTERS) return undefined;
+  const mask = await fromBorder(cells, (level) => level >= bedLevel - BED_TOLERANCE);
+  const wider = await fromBorder(cells, (level) => level >= (bedLevel + paperLevel) / 2);
+  const [bed, withEdge] = [mask, wider].map((area) => levelsIn(cells, area).length);
+  const isSharp = withEdge - bed <= MAX_EDGE_CELLS * 2 * (cells.width + cells.height);
+  // With print on it, the light area is the margin round a tinted panel.
+  const isBare = !letters.some((letter) => cellUnder(wider, letter));
+  return isSharp && isBare && bed >= MIN_SURROUND_SHARE * cells.data.length ? wider : undefined;
+}
+
+/** The patches that the surround leaves, but for dust and the scanner's frame. */
+async function sheetWithin(surround: Grey): Promise<Sheet | undefined> {
+  const { blobs, runs } = await findBlobs(
+    maskOf(surround, (isSurround) => !isSurround),
+    1,
+  );
+  const frame = FRAME_SHARE * Math.max(surround.width, surround.height);
+  const isKept = blobs.map(
+    (blob) => blob.area > DUST_CELLS && !(touchesBorder(blob, surround) && blob.area < frame * longSide(blob)),
+  );
+  if (!blobs.some(({ area }, i) => isKept[i] && area >= MIN_SHEET_SHARE * surround.data.length)) return undefined;
+  const outline: number[] = [];
+  for (let run = 0; run < runs.length; run += 4) {
+    if (!isKept[runs[run + 3]]) continue;
+    // A cell is sampled at its top left corner, so the sheet may begin up to a cell before it.
+    const [y, start, end] = [runs[run] * CELL, (runs[run + 1] - 1) * CELL, runs[run + 2] * CELL];
+    outline.push(start, y - CELL, end, y - CELL, start, y + CELL, end, y + CELL);
+  }
+  const hasIslands = blobs.some((blob, i) => isKept[i] && blob.area < MIN_SHEET_SHARE * surround.data.length);
+  return { surround, outline, hasIslands };
+}
+
+function isPrint({ left, top, right, bottom }: Blob, { width, data }: Grey): boolean {
+  for (let y = top; y < bottom; y++) {
+    if (data.subarray(y * width + left, y * width + right).some((darkness) => darkness >= PRINT_DARKNESS)) return true;
+  }
+  return false;
+}
+
+/** Finds the sheet, or `undefined` if nothing lies round it or that is not clear. */
+export async function findSheet(survey: Survey): Promise<Sheet | undefined> {
+  if (survey.isPhotograph) return undefined;
+  const { grey, blobs, letters, darkness, paperLevel } = survey;
+  // The survey's paper has lost a narrow surround, as if it were a stroke, and dust on a wide one has spread.
+  const cells = subsample((await separatePaper(grey, NARROW_CLOSING_PASSES)).paper, CELL);
+  const surround = (await darkSurround(cells, paperLevel)) ?? (await lightBed(survey));
+  const sheet = surround && (await sheetWithin(surround));
+  if (!sheet) return undefined;
+  const marks = blobs.filter((blob) => hasLetterShape(blob) && cellUnder(cells, blob) >= SHADOW_SHARE * paperLevel);
+  const inShadow = letters.filter(
+    (blob) => cellUnder(cells, blob) < SHADOW_SHARE * paperLevel && isPrint(blob, darkness),
+  );
+  for (const blob of [...marks, ...inShadow]) {
+    const margin = CELL + shortSide(blob) / 2;
+    const [left, top, right, bottom] = [
+      blob.left - margin,
+      blob.top - margin,
+      blob.right + margin,
+      blob.bottom + margin,
+    ];
+    sheet.outline.push(left, top, right, top, left, bottom, right, bottom);
+  }
+  return sheet;
+}
