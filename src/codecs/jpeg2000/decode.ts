@@ -1,27 +1,16 @@
-import { hasCode } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import { createSamples, packBitmap, type Rectangle } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
 import { type Bounds, divide, heightOf, isEmpty, overlap, widen, widthOf } from "./bounds.js";
-import {
-  type CodestreamTile,
-  componentParameters,
-  isHighThroughput,
-  type ParsedStream,
-  parseCodestream,
-} from "./codestream.js";
+import { isHighThroughput, type ParsedStream, parseCodestream } from "./codestream.js";
 import { wasm } from "./generated/decoder.js";
-import { COST, type PacketCount, readPackets, type Spend } from "./packet-reader.js";
+import type { PacketCount } from "./packet-reader.js";
 import { unsupported } from "./parameters.js";
-import { layOut } from "./subbands.js";
-import type { TileComponent } from "./synthesis.js";
 import { paintTile } from "./tile-painter.js";
+import { readTile, workMeter } from "./tile-reader.js";
 import { type DecoderKernel, waveletArenaLender } from "./wavelet-arena.js";
 
 const withArena = waveletArenaLender<DecoderKernel>(wasm);
-
-/** Structure that costs less than this is let through under any limit, since every stream needs some. */
-const FREE_WORK = 1e7;
 
 /** As many halvings as every tile has levels for, and as leave the size what halving and rounding up would. */
 function possibleReduction({ grid, main, tiles }: ParsedStream, wanted: number): number {
@@ -32,21 +21,6 @@ function possibleReduction({ grid, main, tiles }: ParsedStream, wanted: number):
   }
   while (grid.bounds.x0 % 2 ** reduction > 0 || grid.bounds.y0 % 2 ** reduction > 0) reduction--;
   return reduction;
-}
-
-function readTile(stream: ParsedStream, tile: CodestreamTile, spend: Spend, salvaged?: PacketCount): TileComponent[] {
-  const components = stream.grid.components.map((component, index): TileComponent => {
-    const parameters = componentParameters(stream, tile, index);
-    spend(COST.record * (parameters.coding.levels + 1));
-    const resolutions = layOut<never>(divide(tile.bounds, component.dx, component.dy), parameters.coding);
-    return { ...component, ...parameters, resolutions };
-  });
-  try {
-    readPackets(stream, tile, components, spend, salvaged);
-  } catch (error) {
-    if (!salvaged || !hasCode(error, "damaged")) throw error;
-  }
-  return components;
 }
 
 function onGrid({ x, y, width, height }: Rectangle, { x0, y0 }: Bounds): Bounds {
@@ -64,11 +38,7 @@ export async function decode(
   const { bounds: whole, components } = stream.grid;
   checkLimit("layerPixels", widthOf(whole) * heightOf(whole), limits);
   checkLimit("pageWork", widthOf(whole) * heightOf(whole) * components.length, limits);
-  let work = -FREE_WORK;
-  const spend: Spend = (samples) => {
-    work += samples;
-    checkLimit("pageWork", work, limits);
-  };
+  const spend = workMeter(limits);
 
   const depth = components.reduce((deepest, component) => Math.max(deepest, component.depth), 1);
   // Halving one-bit samples would drop thin strokes, which the caller's averaging keeps.

@@ -113,7 +113,9 @@ function isRawPass(pass: number, style: number): boolean {
   return (style & BLOCK_STYLE.bypass) !== 0 && pass >= ARITHMETIC_PASSES && pass % 3 !== 0;
 }
 
-function startsSegment(pass: number, style: number): boolean {
+/** An HT block's first segment ends with the last clean-up pass before `end`, and a second has the rest (T.814 B.3). */
+function startsSegment(pass: number, end: number, style: number): boolean {
+  if (style & BLOCK_STYLE.highThroughput) return pass === 0 || pass === end - ((end - 1) % 3);
   return (
     pass === 0 || (style & BLOCK_STYLE.endsEachPass) !== 0 || isRawPass(pass, style) !== isRawPass(pass - 1, style)
   );
@@ -126,8 +128,9 @@ function readContribution(bits: HeaderBitReader, block: ReceivedBlock, style: nu
   if (block.lengthBits > 32 || end > 3 * MAX_MISSING_PLANES) throw damaged("has a damaged packet header");
   while (block.passes < end) {
     const first = block.passes++;
-    if (startsSegment(first, style)) block.segments.push({ passes: 0, isRaw: isRawPass(first, style), pieces: [] });
-    while (block.passes < end && !startsSegment(block.passes, style)) block.passes++;
+    if (startsSegment(first, end, style))
+      block.segments.push({ passes: 0, isRaw: isRawPass(first, style), pieces: [] });
+    while (block.passes < end && !startsSegment(block.passes, end, style)) block.passes++;
     const segment = block.segments[block.segments.length - 1];
     const passes = block.passes - first;
     lengths.push({ segment, passes, length: bits.uint(block.lengthBits + 31 - Math.clz32(passes)) });

@@ -22,7 +22,7 @@ export const MARKER = {
 } as const;
 
 /** The code-block style flags (table A.19). */
-export const BLOCK_STYLE = { bypass: 1, endsEachPass: 4, highThroughput: 64 } as const;
+export const BLOCK_STYLE = { bypass: 1, endsEachPass: 4, highThroughput: 64, mixed: 128 } as const;
 
 /** Layer, resolution, component and position, from the outermost loop in (table A.16). */
 const PROGRESSIONS = ["LRCP", "RLCP", "RPCL", "PCRL", "CPRL"] as const;

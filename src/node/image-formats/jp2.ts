@@ -1,6 +1,5 @@
 import { type Bounds, heightOf, widthOf } from "../../codecs/jpeg2000/bounds.js";
 import { isHighThroughput, parseCodestream } from "../../codecs/jpeg2000/codestream.js";
-import { damaged } from "../../codecs/jpeg2000/parameters.js";
 import { decodeStream, encodeStream, inspectStream } from "../../codecs/registry.js";
 import { concatBytes, hasBytes, viewOf } from "../../core/bytes.js";
 import { JpmError } from "../../core/error.js";
@@ -103,11 +102,8 @@ async function readSound(bytes: Uint8Array, options: ReadOptions): Promise<Scan>
   const layer = parseJp2(bytes);
   const stream = parseCodestream(layer.data);
   checkSize(widthOf(stream.grid.bounds), heightOf(stream.grid.bounds), options);
-  if (isHighThroughput(stream)) {
-    const { samples, complaint } = await decodeHighThroughput(layer.data, stream, options);
-    if (complaint || !stream.isClosed) throw complaint ?? damaged("is cut short");
-    return scanOfRaster(layer, samples, options);
-  }
+  if (isHighThroughput(stream))
+    return scanOfRaster(layer, await decodeHighThroughput(layer.data, stream, options), options);
   // Damage has to show here if the picture is to be salvaged. A small size still reads every packet.
   if (options.salvage) await decodeStream(layer, { limits: options.limits, reduction: 5 });
   return scanOfLayer(layer, options);
@@ -134,17 +130,14 @@ async function salvage(bytes: Uint8Array, damage: JpmError, options: ReadOptions
   const whole = areaOf(stream.grid.bounds);
   checkLimit("pixels", whole, options.limits);
   const covered = stream.tiles.reduce((sum, { bounds }) => sum + areaOf(bounds), 0);
-  const data = stream.tiles.flatMap(({ parts }) => parts).reduce((sum, { length }) => sum + length, 0);
-  if (data === 0) throw damage;
   const packets = { expected: 0, read: 0 };
   const raster = isHighThroughput(stream)
-    ? (await decodeHighThroughput(layer.data, stream, options)).samples
+    ? await decodeHighThroughput(layer.data, stream, options, packets)
     : (await (await import("../../codecs/jpeg2000/decode.js")).decode(layer.data, options, packets)).raster;
-  if (packets.expected > 0 && packets.read === 0) throw damage;
-  const amount =
-    packets.expected > 0 ? shareOf(packets.read, packets.expected, "packets") : `${data} bytes of coded data`;
+  if (packets.read === 0) throw damage;
+  const amount = shareOf(packets.read, packets.expected, "packets");
   const area = covered < whole ? ` for ${shareOf(covered, whole, "pixels")}` : "";
-  options.warn(`${damage.reason}; salvaged ${amount}${area}, so the page may be blurred or blank in places`);
+  options.warn(`${damage.reason}; salvaged ${amount}${area}, so the page may be blurred, blank or wrong in places`);
   return scanOfRaster(layer, raster, options);
 }
 

@@ -99,12 +99,15 @@ function asFound(files: FoundFile[], settings: ScanSettings, warn: Warn): TextLo
 
 async function inFolder(folder: Folder, files: FoundFile[], settings: ScanSettings, warn: Warn): Promise<TextLookup> {
   const [finder, rivals] = [new SidecarFinder(), stemsOf(files.map(({ file }) => file))];
-  const { groups } = indexSidecars(await folder.list());
   const candidates: Candidates = new Map();
   for (const found of files) candidates.set(found, await finder.under(folder, found.file, rivals));
   const without = files.filter((found) => candidates.get(found)?.length === 0);
   if (without.length === files.length) {
-    if (groups.length !== countPages(files)) {
+    const { groups: all } = indexSidecars(await folder.list());
+    // An index or a manifest may lie among the text files.
+    const likely = all.filter(([{ name }]) => !/(?<![._-]hocr)\.(x?html?|json)$/i.test(name));
+    const groups = [likely, all].find(({ length }) => length === countPages(files));
+    if (!groups) {
       throw new JpmError("io", "no text file here is named after a scan, nor is there one for each page", {
         file: folder.name,
       });

@@ -4,7 +4,8 @@ import { open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline, Readable } from "node:stream";
-import { crc32, createInflateRaw } from "node:zlib";
+import { promisify } from "node:util";
+import { crc32, createInflateRaw, inflateRaw } from "node:zlib";
 import { hasBytes, viewOf } from "../../core/bytes.js";
 import { hasCode, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
@@ -35,8 +36,11 @@ const [STORED, DEFLATED] = [0, 8];
 const OTHER_METHODS: Record<number, string> = { 9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "XZ" };
 const LOCAL_HEADER_BYTES = 30;
 const CHUNK_BYTES = 64 * 1024;
-/** A larger entry is read where it lies or, if it is compressed, from a temporary file. */
-const MAX_HELD_BYTES = 32e6;
+/**
+ * A larger entry is read where it lies or, if it is compressed, from a temporary file. One of a single page would be
+ * read whole from a folder too, so it may be larger.
+ */
+const MAX_HELD_BYTES = { page: 256e6, pages: 32e6 };
 /** The entry that was read last is kept for this long, since its next page is likely to be asked for. */
 const KEPT_MILLISECONDS = 2000;
 
@@ -164,10 +168,24 @@ async function unpackToDisk(stored: ByteSource, entry: OpenEntry): Promise<Unpac
   }
 }
 
+/** Reads a sound entry with no buffer but its own. Taken chunk by chunk, it would leave its size again in garbage. */
+async function readAtOnce(stored: ByteSource, { method, size, crc }: OpenEntry): Promise<Uint8Array | undefined> {
+  if (stored.size > 2 * size + CHUNK_BYTES) return undefined;
+  const data = await stored.read(0, stored.size);
+  const options = { chunkSize: size + CHUNK_BYTES, maxOutputLength: size + 1 };
+  // What is wrong with data that does not inflate is found by reading it again in chunks.
+  const bytes = method === STORED ? data : await promisify(inflateRaw)(data, options).catch(() => {});
+  return bytes?.length === size && crc32(bytes) === crc
+    ? new Uint8Array(bytes.buffer, bytes.byteOffset, size)
+    : undefined;
+}
+
 async function unpack(stored: ByteSource, entry: OpenEntry): Promise<Unpacked> {
-  if (entry.size > MAX_HELD_BYTES) {
+  if (entry.size > (entry.hasPages ? MAX_HELD_BYTES.pages : MAX_HELD_BYTES.page)) {
     return entry.method === STORED ? drain(stored, entry, () => {}) : unpackToDisk(stored, entry);
   }
+  const whole = await readAtOnce(stored, entry);
+  if (whole) return { copy: memorySource(whole, entry.name) };
   const bytes = new Uint8Array(entry.size);
   const { size, damage } = await drain(stored, entry, (chunk, offset) => bytes.set(chunk, offset));
   return { copy: memorySource(bytes.subarray(0, size), entry.name), damage };

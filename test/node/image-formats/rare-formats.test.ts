@@ -48,8 +48,12 @@ describe("high-throughput JPEG 2000", () => {
     expect(distance((await decodeStream(layerOf(page))).raster.data, pattern())).toBe(0);
   });
 
-  it("is refused when cut short, though its decoder would go on", async () => {
+  it("is refused when cut short or spoilt, though its decoder would go on", async () => {
     await expect(exactly(file("pattern-16-bit.j2c").subarray(0, -40))).rejects.toThrow(/cut short/);
+    const spoilt = file("pattern-16-bit.j2c");
+    await expect(exactly(spoilt.fill(0x5a, spoilt.length - 9, spoilt.length - 2))).rejects.toThrow(
+      /1 spoilt code-block/,
+    );
   });
 });
 

@@ -94,7 +94,7 @@ describe("a progressive scan that is cut short keeps the whole page, with less d
 
   it("high-throughput JPEG 2000 keeps the tiles that it has", async () => {
     const { page, warning } = await salvaged(cut(file("pattern-tiles.j2c")));
-    expect([page.width, warning]).toEqual([37, expect.stringMatching(/\d+ bytes of coded data for \d+ of 814 pixels/)]);
+    expect([page.width, warning]).toEqual([37, expect.stringMatching(/\d+ of \d+ packets .* for \d+ of 814 pixels/)]);
   });
 });
 
