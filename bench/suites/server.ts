@@ -1,13 +1,12 @@
 // Range requests a second on loopback, beside nginx. Each server has one process, and wrk one thread.
 import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import { JPMKIT, needPrograms, printTable } from "../measure.js";
+import { cpuSeconds, freePort } from "../servers.js";
 
 const FILE_BYTES = 50e6;
 const RANGE_BYTES = [4096, 65_536];
@@ -17,14 +16,6 @@ interface Rate {
   perSecond: number;
   /** Requests for each second of the server's own CPU time, which other load on the machine disturbs less. */
   perCpuSecond: number;
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
 
 function startNginx(scratch: string, port: number): ChildProcess {
@@ -50,12 +41,6 @@ async function waitForRanges(url: string): Promise<void> {
     await setTimeout(100);
   }
   throw new Error(`${url} serves no ranges`);
-}
-
-/** User and system time, which Linux counts in hundredths of a second. */
-function cpuSeconds({ pid }: ChildProcess): number {
-  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
-  return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
 async function load(scratch: string, url: string, server: ChildProcess, bytes: number, seconds: number): Promise<Rate> {

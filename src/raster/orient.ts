@@ -17,13 +17,17 @@ interface Walk {
  */
 const STRIP = 64;
 
+export function swapsAxes(orientation: number): boolean {
+  return orientation >= 5;
+}
+
 /** `pitch` is the distance between stored rows, in pixels. */
 function walkOf({ width, height }: Raster | Pixels, pitch: number, orientation: number): Walk {
   const fromRight = [2, 3, 7, 8].includes(orientation);
   const fromBottom = [3, 4, 6, 7].includes(orientation);
   const start = (fromRight ? width - 1 : 0) + (fromBottom ? (height - 1) * pitch : 0);
   const [column, row] = [fromRight ? -1 : 1, fromBottom ? -pitch : pitch];
-  return orientation >= 5
+  return swapsAxes(orientation)
     ? { width: height, height: width, start, across: row, down: column }
     : { width, height, start, across: column, down: row };
 }

@@ -1,6 +1,6 @@
 // Answers the standard's URLs into a document.
 
-import { type CodedPage, type Collection, objectsOf, pageOfLayer } from "../document/model/coded-page.js";
+import { type Collection, objectsOf, pageOfLayer } from "../document/model/coded-page.js";
 import { nestedIn, pagesOf } from "../document/model/contents.js";
 import { pageNumbers } from "../document/model/outline.js";
 import { findPages } from "../document/model/page-names.js";
@@ -9,11 +9,10 @@ import type { StoredPage } from "../document/read/parse-page.js";
 import type { DocumentReader, PageRecord } from "../document/read/reader.js";
 import { linksTo } from "../document/transform/pointer-document.js";
 import { encodeJpm, writeLinked } from "../document/write/writer.js";
-import type { RenderJob } from "../node/workers/render-task.js";
-import { selectLayers } from "../render/select-layers.js";
 import { thumbnailSize } from "../render/thumbnail.js";
 import { writeToBytes } from "../source/sink.js";
 import { relativeUrl } from "./documents.js";
+import type { Drawing } from "./page-renderer.js";
 import { metadataReply } from "./query-metadata.js";
 import { JPEG, JPM, JSON_TYPE, negotiate, PNG, type Query, type SearchQuery } from "./query-parameters.js";
 import { missing, type QueryTarget, type StoredObject, select } from "./query-target.js";
@@ -28,7 +27,7 @@ interface QueryRequest {
 }
 
 /** A finished reply, or a picture that is still to be drawn in a queue of its own. */
-export type QueryResult = Reply | { type: string; job: RenderJob };
+export type QueryResult = Reply | Drawing;
 
 export async function answer(request: QueryRequest): Promise<QueryResult> {
   const { reader, query, signal } = request;
@@ -56,10 +55,11 @@ async function pagesIn({ reader, query, signal }: QueryRequest, { page, collecti
 async function search(request: QueryRequest, wanted: SearchQuery, numbers: number[]): Promise<Reply> {
   const { reader, query, accept, signal } = request;
   const type = negotiate([JSON_TYPE, JPM], query, accept);
-  const { hits, unread } = await findHits(reader, wanted, numbers, signal);
-  if (type === JSON_TYPE) return { ...jsonReply(hits), headers: { "unread-pages": unread } };
+  const { hits, following, unread } = await findHits(reader, wanted, numbers, signal);
+  const headers = { "unread-pages": unread, "more-hits": String(following !== undefined) };
+  if (type === JSON_TYPE) return { ...jsonReply(hits), headers };
   if (hits.length === 0) throw missing("page with those words");
-  return pointersTo(reader, [...new Set(hits.map(({ page }) => page))], wanted.words);
+  return { ...(await pointersTo(reader, [...new Set(hits.map(({ page }) => page))], wanted.words)), headers };
 }
 
 async function listing({ reader, query, accept }: QueryRequest, collection: Collection): Promise<Reply> {
@@ -97,7 +97,8 @@ async function metadata(
 async function thumbnail(request: QueryRequest, { collection, page }: QueryTarget): Promise<QueryResult> {
   const { reader, query, accept, signal } = request;
   const own = page || collection ? undefined : (await reader.besidePages(signal)).thumbnail;
-  if (own) return present(pageOfLayer(own), negotiate([PNG, JPEG, JPM], query, accept), query.view);
+  if (own)
+    return present(request, { layout: pageOfLayer(own) }, negotiate([PNG, JPEG, JPM], query, accept), query.view);
   const record = page ?? (await reader.page(collection ? (pagesOf(collection)[0] ?? 1) : 1, signal));
   const { layout } = record;
   const { width, height, dpi } = query.view;
@@ -105,7 +106,7 @@ async function thumbnail(request: QueryRequest, { collection, page }: QueryTarge
   const shown = layout.thumbnail ? alone(layout, layout.thumbnail) : layout;
   const isStored = layout.thumbnail && objectsOf(layout.thumbnail).some(({ layer }) => layer);
   const type = negotiate(isStored ? [PNG, JPEG, JPM] : [PNG, JPEG], query, accept);
-  return present(await reader.load(record, type === JPM ? shown : selectLayers(shown, view), signal), type, view);
+  return present(request, { record, layout: shown }, type, view);
 }
 
 /** Returns the page with only one layout object. A thumbnail is given the ID 1, because 0 is not drawn. */
@@ -114,13 +115,18 @@ function alone(layout: StoredPage, object: StoredObject): StoredPage {
 }
 
 async function pageImage(request: QueryRequest, record: PageRecord, layout: StoredPage): Promise<QueryResult> {
-  const { reader, query, accept, signal } = request;
+  const { query, accept } = request;
   const type = negotiate(Object.keys(query.view).length > 0 ? [PNG, JPEG] : [JPM, PNG, JPEG], query, accept);
-  const needed = type === JPM ? layout : selectLayers(layout, query.view);
-  return present(await reader.load(record, needed, signal), type, query.view);
+  return present(request, { record, layout }, type, query.view);
 }
 
-async function present(page: CodedPage, type: string, options: Query["view"]): Promise<QueryResult> {
-  if (type === JPM) return { type, body: await encodeJpm([page]) };
-  return { type, job: { page, options, format: type === PNG ? "png" : "jpeg" } };
+async function present(
+  { reader, signal }: QueryRequest,
+  source: Drawing["source"],
+  type: string,
+  options: Query["view"],
+): Promise<QueryResult> {
+  if (type !== JPM) return { reader, source, options, format: type === PNG ? "png" : "jpeg" };
+  const page = "record" in source ? await reader.load(source.record, source.layout, signal) : source.layout;
+  return { type, body: await encodeJpm([page]) };
 }

@@ -25,7 +25,10 @@ export function setCorsHeaders(
   if (origin !== "*") response.appendHeader("vary", "Origin");
   if (!origin) return;
   response.setHeader("access-control-allow-origin", origin);
-  response.setHeader("access-control-expose-headers", "Content-Range, Accept-Ranges, ETag, Retry-After, Unread-Pages");
+  response.setHeader(
+    "access-control-expose-headers",
+    "Content-Range, Accept-Ranges, ETag, Retry-After, Unread-Pages, More-Hits",
+  );
   if (method !== "OPTIONS") return;
   response.setHeader("access-control-allow-methods", "GET, HEAD");
   response.setHeader("access-control-allow-headers", headers["access-control-request-headers"] ?? "Range");

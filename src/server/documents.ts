@@ -23,6 +23,15 @@ const MAX_CHECKED_FILES = 32;
 /** The entity tag of each file that has been read, by name. */
 type Versions = Map<string, string>;
 
+const readerVersions = new WeakMap<DocumentReader, number>();
+let readerCount = 0;
+
+/** A number for caches. A document gets a new reader, and so a new number, when any of its files changes. */
+export function versionOf(reader: DocumentReader): number {
+  if (!readerVersions.has(reader)) readerVersions.set(reader, ++readerCount);
+  return readerVersions.get(reader) as number;
+}
+
 /** The name of the served file that a reference leads to, if it stays inside the folder. */
 function nameOf(url: string): string | undefined {
   const target = parseUrl(url);
@@ -40,6 +49,7 @@ export class Documents {
     maxSize: CACHED_PAGES,
     sizeCalculation: ({ reader }) => Math.min(Math.max(reader.entries.length, MIN_WEIGHT_PAGES), CACHED_PAGES),
   });
+  private readonly opening = new Map<string, Promise<DocumentReader>>();
   private referred: { etag: string; names: Promise<Set<string>> } | undefined;
 
   constructor(
@@ -85,7 +95,15 @@ export class Documents {
   private async reader(name: string): Promise<DocumentReader> {
     const known = this.open.get(name);
     if (known && (await this.areCurrent(known.versions))) return known.reader;
+    if (this.open.peek(name) !== known) return this.reader(name);
     this.open.delete(name);
+    // The tiles of a first view arrive together, and must share one reader to share their page's layers.
+    const opening = this.opening.get(name) ?? this.openAfresh(name).finally(() => this.opening.delete(name));
+    this.opening.set(name, opening);
+    return opening;
+  }
+
+  private async openAfresh(name: string): Promise<DocumentReader> {
     const versions: Versions = new Map();
     const options: OpenOptions = { limits: this.limits, openReference: (url) => this.follow(url, versions) };
     const reader = await DocumentReader.open(await this.source(name, versions), options);

@@ -79,6 +79,16 @@ export class Folder {
     }
   }
 
+  /** Whether the name leads to a file that may be read. */
+  async has(name: string): Promise<boolean> {
+    try {
+      return await this.use(name, () => true);
+    } catch (error) {
+      if (!(error instanceof NotServed)) throw error;
+      return false;
+    }
+  }
+
   /** The JPM files, those in subfolders included, in the order of their names. */
   async list(): Promise<ListedDocument[]> {
     const names = this.only ? [this.only] : await this.namesIn("");

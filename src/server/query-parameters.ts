@@ -52,7 +52,7 @@ function badValue(name: string, expected: string): HttpError {
   return new HttpError(400, `${name} must be ${expected}`);
 }
 
-function wholeNumber(parameters: URLSearchParams, name: string, least: number): number | undefined {
+export function wholeNumber(parameters: URLSearchParams, name: string, least: number): number | undefined {
   const text = parameters.get(name);
   if (text === null) return undefined;
   if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);

@@ -4,6 +4,8 @@ import { JpmError, type JpmErrorCode } from "../core/error.js";
 
 /** A reply that is whole in memory. */
 export interface Reply {
+  /** Default 200. */
+  status?: number;
   type: string;
   body: Uint8Array;
   headers?: OutgoingHttpHeaders;
@@ -56,11 +58,13 @@ export function listsTag(list: string, tag: string, comparison: "strong" | "weak
   return list.split(",").some((item) => accepted.includes(item.trim()));
 }
 
-export function sendReply(request: IncomingMessage, response: ServerResponse, { type, body, headers }: Reply): void {
+export function sendReply(request: IncomingMessage, response: ServerResponse, reply: Reply): void {
+  const { status = 200, type, body, headers } = reply;
   const etag = entityTag(body);
   const common = { ...INERT_HEADERS, ...headers, etag };
-  if (listsTag(request.headers["if-none-match"] ?? "", etag, "weak")) response.writeHead(304, common).end();
-  else response.writeHead(200, { ...common, "content-type": type, "content-length": body.length }).end(body);
+  if (status === 200 && listsTag(request.headers["if-none-match"] ?? "", etag, "weak"))
+    response.writeHead(304, common).end();
+  else response.writeHead(status, { ...common, "content-type": type, "content-length": body.length }).end(body);
 }
 
 export function statusOf(error: unknown): number {

@@ -38,18 +38,30 @@ export async function plainTexts(reader: DocumentReader, pages: number[], signal
   return texts;
 }
 
-/** The hits in the order of the pages, and how many pages could not be read. */
+interface FoundHits {
+  /** In the order of the pages. */
+  hits: SearchHit[];
+  /** The first hit past the limit, if the list is cut short. */
+  following?: SearchHit;
+  /** How many pages could not be read. */
+  unread: number;
+}
+
+/** Passes over the first `skip` hits of the first page. */
 export async function findHits(
   reader: DocumentReader,
   { words, limit, ...matching }: SearchQuery,
   pages: number[],
   signal: AbortSignal,
-): Promise<{ hits: SearchHit[]; unread: number }> {
+  skip = 0,
+): Promise<FoundHits> {
   const hits: SearchHit[] = [];
-  let unread = 0;
+  let [unread, skipped] = [0, 0];
   const options = { ...matching, pages, signal, limits: reader.file.limits, onError: () => unread++ };
   for await (const hit of searchDocument(documentOf(reader), words, { ...options, order: "page" })) {
-    if (hits.push(hit) === limit) break;
+    if (hit.page === pages[0] && skipped++ < skip) continue;
+    if (hits.length === limit) return { hits, following: hit, unread };
+    hits.push(hit);
   }
   return { hits, unread };
 }
