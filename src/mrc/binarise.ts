@@ -3,9 +3,9 @@ import { type ConnectedComponent, eraseComponents, findComponents } from "./conn
 import { greenOrGrey, invert, quantile, threshold } from "./filters.js";
 import { findInk } from "./ink.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
-import { isSmallPrint } from "./lettering.js";
 import { smoothOutlines } from "./outlines.js";
-import { forSmallPrint, type LayeringSettings } from "./settings.js";
+import { errorPerBitFor, measurePrint } from "./print-size.js";
+import type { LayeringSettings } from "./settings.js";
 
 /** A background is black if it is darker than this share of the page's light level. */
 const BLACK_SHARE = 0.4;
@@ -29,8 +29,13 @@ function liesOn(arena: LayeringArena, solid: PaddedPlane, { x, y, width, height 
 /** Makes a scan black and white. Ink is black, and so is a dark background, on which ink is white. */
 export function binarise(arena: LayeringArena, scan: Pixels, { preset, scale }: LayeringSettings): Bitmap {
   const channels = arena.load(scan);
-  const ink = findInk(arena, channels, scale, arena.plane(scan), arena.plane(scan));
-  smoothOutlines(arena, ink, (isSmallPrint(ink.components) ? forSmallPrint(preset) : preset).errorPerBit);
+  const ink = findInk(arena, channels, scale, {
+    mask: arena.plane(scan),
+    certainty: arena.plane(scan),
+    marks: arena.plane(scan),
+  });
+  smoothOutlines(arena, ink, errorPerBitFor(preset, { ...measurePrint(arena, ink, preset), zoom: 1 }));
+  if (ink.faded) arena.kernels.maximum(ink.faded.header, ink.mask.header);
   const green = greenOrGrey(channels);
   const blackLevel = Math.max(BLACK_SHARE * quantile(arena, green, LIGHT_QUANTILE), ALWAYS_BLACK);
   const solid = invert(arena, threshold(arena, [green], blackLevel));

@@ -1,14 +1,25 @@
 import { encodeStream } from "../codecs/registry.js";
-import type { LayoutObject, PageObject } from "../document/model/coded-page.js";
+import type { LayoutObject, PageObject, Ratio } from "../document/model/coded-page.js";
 import { type BaseColour, unsignedComponents } from "../raster/colour-space.js";
 import { type Bitmap, type Pixels, samplesOf } from "../raster/raster.js";
 import type { FittedLayer } from "./fit-layers.js";
+import { type InkMask, ZOOM_STEPS } from "./ink-mask.js";
 import type { CompressOptions } from "./options.js";
 import { whole } from "./rectangles.js";
-import type { Separation } from "./separate.js";
 
 export type UnnumberedObject = Omit<LayoutObject, "id">;
 
+/** One way to code a page. */
+export interface Coding {
+  objects: UnnumberedObject[];
+  /** Says to a person what it is, such as `layered, 2 pictures`. */
+  summary: string;
+  /** Whether it failed its check against the scan. */
+  isSuspect?: boolean;
+}
+
+/** The boxes that place and describe a layout object take about this many bytes. */
+export const OBJECT_BYTES = 150;
 /** A reduced layer is stored as one colour if its range is within this many quantiser steps. */
 const FLAT_TOLERANCE = 0.25;
 /** The libjpeg quality that matches a quantiser step of 0. */
@@ -43,11 +54,16 @@ function jpegQuality(step: number): number {
   return Math.round(Math.max(MAX_JPEG_QUALITY - JPEG_QUALITY_PER_STEP * step, MIN_JPEG_QUALITY));
 }
 
-async function codeImage({ pixels, factor, step }: FittedLayer, options: CompressOptions): Promise<PageObject> {
+/** Codes a layer at its step, or as much more coarsely as it takes to fit a JPEG 2000 stream in `maxBytes`. */
+export async function codeImage(
+  { pixels, factor, step }: FittedLayer,
+  options: CompressOptions,
+  maxBytes?: number,
+): Promise<PageObject> {
   const { imageCoder = "jpeg2000" } = options;
   const baseColour = factor > 1 && flatColour(pixels, FLAT_TOLERANCE * step);
   if (baseColour) return { baseColour };
-  const settings = imageCoder === "jpeg" ? { quality: jpegQuality(step), subsample: factor === 1 } : { step };
+  const settings = imageCoder === "jpeg" ? { quality: jpegQuality(step), subsample: factor === 1 } : { step, maxBytes };
   const stream = await encodeStream(imageCoder, samplesOf(pixels), settings);
   const kind = pixels.channels === 1 ? "grey" : imageCoder === "jpeg" ? "ycbcr" : "srgb";
   const layer = { ...stream, colourSpace: { kind } } as const;
@@ -60,15 +76,21 @@ export async function codeMask(mask: Bitmap, { maskCoder = "jbig2" }: CompressOp
   return { ...whole(mask), mask: { layer } };
 }
 
-/** Codes the layers of a page as layout objects, in drawing order. */
-export async function codeLayers(
-  { paper, pictures, ink }: Separation,
+/** Codes a page's mask, and makes it a layout object with the coded `colours` that are seen through it. */
+export async function codeInk(
+  { bitmap, zoom, coverage }: InkMask,
+  colours: PageObject,
   options: CompressOptions,
-): Promise<UnnumberedObject[]> {
-  const objects: UnnumberedObject[] = [];
-  for (const layer of paper ? [paper, ...pictures] : pictures) {
-    objects.push({ ...layer.window, image: await codeImage(layer, options) });
-  }
-  if (ink) objects.push({ ...(await codeMask(ink.mask, options)), image: await codeImage(ink.colour, options) });
-  return objects;
+): Promise<UnnumberedObject> {
+  const { mask } = await codeMask(bitmap, options);
+  const ratio: Ratio = Number.isInteger(zoom) ? [1, zoom] : [ZOOM_STEPS, ZOOM_STEPS * zoom];
+  return { ...whole(coverage), mask: zoom === 1 ? mask : { ...mask, scale: { x: ratio, y: ratio } }, image: colours };
+}
+
+/** Returns about how many bytes layout objects take in a file. */
+export function bytesOf(objects: UnnumberedObject[]): number {
+  return objects.reduce(
+    (sum, { mask, image }) => sum + OBJECT_BYTES + (mask?.layer?.data.length ?? 0) + (image?.layer?.data.length ?? 0),
+    0,
+  );
 }

@@ -1,8 +1,15 @@
 import { JpmError } from "../core/error.js";
 import type { Pixels } from "../raster/raster.js";
-import { type ChangedPlace, countWrittenPlaces, findChanges, gatherChanges, referenceOf } from "./changes.js";
+import {
+  type ChangedPlace,
+  countWrittenPlaces,
+  findChanges,
+  gatherChanges,
+  referenceOf,
+  writtenPart,
+} from "./changes.js";
 import { halved, lumaOf } from "./filters.js";
-import { inkWeightOf, weighInk } from "./ink-weight.js";
+import { inkWeight } from "./ink-weight.js";
 import { type LayeringArena, type PaddedPlane, withLayeringArena } from "./layering-arena.js";
 import { areaOf, clipped, enlarged } from "./rectangles.js";
 
@@ -36,7 +43,7 @@ function comparePlanes(arena: LayeringArena, scan: PaddedPlane[], result: Padded
   const places = gatherChanges(findChanges(arena, reference, luma).concat(hues), luma);
   return {
     psnr: 10 * Math.log10((255 ** 2 * channels * areaOf(luma)) / error),
-    inkWeight: inkWeightOf(weighInk(arena, reference, luma)),
+    inkWeight: inkWeight(arena, reference.scan, luma, writtenPart(arena, reference)),
     changedShare: places.length / Math.max(countWrittenPlaces(arena, reference), places.length, 1),
     places,
   };

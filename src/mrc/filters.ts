@@ -123,8 +123,12 @@ export function cleared(arena: LayeringArena, plane: PaddedPlane): PaddedPlane {
 }
 
 /** Returns a mask of the pixels at which one plane, or both of two, reach `level`. */
-export function threshold(arena: LayeringArena, [first, second = first]: PaddedPlane[], level: number): PaddedPlane {
-  const mask = arena.plane(first);
+export function threshold(
+  arena: LayeringArena,
+  [first, second = first]: PaddedPlane[],
+  level: number,
+  mask: PaddedPlane = arena.plane(first),
+): PaddedPlane {
   arena.kernels.threshold(first.header, second.header, level, mask.header);
   return mask;
 }

@@ -1,40 +1,130 @@
-// Measures whether writing is as dark, against its own paper, in a result as in the scan.
-import { type Reference, writtenPart } from "./changes.js";
-import { blur, erode, reducedSize } from "./filters.js";
+// Measures whether writing is as dark, against its own paper, in a result as in the scan, and makes it so.
+import { blur, dilate, erode, reducedSize, threshold } from "./filters.js";
+import type { FittedLayer } from "./fit-layers.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
+import { drawInk } from "./preview.js";
+import type { PixelSize } from "./rectangles.js";
 
 /** The paper's level is taken anew in each square of this side, in pixels. */
-export const WEIGHT_BLOCK = 64;
+const BLOCK_SIZE = 64;
 /** Paper is clear if there is nothing dark within this many pixels. */
 const CLEAR_RADIUS = 2;
 /** This share of the pixels in and beside the writing, the clearest, gives the level of the paper. */
-const PAPER_SHARE = 0.15;
+const PAPER_SHARE = 0.08;
+/** Ink is weighed together with the paper within this many pixels of it. */
+const WRITTEN_RADIUS = 7;
+/** Blocks with less summed darkness than this, in levels, follow the whole page more than their own figures. */
+const PRIOR_DARKNESS = 20000;
+/** Ink that darkens the written pixels by no more than about this many levels shows by its hue, and is left alone. */
+const MIN_DARKNESS = 1;
+/** The ink's contrast is multiplied or divided by no more than this. */
+const MAX_GAIN = 1.3;
 
-/** Returns two sums for each square of `WEIGHT_BLOCK`, row by row: the darkness of the scan, and that of the result. */
-export function weighInk(arena: LayeringArena, reference: Reference, result: PaddedPlane): Float32Array {
-  const { scan } = reference;
+/** The sums of one block: its written pixels, and how much darker than its paper they are in three planes. */
+const [COUNT, SCAN, RESULT, UNDER, SUMS_PER_BLOCK] = [0, 1, 2, 3, 4];
+
+/** Returns the sums of each block, row by row. */
+function weighBlocks(arena: LayeringArena, [scan, result, under]: PaddedPlane[], written: PaddedPlane): Float32Array {
   return arena.scoped(() => {
-    const { width, height } = reducedSize(scan, WEIGHT_BLOCK);
-    const sums = arena.block(8 * width * height);
+    const { width, height } = reducedSize(scan, BLOCK_SIZE);
+    const sums = arena.block(4 * SUMS_PER_BLOCK * width * height);
     const clearness = erode(arena, scan, CLEAR_RADIUS);
     arena.kernels.weighInk(
       arena.struct("WeighArguments", {
         scan: scan.header,
         result: result.header,
+        under: under.header,
         clearness: blur(arena, clearness, [1, 1], clearness).header,
-        written: writtenPart(arena, reference).header,
-        size: WEIGHT_BLOCK,
+        written: written.header,
+        size: BLOCK_SIZE,
         paperShare: PAPER_SHARE,
         to: sums.header,
       }),
     );
-    return arena.floatsAt(sums.origin, 2 * width * height).slice();
+    return arena.floatsAt(sums.origin, sums.bytes / 4).slice();
   });
 }
 
-/** Returns the darkness of a whole result as a share of the scan's, or 1 if nothing is written. */
-export function inkWeightOf(sums: Float32Array): number {
-  const totals = [0, 0];
-  for (let i = 0; i < sums.length; i++) totals[i % 2] += sums[i];
-  return totals[0] > 0 ? totals[1] / totals[0] : 1;
+function total(values: Float32Array): number {
+  return values.reduce((sum, value) => sum + value, 0);
+}
+
+/** Returns one value for each block. */
+function perBlock(sums: Float32Array, valueAt: (at: number) => number): Float32Array {
+  return new Float32Array(sums.length / SUMS_PER_BLOCK).map((_, block) => valueAt(SUMS_PER_BLOCK * block));
+}
+
+/** Returns the darkness of the `written` pixels of a result as a share of the scan's, or 1 if there are none. */
+export function inkWeight(arena: LayeringArena, scan: PaddedPlane, result: PaddedPlane, written: PaddedPlane): number {
+  const sums = weighBlocks(arena, [scan, result, result], written);
+  const [wanted, drawn] = [SCAN, RESULT].map((plane) => total(perBlock(sums, (at) => sums[at + plane])));
+  return wanted > 0 ? drawn / wanted : 1;
+}
+
+/** Returns, for each block, the factor by which the ink's contrast falls short there and in the eight round it. */
+function gainsOf(sums: Float32Array, { width, height }: PixelSize): Float32Array {
+  const [wanted, drawn] = [SCAN, RESULT].map((plane) =>
+    perBlock(sums, (at) => Math.max(sums[at + plane] - sums[at + UNDER], 0) + MIN_DARKNESS * sums[at + COUNT]),
+  );
+  const overall = (total(wanted) + 1) / (total(drawn) + 1);
+  return wanted.map((_, block) => {
+    const [column, row] = [block % width, Math.floor(block / width)];
+    let [nearWanted, nearDrawn] = [overall * PRIOR_DARKNESS, PRIOR_DARKNESS];
+    for (let y = Math.max(row - 1, 0); y <= Math.min(row + 1, height - 1); y++) {
+      for (let x = Math.max(column - 1, 0); x <= Math.min(column + 1, width - 1); x++) {
+        nearWanted += wanted[y * width + x];
+        nearDrawn += drawn[y * width + x];
+      }
+    }
+    return Math.min(Math.max(nearWanted / nearDrawn, 1 / MAX_GAIN), MAX_GAIN);
+  });
+}
+
+/** Moves the ink's colours away from the paper's, or towards them, by gains that vary smoothly from block to block. */
+function withGains(ink: FittedLayer, paper: FittedLayer, sums: Float32Array): FittedLayer {
+  const blocks = reducedSize(ink.window, BLOCK_SIZE);
+  const gains = gainsOf(sums, blocks);
+  const { width, height, channels } = ink.pixels;
+  const blockAt = (cell: number, count: number): number =>
+    Math.min(Math.max(((cell + 0.5) * ink.factor) / BLOCK_SIZE - 0.5, 0), count - 1);
+  const paperAt = (cell: number): number => Math.floor((cell * ink.factor) / paper.factor);
+  const columns = new Float32Array(width).map((_, x) => blockAt(x, blocks.width));
+  const paperColumns = new Int32Array(width).map((_, x) => paperAt(x) * channels);
+  const [data, under] = [new Uint8Array(ink.pixels.data), paper.pixels.data];
+  const extras = new Float32Array(blocks.width + 1);
+  for (let y = 0, at = 0; y < height; y++) {
+    const down = blockAt(y, blocks.height);
+    const [upper, lower] = [Math.floor(down) * blocks.width, Math.ceil(down) * blocks.width];
+    for (let x = 0; x < blocks.width; x++) {
+      extras[x] = gains[upper + x] + (down % 1) * (gains[lower + x] - gains[upper + x]) - 1;
+    }
+    const paperRow = paperAt(y) * paper.pixels.width * channels;
+    for (let x = 0; x < width; x++) {
+      const left = columns[x] | 0;
+      const extra = extras[left] + (columns[x] - left) * (extras[left + 1] - extras[left]);
+      for (let from = paperRow + paperColumns[x], end = at + channels; at < end; at++, from++) {
+        const level = (data[at] + extra * (data[at] - under[from]) + 0.5) | 0;
+        data[at] = Math.min(Math.max(level, 0), 255);
+      }
+    }
+  }
+  return { ...ink, pixels: { ...ink.pixels, data } };
+}
+
+/**
+ * Returns the ink as dark as it has to be, over the layers that are drawn on `under`, to weigh what it does in the
+ * scan. A mask leaves out the soft edges of strokes, and the ink makes up for them.
+ */
+export function correctInkWeight(
+  arena: LayeringArena,
+  { ink, paper, coverage }: { ink: FittedLayer; paper: FittedLayer; coverage: PaddedPlane },
+  scan: PaddedPlane,
+  under: PaddedPlane,
+): FittedLayer {
+  const sums = arena.scoped(() => {
+    const written = threshold(arena, [coverage], 128);
+    const result = drawInk(arena, under, ink, coverage, arena.plane(scan));
+    return weighBlocks(arena, [scan, result, under], dilate(arena, written, WRITTEN_RADIUS, written));
+  });
+  return withGains(ink, paper, sums);
 }

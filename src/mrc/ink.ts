@@ -5,26 +5,19 @@ import {
   eraseComponents,
   findComponents,
 } from "./connected-components.js";
-import { blur, dilate, opening, quantile } from "./filters.js";
+import { findFadedLetters } from "./faded-letters.js";
+import { copy, quantile } from "./filters.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import type { LengthScale } from "./settings.js";
 import { showThroughTest } from "./show-through.js";
+import { type CutMask, cutInk, type InkLevels, peakOf } from "./thresholds.js";
 
-export interface Ink extends ContrastPlanes {
-  mask: PaddedPlane;
+export interface Ink extends ContrastPlanes, InkLevels, CutMask {
   components: ConnectedComponent[];
-  /** How far each pixel is from the threshold. */
-  certainty: PaddedPlane;
+  /** A mask of faded letters, which are not in `mask` or among the components. */
+  faded?: PaddedPlane;
 }
 
-/** The threshold lies this share of the way from the paper to the strongest ink nearby. */
-const THRESHOLD_SHARE = 0.44;
-/** That ink is looked for within this many pixels, at 300 dpi. */
-const PEAK_RADIUS = 4;
-/** Half the width of the broadest stroke that can stand on a tint, in pixels at 300 dpi. */
-const BASE_RADIUS = 13;
-/** The flanks of a hairline lie this many pixels from its middle at 300 dpi, and never fewer. */
-const RIDGE_RADIUS = 2;
 /** On spotless paper, a pixel of ink is more than this many levels from the background. */
 const MIN_INK_LEVEL = 7;
 /** On spotless paper, the step across a component's outline is more than this many levels. */
@@ -51,50 +44,34 @@ function isWorthMasking({ outline, step, contrast }: ConnectedComponent, grain: 
   return isSharp && step ** 2 * outline > (MIN_STEP + GRAIN_FACTOR * grain) ** 2 * (outline + COMPONENT_COST);
 }
 
-/** Finds what was written or printed on a scan, and puts it in the two planes that it is given. */
+/**
+ * Finds what was written or printed on a scan, and fills the planes that it is given. `marks` gets all that stands out
+ * from the paper, whether it is taken for ink or not.
+ */
 export function findInk(
   arena: LayeringArena,
   channels: PaddedPlane[],
   scale: LengthScale,
-  mask: PaddedPlane,
-  certainty: PaddedPlane,
+  { mask, certainty, marks }: Record<"mask" | "certainty" | "marks", PaddedPlane>,
 ): Ink {
   const distance = distanceFromBackground(arena, channels, cellSize(scale));
   const grain = Math.min(quantile(arena, distance, GRAIN_QUANTILE), MAX_GRAIN);
-  const peak = dilate(arena, distance, scale(PEAK_RADIUS));
-  blur(arena, peak, [scale(1)], peak);
-  const base = blur(arena, distance, [1], certainty);
-  opening(arena, base, scale(BASE_RADIUS), base);
-  const planes = { distance, peak, reach: scale(1) };
-  const keepWorthwhile = (plane: PaddedPlane): ConnectedComponent[] =>
-    eraseComponents(
-      arena,
-      plane,
-      findComponents(arena, plane, planes),
-      (component) => !isWorthMasking(component, grain),
-    );
-
-  const components = arena.scoped(() => {
-    const details = arena.plane(distance);
-    arena.kernels.adaptiveThreshold(
-      arena.struct("ThresholdArguments", {
-        distance: distance.header,
-        peak: peak.header,
-        base: base.header,
-        mask: mask.header,
-        details: details.header,
-        level: 128 * THRESHOLD_SHARE,
-        floor: MIN_INK_LEVEL + GRAIN_FACTOR * grain,
-        reach: scale(RIDGE_RADIUS, RIDGE_RADIUS),
-      }),
-    );
-    const plain = keepWorthwhile(mask);
+  const floor = MIN_INK_LEVEL + GRAIN_FACTOR * grain;
+  const planes = { distance, peak: peakOf(arena, distance, scale), floor, reach: scale(1) };
+  const [components, weak] = arena.scoped(() => {
+    const details = cutInk(arena, planes, scale, { mask, certainty });
+    copy(arena, details, marks);
+    const isWeak = (component: ConnectedComponent): boolean => !isWorthMasking(component, grain);
+    const found = findComponents(arena, mask, planes);
+    const plain = eraseComponents(arena, mask, found, isWeak);
     // Letters in a shadow or a stain were erased with it, and get a second chance by themselves.
     arena.kernels.clearWhere(mask.header, details.header);
-    const rescued = keepWorthwhile(details);
+    const rescued = eraseComponents(arena, details, findComponents(arena, details, planes), isWeak);
     arena.kernels.maximum(details.header, mask.header);
-    return plain.concat(rescued);
+    return [plain.concat(rescued), found.filter(isWeak)];
   });
   const showsThrough = showThroughTest(components, mask, grain, scale);
-  return { ...planes, mask, certainty, components: eraseComponents(arena, mask, components, showsThrough) };
+  const ink = { ...planes, mask, certainty, components: eraseComponents(arena, mask, components, showsThrough) };
+  const faded = findFadedLetters(arena, ink, weak.concat(components.filter(showsThrough)), scale);
+  return { ...ink, faded };
 }

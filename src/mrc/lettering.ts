@@ -26,10 +26,8 @@ const MIN_LETTER_CONTRAST = 80;
 const MIN_LETTER_SIDE = 5;
 /** The shorter side of a letter, or of a joined word, is under this length. */
 const MAX_LETTER_SIDE = 64;
-/** Small print is under this many pixels high at any resolution. Ordinary type at 300 dpi is higher. */
-const SMALL_PRINT_HEIGHT = 16;
-/** A page is in small print if more than this share of its outline is. */
-const MIN_SMALL_PRINT_SHARE = 0.5;
+/** Letters up to the x-height have at least this share of the outline of a text. */
+const X_HEIGHT_QUANTILE = 0.25;
 /** A document has more than this share of its outline in writing. Most have 0.75, and photographs seldom 0.6. */
 const MIN_WRITTEN_SHARE = 0.65;
 /** A page of blurred text has at least this many letters. */
@@ -80,9 +78,23 @@ export function outlineShare(
   return outlineOf(components.filter(test)) / Math.max(outlineOf(components), 1);
 }
 
-/** Whether most of a page is written in letters too small for a one-bit mask to draw well by itself. */
-export function isSmallPrint(components: ConnectedComponent[]): boolean {
-  return outlineShare(components, ({ height }) => height < SMALL_PRINT_HEIGHT) > MIN_SMALL_PRINT_SHARE;
+/** Returns the value of `measure` that components with `share` of all the outline do not pass, or 0 if there are none. */
+export function outlineQuantile(
+  components: ConnectedComponent[],
+  measure: (component: ConnectedComponent) => number,
+  share: number,
+): number {
+  let left = share * components.reduce((sum, { outline }) => sum + outline, 0);
+  for (const component of [...components].sort((a, b) => measure(a) - measure(b))) {
+    left -= component.outline;
+    if (left <= 0) return measure(component);
+  }
+  return 0;
+}
+
+/** Estimates the height, in pixels, of a page's letters that have no ascender or descender. */
+export function xHeightOf(components: ConnectedComponent[]): number {
+  return outlineQuantile(components, ({ height }) => height, X_HEIGHT_QUANTILE);
 }
 
 /** Whether most of a page's outline is sharp writing or print. */

@@ -16,6 +16,11 @@ export interface CompressOptions {
   maskCoder?: "jbig2" | "mmr" | "jpeg2000";
   /** The scan's resolution, which is recorded and sets the size of the filters. The default is 300 on both axes. */
   dpi?: Dpi;
+  /**
+   * The size of the lossy file, such as a JPEG, that the scan was read from. A page in JPEG 2000 is kept smaller than
+   * that, since more bytes could only keep that file's own errors. The default is no bound.
+   */
+  sourceBytes?: number;
 }
 
 export const CHOICES = {
@@ -40,7 +45,8 @@ export function checkChoices(
 export function checkOptions(options: CompressOptions): void {
   if (options === null) throw new JpmError("usage", "the options must be an object or left out, not null");
   checkChoices(options, CHOICES);
-  const { dpi } = options;
+  const { dpi, sourceBytes } = options;
+  if (sourceBytes != null && !(sourceBytes > 0)) throw new JpmError("usage", "sourceBytes must be above 0");
   if (dpi != null && ![dpi.x, dpi.y].every((value) => value > 0 && Number.isFinite(value))) {
     throw new JpmError("usage", "dpi must have an x and a y above 0");
   }

@@ -1,5 +1,5 @@
-import type { Ink } from "./ink.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
+import type { CutMask } from "./thresholds.js";
 
 /** A pattern is a pixel, in its top bit, and the 12 coded before it that predict it best. */
 const CONTEXTS = 1 << 12;
@@ -34,7 +34,7 @@ function patternCosts(arena: LayeringArena, mask: PaddedPlane, errorPerBit: numb
 }
 
 /** Settles the pixels of an outline that could as well be ink as paper, in the way that is cheapest to code. */
-export function smoothOutlines(arena: LayeringArena, { mask, certainty, peak }: Ink, errorPerBit: number): void {
+export function smoothOutlines(arena: LayeringArena, { mask, certainty, peak }: CutMask, errorPerBit: number): void {
   for (const plane of [mask, peak]) arena.clearPadding(plane);
   for (let pass = 0; pass < PASSES; pass++) {
     arena.scoped(() => {

@@ -1,21 +1,24 @@
-import type { Bitmap, Pixels, Rectangle } from "../raster/raster.js";
-import { descreen } from "./descreen.js";
-import { erode, invert } from "./filters.js";
+import type { Pixels, Rectangle } from "../raster/raster.js";
+import { erode, invert, threshold } from "./filters.js";
 import { type FittedLayer, fitBackground, fitInk, type LayerCoverage } from "./fit-layers.js";
+import type { InkMask } from "./ink-mask.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { areaOf, grown, overlap, whole } from "./rectangles.js";
-import { segment } from "./segment.js";
-import type { LayeringPreset, LayeringSettings } from "./settings.js";
+import { type Segmentation, segment } from "./segment.js";
+import type { LayeringSettings } from "./settings.js";
 
-/** The layers of a page, from the bottom up. */
-export interface Separation {
+/** A page taken apart. The ink has no colours yet, since its mask may still be mended. */
+export interface Separation extends Pick<Segmentation, "hasInk" | "mask" | "print"> {
   paper?: FittedLayer;
   pictures: FittedLayer[];
-  ink?: { mask: Bitmap; colour: FittedLayer };
+  /** A mask of the marks that were left to the paper. */
+  leftOut: PaddedPlane;
+  /** An estimate of what the mask will take when it is coded. */
+  maskBytes: number;
 }
 
 /** A scan whose channels are in an arena. */
-interface LoadedScan extends LayeringSettings {
+export interface LoadedScan extends LayeringSettings {
   arena: LayeringArena;
   scan: Pixels;
   /** The scan's channels, with halftone screens removed. */
@@ -25,8 +28,12 @@ interface LoadedScan extends LayeringSettings {
 
 /** The outermost pixels of ink are partly paper, so they count for only this many eighths in its colour. */
 const INK_FRINGE_WEIGHT = 2;
+/** Those that a finer mask covers in part count for this many eighths. */
+const FINE_FRINGE_WEIGHT = 1;
 /** The ink is reduced at least this many times at any resolution. */
 const MIN_INK_FACTOR = 2;
+/** A mask takes about this many bytes for each side of a pixel on its outline. */
+const BYTES_PER_SIDE = 0.1;
 /** A picture is a halftone if screens were found in more than this share of it. */
 const MIN_SCREENED_SHARE = 0.25;
 /** A halftone holds no detail finer than about 150 dpi, so at 300 dpi it is reduced this many times. */
@@ -34,11 +41,14 @@ const HALFTONE_FACTOR = 2;
 /** What lies under the lettering on a picture is filled in from a copy that is reduced this many times. */
 const PATCH_FACTOR = 3;
 
-function inkLayer({ arena, channels, preset, scale }: LoadedScan, mask: PaddedPlane): FittedLayer {
-  const coverage = { shown: mask, core: erode(arena, mask, 1), fringeWeight: INK_FRINGE_WEIGHT };
-  return fitInk(arena, channels, coverage, whole(mask), {
-    ...preset.ink,
-    factor: scale(preset.ink.factor, MIN_INK_FACTOR),
+/** Fits the colours that are seen through a mask. */
+export function inkLayer({ arena, channels, preset, scale }: LoadedScan, { coverage, zoom }: InkMask): FittedLayer {
+  return arena.scoped(() => {
+    const shown = threshold(arena, [coverage], 128);
+    const core = zoom > 1 ? threshold(arena, [coverage], 255) : erode(arena, shown, 1);
+    const fringeWeight = zoom > 1 ? FINE_FRINGE_WEIGHT : INK_FRINGE_WEIGHT;
+    const factor = scale(preset.ink.factor, MIN_INK_FACTOR);
+    return fitInk(arena, channels, { shown, core, fringeWeight }, whole(shown), { ...preset.ink, factor });
   });
 }
 
@@ -97,23 +107,24 @@ function paperLayer(
   return fitBackground(arena, channels, coverage, whole(scan), { ...preset.paper, factor });
 }
 
-export function asPicture(pixels: Pixels, { pictureStep }: LayeringPreset): Separation {
-  return { pictures: [{ window: whole(pixels), pixels, factor: 1, step: pictureStep }] };
-}
+/**
+ * Takes a scan apart into paper, pictures and a mask that is at least `minZoom` times as fine as the scan.
+ * It returns nothing if the scan is best left as it is, as one picture.
+ */
+export function separate(page: LoadedScan, minZoom: number = 1): Separation | undefined {
+  const { arena, channels, scan, preset } = page;
+  // Only these outlive the analysis, so that the layers are fitted in the memory that it gave back.
+  const [coverage, leftOut] = [arena.plane(scan), arena.plane(scan)];
+  return arena.scoped(() => {
+    const fringed = arena.plane(scan);
+    const { pictures, outline, ...ink } = segment(arena, channels, page, { coverage, fringed, leftOut }, minZoom);
+    const isCovered = pictures.some((window) => areaOf(window) === areaOf(scan));
+    if (isCovered && !ink.hasInk && !isDescreened(page, whole(scan))) return undefined;
 
-/** Takes a grey or RGB scan apart into paper, pictures and ink. */
-export function separate(arena: LayeringArena, scan: Pixels, settings: LayeringSettings): Separation {
-  const { scale } = settings;
-  const channels = arena.load(scan);
-  const page = { ...settings, arena, scan, channels, screened: descreen(arena, channels, scale) };
-  // Only these two outlive the analysis, so that the layers are fitted in the memory that it gave back.
-  const [mask, fringed] = [arena.plane(scan), arena.plane(scan)];
-  const { pictures, hasInk, preset } = segment(arena, channels, settings, mask, fringed);
-  const isCovered = pictures.some((window) => areaOf(window) === areaOf(scan));
-  if (isCovered && !hasInk && !isDescreened(page, whole(scan))) return asPicture(scan, preset);
-
-  const ink = hasInk ? { mask: arena.bitmap(mask), colour: arena.scoped(() => inkLayer(page, mask)) } : undefined;
-  const coverage = { shown: invert(arena, mask), core: invert(arena, fringed), fringeWeight: preset.fringeWeight };
-  const pictureLayers = pictures.map((window) => pictureLayer(page, coverage, window));
-  return { paper: isCovered ? undefined : paperLayer(page, coverage, pictures), pictures: pictureLayers, ink };
+    const shown = invert(arena, threshold(arena, [coverage], 1));
+    const bare = { shown, core: invert(arena, fringed), fringeWeight: preset.fringeWeight };
+    const pictureLayers = pictures.map((window) => pictureLayer(page, bare, window));
+    const paper = isCovered ? undefined : paperLayer(page, bare, pictures);
+    return { ...ink, paper, pictures: pictureLayers, leftOut, maskBytes: BYTES_PER_SIDE * outline };
+  });
 }

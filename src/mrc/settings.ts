@@ -25,6 +25,30 @@ export interface LayeringPreset {
   fringeWeight: number;
   /** The squared error that an outline may take on to save one bit. */
   errorPerBit: number;
+  /**
+   * The mask of body text has this many times the scan's pixels on each axis. Its outlines then fall between the scan's
+   * pixels and are drawn in shades, as the scanner saw them.
+   */
+  bodyTextZoom: number;
+  /** The quantiser's step for parts that the layers get wrong and that are kept as pictures, in grey levels. */
+  patchStep: number;
+  /** A page fails its check if more than this share of its written places have changed. */
+  maxChangedShare: number;
+  /** One picture may take this many times the bytes of layers that fail. */
+  failedAllowance: number;
+  /** A picture whose ink weighs less than this share of the scan's, grain included, never stands in for layers. */
+  minPictureWeight: number;
+  /** How small print is coded as one picture, and what that may cost. */
+  smallPrintPicture: {
+    /** The quantiser's step, as a share of the letters' contrast. */
+    stepShare: number;
+    /** The step is at most this many grey levels. */
+    maxStep: number;
+    /** The picture may take this many times the bytes of the layers, where the print is only just small. */
+    allowance: number;
+    /** That allowance grows as this power of how much smaller the print is, if it is blurred. */
+    allowancePower: number;
+  };
 }
 
 /** Turns a length in pixels at 300 dpi into whole pixels of a scan, and at least `min`. */
@@ -33,7 +57,7 @@ export type LengthScale = (length: number, min?: number) => number;
 export interface LayeringSettings {
   preset: LayeringPreset;
   scale: LengthScale;
-  /** Whether a photograph may be left whole. */
+  /** Whether the page may be left as one picture. */
   mayBePhotograph: boolean;
 }
 
@@ -47,10 +71,6 @@ const USUAL_WIDTH = 8;
 const MIN_RATIO = 0.5;
 /** Lengths grow by no more than this factor, which keeps the kernels within a plane's padding. */
 const MAX_RATIO = 4;
-/** In small print the fringe holds much of a letter's tone, so it counts for this many eighths. */
-const SMALL_PRINT_FRINGE_WEIGHT = 4;
-/** Outlines of small print may take on this many times less error to save a bit. */
-const SMALL_PRINT_ERROR_DIVISOR = 6;
 
 export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPreset> = {
   compact: {
@@ -59,7 +79,13 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     pictureStep: 34,
     keepsHalftones: false,
     fringeWeight: 0,
-    errorPerBit: 1500,
+    errorPerBit: 2500,
+    bodyTextZoom: 1.125,
+    patchStep: 24,
+    maxChangedShare: 0.1,
+    failedAllowance: 1.25,
+    minPictureWeight: 0.9,
+    smallPrintPicture: { stepShare: 0.2, maxStep: 34, allowance: 1, allowancePower: 0.4 },
   },
   balanced: {
     paper: { factor: 3, step: 9 },
@@ -67,7 +93,13 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     pictureStep: 15,
     keepsHalftones: false,
     fringeWeight: 0,
-    errorPerBit: 600,
+    errorPerBit: 750,
+    bodyTextZoom: 1.25,
+    patchStep: 15,
+    maxChangedShare: 0.05,
+    failedAllowance: 2,
+    minPictureWeight: 0.95,
+    smallPrintPicture: { stepShare: 0.12, maxStep: 24, allowance: 1, allowancePower: 1.6 },
   },
   high: {
     paper: { factor: 2, step: 5.5 },
@@ -76,17 +108,14 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     keepsHalftones: true,
     fringeWeight: 2,
     errorPerBit: 150,
+    bodyTextZoom: 1.5,
+    patchStep: 8,
+    maxChangedShare: 0.025,
+    failedAllowance: 3,
+    minPictureWeight: 0.965,
+    smallPrintPicture: { stepShare: 0.09, maxStep: 13, allowance: 2.5, allowancePower: 0 },
   },
 };
-
-/** Adapts a preset to letters so few pixels high that each pixel of their outline matters. */
-export function forSmallPrint(preset: LayeringPreset): LayeringPreset {
-  return {
-    ...preset,
-    fringeWeight: SMALL_PRINT_FRINGE_WEIGHT,
-    errorPerBit: preset.errorPerBit / SMALL_PRINT_ERROR_DIVISOR,
-  };
-}
 
 export function scaleOf({ width, height }: PixelSize, dpi: Dpi): LengthScale {
   const stated = Math.sqrt(dpi.x * dpi.y);

@@ -136,9 +136,9 @@ describe("compressPage", () => {
         expect([render.width, render.height]).toEqual([width, height]);
         for (const window of page.layoutObjects) {
           expect(window.x + window.width <= width && window.y + window.height <= height).toBe(true);
-          for (const { layer, scale = { x: [1] } } of objectsOf(window).filter((object) => object.layer)) {
+          for (const { layer, scale = { x: [1, 1] } } of objectsOf(window).filter((object) => object.layer)) {
             expect([layer.width, layer.height]).toEqual(
-              [window.width, window.height].map((side) => Math.ceil(side / scale.x[0])),
+              [window.width, window.height].map((side) => Math.ceil((side * scale.x[1]) / scale.x[0])),
             );
           }
         }

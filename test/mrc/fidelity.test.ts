@@ -23,7 +23,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   it("keeps stems, hairlines and full stops, with no halo", async () => {
     const sheet = new SyntheticScan(400, 240);
     const { stems, bars, stops, gaps } = sheet.write(TEXT, BLACK);
-    const { mask, render } = await layered(sheet.scan(), { quality });
+    const { mask, render } = await layered(sheet.scan(), { quality, mode: "mrc" });
     expect([stems, bars, stops, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 1, 1, 0]);
     expectColour(render, gaps, PAPER, 3);
   });
@@ -36,7 +36,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   ])("masks the letters of %s", async (_, ink, ground) => {
     const sheet = new SyntheticScan(480, 320).fill(box(30, 30, 420, 260), ground);
     const { stems, stops, gaps } = sheet.write(box(60, 60, 360, 200), ink);
-    const { mask, render } = await layered(sheet.scan(), { quality });
+    const { mask, render } = await layered(sheet.scan(), { quality, mode: "mrc" });
     expect([stems, stops, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 1, 0]);
     expectColour(render, stems, ink, 28);
     expectColour(render, gaps, ground, 8);
@@ -48,7 +48,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
       sheet.fill(box(24, 100 + 46 * row, 432, 44), row % 2 ? [190, 200, 215] : PAPER);
       return sheet.write(box(40, 109 + 46 * row, 400, 30), BLACK);
     });
-    const { mask } = await layered(sheet.scan(), { quality });
+    const { mask } = await layered(sheet.scan(), { quality, mode: "mrc" });
     for (const { stems, gaps } of rows) expect([inked(mask, ...stems), inked(mask, ...gaps)]).toEqual([1, 0]);
   });
 
@@ -58,7 +58,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
   ])("masks %s", async (_, ink, ground, stem) => {
     const sheet = new SyntheticScan(380, 240, ground);
     const { stems, gaps } = sheet.write(box(2, 6, 378, 234), ink, stem);
-    const { mask } = await layered(sheet.scan(1), { quality });
+    const { mask } = await layered(sheet.scan(1), { quality, mode: "mrc" });
     expect([stems, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 0]);
   });
 
@@ -69,7 +69,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
       [30, 50, 190],
     ];
     const lines = [0, 1, 2, 3, 4].map((line) => sheet.write(box(20, 20 + 40 * line, 360, 30), inks[line % 2]));
-    const { render } = await layered(sheet.scan(), { quality });
+    const { render } = await layered(sheet.scan(), { quality, mode: "mrc" });
     for (const [line, { stems }] of lines.entries())
       for (const stem of stems) expectColour(render, [stem], inks[line % 2], 40);
   });
@@ -82,7 +82,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
       PAPER.map((value) => value - 32),
       2,
     );
-    const { mask, render } = await layered(sheet.scan(), { quality });
+    const { mask, render } = await layered(sheet.scan(), { quality, mode: "mrc" });
     expect(inked(mask, ...stems)).toBeGreaterThan(0.95);
     expect(meanColour(render, ...gaps)[1] - meanColour(render, ...stems)[1]).toBeGreaterThan(18);
   });
@@ -98,7 +98,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
       under.map((value) => value - 90 * Math.exp(-((x - 90) ** 2 + (y - 90) ** 2) / 900)),
     );
     const { stems, gaps } = sheet.blur(10).write(box(20, 20, 360, 160), BLACK);
-    const { mask } = await layered(sheet.scan(), { quality });
+    const { mask } = await layered(sheet.scan(), { quality, mode: "mrc" });
     expect([stems, gaps, reverse.stems].map((parts) => inked(mask, ...parts))).toEqual([1, 0, 0]);
   });
 
@@ -106,7 +106,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     const sheet = new SyntheticScan(400, 240);
     const { stems, gaps } = sheet.write(TEXT, BLACK);
     sheet.fill(box(0, 0, 400, 240), (x, _, under) => under.map((value) => value * (1 - 0.7 * Math.exp(-x / 70))));
-    const { mask } = await layered(sheet.scan(), { quality });
+    const { mask } = await layered(sheet.scan(), { quality, mode: "mrc" });
     expect([stems, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 0]);
   });
 
@@ -115,7 +115,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     const sheet = paintPhotograph(new SyntheticScan(400, 520), photograph);
     const { stems } = sheet.write(box(20, 20, 360, 160), BLACK);
     const scan = sheet.scan();
-    const { summary, mask, render } = await layered(scan, { quality });
+    const { summary, mask, render } = await layered(scan, { quality, mode: "mrc" });
     expect(summary).toBe("layered, 1 picture");
     expect(inked(mask, ...stems)).toBe(1);
     expect(inked(mask, photograph)).toBeLessThan(0.005);
@@ -130,7 +130,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     );
     sheet.write(box(20, 20, 360, 80), BLACK);
     const scan = sheet.scan();
-    const { mask, render } = await layered(scan, { quality });
+    const { mask, render } = await layered(scan, { quality, mode: "mrc" });
     expect(inked(mask, box(60, 160, 280, 180))).toBe(0);
     for (const x of [80, 200, 320])
       expectColour(render, [box(x, 250, 1, 1)], meanColour(scan, box(x - 10, 240, 20, 20)), 10);

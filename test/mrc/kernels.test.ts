@@ -141,7 +141,7 @@ describe("ink", () => {
     expect(read(arena, to)).toEqual(each(SIZE, (x, y) => (distance(x, y) + to.at(x, y) + 1) >> 1));
   });
 
-  kernel("is cut between the base and the peak, with ridges counted twice", (arena, noise) => {
+  kernel("is cut between the base and the peak, with ridges raised and hollows lowered", (arena, noise) => {
     const [distance, peak, base, mask, details] = [noise(), noise(), noise(128), noise(), noise()];
     arena.kernels.adaptiveThreshold(
       arena.struct("ThresholdArguments", {
@@ -149,6 +149,8 @@ describe("ink", () => {
         level: 56,
         floor: 12,
         reach: 2,
+        ridgeGain: 128,
+        hollowGain: 64,
       }),
     );
     const wanted = each(SIZE, (x, y) => {
@@ -156,21 +158,19 @@ describe("ink", () => {
       const near = (dx, dy) => distance.at(x + dx, y + dy);
       const ridge = ([dx, dy]) =>
         value - Math.max(near(dx, dy), near(-dx, -dy)) - (Math.abs(near(-dy, dx) - near(dy, -dx)) >> 1);
-      const strength = clamp(
-        value +
-          (value > 12
-            ? Math.max(
-                0,
-                ...[
-                  [2, 0],
-                  [0, 2],
-                  [2, 2],
-                  [2, -2],
-                ].map(ridge),
-              )
-            : 0),
-        255,
-      );
+      const hollow = ([dx, dy]) => Math.min(near(dx, dy), near(-dx, -dy)) - value;
+      const greatest = (measure) =>
+        Math.max(
+          0,
+          ...[
+            [2, 0],
+            [0, 2],
+            [2, 2],
+            [2, -2],
+          ].map(measure),
+        );
+      const height = value > 12 ? greatest(ridge) : 0;
+      const strength = clamp(clamp(value + height, 255) - (Math.max(greatest(hollow) - 2 * height, 0) >> 1), 255);
       const from = (start) => start + Math.max(((high - start) * 56) >> 7, 12);
       const limit = from(high - low > (high * 48) >> 7 ? low : 0);
       return [strength > limit ? 255 : 0, strength > from(low) ? 255 : 0, Math.abs(strength - limit)];

@@ -105,14 +105,25 @@ export function halftone(tone) {
   };
 }
 
+/** The bit of a page's mask at the centre of each of its pixels. */
+async function maskOf({ width, height, layoutObjects }) {
+  const { layer, scale = { x: [1, 1] } } = layoutObjects.at(-1).mask ?? {};
+  if (!layer) return new Uint8Array(width * height);
+  const bits = unpackBitmap((await decodeStream(layer)).raster).data;
+  const fine = (index) => Math.floor(((index + 0.5) * scale.x[1]) / scale.x[0]);
+  return new Uint8Array(width * height).map(
+    (_, i) => bits[fine(Math.floor(i / width)) * layer.width + fine(i % width)],
+  );
+}
+
 export async function layered(scan, options) {
-  const { page, summary } = await compressPage(scan, options);
-  const layer = page.layoutObjects.at(-1).mask?.layer;
+  const { page, summary, warning } = await compressPage(scan, options);
   const { width, height } = scan;
-  const bits = layer ? unpackBitmap((await decodeStream(layer)).raster).data : new Uint8Array(width * height);
+  const bits = await maskOf(page);
   return {
     page,
     summary,
+    warning,
     bytes: layersOf(page).reduce((sum, { data }) => sum + data.length, 0),
     render: await renderPage(page, { channels: 3 }),
     mask: { width, height, channels: 1, data: bits },

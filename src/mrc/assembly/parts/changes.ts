@@ -127,7 +127,7 @@ export function squaredError(first: PaddedPlane, second: PaddedPlane): f64 {
   return total;
 }
 
-/** For each level of `clearness`: how many pixels have it, and the sums of their levels in the scan and the result. */
+/** For each level of `clearness`: how many pixels have it, and the sums of their levels in the three planes. */
 const HISTOGRAM = memory.data(16 * 256, 16);
 
 /** The arguments of `weighInk`. */
@@ -135,6 +135,8 @@ const HISTOGRAM = memory.data(16 * 256, 16);
 class WeighArguments {
   scan: PaddedPlane;
   result: PaddedPlane;
+  /** The result without its ink. */
+  under: PaddedPlane;
   /** The mask of the pixels that count. */
   written: PaddedPlane;
   /** It is highest where the paper is clearest. */
@@ -143,7 +145,7 @@ class WeighArguments {
   size: i32;
   /** The share of a block's pixels that give the level of its paper. */
   paperShare: f32;
-  /** Receives two floats a block: the summed darkness of the scan and of the result. */
+  /** Receives four floats a block: the pixels that count, and their summed darkness in each of the three planes. */
   to: MemoryBlock;
 }
 
@@ -151,6 +153,7 @@ class WeighArguments {
 function countBlock(args: WeighArguments, left: i32, top: i32): v128 {
   const scan = args.scan.origin;
   const result = args.result.origin;
+  const under = args.under.origin;
   const clearness = args.clearness.origin;
   const written = args.written;
   const width = min(args.size, written.width - left);
@@ -161,7 +164,7 @@ function countBlock(args: WeighArguments, left: i32, top: i32): v128 {
       for (; bits; bits &= bits - 1) {
         const i = row + x + ctz(bits);
         const bin = HISTOGRAM + 16 * <usize>load<u8>(clearness + i);
-        const pixel = i32x4(1, load<u8>(scan + i), load<u8>(result + i), 0);
+        const pixel = i32x4(1, load<u8>(scan + i), load<u8>(result + i), load<u8>(under + i));
         v128.store(bin, i32x4.add(v128.load(bin), pixel));
         total = i32x4.add(total, pixel);
       }
@@ -174,10 +177,11 @@ function countBlock(args: WeighArguments, left: i32, top: i32): v128 {
 export function weighInk(args: WeighArguments): void {
   const scan = args.scan;
   const size = args.size;
-  assert(args.result.matches(scan) && args.written.matches(scan) && args.clearness.matches(scan));
-  let to = args.to.take(8 * ((scan.width + size - 1) / size) * ((scan.height + size - 1) / size));
+  assert(args.result.matches(scan) && args.under.matches(scan));
+  assert(args.written.matches(scan) && args.clearness.matches(scan));
+  let to = args.to.take(16 * ((scan.width + size - 1) / size) * ((scan.height + size - 1) / size));
   for (let top = 0; top < scan.height; top += size) {
-    for (let left = 0; left < scan.width; left += size, to += 8) {
+    for (let left = 0; left < scan.width; left += size, to += 16) {
       const all = f32x4.convert_i32x4_s(countBlock(args, left, top));
       const count = f32x4.extract_lane(all, 0);
       let paper = f32x4.splat(0);
@@ -185,8 +189,7 @@ export function weighInk(args: WeighArguments): void {
         paper = f32x4.add(paper, f32x4.convert_i32x4_s(v128.load(bin)));
       }
       const darkness = f32x4.sub(f32x4.mul(paper, f32x4.splat(count / max(f32x4.extract_lane(paper, 0), 1))), all);
-      store<f32>(to, f32x4.extract_lane(darkness, 1));
-      store<f32>(to, f32x4.extract_lane(darkness, 2), 4);
+      v128.store(to, f32x4.replace_lane(darkness, 0, count));
       if (count > 0) memory.fill(HISTOGRAM, 0, 16 * 256);
     }
   }

@@ -61,6 +61,11 @@ function ridgeAt(at: usize, across: usize, along: usize): v128 {
   return i8x16.sub_sat_u(height, i8x16.shr_u(difference(v128.load(at - along), v128.load(at + along)), 1));
 }
 
+/** Returns how far a pixel lies below both its flanks. */
+function hollowAt(at: usize, across: usize): v128 {
+  return i8x16.sub_sat_u(i8x16.min_u(v128.load(at - across), v128.load(at + across)), v128.load(at));
+}
+
 /** Returns the level `share` / 128 of the way from `low` to `high`, and at least `floor` above `low`. */
 function between(low: v128, high: v128, share: v128, floor: v128): v128 {
   return i8x16.add_sat_u(low, i8x16.max_u(inline.always(scale(i8x16.sub_sat_u(high, low), share)), floor));
@@ -85,6 +90,10 @@ class ThresholdArguments {
   floor: i32;
   /** The pixels from a ridge to its flanks. */
   reach: usize;
+  /** How much of a ridge's height is added to its level, in 128ths. */
+  ridgeGain: i32;
+  /** How much of a hollow's depth is taken from its level, in 128ths. */
+  hollowGain: i32;
 }
 
 /** Cuts two masks from the distances. A pixel on a ridge counts the ridge's height twice, which keeps hairlines. */
@@ -101,13 +110,22 @@ export function adaptiveThreshold(args: ThresholdArguments): void {
   const down = reach * mask.stride;
   const share = i8x16.splat(<i8>args.level);
   const floors = i8x16.splat(<i8>args.floor);
+  const ridgeGain = i8x16.splat(<i8>args.ridgeGain);
+  const hollowGain = i8x16.splat(<i8>args.hollowGain);
   for (let i: usize = 0; i < size; i += 16) {
     const at = distance.origin + i;
     const value = v128.load(at);
     const straight = i8x16.max_u(ridgeAt(at, reach, down), ridgeAt(at, down, reach));
     const slanting = i8x16.max_u(ridgeAt(at, down - reach, down + reach), ridgeAt(at, down + reach, down - reach));
     const ridge = v128.and(i8x16.max_u(straight, slanting), i8x16.gt_u(value, floors));
-    const strength = i8x16.add_sat_u(value, ridge);
+    const deepest = i8x16.max_u(
+      i8x16.max_u(hollowAt(at, reach), hollowAt(at, down)),
+      i8x16.max_u(hollowAt(at, down - reach), hollowAt(at, down + reach)),
+    );
+    // A bar between two stems is a hollow along its length, and must not count as one.
+    const hollow = i8x16.sub_sat_u(deepest, i8x16.add_sat_u(ridge, ridge));
+    const raised = i8x16.add_sat_u(value, inline.always(scale(ridge, ridgeGain)));
+    const strength = i8x16.sub_sat_u(raised, inline.always(scale(hollow, hollowGain)));
 
     const high = v128.load(peak.origin + i);
     const low = v128.load(base.origin + i);
@@ -118,5 +136,65 @@ export function adaptiveThreshold(args: ThresholdArguments): void {
     v128.store(details.origin + i, i8x16.gt_u(strength, fromBase));
     v128.store(mask.origin + i, i8x16.gt_u(strength, limit));
     v128.store(base.origin + i, difference(strength, limit));
+  }
+}
+
+/** Returns the height of a ridge on its crest, and 0 beside it. Each flank is the lower of two pixels. */
+function crestAt(at: usize, across: usize, along: usize, near: usize, far: usize): v128 {
+  const centre = v128.load(at);
+  const isCrest = v128.and(i8x16.ge_u(centre, v128.load(at - across)), i8x16.gt_u(centre, v128.load(at + across)));
+  const before = i8x16.min_u(v128.load(at - near * across), v128.load(at - far * across));
+  const after = i8x16.min_u(v128.load(at + near * across), v128.load(at + far * across));
+  const slope = i8x16.shr_u(difference(v128.load(at - near * along), v128.load(at + near * along)), 2);
+  return v128.and(isCrest, i8x16.sub_sat_u(i8x16.sub_sat_u(centre, i8x16.max_u(before, after)), slope));
+}
+
+/** The arguments of `addHairlines`. */
+@unmanaged
+class HairlineArguments {
+  distance: PaddedPlane;
+  peak: PaddedPlane;
+  /** The mask that the hairlines are added to. */
+  mask: PaddedPlane;
+  /** The pixels from a crest to the nearer and the farther pixel of its flanks. */
+  near: usize;
+  far: usize;
+  /** A crest's level is more than this share of the peak, in 128ths. */
+  level: i32;
+  /** Its height over its flanks is more than this share of the peak, in 128ths. */
+  height: i32;
+  /** That height is also more than this many levels. */
+  floor: i32;
+}
+
+/** Adds the crests of ridges that are too faint for the threshold which the strokes beside them set. */
+export function addHairlines(args: HairlineArguments): void {
+  const distance = args.distance;
+  const peak = args.peak;
+  const mask = args.mask;
+  const near = args.near;
+  const far = args.far;
+  assert(distance.matches(mask) && peak.matches(mask) && near <= far && far < <usize>PADDING);
+  const size = mask.row(mask.height) - mask.origin;
+  const down = <usize>mask.stride;
+  const level = i8x16.splat(<i8>args.level);
+  const height = i8x16.splat(<i8>args.height);
+  const floors = i8x16.splat(<i8>args.floor);
+  for (let i: usize = 0; i < size; i += 16) {
+    const at = distance.origin + i;
+    const high = v128.load(peak.origin + i);
+    const inked = v128.load(mask.origin + i);
+    const isDark = i8x16.gt_u(v128.load(at), i8x16.max_u(inline.always(scale(high, level)), floors));
+    if (!v128.any_true(v128.andnot(isDark, inked))) continue;
+    const straight = i8x16.max_u(
+      inline.always(crestAt(at, 1, down, near, far)),
+      inline.always(crestAt(at, down, 1, near, far)),
+    );
+    const slanting = i8x16.max_u(
+      inline.always(crestAt(at, down - 1, down + 1, near, far)),
+      inline.always(crestAt(at, down + 1, down - 1, near, far)),
+    );
+    const isHigh = i8x16.gt_u(i8x16.max_u(straight, slanting), i8x16.max_u(inline.always(scale(high, height)), floors));
+    v128.store(mask.origin + i, v128.or(inked, v128.and(isDark, isHigh)));
   }
 }

@@ -1,0 +1,102 @@
+// Codes the layers of a page, checks them against the scan, and mends them.
+import { plural } from "../core/plural.js";
+import type { PageObject } from "../document/model/coded-page.js";
+import type { ChangedPlace } from "./changes.js";
+import { bytesOf, codeImage, codeInk, type UnnumberedObject } from "./code-layers.js";
+import type { FittedLayer } from "./fit-layers.js";
+import { clearInMask, type InkMask } from "./ink-mask.js";
+import { correctInkWeight } from "./ink-weight.js";
+import type { PaddedPlane } from "./layering-arena.js";
+import { patchesFor, recoverMarks } from "./mend.js";
+import type { CompressOptions } from "./options.js";
+import { decoded, drawInk, drawLayer } from "./preview.js";
+import { contains } from "./rectangles.js";
+import type { CheckedCoding, SelfCheck } from "./self-check.js";
+import { inkLayer, type LoadedScan, type Separation } from "./separate.js";
+
+/** Patches may add this share to the bytes of a page's other layers. */
+const PATCH_SHARE = 0.04;
+/** They may add this many bytes to any page. */
+const MIN_PATCH_BYTES = 1200;
+
+function describe({ paper, pictures }: Separation, hasInk: boolean, patches: number): string {
+  if (!hasInk && !paper) return "one picture";
+  const count = pictures.length + patches;
+  if (!hasInk && count === 0) return "paper only";
+  return count === 0 ? "layered" : `layered, ${plural(count, "picture")}`;
+}
+
+/** Codes a paper or picture layer and draws it, as coded, on `page`. */
+async function codeAndDraw(
+  { arena }: LoadedScan,
+  layer: FittedLayer,
+  page: PaddedPlane,
+  options: CompressOptions,
+): Promise<UnnumberedObject> {
+  const image = await codeImage(layer, options);
+  drawLayer(arena, await decoded(layer, image), page);
+  return { ...layer.window, image };
+}
+
+/** Recovers what is neither in the mask nor kept by the layers `under` it. Returns whether there was anything. */
+function recover({ arena }: LoadedScan, { mask, leftOut }: Separation, under: PaddedPlane, check: SelfCheck): boolean {
+  const changes = arena.scoped(() => {
+    // The ink has no colour yet, so the scan itself stands in for it.
+    const drawing = arena.plane(under);
+    arena.kernels.blend(under.header, check.luma.header, mask.coverage.header, drawing.header);
+    return check.changes(drawing);
+  });
+  return recoverMarks(arena, mask, leftOut, changes);
+}
+
+/** Codes as many of the patches that `changes` call for as fit in `maxBytes`, and draws them on `drawing`. */
+async function codePatches(
+  { arena, scan, preset }: LoadedScan,
+  mask: InkMask,
+  [drawing, changes]: [PaddedPlane, ChangedPlace[]],
+  maxBytes: number,
+  options: CompressOptions,
+): Promise<UnnumberedObject[]> {
+  const patches: UnnumberedObject[] = [];
+  for (const patch of patchesFor(scan, changes, preset.patchStep)) {
+    const object = { ...patch.window, image: await codeImage(patch, options) };
+    if (bytesOf([...patches, object]) > maxBytes) continue;
+    patches.push(object);
+    clearInMask(arena, mask, patch.window);
+    drawLayer(arena, await decoded(patch, object.image), drawing);
+  }
+  return patches;
+}
+
+/** Codes a separated scan as layout objects, in drawing order. */
+export async function codeSeparation(
+  page: LoadedScan,
+  separation: Separation,
+  check: SelfCheck,
+  options: CompressOptions,
+): Promise<CheckedCoding> {
+  const { arena, scan } = page;
+  const { paper, pictures, mask } = separation;
+  const backgrounds = paper ? [paper, ...pictures] : pictures;
+  const drawing = arena.plane(scan);
+  const objects: UnnumberedObject[] = [];
+  for (const layer of backgrounds) objects.push(await codeAndDraw(page, layer, drawing, options));
+  check.passOver(pictures.map(({ window }) => window));
+
+  const hasInk = recover(page, separation, drawing, check) || separation.hasInk;
+  let colours: PageObject | undefined;
+  if (hasInk) {
+    const layers = { ink: inkLayer(page, mask), paper: backgrounds[0], coverage: mask.coverage };
+    const ink = correctInkWeight(arena, layers, check.luma, drawing);
+    colours = await codeImage(ink, options);
+    drawInk(arena, drawing, await decoded(ink, colours), mask.coverage, drawing);
+  }
+
+  const changes = check.changes(drawing);
+  const allowance = Math.max(PATCH_SHARE * (bytesOf(objects) + separation.maskBytes), MIN_PATCH_BYTES);
+  const patches = await codePatches(page, mask, [drawing, changes], allowance, options);
+  objects.push(...patches);
+  if (colours) objects.push(await codeInk(mask, colours, options));
+  const left = changes.filter((change) => !patches.some((patch) => contains(patch, change)));
+  return { objects, summary: describe(separation, hasInk, patches.length), ...check.verdict(drawing, left) };
+}

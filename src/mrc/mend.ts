@@ -1,0 +1,74 @@
+// Mends the places where layers differ from their scan: by recovering strokes, or by keeping a patch as a picture.
+import { cropSamples, intersect, type Pixels, type Rectangle, samplesOf } from "../raster/raster.js";
+import type { ChangedPlace } from "./changes.js";
+import { copy } from "./filters.js";
+import type { FittedLayer } from "./fit-layers.js";
+import { addToMask, type InkMask, ZOOM_STEPS } from "./ink-mask.js";
+import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
+import { enlarged, grown, mergeOverlapping, overlap, whole } from "./rectangles.js";
+
+/** A patch reaches this many pixels beyond the changes that it mends. */
+const PATCH_MARGIN = 8;
+/** A patch is worth its header if this many pixels changed in it. */
+const MIN_PATCHED_AREA = 24;
+/** Only this many changes, the largest, are considered for patches. */
+const MAX_PATCHED_CHANGES = 400;
+/** A change that is this many times as long as it is wide is a rule or the edge of a leaf, and not writing. */
+const MAX_ELONGATION = 8;
+
+/**
+ * Puts into the mask each mark of `leftOut` in which something changed. These were taken for stains or show-through,
+ * but the paper layer did not keep them. It uses up `leftOut`, and returns whether there were any.
+ */
+export function recoverMarks(
+  arena: LayeringArena,
+  mask: InkMask,
+  leftOut: PaddedPlane,
+  changes: ChangedPlace[],
+): boolean {
+  if (changes.length === 0) return false;
+  return arena.scoped(() => {
+    arena.clearPadding(leftOut);
+    const marks = copy(arena, leftOut);
+    const queue = arena.block(4 * marks.width * marks.height).header;
+    let isFound = false;
+    for (const { x, y, width, height } of changes) {
+      for (let row = y; row < y + height; row++) {
+        for (let seed = row * marks.stride + x, end = seed + width; seed < end; seed++) {
+          if (!arena.bytes[leftOut.origin + seed]) continue;
+          arena.kernels.eraseComponent(leftOut.header, seed, queue);
+          isFound = true;
+        }
+      }
+    }
+    arena.kernels.clearWhere(leftOut.header, marks.header);
+    if (isFound) addToMask(arena, mask, marks);
+    return isFound;
+  });
+}
+
+function aligned({ x, y, width, height }: Rectangle): Rectangle {
+  const [left, top] = [Math.floor(x / ZOOM_STEPS), Math.floor(y / ZOOM_STEPS)];
+  const [right, bottom] = [Math.ceil((x + width) / ZOOM_STEPS), Math.ceil((y + height) / ZOOM_STEPS)];
+  return enlarged({ x: left, y: top, width: right - left, height: bottom - top }, ZOOM_STEPS);
+}
+
+/** Returns the parts of the scan that would mend most as pictures, the worst first. */
+export function patchesFor(scan: Pixels, changes: ChangedPlace[], step: number): FittedLayer[] {
+  const worst = changes
+    .filter(({ width, height }) => Math.max(width, height) < MAX_ELONGATION * Math.min(width, height))
+    .sort((a, b) => b.area - a.area)
+    .slice(0, MAX_PATCHED_CHANGES);
+  const boxes = worst.flatMap((change) => intersect(aligned(grown(change, PATCH_MARGIN)), whole(scan)) ?? []);
+  return mergeOverlapping(boxes)
+    .map((window) => ({
+      window,
+      area: worst.reduce((sum, change) => sum + (overlap(change, window) && change.area), 0),
+    }))
+    .filter(({ area }) => area >= MIN_PATCHED_AREA)
+    .sort((a, b) => b.area - a.area)
+    .map(({ window }) => {
+      const { width, height, data } = cropSamples(samplesOf(scan), window);
+      return { window, factor: 1, step, pixels: { width, height, channels: scan.channels, data: data as Uint8Array } };
+    });
+}
