@@ -135,7 +135,11 @@ async function salvage(bytes: Uint8Array, damage: JpmError, options: ReadOptions
     ? await decodeHighThroughput(layer.data, stream, options, packets)
     : (await (await import("../../codecs/jpeg2000/decode.js")).decode(layer.data, options, packets)).raster;
   if (packets.read === 0) throw damage;
-  const amount = shareOf(packets.read, packets.expected, "packets");
+  // After a spoilt header, the rest may read as packets that bring nothing.
+  const mayBeMisread = packets.read === packets.expected && covered === whole;
+  const amount = mayBeMisread
+    ? `${packets.read} packets, not all of them sound`
+    : shareOf(packets.read, packets.expected, "packets");
   const area = covered < whole ? ` for ${shareOf(covered, whole, "pixels")}` : "";
   options.warn(`${damage.reason}; salvaged ${amount}${area}, so the page may be blurred, blank or wrong in places`);
   return scanOfRaster(layer, raster, options);
