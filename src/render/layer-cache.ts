@@ -6,8 +6,10 @@ import { decodeStream, inspectStream } from "../codecs/registry.js";
 import { sameBytes } from "../core/bytes.js";
 import { intersect, type Rectangle, type Samples } from "../raster/raster.js";
 
-/** A JPEG 2000 level is decoded in squares of this many of its own pixels a side, as they come into view. */
-const CELL_SIDE = 256;
+/** A JPEG 2000 level is decoded in square cells, as they come into view. Their sides are in its own pixels. */
+const [MIN_CELL_SIDE, MAX_CELL_SIDE] = [256, 2048];
+/** Each decoding reads all the packet headers and takes a whole raster, so a cell has about this much coded data. */
+const CELL_BYTES = 64e3;
 /** A level that has not been used for this long gives its memory back. */
 const KEPT_MS = 120_000;
 /** Each level counts as this much more, so that tiny layers cannot fill the cache without bound. */
@@ -32,6 +34,12 @@ function keyOf({ coder, width, height, components, data }: Codestream, { reducti
   const sample = Array.from({ length: SAMPLED_BYTES }, (_, i) => data[Math.floor((i * data.length) / SAMPLED_BYTES)]);
   // The limits are part of the key, because only a decoder can tell whether a stream keeps to them.
   return JSON.stringify([coder, width, height, components, data.length, sample, reduction, limits]);
+}
+
+/** In pixels of the full-size layer. It is a power of two, so that cells end where code-blocks do. */
+function cellSide({ data }: Codestream, { width, height }: StreamShape, reduction: number): number {
+  const side = 2 ** Math.ceil(Math.log2((CELL_BYTES * width * height) / data.length) / 2);
+  return Math.max(MIN_CELL_SIDE * 2 ** reduction, Math.min(side, MAX_CELL_SIDE * 2 ** reduction));
 }
 
 function copyPart(from: Samples, to: Samples, { x, y, width, height }: Rectangle): void {
@@ -75,7 +83,7 @@ class Level {
 
   private async fill(region: Rectangle, limits: DecodeOptions["limits"]): Promise<Decoded> {
     const { stream, shape, reduction } = this;
-    const side = CELL_SIDE * 2 ** reduction;
+    const side = cellSide(stream, shape, reduction);
     const columns = Math.ceil(shape.width / side);
     const missing: number[] = [];
     let [left, top, right, bottom] = [Infinity, Infinity, 0, 0];

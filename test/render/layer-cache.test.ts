@@ -23,7 +23,7 @@ const pageWith = async (coder, options) => {
   const layer = { ...(await encodeStream(coder, paper, options)), colourSpace: { kind: "srgb" } };
   return pageOf(WIDTH, HEIGHT, [{ image: { layer } }, { mask }]);
 };
-const wavelet = await pageWith("jpeg2000", { step: 60 });
+const wavelet = await pageWith("jpeg2000", { step: 6 });
 const decodesOf = (coder) => decodeStream.mock.calls.filter(([stream]) => stream.coder === coder).length;
 const corner = { region: { x: 0, y: 0, width: 8, height: 1 } };
 const bitsPage = (data) => {
