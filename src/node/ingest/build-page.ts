@@ -71,30 +71,31 @@ async function readDraft(job: PageJob, given: Htx | undefined, warnOfPage: Warn)
   const { mode, limits, ignoreProfiles, salvage } = settings;
   const options: ReadOptions = { lossless: mode === "lossless", limits, ignoreProfiles, salvage, warn: warnOfPage };
   if (format !== "pdf") {
-    return fromScan(
-      await withInput(
-        file,
-        (source) => readScan(source, format, part, options),
-        salvage ? ({ reason }) => warnOfPage(`${reason}; it was read all the same`) : undefined,
-      ),
-      given,
-      settings,
-      warnOfPage,
+    const { scan, size } = await withInput(
+      file,
+      async (source) => ({ scan: await readScan(source, format, part, options), size: source.size }),
+      salvage ? ({ reason }) => warnOfPage(`${reason}; it was read all the same`) : undefined,
     );
+    // The page keeps the file's metadata, which leaves that much less for its layers.
+    const kept = (scan.metadata ?? []).reduce((sum, { contents }) => sum + contents.length, 0);
+    const sourceBytes = format === "jpeg" && size > kept ? size - kept : undefined;
+    return { ...(await fromScan(scan, given, settings, warnOfPage)), sourceBytes };
   }
   const { draftPdfPage } = await import("./pdf-input.js");
   return withPdfPage(job, (content) => draftPdfPage(content, given, settings, warnOfPage));
 }
 
-async function codeDraft({ page, picture, pdf }: PdfDraft, settings: ScanSettings): Promise<CompressedPage> {
-  if (picture) return codeScan(page, picture, settings);
+async function codeDraft(draft: PdfDraft, settings: ScanSettings): Promise<CompressedPage> {
+  const { page, picture, pdf } = draft;
+  if (picture) return codeScan(draft, picture, settings);
   return pdf ? (await import("./pdf-recode.js")).recodePdfPage(page, pdf, settings) : { page, summary: "copied" };
 }
 
 async function finish(draft: PdfDraft, settings: ScanSettings, warnOfPage: Warn): Promise<BuiltPage> {
   const { ocr, thumbnails, limits } = settings;
   const searchable = ocr ? await (await import("./ocr.js")).withOcr(draft, ocr, settings, warnOfPage) : draft.page;
-  const { page: coded, summary } = await codeDraft({ ...draft, page: searchable }, settings);
+  const { page: coded, summary, warning } = await codeDraft({ ...draft, page: searchable }, settings);
+  if (warning) warnOfPage(warning);
   const page = settings.mode === "lossless" ? coded : await withoutPositions(coded, warnOfPage);
   return { page: thumbnails ? await withThumbnail(page, limits) : page, summary };
 }

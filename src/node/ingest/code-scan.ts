@@ -20,6 +20,8 @@ export interface Draft {
   picture?: DecodedScan;
   /** OCR for the page as it is shown, which is fitted to it once it is known which way is up. */
   supplied?: Htx;
+  /** The size of the JPEG file that the pixels came from. */
+  sourceBytes?: number;
 }
 
 async function copy(scan: Scan & CodedScan, dpi: Dpi, { limits }: ScanSettings): Promise<Draft> {
@@ -70,12 +72,16 @@ export async function draftScan(scan: Scan, dpi: Dpi, settings: ScanSettings, wa
 }
 
 /** Codes a draft's pixels as the layers of its page. */
-export async function codeScan(page: CodedPage, picture: DecodedScan, settings: ScanSettings): Promise<CompressedPage> {
+export async function codeScan(
+  { page, sourceBytes }: Draft,
+  picture: DecodedScan,
+  settings: ScanSettings,
+): Promise<CompressedPage> {
   const { mode, quality, imageCoder, maskCoder } = settings;
   const dpi = dpiOf(page) ?? ASSUMED_DPI;
   const coded =
     mode === "lossless"
       ? await codeExactly(picture, dpi, settings)
-      : await compressPage(asPixels(picture.raster), { mode, quality, imageCoder, maskCoder, dpi });
-  return { page: { ...page, ...coded.page }, summary: coded.summary };
+      : await compressPage(asPixels(picture.raster), { mode, quality, imageCoder, maskCoder, dpi, sourceBytes });
+  return { ...coded, page: { ...page, ...coded.page } };
 }

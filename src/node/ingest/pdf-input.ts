@@ -83,7 +83,10 @@ function stampLines({ shownGlyphs }: PageContent, marks: PdfAnnotation[], grid: 
 }
 
 /** Drawing leaves grey edges, which a scan in black and white has no use for. */
-function inBlackAndWhite({ page, picture }: Required<Omit<Draft, "supplied">>): Required<Omit<Draft, "supplied">> {
+function inBlackAndWhite({
+  page,
+  picture,
+}: Required<Pick<Draft, "page" | "picture">>): Required<Omit<Draft, "supplied">> {
   const { raster } = picture;
   if (raster.kind === "bitmap" || raster.components > 1) return { page, picture };
   return {

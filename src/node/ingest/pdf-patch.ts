@@ -146,12 +146,15 @@ async function recodeScan(pictures: Scan, context: PatchContext): Promise<Recode
     page: layers,
     summary,
     isExact,
+    warning,
   } = isLossless
     ? { page: scan.layers, summary: "one picture, lossless", isExact: true }
     : await compressLayers(scan.layers, settings);
   const allowed = (isExact ? 1 : MAX_RECODED_SHARE) * (await storedSize(new Set(pictures.map(({ image }) => image))));
   const isSmaller = sizeOf(layers) + LAYER_OVERHEAD * layersOf(layers).length < allowed;
-  return isSmaller || isForced(settings) ? { ...scan, layers, summary } : undefined;
+  if (!isSmaller && !isForced(settings)) return undefined;
+  if (warning) context.onWarning?.(warning);
+  return { ...scan, layers, summary };
 }
 
 function isMostlySet({ data }: Bitmap): boolean {

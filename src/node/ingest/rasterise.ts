@@ -43,7 +43,7 @@ export async function rasterisePage(
   annotations: PdfAnnotation[],
   dpi: Dpi,
   context: PictureContext,
-): Promise<Required<Omit<Draft, "supplied">>> {
+): Promise<Required<Pick<Draft, "page" | "picture">>> {
   const { page, box, interpreter, isScan } = content;
   const grid = uprightGrid(page, box, dpi);
   const { width, height, toGrid } = grid;
