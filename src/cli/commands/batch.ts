@@ -16,8 +16,9 @@ interface Flags extends BuildFlags {
 }
 
 const HELP = `
-Each folder of pages becomes one document, and so does each PDF, each file of several pages and each file directly in
-<folder>. The output mirrors the tree. Run the same command again to resume: finished documents are skipped.
+Each folder of pages becomes one document, and so does each package (METS, ZIP, BagIt), each PDF, each file of several
+pages and each file directly in <folder>. The output mirrors the tree.
+Run the same command again to resume: finished documents are skipped.
 
 Examples:
   jpmkit batch scans/ -o library/ --ocr eng

@@ -15,8 +15,9 @@ interface Flags extends BuildFlags, DescriptionFlags {
 }
 
 const HELP = `
-Inputs are JPEG, PNG, TIFF, WebP, JP2, BMP, PNM and scanned PDF files, or folders of them, taken in natural order.
-Beside page.tif, page.hocr, .alto.xml, .page.xml, .htx, .xml, .tsv or .txt becomes its hidden text.
+Inputs are JPEG, PNG, TIFF, WebP, JP2, HEIC, BMP, PNM and scanned PDF files, folders of them, taken in natural order,
+and METS, ZIP, CBZ and BagIt packages. OCR that is named after a scan becomes its hidden text: page.hocr, page_alto.xml,
+page.json or page.txt, beside page.tif or in alto/, page/, ocr/ or hocr/.
 
 Modes:
   auto      a bilevel scan stays exact, a photograph stays one picture, the rest is layered

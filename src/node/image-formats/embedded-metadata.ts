@@ -47,7 +47,7 @@ const GPS_TAGS = { latitudeRef: 1, latitude: 2, longitudeRef: 3, longitude: 4, a
 /** The data sets of IPTC's application record. */
 const IPTC = { title: 5, keywords: 25, date: 55, author: 80, rights: 116, subject: 120 };
 
-const XMP_SEGMENT = "http://ns.adobe.com/xap/1.0/\0";
+export const XMP_SEGMENT = "http://ns.adobe.com/xap/1.0/\0";
 const EXTENDED_XMP_SEGMENT = "http://ns.adobe.com/xmp/extension/\0";
 /** After its name, a segment of extended XMP has a digest, the whole length and its own offset. */
 const EXTENDED_XMP_HEADER_BYTES = EXTENDED_XMP_SEGMENT.length + 40;

@@ -1,13 +1,13 @@
 // Turns a scan's metadata into boxes for its page. Where it was taken is kept only in lossless mode, since a copy that
 // is made for readers should not tell them where a photographer lives.
 import type { XmlElement } from "../../../htx/model.js";
-import { headerSegments, MARKER } from "../../codecs/jpeg/segments.js";
+import { headerSegments, MARKER, segmentOf } from "../../codecs/jpeg/segments.js";
 import { concatBytes } from "../../core/bytes.js";
-import { hasCode } from "../../core/error.js";
-import { type Description, editPacket, packetIn, readDescription, xmpBox } from "../../document/format/xmp.js";
+import { hasCode, type Warn } from "../../core/error.js";
+import { type Description, editPacket, packetIn, readDescription, XMP_ID, xmpBox } from "../../document/format/xmp.js";
 import { EMPTY_PACKET, serialisePacket, type XmpPacket } from "../../document/format/xmp-packet.js";
 import { type CodedPage, type KeptBox, type Layer, layersOf, mapLayers } from "../../document/model/coded-page.js";
-import { type EmbeddedMetadata, jpegMetadata } from "./embedded-metadata.js";
+import { type EmbeddedMetadata, jpegMetadata, XMP_SEGMENT } from "./embedded-metadata.js";
 import type { ReadOptions } from "./scan.js";
 
 type MetadataOptions = Pick<ReadOptions, "lossless" | "warn">;
@@ -20,6 +20,7 @@ const POSITION_NAME = /^gps|(lat|longt?|alt)itude/i;
 const POSITION_IN_TEXT = /[<:\s]gps\w*[\s=>]|(lat|longt?)itude\w*\s*[=>]/i;
 /** A longer property is a depth map, a preview or an editing history, which would outweigh the page. */
 const MAX_PROPERTY_LENGTH = 64e3;
+const MAX_SEGMENT_BYTES = 65_533;
 
 function withoutPosition(element: XmlElement): XmlElement[] {
   if (POSITION_NAME.test(element.name)) return [];
@@ -100,34 +101,38 @@ export function pageMetadata(embedded: EmbeddedMetadata, options: MetadataOption
   return [...boxesOf(edited), ...kept.filter((_, each) => each !== index)];
 }
 
-async function placedMetadata({ coder, data }: Layer): Promise<EmbeddedMetadata | undefined> {
-  if (coder !== "jpeg" && coder !== "jpegls") return undefined;
+/**
+ * Returns `undefined` unless the stream tells a position. Otherwise its EXIF and XMP segments give way to XMP that has
+ * all else that they say. The coded data is untouched.
+ */
+export async function jpegWithoutPosition(data: Uint8Array, warn: Warn): Promise<Uint8Array | undefined> {
+  let embedded: EmbeddedMetadata;
   try {
-    const embedded = await jpegMetadata(data);
-    const isPlaced = Object.entries(embedded.exif ?? {}).some(([name, value]) => value && POSITION_NAME.test(name));
-    return isPlaced || embedded.packets.some((packet) => hasPosition(xmpBox(packet))) ? embedded : undefined;
+    embedded = await jpegMetadata(data);
   } catch (error) {
     if (!hasCode(error, "damaged")) throw error;
     return undefined;
   }
+  const isInExif = Object.entries(embedded.exif ?? {}).some(([name, value]) => value && POSITION_NAME.test(name));
+  if (!isInExif && !embedded.packets.some((packet) => hasPosition(xmpBox(packet)))) return undefined;
+  const xmp = pageMetadata(embedded, { lossless: false, warn }).flatMap(({ contents }) => {
+    const body = [...Buffer.from(XMP_SEGMENT), ...contents.subarray(XMP_ID.length)];
+    if (body.length > MAX_SEGMENT_BYTES) warn("a JPEG's XMP was left out with its position; lossless mode keeps both");
+    return body.length > MAX_SEGMENT_BYTES ? [] : [segmentOf(MARKER.app1, body)];
+  });
+  const parts = headerSegments(data).flatMap(({ marker, start, end }) => {
+    if (marker === MARKER.sos) return [data.subarray(start)];
+    return marker === MARKER.app1 ? xmp.splice(0) : [data.subarray(start, end)];
+  });
+  return concatBytes([data.subarray(0, 2), ...parts]);
 }
 
-/**
- * For a page whose JPEG streams were copied outside lossless mode, as a PDF's may be. A stream that tells a position
- * loses its EXIF and XMP segments, and what else they say goes to the page.
- */
-export async function withoutPositions(page: CodedPage, warn: MetadataOptions["warn"]): Promise<CodedPage> {
+/** For a page whose JPEG streams were copied outside lossless mode, as a PDF's may be. */
+export async function withoutPositions(page: CodedPage, warn: Warn): Promise<CodedPage> {
   const cleaned = new Map<Layer, Layer>();
-  const metadata = [...(page.metadata ?? [])];
   for (const layer of layersOf(page)) {
-    const embedded = await placedMetadata(layer);
-    if (!embedded) continue;
-    metadata.push(...pageMetadata(embedded, { lossless: false, warn }));
-    const { data } = layer;
-    const parts = headerSegments(data).flatMap(({ marker, start, end }) =>
-      marker === MARKER.app1 ? [] : [data.subarray(start, marker === MARKER.sos ? undefined : end)],
-    );
-    cleaned.set(layer, { ...layer, data: concatBytes([data.subarray(0, 2), ...parts]) });
+    const data = layer.coder === "jpeg" && (await jpegWithoutPosition(layer.data, warn));
+    if (data) cleaned.set(layer, { ...layer, data });
   }
-  return cleaned.size === 0 ? page : { ...page, ...mapLayers(page, (layer) => cleaned.get(layer) ?? layer), metadata };
+  return cleaned.size === 0 ? page : { ...page, ...mapLayers(page, (layer) => cleaned.get(layer) ?? layer) };
 }

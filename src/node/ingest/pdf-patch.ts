@@ -31,6 +31,7 @@ import { concatenation, type PagePatch, type PatchedPage } from "../../pdf/rewri
 import { isArchivalPage } from "../../pdf/rewrite/pdfa.js";
 import { copyStream } from "../../pdf/write/image-streams.js";
 import { ASSUMED_DPI, type Bitmap, negate } from "../../raster/raster.js";
+import { jpegWithoutPosition } from "../image-formats/scan-metadata.js";
 import type { Draft } from "./code-scan.js";
 import { hasText, tryImport, withChosenText } from "./pdf-input.js";
 import { compressLayers, MAX_RECODED_SHARE, MAX_STAMP_SHARE, sizeOf } from "./pdf-recode.js";
@@ -182,6 +183,20 @@ async function recodeBitmap(image: Dict, context: PatchContext): Promise<PagePat
   return { number: image.id, stream, decode: flips === isNegated ? [high, low] : [low, high] };
 }
 
+/** A JPEG that is kept outside lossless mode loses the position that its EXIF or XMP tells. */
+async function dropPosition(image: Dict, context: PatchContext): Promise<PagePatch["bitmaps"][number] | undefined> {
+  if (context.settings.mode === "lossless" || image.id === undefined || !image.stream) return undefined;
+  if (filtersOf(image).join() !== "DCTDecode") return undefined;
+  const ColorTransform = image.dict("DecodeParms")?.number("ColorTransform");
+  const decode = image.numbers("Decode");
+  const data = await jpegWithoutPosition(await image.stream.read(), context.onWarning);
+  const dictionary = {
+    Filter: "/DCTDecode",
+    DecodeParms: ColorTransform === undefined ? undefined : { ColorTransform },
+  };
+  return data && { number: image.id, stream: { dictionary, data }, decode };
+}
+
 /** The grid for a page's text, and the page on it with the text that it has. */
 async function textPage(content: PageContent): Promise<[PageGrid, CodedPage]> {
   const { page, box, isScan, hiddenGlyphs, interpreter } = content;
@@ -243,11 +258,14 @@ export async function patchPdfPage(
   }
 
   const bitmaps: PagePatch["bitmaps"] = [];
+  const cleaned: PagePatch["bitmaps"] = [];
   const kept = interpreter.drawn.filter(
     ({ object, operation }) => !replacements.has(operation) && object.name("Subtype") !== "Form",
   );
   for (const [image, { run }] of new Map(kept.map(({ object, operation }) => [object, operation]))) {
     await whenLoaded(() => checkImage(image, run.resources, context));
+    const jpeg = await whenLoaded(() => dropPosition(image, context));
+    if (jpeg) cleaned.push(jpeg);
     for (const each of isScan ? [image, image.dict("Mask")] : []) {
       const bitmap = each && (await whenLoaded(() => recodeBitmap(each, context)));
       if (bitmap) bitmaps.push(bitmap);
@@ -261,9 +279,9 @@ export async function patchPdfPage(
   const patch: PagePatch = {
     edits,
     scans,
-    bitmaps,
+    bitmaps: [...bitmaps, ...cleaned],
     toUserSpace: multiply(FLIP, invert(grid.toGrid)),
-    isNeeded: replaces || page.text !== undefined || (isForced(settings) && scans.length > 0),
+    isNeeded: replaces || cleaned.length > 0 || page.text !== undefined || (isForced(settings) && scans.length > 0),
     isArchival:
       scans.every(({ metadata }) => metadata === undefined) && (await whenLoaded(() => isArchivalPage(content, edits))),
   };

@@ -18,8 +18,8 @@ export interface PagePatch {
   edits: ContentEdits;
   /** The layers that take the place of pictures, in the order of the edits' forms. `metadata` is an object's number. */
   scans: { layers: CodedPage; metadata?: number }[];
-  /** Bilevel images that are coded again exactly, by object number. */
-  bitmaps: { number: number; stream: ImageStream; decode: number[] }[];
+  /** Images with the same samples in a new stream, as bilevel ones that are coded again, by object number. */
+  bitmaps: { number: number; stream: Pick<ImageStream, "dictionary" | "data">; decode: number[] }[];
   /** Maps the added text's page units, with y running up, to the page's default user space. */
   toUserSpace: PdfMatrix;
   /** Text is added or removed, or pictures are coded in a way that was asked for, so the input will not do as it is. */
@@ -48,7 +48,8 @@ async function writeBitmaps({ bitmaps }: PagePatch, copier: Copier): Promise<voi
     if (id === undefined) continue;
     const image = (await copier.pdf.objects.load(number)) as Dict;
     const entries = await copier.streamEntries(image, "Filter", "DecodeParms", "Decode", "DL");
-    copier.file.stream({ ...entries, ...stream.dictionary, Decode: decode[0] ? decode : undefined }, stream.data, id);
+    const isDefault = decode.every((value, index) => value === index % 2);
+    copier.file.stream({ ...entries, ...stream.dictionary, Decode: isDefault ? undefined : decode }, stream.data, id);
   }
 }
 

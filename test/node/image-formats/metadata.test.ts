@@ -1,15 +1,20 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import sharp from "sharp";
 import { describe, expect, it } from "vitest";
 import { encodeBoxes } from "../../../boxes/box.js";
 import { encodeStream } from "../../../src/codecs/registry.js";
 import { wrapJp2 } from "../../../src/document/format/jp2.js";
 import { readDescription, xmpBox } from "../../../src/document/format/xmp.js";
-import { pageOfLayer } from "../../../src/document/model/coded-page.js";
-import { withoutPositions } from "../../../src/node/image-formats/scan-metadata.js";
+import { buildJpm } from "../../../src/node/operations/build.js";
+import { writeAtomically } from "../../../src/node/system/atomic-write.js";
+import { writePdf } from "../../../src/pdf/writer.js";
 import { testPicture } from "../../codecs/pictures.js";
-import { exactly, layerOf, picture, rgbOf, scan } from "../support.js";
+import { scratchFolder } from "../../support/environment.js";
+import { exactly, picture, rgbOf, scan } from "../support.js";
 import { tiffOf } from "./tiff-writer.js";
 
+const scratch = scratchFolder();
 const master = readFileSync(new URL("files/master.tif", import.meta.url));
 const textOf = ({ metadata = [] }) => Buffer.concat(metadata.map(({ contents }) => contents)).toString();
 const lossy = (input) => scan(input, { mode: "photo", dpi: 300 });
@@ -94,11 +99,17 @@ describe("a scan's metadata", () => {
     expect(page.metadata).toBeUndefined();
   });
 
-  it("loses its position from a JPEG stream that was copied, whose pixels stay", async () => {
-    const data = await tagged("jpeg");
-    const page = await withoutPositions(pageOfLayer({ coder: "jpeg", width: 37, height: 22, data }), () => {});
-    expect(Buffer.from(layerOf(page).data).toString("latin1") + textOf(page)).not.toMatch(/Exif\0|GPS/);
-    expect(await rgbOf(layerOf(page).data)).toEqual(await rgbOf(data));
-    expect(readDescription(page.metadata).rights).toBe("CC BY 4.0 <no fee>");
+  it.each(["jpm", "pdf"])("loses its position, and no more, from a PDF's JPEG that is copied to %s", async (ending) => {
+    const data = await picture().withExif(EXIF).withXmp(XMP).jpeg({ quality: 20 }).toBuffer();
+    const page = { ...(await exactly(data, { dpi: 72 })).page, metadata: undefined };
+    const [input, output] = [join(scratch, "in.pdf"), join(scratch, `out.${ending}`)];
+    await writeAtomically(input, (sink) => writePdf(sink, { pageCount: 1, pages: [page] }));
+    expect(readFileSync(input, "latin1")).toContain("GPSLongitude");
+    await buildJpm(input, output, { jobs: 1 });
+    const written = readFileSync(output);
+    expect(written.toString("latin1")).not.toMatch(/Exif\0|GPS/);
+    const jpeg = written.subarray(written.indexOf(Buffer.of(0xff, 0xd8, 0xff)));
+    expect(await rgbOf(jpeg)).toEqual(await rgbOf(data));
+    expect(String((await sharp(jpeg).metadata()).xmp)).toMatch(/SHELF-42.*CC BY 4.0/s);
   });
 });
