@@ -86,7 +86,7 @@ function stampLines({ shownGlyphs }: PageContent, marks: PdfAnnotation[], grid: 
 function inBlackAndWhite({
   page,
   picture,
-}: Required<Pick<Draft, "page" | "picture">>): Required<Omit<Draft, "supplied">> {
+}: Required<Pick<Draft, "page" | "picture">>): Required<Pick<Draft, "page" | "picture">> {
   const { raster } = picture;
   if (raster.kind === "bitmap" || raster.components > 1) return { page, picture };
   return {
