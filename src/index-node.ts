@@ -11,9 +11,18 @@ export type { CopyOptions, CopyResult } from "./document/in-place/client-copy.js
 export type { DocumentInfo, LayerInfo, PageInfo } from "./document/read/describe.js";
 export type { DocumentEdit } from "./document/transform/edit.js";
 export * from "./index.js";
+export type { ChangedPlace } from "./mrc/compare.js";
+export type {
+  CompareThresholds,
+  DocumentComparison,
+  PageComparison,
+  PageFigures,
+  UnmatchedScan,
+} from "./node/compare/verdict.js";
 export type { PageReport, ScanInput, ScanOptions, ScanSettings } from "./node/ingest/scan-options.js";
 export { type AppendOptions, appendJpm } from "./node/operations/append.js";
 export { type BuildResult, buildJpm } from "./node/operations/build.js";
+export { type CompareOptions, compareJpm } from "./node/operations/compare.js";
 export { type EditOptions, editJpm } from "./node/operations/edit.js";
 export { type ExportPdfOptions, exportPdf } from "./node/operations/export.js";
 export { type ExtractOptions, extractJpm } from "./node/operations/extract.js";

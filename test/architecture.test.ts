@@ -12,6 +12,7 @@ const ROWS = [
   ["src/server", "src/viewer", "src/batch"],
   ["src/node/operations"],
   ["src/node/workers"],
+  ["src/node/compare"],
   ["src/node/ingest"],
   ["src/node/image-formats"],
   ["src/node/system"],

@@ -14,6 +14,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ define(co
   text: ["print the hidden text", () => import("./commands/text.js")],
   search: ["find words in the hidden text", () => import("./commands/search.js")],
   validate: ["check documents against the standard", () => import("./commands/validate.js")],
+  compare: ["check a document's pages against its scans", () => import("./commands/compare.js")],
   export: ["write a document as a searchable PDF", () => import("./commands/export.js")],
   extract: ["save each layer, text and metadata box as an ordinary file", () => import("./commands/extract.js")],
   merge: ["join documents", () => import("./commands/merge.js")],

@@ -66,7 +66,7 @@ async function fromScan(scan: Scan, given: Htx | undefined, settings: ScanSettin
   };
 }
 
-async function readDraft(job: PageJob, given: Htx | undefined, warnOfPage: Warn): Promise<PdfDraft> {
+export async function readDraft(job: PageJob, given: Htx | undefined, warnOfPage: Warn): Promise<PdfDraft> {
   const { file, format, part, settings } = job;
   const { mode, limits, ignoreProfiles, salvage } = settings;
   const options: ReadOptions = { lossless: mode === "lossless", limits, ignoreProfiles, salvage, warn: warnOfPage };
@@ -100,7 +100,11 @@ async function finish(draft: PdfDraft, settings: ScanSettings, warnOfPage: Warn)
   return { page: thumbnails ? await withThumbnail(page, limits) : page, summary };
 }
 
-async function prepare(draft: PdfDraft, settings: ScanSettings, onWarning: Warn): Promise<Partial<PreparedDraft>[]> {
+export async function prepare(
+  draft: PdfDraft,
+  settings: ScanSettings,
+  onWarning: Warn,
+): Promise<Partial<PreparedDraft>[]> {
   if (isPreparing(settings)) return (await import("./prepare-draft.js")).prepareDraft(draft, settings, onWarning);
   const { page, supplied } = draft;
   return [

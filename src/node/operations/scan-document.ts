@@ -43,7 +43,7 @@ export interface PageDecision {
   actions: string[];
 }
 
-async function findInputs(
+export async function findInputs(
   inputs: ScanInput | readonly ScanInput[],
   options: ScanOptions,
   isForPdf: boolean,

@@ -33,7 +33,7 @@ export interface ScanOutcome extends InputPage {
   error?: JpmError;
 }
 
-async function* jobsOf(
+export async function* jobsOf(
   { files, textOf, order }: FoundScans,
   settings: ScanSettings,
   isDryRun: boolean,

@@ -1,6 +1,8 @@
 /** The work that a pool's threads can do. Each takes one plain value and returns another. */
 export const TASKS = {
   build: async () => (await import("../ingest/build-page.js")).buildTask,
+  compare: async () => (await import("../compare/compare-page.js")).compareTask,
+  illustrate: async () => (await import("../compare/illustrate.js")).illustrateTask,
   ocr: async () => (await import("../ingest/ocr.js")).ocrTask,
   render: async () => (await import("./render-task.js")).renderTask,
 };
