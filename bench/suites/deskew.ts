@@ -11,7 +11,7 @@ const GOLDEN = 0.618034;
 
 /** What the build finds, before it passes over the least slants. A page that is left alone counts as 0°. */
 async function ours(page: Pixels): Promise<number> {
-  return findSkew(await surveyOf(await reducedGrey(page, { x: 1, y: 1 }))) ?? 0;
+  return (await findSkew(await surveyOf(await reducedGrey(page, { x: 1, y: 1 })))) ?? 0;
 }
 
 async function imageMagick({ width, height, data }: Pixels): Promise<number> {

@@ -73,12 +73,13 @@ export function separatePaper({ width, height, data }: Grey, passes: number): Pr
   });
 }
 
-/** The value below which `share` of some bytes lie, or 0 if there are none. */
-export function percentile(values: ArrayLike<number>, share: number): number {
+/** The value below which lie `share` of those bytes that are `least` or more. It is `least` if there are none. */
+export function percentile(values: ArrayLike<number>, share: number, least = 0): number {
   const counts = new Int32Array(256);
   for (let i = 0; i < values.length; i++) counts[values[i]]++;
-  let [value, below] = [0, counts[0]];
-  while (below < share * values.length) below += counts[++value];
+  const total = counts.subarray(least).reduce((sum, count) => sum + count);
+  let [value, below] = [least, counts[least]];
+  while (below < share * total) below += counts[++value];
   return value;
 }
 

@@ -11,13 +11,15 @@ import { MIN_LETTERS, type Survey } from "./survey.js";
 /** The side of a patch, and the size to which letters are scaled for it, in pixels. */
 export const PATCH_SIDE = 20;
 export const PATCH_LETTER_SIZE = 7.5;
-export const HIDDEN_UNITS = 128;
+export const HIDDEN_UNITS = 192;
 /** A pixel of a patch below this share of its darkest is taken as paper. */
 const PAPER_SHARE = 0.2;
-const MAX_PATCHES = 1200;
+const MAX_PATCHES = 600;
+/** Capitals, figures and handwriting give another measure of size than print, so a close vote is held again at these. */
+const OTHER_SCALES = [0.75, 1.3];
 /** The best rotation must lead each other by this mean log likelihood, and by this many standard errors. */
-const MIN_LEAD = 0.3;
-const MIN_STANDARD_ERRORS = 4;
+const MIN_LEAD = 0.2;
+const MIN_STANDARD_ERRORS = 3;
 
 /** The weights of a network with one hidden layer of rectifiers, whose four outputs are for 0°, 90°, 180° and 270°. */
 interface Network {
@@ -115,20 +117,29 @@ function isClearLead(leads: number[]): boolean {
   return mean >= MIN_LEAD && mean >= MIN_STANDARD_ERRORS * Math.sqrt(variance / leads.length);
 }
 
+function winnerOf(votes: number[][]): Rotation | undefined {
+  const winner = [0, 1, 2, 3].findIndex((best, _, all) =>
+    all.every((other) => other === best || isClearLead(votes.map((vote) => vote[best] - vote[other]))),
+  );
+  return winner < 0 ? undefined : ((90 * winner) as Rotation);
+}
+
 /** The clockwise rotation that makes the text upright, or `undefined` if that is not clear. */
 export async function findRotation(survey: Survey): Promise<Rotation | undefined> {
   if (survey.letters.length < MIN_LETTERS) return undefined;
-  const skew = findSkew(survey);
+  const skew = await findSkew(survey);
   // A picture has specks enough to vote, so it must show lines of text.
   if (survey.isPhotograph && skew === undefined) return undefined;
   const network = await loadNetwork();
-  const votes = (await patchesOf(survey, survey.letterSize, skew ?? 0, MAX_PATCHES)).map((patch) =>
-    votesOf(network, patch),
-  );
-  const totals = [0, 1, 2, 3].map((quarters) => votes.reduce((sum, vote) => sum + vote[quarters], 0));
-  const best = totals.indexOf(Math.max(...totals));
-  const isClear = totals.every(
-    (_, other) => other === best || isClearLead(votes.map((vote) => vote[best] - vote[other])),
-  );
-  return isClear ? ((90 * best) as Rotation) : undefined;
+  const votesAt = async (scale: number): Promise<number[][]> =>
+    (await patchesOf(survey, scale * survey.letterSize, skew ?? 0, MAX_PATCHES)).map((patch) =>
+      votesOf(network, patch),
+    );
+  const rounds = [await votesAt(1)];
+  const winner = winnerOf(rounds[0]);
+  if (winner !== undefined) return winner;
+  for (const scale of OTHER_SCALES) rounds.push(await votesAt(scale));
+  const meanOf = (letter: number, quarters: number): number =>
+    rounds.reduce((sum, votes) => sum + votes[letter][quarters], 0) / rounds.length;
+  return winnerOf(rounds[0].map((vote, letter) => vote.map((_, quarters) => meanOf(letter, quarters))));
 }

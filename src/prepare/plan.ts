@@ -20,6 +20,8 @@ const CLOSE_SURVEY_PIXELS = 4 * SURVEY_PIXELS;
 /** A survey coarser than this may miss a page number, so a page is called blank only on a finer one. */
 const MIN_BLANK_DPI = 110;
 const MAX_BLANK_PIXELS = 40_000_000;
+/** A crop that takes less than this share of the width and of the height is not made. */
+const MIN_CROP_SHARE = 0.01;
 /** The paper that is left round ink when a straightened page has to grow. */
 const INK_MARGIN = 4;
 
@@ -51,12 +53,6 @@ interface Part extends PageArea {
   seam: number[];
 }
 
-function pointsOf(pairs: number[], keep: Region = () => true): Point[] {
-  const points: Point[] = [];
-  for (let i = 0; i < pairs.length; i += 2) if (keep(pairs[i], pairs[i + 1])) points.push([pairs[i], pairs[i + 1]]);
-  return points;
-}
-
 function clamped([left, top, right, bottom]: Box, { width, height }: Survey): Box {
   return [Math.max(0, left), Math.max(0, top), Math.min(width, right), Math.min(height, bottom)];
 }
@@ -71,35 +67,50 @@ function halvesOf({ bounds: [left, top, right, bottom], sheet }: Part, gutter: G
   ];
 }
 
-/** The first and last pixel of even faint ink in each row. */
-function inkOutline({ darkness: { data }, faintInk, width, height }: Survey): number[] {
+/** The first and last pixel of even faint ink in each row of the bands along the survey's edges, `depth` deep. */
+function inkNearEdges({ darkness: { data }, faintInk, width, height }: Survey, depth: number): number[] {
   const outline: number[] = [];
   for (let y = 0, row = 0; y < height; y++, row += width) {
-    let [left, right] = [0, width - 1];
-    while (left < width && data[row + left] < faintInk) left++;
-    while (right > left && data[row + right] < faintInk) right--;
-    if (left < width) outline.push(left, y, right + 1, y);
+    const reach = y < depth || y >= height - depth ? width : Math.min(width, depth);
+    let left = 0;
+    let right = 0;
+    while (left < reach && data[row + left] < faintInk) left++;
+    while (right < reach && data[row + width - 1 - right] < faintInk) right++;
+    if (left < reach) outline.push(left, y);
+    if (right < reach) outline.push(width - right, y);
   }
   return outline;
+}
+
+/** The bounds of the x, y pairs that lie in a region, once they are turned back by `skew` about the origin. */
+function boundsAfter(pairs: number[], skew: number, region?: Region): number[] {
+  const [cos, sin] = turnBy(skew)([1, 0]);
+  const turned: number[] = [];
+  for (let i = 0; i < pairs.length; i += 2) {
+    const x = pairs[i];
+    const y = pairs[i + 1];
+    if (!region || region(x, y)) turned.push(x * cos + y * sin, y * cos - x * sin);
+  }
+  return turned.length > 0 ? boundsOf(turned) : [];
 }
 
 /** What a page takes of the survey after that has been turned back by `skew` about its origin. */
 function straightBounds(survey: Survey, part: Part, skew: number, isCropped: boolean): Box {
   const { width, height } = survey;
   const { sheet, region, seam, side } = part;
-  const boundsAfter = (points: Point[]): Box => boundsOf(points.flatMap(turnBy(-skew)));
   if (sheet && isCropped) {
-    const onScan = ([x, y]: Point): Point => [Math.min(width, Math.max(0, x)), Math.min(height, Math.max(0, y))];
-    return boundsAfter([...pointsOf(sheet.outline, region), ...pointsOf(seam)].map(onScan));
+    const onScan = sheet.outline.map((place, i) => Math.max(0, Math.min(i % 2 === 0 ? width : height, place)));
+    return boundsOf([...boundsAfter(onScan, skew, region), ...boundsAfter(seam, skew)]);
   }
   // The page keeps its size, unless turning would carry ink off it.
   const [left, right] = [side === "right" ? part.bounds[0] : 0, side === "left" ? part.bounds[2] : width];
   if (skew === 0) return [left, 0, right, height];
   const [x, y] = turnBy(-skew)([(left + right) / 2, height / 2]);
   const same = [x - (right - left) / 2, y - height / 2, x + (right - left) / 2, y + height / 2];
-  const ink = pointsOf(inkOutline(survey), region);
-  const grown = ink.length === 0 ? [] : boundsAfter(ink).map((edge, i) => edge + (i < 2 ? -INK_MARGIN : INK_MARGIN));
-  return boundsOf([...same, ...grown, ...pointsOf(seam).flatMap(turnBy(-skew))]);
+  const depth = Math.ceil(Math.max(width, height) * Math.abs(turnBy(skew)([1, 0])[1])) + 2 * INK_MARGIN;
+  const ink = boundsAfter(inkNearEdges(survey, depth), skew, region);
+  const grown = ink.map((edge, i) => edge + (i < 2 ? -INK_MARGIN : INK_MARGIN));
+  return boundsOf([...same, ...grown, ...boundsAfter(seam, skew)]);
 }
 
 /** Relates an upright survey to the stored pixels of its scan. */
@@ -177,8 +188,8 @@ function describeTurn(turn: Rotation | undefined): string {
   return turn === 0 ? "upright already" : `turned by ${turn}° clockwise`;
 }
 
-function skewToRemove(survey: Survey, region: Region): number | undefined {
-  const skew = findSkew(survey, region);
+async function skewToRemove(survey: Survey, region: Region): Promise<number | undefined> {
+  const skew = await findSkew(survey, region);
   return skew && (Math.abs(skew) < MIN_SKEW_DEGREES ? 0 : Number(skew.toFixed(2)));
 }
 
@@ -210,11 +221,12 @@ export async function planScan(
     if (blank && blankPixels > SURVEY_PIXELS) {
       blank = await isBlankCloseUp(await uprightSurvey(scan, dpi, rotation, blankPixels), survey, part);
     }
-    const skew = steps.deskew && !blank ? skewToRemove(survey, region) : undefined;
-    const [uncropped, frame] = [false, Boolean(steps.crop)].map((isCropped) =>
-      placement.frameOf(straightBounds(survey, part, skew ?? 0, isCropped), skew ?? 0),
-    );
-    const isCropped = frame.width < uncropped.width || frame.height < uncropped.height;
+    const skew = steps.deskew && !blank ? await skewToRemove(survey, region) : undefined;
+    const frameOf = (isCropped: boolean): Frame =>
+      placement.frameOf(straightBounds(survey, part, skew ?? 0, isCropped), skew ?? 0);
+    const uncropped = frameOf(false);
+    const frame = steps.crop && sheet ? frameOf(true) : uncropped;
+    const isCropped = Math.min(frame.width / uncropped.width, frame.height / uncropped.height) < 1 - MIN_CROP_SHARE;
     const actions = [
       steps.splitSpreads && (side ? `${side} page of a spread` : "not a spread"),
       steps.autoRotate && describeTurn(turn),

@@ -1,5 +1,7 @@
 // Finds the angle of a page's lines: the one at which the projection profile of the ink has the steepest edges.
 import { type Blob, centreOf } from "./blobs.js";
+import { turnBy } from "./frame.js";
+import { type ScanArena, withScanArena } from "./scan-arena.js";
 import { MIN_LETTERS, type Survey } from "./survey.js";
 
 export const MAX_SKEW_DEGREES = 15;
@@ -8,7 +10,7 @@ const SWEEP_DEGREES = 17;
 const SWEEP_STEP_DEGREES = 0.25;
 /** The sweep and the search round its peak use about this many edges. */
 const SWEEP_EDGES = 12_000;
-const SEARCH_EDGES = 60_000;
+const SEARCH_EDGES = 40_000;
 const MIN_EDGES = 300;
 /** Text has about this many pixels of ink for each edge. */
 const PIXELS_PER_EDGE = 1.7;
@@ -28,6 +30,8 @@ const MANY_LETTERS = 150;
 /** Ink other than letters must make this many edges of lines, each this share of the strongest. One may be a shadow. */
 const MIN_LINE_EDGES = 8;
 const LINE_SHARE = 0.3;
+/** Letters must make two lines, since one may be a note that was written at a slant. */
+const MIN_TEXT_EDGES = 4;
 
 /** Says whether a point of the survey belongs to the page that is measured. */
 export type Region = (x: number, y: number) => boolean;
@@ -80,31 +84,22 @@ function runsOf({ runs, blobs, width, height }: Survey, wanted: Blob[]): Int32Ar
   return chosen.subarray(0, length);
 }
 
-/** Fills `bins` with the smoothed derivative of the projection profile at an angle, and returns its energy. */
-function project(edges: Edges, degrees: number, bins: Float32Array, binsPerPixel: number): number {
-  const sin = Math.sin((degrees * Math.PI) / 180) * binsPerPixel;
-  const cos = Math.cos((degrees * Math.PI) / 180) * binsPerPixel;
-  const origin = bins.length / 5;
-  bins.fill(0);
-  for (let i = 0; i < edges.length; i += 3) {
-    const place = edges[i + 1] * cos - edges[i] * sin + origin;
-    const bin = place | 0;
-    const share = (place - bin) * edges[i + 2];
-    bins[bin] += edges[i + 2] - share;
-    bins[bin + 1] += share;
-  }
-  let energy = 0;
-  for (let i = 0; i < bins.length - 4; i++) {
-    const smooth = bins[i] + bins[i + 4] + 3 * (bins[i + 1] + bins[i + 3]) + 4 * bins[i + 2];
-    bins[i] = smooth;
-    energy += smooth * smooth;
-  }
-  return energy;
+interface Projector {
+  /** The energy of the smoothed derivative of the projection profile at an angle. */
+  scoreAt: (degrees: number) => number;
+  /** That derivative, for the angle that was scored last. */
+  bins: Float32Array;
 }
 
-/** Room for a profile, with a fifth to spare at each end for the edges that the slant carries there. */
-function binsFor({ width, height }: Survey, binsPerPixel: number): Float32Array {
-  return new Float32Array(Math.ceil((5 / 3) * (Math.max(width, height) + 32) * binsPerPixel));
+function projectorOf(arena: ScanArena, { width, height }: Survey, edges: Edges, binsPerPixel: number): Projector {
+  // A fifth is spare at each end, for the edges that the slant carries there.
+  const length = 4 * Math.ceil(((5 / 3) * (Math.max(width, height) + 32) * binsPerPixel) / 4);
+  const [from, bins] = [arena.put(new Uint8Array(edges.buffer, 0, edges.byteLength)), arena.allocate(4 * length)];
+  const scoreAt = (degrees: number): number => {
+    const [cos, sin] = turnBy(degrees)([binsPerPixel, 0]);
+    return arena.kernels.project(bins, length, from, edges.length / 3, sin, cos, length / 5);
+  };
+  return { scoreAt, bins: new Float32Array(arena.bytes.buffer, bins, length) };
 }
 
 function anglesAround(middle: number, steps: number, step: number): number[] {
@@ -122,16 +117,16 @@ interface Sweep {
   lead: number;
 }
 
-function sweep(survey: Survey, chosen: Int32Array, isVertical: boolean): Sweep {
+function sweep(arena: ScanArena, survey: Survey, chosen: Int32Array, isVertical: boolean): Sweep {
   const edges = edgesOf(survey, chosen, isVertical, SWEEP_EDGES);
   if (edges.length < 3 * MIN_EDGES) return { isVertical, lineEdges: 0, angle: 0, ratio: 0, lead: 0 };
-  const bins = binsFor(survey, 1);
+  const { scoreAt, bins } = projectorOf(arena, survey, edges, 1);
   const angles = anglesAround(0, SWEEP_DEGREES / SWEEP_STEP_DEGREES, SWEEP_STEP_DEGREES);
-  const scores = angles.map((angle) => project(edges, angle, bins, 1));
+  const scores = angles.map(scoreAt);
   const best = Math.max(...scores);
   const angle = angles[scores.indexOf(best)];
   const rival = Math.max(...scores.filter((_, index) => Math.abs(angles[index] - angle) >= FAR_DEGREES));
-  project(edges, angle, bins, 1);
+  scoreAt(angle);
   const strong = LINE_SHARE * bins.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const lineEdges = bins.filter((value, i) => Math.abs(value) >= strong && Math.abs(bins[i - 1]) < strong).length;
   const median = scores.sort((a, b) => a - b)[scores.length >> 1];
@@ -139,11 +134,10 @@ function sweep(survey: Survey, chosen: Int32Array, isVertical: boolean): Sweep {
 }
 
 /** The middle of the peak's top, which is steadier than its highest point where the lines are not quite parallel. */
-function search(survey: Survey, chosen: Int32Array, { isVertical, angle }: Sweep): number {
+function search(arena: ScanArena, survey: Survey, chosen: Int32Array, { isVertical, angle }: Sweep): number {
   const edges = edgesOf(survey, chosen, isVertical, SEARCH_EDGES);
-  const bins = binsFor(survey, BINS_PER_PIXEL);
   const angles = anglesAround(angle, SEARCH_STEPS, SEARCH_STEP_DEGREES);
-  const scores = angles.map((degrees) => project(edges, degrees, bins, BINS_PER_PIXEL));
+  const scores = angles.map(projectorOf(arena, survey, edges, BINS_PER_PIXEL).scoreAt);
   const floor = 0.85 * Math.max(...scores);
   const weights = scores.map((score) => Math.max(0, score - floor));
   return (
@@ -151,24 +145,35 @@ function search(survey: Survey, chosen: Int32Array, { isVertical, angle }: Sweep
   );
 }
 
-function skewOf(survey: Survey, blobs: Blob[], minRatio: number, minLineEdges: number): number | undefined {
+function skewOf(
+  arena: ScanArena,
+  survey: Survey,
+  blobs: Blob[],
+  minRatio: number,
+  minLineEdges: number,
+): number | undefined {
   const chosen = runsOf(survey, blobs);
-  const sweeps = [sweep(survey, chosen, false)];
+  const sweeps = [sweep(arena, survey, chosen, false)];
   const hasLines = ({ lineEdges }: Sweep): boolean => lineEdges >= minLineEdges;
-  if (sweeps[0].ratio < CLEAR_PEAK_RATIO || !hasLines(sweeps[0])) sweeps.push(sweep(survey, chosen, true));
+  if (sweeps[0].ratio < CLEAR_PEAK_RATIO || !hasLines(sweeps[0])) sweeps.push(sweep(arena, survey, chosen, true));
   const [best] = sweeps.filter(hasLines).sort((a, b) => b.ratio - a.ratio);
   if (!(best?.ratio >= minRatio && best.lead >= MIN_LEAD)) return undefined;
-  const angle = search(survey, chosen, best);
+  const angle = search(arena, survey, chosen, best);
   return Math.abs(angle) <= MAX_SKEW_DEGREES + FAR_DEGREES ? angle : undefined;
 }
 
-/** The degrees by which the lines or columns of a page are turned clockwise, or `undefined` if that is not clear. */
-export function findSkew(survey: Survey, region: Region = () => true): number | undefined {
+function clearestSkew(arena: ScanArena, survey: Survey, region: Region): number | undefined {
   const [letters, blobs] = [survey.letters, survey.blobs].map((all) => all.filter((blob) => region(...centreOf(blob))));
-  const ofLetters = (minRatio: number): number | undefined => skewOf(survey, letters, minRatio, MIN_LINE_EDGES / 4);
-  const ofAllInk = (): number | undefined => skewOf(survey, blobs, MIN_PEAK_RATIO, MIN_LINE_EDGES);
+  const ofLetters = (minRatio: number): number | undefined => skewOf(arena, survey, letters, minRatio, MIN_TEXT_EDGES);
+  const ofAllInk = (): number | undefined => skewOf(arena, survey, blobs, MIN_PEAK_RATIO, MIN_LINE_EDGES);
   const hasMany = letters.length >= MANY_LETTERS;
-  if (survey.isPhotograph) return hasMany ? skewOf(survey, letters, CLEAR_PEAK_RATIO, MIN_LINE_EDGES) : undefined;
+  if (survey.isPhotograph)
+    return hasMany ? skewOf(arena, survey, letters, CLEAR_PEAK_RATIO, MIN_LINE_EDGES) : undefined;
   if (hasMany) return ofLetters(MIN_PEAK_RATIO) ?? ofAllInk();
   return ofAllInk() ?? (letters.length >= MIN_LETTERS ? ofLetters(CLEAR_PEAK_RATIO) : undefined);
+}
+
+/** The degrees by which the lines or columns of a page are turned clockwise, or `undefined` if that is not clear. */
+export function findSkew(survey: Survey, region: Region = () => true): Promise<number | undefined> {
+  return withScanArena((arena) => clearestSkew(arena, survey, region));
 }

@@ -6,12 +6,18 @@ import { CELL, hasLetterShape, levelAt, MIN_LETTERS, type Survey } from "./surve
 /** A surround has less than this share of the paper's light, and its levels are within this share of each other. */
 const DARK_SHARE = 0.6;
 const MAX_DARK_SPREAD = 0.3;
+/** With more than this share of the light, it must be this share of the scan, or it may be a printed border. */
+const BLACK_SHARE = 0.35;
+const MIN_GREY_SURROUND_SHARE = 0.05;
 /** It is at least 3 to this power wide. */
 const NARROW_CLOSING_PASSES = 2;
 /** Down to this share of the paper's light, a dark area may be paper in shadow, and any mark on it is kept. */
 const SHADOW_SHARE = 0.42;
-/** In deeper shadow, letters are kept if they reach this darkness. The weave of a cloth does not. */
-const PRINT_DARKNESS = 110;
+/** That is so for marks of this many pixels. Smaller ones are the grain of the bed. */
+const MIN_MARK_AREA = 24;
+/** In deeper shadow, letters are kept if they reach this darkness, plus this many times that of the grain round them. */
+const PRINT_DARKNESS = 90;
+const PRINT_OVER_GRAIN = 3;
 /** A light bed is this many levels above the paper, and even to within this many. */
 const MIN_BED_STEP = 20;
 const BED_TOLERANCE = 6;
@@ -58,7 +64,10 @@ async function fromBorder(cells: Grey, test: (level: number) => boolean): Promis
 }
 
 function levelsIn(cells: Grey, mask: Grey): Uint8Array {
-  return cells.data.filter((_, index) => mask.data[index]);
+  const levels = new Uint8Array(cells.data.length);
+  let length = 0;
+  for (let i = 0; i < levels.length; i++) if (mask.data[i]) levels[length++] = cells.data[i];
+  return levels.subarray(0, length);
 }
 
 function cellUnder(cells: Grey, blob: Blob): number {
@@ -71,7 +80,8 @@ async function darkSurround(cells: Grey, paperLevel: number): Promise<Grey | und
   const levels = levelsIn(cells, mask);
   // A picture that runs off the page has many tones.
   const isPlain = percentile(levels, 0.75) - percentile(levels, 0.25) <= MAX_DARK_SPREAD * paperLevel;
-  return isPlain && levels.length >= MIN_SURROUND_SHARE * cells.data.length ? mask : undefined;
+  const least = percentile(levels, 0.5) > BLACK_SHARE * paperLevel ? MIN_GREY_SURROUND_SHARE : MIN_SURROUND_SHARE;
+  return isPlain && levels.length >= least * cells.data.length ? mask : undefined;
 }
 
 async function lightBed({ cells, paperLevel, letters }: Survey): Promise<Grey | undefined> {
@@ -86,7 +96,7 @@ async function lightBed({ cells, paperLevel, letters }: Survey): Promise<Grey | 
   return isSharp && isBare && bed >= MIN_SURROUND_SHARE * cells.data.length ? wider : undefined;
 }
 
-/** The patches that the surround leaves, but for dust and the scanner's frame. */
+/** The patches that the surround leaves, but for dust and the scanner's frame, which join it. */
 async function sheetWithin(surround: Grey): Promise<Sheet | undefined> {
   const { blobs, runs } = await findBlobs(
     maskOf(surround, (isSurround) => !isSurround),
@@ -99,35 +109,49 @@ async function sheetWithin(surround: Grey): Promise<Sheet | undefined> {
   if (!blobs.some(({ area }, i) => isKept[i] && area >= MIN_SHEET_SHARE * surround.data.length)) return undefined;
   const outline: number[] = [];
   for (let run = 0; run < runs.length; run += 4) {
-    if (!isKept[runs[run + 3]]) continue;
-    // A cell is sampled at its top left corner, so the sheet may begin up to a cell before it.
-    const [y, start, end] = [runs[run] * CELL, (runs[run + 1] - 1) * CELL, runs[run + 2] * CELL];
-    outline.push(start, y - CELL, end, y - CELL, start, y + CELL, end, y + CELL);
+    const [row, first, last] = [runs[run], runs[run + 1], runs[run + 2]];
+    if (isKept[runs[run + 3]]) {
+      // A cell is sampled at its top left pixel, so the sheet may reach as far as the samples round it.
+      const [left, top, right, bottom] = [(first - 1) * CELL, (row - 1) * CELL, last * CELL + 1, (row + 1) * CELL + 1];
+      outline.push(left, top, right, top, left, bottom, right, bottom);
+    } else surround.data.fill(1, row * surround.width + first, row * surround.width + last);
   }
   const hasIslands = blobs.some((blob, i) => isKept[i] && blob.area < MIN_SHEET_SHARE * surround.data.length);
   return { surround, outline, hasIslands };
 }
 
-function isPrint({ left, top, right, bottom }: Blob, { width, data }: Grey): boolean {
-  for (let y = top; y < bottom; y++) {
-    if (data.subarray(y * width + left, y * width + right).some((darkness) => darkness >= PRINT_DARKNESS)) return true;
+function isPrint({ left, top, right, bottom }: Blob, { width, height, data }: Grey): boolean {
+  const around: number[] = [];
+  for (let y = Math.max(0, top - CELL); y < Math.min(height, bottom + CELL); y++) {
+    for (let x = Math.max(0, left - CELL); x < Math.min(width, right + CELL); x++) around.push(data[y * width + x]);
+  }
+  return percentile(around, 1) >= PRINT_DARKNESS + PRINT_OVER_GRAIN * percentile(around, 0.25);
+}
+
+/** Whether any pixel of the border is far enough from the paper's level to be a surround. Most pages have none. */
+function mayHaveSurround({ grey: { width, height, data }, paperLevel }: Survey): boolean {
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x += y === 0 || y === height - 1 ? 1 : Math.max(1, width - 1)) {
+      const level = data[y * width + x];
+      if (level < DARK_SHARE * paperLevel || level >= paperLevel + MIN_BED_STEP) return true;
+    }
   }
   return false;
 }
 
 /** Finds the sheet, or `undefined` if nothing lies round it or that is not clear. */
 export async function findSheet(survey: Survey): Promise<Sheet | undefined> {
-  if (survey.isPhotograph) return undefined;
+  if (survey.isPhotograph || !mayHaveSurround(survey)) return undefined;
   const { grey, blobs, letters, darkness, paperLevel } = survey;
   // The survey's paper has lost a narrow surround, as if it were a stroke, and dust on a wide one has spread.
   const cells = subsample((await separatePaper(grey, NARROW_CLOSING_PASSES)).paper, CELL);
   const surround = (await darkSurround(cells, paperLevel)) ?? (await lightBed(survey));
   const sheet = surround && (await sheetWithin(surround));
   if (!sheet) return undefined;
-  const marks = blobs.filter((blob) => hasLetterShape(blob) && cellUnder(cells, blob) >= SHADOW_SHARE * paperLevel);
-  const inShadow = letters.filter(
-    (blob) => cellUnder(cells, blob) < SHADOW_SHARE * paperLevel && isPrint(blob, darkness),
-  );
+  const isInLight = (blob: Blob): boolean =>
+    blob.area >= MIN_MARK_AREA && cellUnder(cells, blob) >= SHADOW_SHARE * paperLevel;
+  const marks = blobs.filter((blob) => hasLetterShape(blob) && (!cellUnder(surround, blob) || isInLight(blob)));
+  const inShadow = letters.filter((blob) => cellUnder(surround, blob) && isPrint(blob, darkness));
   for (const blob of [...marks, ...inShadow]) {
     const margin = CELL + shortSide(blob) / 2;
     const [left, top, right, bottom] = [

@@ -137,10 +137,7 @@ export async function surveyOf(grey: Grey): Promise<Survey> {
   const [levels, sampled] = [middleOf(cells), middleOf(subsample(darkness, CELL)).data];
   const grain = percentile(sampled, 0.4);
   const faintInk = Math.min(255, grain + FAINT_INK);
-  const strong = percentile(
-    sampled.filter((value) => value >= faintInk),
-    0.9,
-  );
+  const strong = percentile(sampled, 0.9, faintInk);
   const threshold = Math.max(faintInk, Math.round(grain + OUTLINE_SHARE * (strong - grain)));
   const { blobs, runs } = await findBlobs(darkness, threshold);
   const middleLevel = percentile(levels.data, 0.6);

@@ -115,6 +115,16 @@ describe("crop", () => {
     expect(Math.max(width - 600, height - 850)).toBeLessThan(14);
   });
 
+  it("keeps print that runs into a deep shadow", async () => {
+    const shaded = { ...printed, data: printed.data.map((level, i) => (i % 600 < 150 ? 0.3 * level : level)) };
+    const firstInk = Math.min(
+      ...Array.from({ length: 850 }, (_, y) =>
+        printed.data.subarray(600 * y, 600 * y + 600).findIndex((level) => level < 150),
+      ).filter((x) => x >= 0),
+    );
+    expect((await prepare(shaded, { crop: true }))[0].picture.width).toBeGreaterThanOrEqual(600 - firstInk);
+  });
+
   it("leaves a page alone that has no surround", async () => {
     expect((await prepare(printed, { crop: true }))[0].picture.data).toBe(printed.data);
   });

@@ -67,6 +67,33 @@ export function findRuns(out: usize, row: usize, end: i32, threshold: i32): i32 
   return count >> 1;
 }
 
+/**
+ * Projects edges, of three f32 each, along a slant into `length` bins of f32, a multiple of 4, and smooths those.
+ * Returns their energy. An edge is shared between the two bins that it falls between.
+ */
+export function project(bins: usize, length: usize, edges: usize, count: usize, sin: f32, cos: f32, origin: f32): f32 {
+  memory.fill(bins, 0, 4 * (length + 4));
+  for (let at = edges; at < edges + 12 * count; at += 12) {
+    const place = load<f32>(at, 4) * cos - load<f32>(at) * sin + origin;
+    const whole = floor(place);
+    const share = (place - whole) * load<f32>(at, 8);
+    // Adding 2²³ to a small positive whole number leaves it in the float's low bits.
+    const bin = bins + 4 * (reinterpret<u32>(whole + 8388608) & 0x7fffff);
+    store<f32>(bin, load<f32>(bin) + load<f32>(at, 8) - share);
+    store<f32>(bin, load<f32>(bin, 4) + share, 4);
+  }
+  let energy = f32x4.splat(0);
+  for (let at = bins; at < bins + 4 * length; at += 16) {
+    const outer = f32x4.add(v128.load(at), v128.load(at, 16));
+    const inner = f32x4.mul(f32x4.add(v128.load(at, 4), v128.load(at, 12)), f32x4.splat(3));
+    const smooth = f32x4.add(f32x4.add(outer, inner), f32x4.mul(v128.load(at, 8), f32x4.splat(4)));
+    v128.store(at, smooth);
+    energy = f32x4.add(energy, f32x4.mul(smooth, smooth));
+  }
+  const firstTwo = f32x4.extract_lane(energy, 0) + f32x4.extract_lane(energy, 1);
+  return firstTwo + f32x4.extract_lane(energy, 2) + f32x4.extract_lane(energy, 3);
+}
+
 /** Fills in the taps of Keys' cubic with a = -0.75, which loses less sharpness than his -0.5. */
 export function makeWeights(): void {
   for (let phase = 0; phase < PHASES; phase++) {
