@@ -66,7 +66,7 @@ export const u32: BoxField<number> = unsigned(4);
 export const u64: BoxField<number> = unsigned(8);
 
 /** A field whose value is converted to and from that of a stored field. */
-function mapped<Stored, Value>(
+export function mapped<Stored, Value>(
   field: BoxField<Stored>,
   from: (stored: Stored) => Value,
   to: (value: Value) => Stored,

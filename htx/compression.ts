@@ -25,7 +25,8 @@ const CHUNK_SIZE = 512 * 1024;
 /** One inflater and one buffer serve every page: making them anew would cost as much as inflating. */
 let shared: { stream: ZStream; buffer: Uint8Array<ArrayBuffer> } | undefined;
 
-function inflateWithin(input: Uint8Array, limits: Partial<Limits> | undefined): Uint8Array {
+/** Inflates into bytes that the next call may overwrite. */
+export function inflateWithin(input: Uint8Array, limits: Partial<Limits> | undefined): Uint8Array {
   if (!shared) {
     shared = { stream: new ZStream(), buffer: new Uint8Array(CHUNK_SIZE) };
     zlibInflateInit(shared.stream);

@@ -26,6 +26,7 @@ export type {
   KeptBox,
   LabelAndMetadata,
   Layer,
+  LayerPart,
   LayoutObject,
   PageObject,
   Ratio,

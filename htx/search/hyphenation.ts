@@ -11,7 +11,7 @@ const MAX_COMPARED_LETTERS = 100;
  * The index of the line that starts with the rest of the word that is broken at the end of line `index`. It is the next
  * line, unless the OCR states the whole word and that shows otherwise. There is none if the word ends on another page.
  */
-export function continuingLine(lines: readonly Line[], index: number): number | undefined {
+export function continuingLine(lines: readonly Pick<Line, "words">[], index: number): number | undefined {
   const first = lines[index].words.at(-1);
   if (index + 1 === lines.length) return undefined;
   if (!first?.whole) return index + 1;

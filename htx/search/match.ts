@@ -2,7 +2,7 @@ import { type Box, sliceOf } from "../geometry.js";
 import { split } from "../groups.js";
 import { layoutOf } from "../layout.js";
 import { defined, type Htx } from "../model.js";
-import { editsTo, parseQuery, type QueryOptions, type Term } from "./query.js";
+import { editsTo, parseQuery, type QueryOptions, type QueryReading, type Term } from "./query.js";
 import { compoundsAt, hasUnspacedScript, isFootnoteMark, keysOf, type Token } from "./tokens.js";
 import { type Candidate, type Unit, unitsOf } from "./units.js";
 
@@ -39,6 +39,8 @@ interface MatchPath {
 
 const CONTEXT_LENGTH = 40;
 const MAX_WORD_LENGTH = 200;
+/** The most lines that one hyphenated word may be spread over. */
+export const MAX_WORD_PARTS = 5;
 
 function confidenceOf({ positions }: MatchPath): number | undefined {
   const candidates = positions.map(({ candidate }) => candidate);
@@ -77,6 +79,15 @@ function isLastToken({ candidate, token }: TokenPosition): boolean {
   return token === candidate.tokens.length - 1;
 }
 
+/** The first token of each way to read a unit. */
+export function startsOf(units: readonly Unit[], unit: number): TokenPosition[] {
+  const { candidates = [], spanning } = units[unit] ?? {};
+  const starts = candidates.map((candidate) => ({ unit, count: 1, candidate, token: 0 }));
+  for (const candidate of spanning?.candidates ?? [])
+    starts.push({ unit, count: spanning?.count ?? 1, candidate, token: 0 });
+  return starts.filter(({ candidate }) => candidate.tokens.length > 0);
+}
+
 /** Follows a query through the readings of a page's units. */
 class Matcher {
   /** Memoises the best match from each token and term, so that a phrase over many alternatives takes linear time. */
@@ -101,17 +112,9 @@ class Matcher {
     });
   }
 
-  /** The first token of each way to read a unit. */
-  startsOf(unit: number): TokenPosition[] {
-    const { candidates = [], spanning } = this.units[unit] ?? {};
-    const starts = candidates.map((candidate) => ({ unit, count: 1, candidate, token: 0 }));
-    for (const candidate of spanning?.candidates ?? [])
-      starts.push({ unit, count: spanning?.count ?? 1, candidate, token: 0 });
-    return starts.filter(({ candidate }) => candidate.tokens.length > 0);
-  }
-
   /** Matches the terms from `term` on, starting with the token at `position`. */
   from(position: TokenPosition, term: number): MatchPath | undefined {
+    if (this.terms[term].spansSyllables) return this.fromSyllables(position, term);
     const index = this.indexOf(position);
     if (index === undefined) return this.fromToken(position, term);
     return this.memoised(2 * index + 1, term, () => {
@@ -120,6 +123,37 @@ class Matcher {
       );
       return compounds.reduce(better, this.fromToken(position, term));
     });
+  }
+
+  /** The token next to this one, before or after, if both are in one word. */
+  private adjoining(position: TokenPosition, step: 1 | -1): TokenPosition | undefined {
+    const index = this.indexOf(position);
+    const [tokens, at] = index === undefined ? [position.candidate.tokens, position.token] : [this.tokens, index];
+    if (!tokens[at + step]) return undefined;
+    const other = index === undefined ? { ...position, token: at + step } : this.positions[at + step];
+    const isBroken = step === 1 && isLastToken(position) && this.units[position.unit].isHyphenated;
+    const first = Math.min(at, at + step);
+    return isBroken || tokens[first].end === tokens[first + 1].start ? other : undefined;
+  }
+
+  /** Matches a Korean word with the start of the page's word at `position`, whose rest may be a particle. */
+  private fromSyllables(position: TokenPosition, term: number): MatchPath | undefined {
+    const { spellings, maxEdits, isOpenAtStart } = this.terms[term];
+    if (term === 0 && !isOpenAtStart && this.adjoining(position, -1)) return undefined;
+    const match = (): MatchPath | undefined => {
+      const parts: TokenPosition[] = [];
+      let best: MatchPath | undefined;
+      let key = "";
+      for (let next: TokenPosition | undefined = position; next; next = this.adjoining(next, 1)) {
+        parts.push(next);
+        key += tokenAt(next).keys[0];
+        best = better(this.finish([...parts], [key], term), best);
+        if (key.length >= spellings[0][0].length + maxEdits) break;
+      }
+      return best;
+    };
+    const index = this.indexOf(position);
+    return index === undefined ? match() : this.memoised(2 * index + 1, term, match);
   }
 
   /** Where a token of the main reading is in `tokens`. */
@@ -148,7 +182,7 @@ class Matcher {
     const last = parts[parts.length - 1];
     let best: MatchPath | undefined;
     const isDoubtful = parts.some(({ candidate }) => candidate.isAlternative);
-    for (const next of this.startsOf(this.units[last.unit].continuation ?? last.unit + last.count)) {
+    for (const next of startsOf(this.units, this.units[last.unit].continuation ?? last.unit + last.count)) {
       // Other readings of both parts at once are unlikely, and would multiply.
       if (isDoubtful && next.candidate.isAlternative) continue;
       const [longer, longerText] = [[...parts, next], text + tokenAt(next).text];
@@ -162,7 +196,7 @@ class Matcher {
         isLastToken(next) &&
         this.units[next.unit].isHyphenated &&
         longerText.length < MAX_WORD_LENGTH &&
-        longer.length < 5
+        longer.length < MAX_WORD_PARTS
       ) {
         best = better(best, this.joined(longer, longerText, term));
       }
@@ -196,10 +230,12 @@ class Matcher {
 
   private fromUnit(unit: number, term: number): MatchPath | undefined {
     return this.memoised(2 * unit, term, () => {
-      const starts = this.startsOf(unit);
+      const starts = startsOf(this.units, unit);
       // A mark that could also be read as a letter does not break a phrase.
       const isMark = this.units[unit]?.candidates[0].tokens.length === 0;
-      const paths = [...starts, ...(isMark ? this.startsOf(unit + 1) : [])].map((start) => this.from(start, term));
+      const paths = [...starts, ...(isMark ? startsOf(this.units, unit + 1) : [])].map((start) =>
+        this.from(start, term),
+      );
       return paths.reduce(better, undefined);
     });
   }
@@ -250,15 +286,25 @@ function wordingOf(text: string, stretches: Stretch[]): Pick<TextHit, "text" | "
   return { text: matched, context: before + matched + after, contextOffset: before.length };
 }
 
-/** The hits of parsed terms on one page, in reading order. Of hits that overlap, the best or else the first stays. */
-export function matchTerms(htx: Htx, terms: readonly Term[]): TextHit[] {
+/** The hits of a parsed query on one page, in reading order. Of hits that overlap, the best or else the first stays. */
+export function matchQuery(htx: Htx, readings: readonly QueryReading[]): TextHit[] {
   const { text, units } = unitsOf(layoutOf(htx).lines);
-  const matcher = new Matcher(text, units, terms);
+  const matchers = readings.map(({ terms }) => new Matcher(text, units, terms));
+  const hasAsterisk = (path: MatchPath): boolean =>
+    stretchesOf(path, units).some(({ start, end }) => text.slice(start, end).includes("*"));
+  function bestFrom(position: TokenPosition): MatchPath | undefined {
+    let best: MatchPath | undefined;
+    for (const [index, matcher] of matchers.entries()) {
+      const path = matcher.from(position, 0);
+      if (path && (!readings[index].needsAsterisk || hasAsterisk(path))) best = better(best, path);
+    }
+    return best;
+  }
   const found: { path: MatchPath; stretches: Stretch[] }[] = [];
   for (let unit = 0; unit < units.length; unit++) {
-    for (const first of matcher.startsOf(unit)) {
+    for (const first of startsOf(units, unit)) {
       for (let token = 0; token < first.candidate.tokens.length; token++) {
-        const path = matcher.from({ ...first, token }, 0);
+        const path = bestFrom({ ...first, token });
         if (!path) continue;
         const stretches = stretchesOf(path, units);
         const previous = found.at(-1);
@@ -274,5 +320,5 @@ export function matchTerms(htx: Htx, terms: readonly Term[]): TextHit[] {
 
 /** Finds a word or phrase on one page. The hits are in reading order, with boxes in the units of `htx`. */
 export function searchText(htx: Htx, query: string, options?: QueryOptions): TextHit[] {
-  return matchTerms(htx, parseQuery(query, options));
+  return matchQuery(htx, parseQuery(query, options));
 }

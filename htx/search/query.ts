@@ -3,6 +3,7 @@ import { checkArgument } from "../arguments.js";
 import { split } from "../groups.js";
 import {
   compoundsAt,
+  hasHangul,
   hasLetterMarks,
   hasUnspacedScript,
   skeletonOf,
@@ -27,13 +28,22 @@ export interface Term {
   /** Whether a matching word may have more letters before the term, and likewise after it. */
   isOpenAtStart: boolean;
   isOpenAtEnd: boolean;
+  /** The term is a Korean word, which is compared with a run of a page's syllables. */
+  spansSyllables?: boolean;
+}
+
+/** One way to read a query, as words that must follow one another. */
+export interface QueryReading {
+  terms: Term[];
+  /** The query's asterisks are taken as printed, so a hit must have one. */
+  needsAsterisk?: boolean;
 }
 
 const MAX_QUERY_LENGTH = 500;
 
-function editsAllowed(key: string): number {
+function editsAllowed(key: string, spansSyllables: boolean): number {
   // Another number is not another spelling.
-  if (key.length < 4 || /^\d+$/.test(key) || hasUnspacedScript(key)) return 0;
+  if (key.length < 4 || /^\d+$/.test(key) || (hasUnspacedScript(key) && !spansSyllables)) return 0;
   return key.length < 8 ? 1 : 2;
 }
 
@@ -52,23 +62,27 @@ function wordsOf(query: string): Token[] {
 /** What a wildcard stands for if it has no letters beside it: one word, or one character of a script without spaces. */
 const ANY_WORD: Term = { spellings: [[""]], maxEdits: 0, isOpenAtStart: true, isOpenAtEnd: true };
 
-export function parseQuery(query: string, { fuzzy = false, partial = false }: QueryOptions = {}): Term[] {
-  // JavaScript callers may give a year or the like as a number, which is tokenised as its digits.
-  checkArgument(typeof query === "string" || typeof query === "number", "query", "a string");
-  const text = String(query);
-  if (text.length > MAX_QUERY_LENGTH)
-    throw new JpmError("usage", `a query may have up to ${MAX_QUERY_LENGTH} characters`);
-  const words = wordsOf(text);
-  if (words.length === 0) throw new JpmError("usage", "the query has no letters or digits to search for");
+/** The query's tokens, with the syllables of each Korean word as one. */
+function withKoreanWords(text: string): Token[] {
+  const isOneWord = (a: Token, b: Token): boolean => a.end === b.start && (hasHangul(a.text) || hasHangul(b.text));
+  return split(tokensOf(text), (a, b) => !isOneWord(a, b)).map((run) => {
+    const [{ start }, { end }] = [run[0], run[run.length - 1]];
+    return { text: text.slice(start, end), keys: spellingsOf(text.slice(start, end)), start, end };
+  });
+}
+
+function termsOf(text: string, words: Token[], { fuzzy = false, partial = false }: QueryOptions): Term[] {
   const isSpaced = (word: Token): boolean => !hasUnspacedScript(word.text);
   const groups = split(words, (a, b) => !(/^\*+$/.test(text.slice(a.end, b.start)) && isSpaced(a) && isSpaced(b)));
   return groups.flatMap((pieces, index) => {
     const [first, last, next] = [pieces[0], pieces[pieces.length - 1], groups[index + 1]?.[0]];
     const each = pieces.map((piece) => spellingsOf(piece.text));
     const [plain, other] = [each.map((keys) => keys[0]), each.map((keys) => keys[keys.length - 1])];
+    const spansSyllables = hasHangul(first.text) && tokensOf(first.text).length > 1;
     const term: Term = {
+      spansSyllables,
       spellings: plain.join() === other.join() ? [plain] : [plain, other],
-      maxEdits: fuzzy && pieces.length === 1 ? editsAllowed(plain[0]) : 0,
+      maxEdits: fuzzy && pieces.length === 1 ? editsAllowed(plain[0], spansSyllables) : 0,
       isOpenAtStart: (partial && index === 0) || (text[first.start - 1] === "*" && isSpaced(first)),
       isOpenAtEnd: (partial && !next) || (text[last.end] === "*" && isSpaced(last)),
     };
@@ -77,6 +91,25 @@ export function parseQuery(query: string, { fuzzy = false, partial = false }: Qu
     const alone = isSpaced(last) || isSpaced(next) ? /\s\*+(?=\s)/g : /\*/g;
     return [term, ...Array.from(gap.matchAll(alone), () => ANY_WORD)];
   });
+}
+
+/**
+ * The ways to read a query. `192.168` may be one number or two, `2*3` may hold a wildcard or an asterisk, and with
+ * `fuzzy` a Korean word is compared as a whole as well as by its syllables.
+ */
+export function parseQuery(query: string, options: QueryOptions = {}): QueryReading[] {
+  // JavaScript callers may give a year or the like as a number, which is tokenised as its digits.
+  checkArgument(typeof query === "string" || typeof query === "number", "query", "a string");
+  const text = String(query);
+  if (text.length > MAX_QUERY_LENGTH)
+    throw new JpmError("usage", `a query may have up to ${MAX_QUERY_LENGTH} characters`);
+  const words = wordsOf(text);
+  if (words.length === 0) throw new JpmError("usage", "the query has no letters or digits to search for");
+  const plain = options.fuzzy ? withKoreanWords(text) : tokensOf(text);
+  const readings: QueryReading[] = [words, plain].map((list) => ({ terms: termsOf(text, list, options) }));
+  if (text.slice(plain[0].end, plain[plain.length - 1].start).includes("*"))
+    readings.push({ terms: termsOf(text.replaceAll("*", " "), plain, options), needsAsterisk: true });
+  return [...new Map(readings.map((reading) => [JSON.stringify(reading), reading])).values()];
 }
 
 /** The Damerau-Levenshtein distance, in which an open end of the term costs nothing. */
@@ -133,8 +166,7 @@ export function editsTo(term: Term, keys: readonly string[]): number | undefined
   return least <= maxEdits ? least : undefined;
 }
 
-/** A quick filter, which is false only if a page with this plain text and no alternatives cannot match. */
-export function mayMatch(terms: readonly Term[], plainText: string): boolean {
+function mayMatchTerms(terms: readonly Term[], plainText: string): boolean {
   const page = spellingsOf(plainText);
   const occurs = (term: Term, keys: string[]): boolean =>
     editsTo({ ...term, isOpenAtStart: true, isOpenAtEnd: true }, keys) !== undefined;
@@ -149,4 +181,9 @@ export function mayMatch(terms: readonly Term[], plainText: string): boolean {
   const phrase = skeletonOf(terms.map(({ spellings }) => spellings[0][0]).join(""));
   const maxEdits = terms.reduce((sum, term) => sum + term.maxEdits, 0);
   return hasWildcard || occurs({ ...ANY_WORD, spellings: [[phrase]], maxEdits }, [skeletonOf(page[0])]);
+}
+
+/** A quick filter, which is false only if a page with this plain text and no alternatives cannot match. */
+export function mayMatch(readings: readonly QueryReading[], plainText: string): boolean {
+  return readings.some(({ terms }) => mayMatchTerms(terms, plainText));
 }

@@ -3,6 +3,12 @@
 // A query's word matches a word of the page if they share a key. The words of a page are its tokens, its compounds,
 // and the parts of a hyphenated word put together, whose keys are `keysOf` their joined text.
 
+/**
+ * Stored word indexes hold keys, and are believed only if they have this version. It must rise with any change to the
+ * keys that `keysOnPage` gives for some page.
+ */
+export const FOLDING_VERSION = 1;
+
 function letterTable(pairs: string): Record<string, string> {
   return Object.fromEntries(pairs.split(" ").map((pair) => pair.split(":")));
 }
@@ -121,6 +127,10 @@ export function tokensOf(text: string): Token[] {
 
 export function hasUnspacedScript(text: string): boolean {
   return HAS_UNSPACED.test(text);
+}
+
+export function hasHangul(text: string): boolean {
+  return /\p{sc=Hangul}/u.test(text);
 }
 
 /** Several tokens that can be read as one word. */

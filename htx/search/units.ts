@@ -5,6 +5,9 @@ import { endsInHyphen, needsSpace } from "../writing-systems.js";
 import { continuingLine } from "./hyphenation.js";
 import { hasUnspacedScript, type Token, tokensOf } from "./tokens.js";
 
+/** What search needs of a line. */
+export type UnitLine = Pick<Line, "text" | "words" | "angle" | "rtl">;
+
 export interface Candidate extends Reading {
   tokens: Token[];
   isAlternative: boolean;
@@ -107,7 +110,7 @@ function hasLetters({ candidates }: Unit): boolean {
 }
 
 /** A page as one line of text, and the units in it that have something to match. */
-export function unitsOf(lines: readonly Line[]): { text: string; units: Unit[] } {
+export function unitsOf(lines: readonly UnitLine[]): { text: string; units: Unit[] } {
   const units: Unit[] = [];
   let text = "";
   let previous = "";

@@ -1,4 +1,5 @@
 import type { Htx } from "../../htx/model.js";
+import type { QueryOptions } from "../../htx/search/query.js";
 import type { Limits } from "../core/limits.js";
 import type { CodedDocument, CodedPage, Collection, Dpi, KeptBox, Rotation } from "../document/model/coded-page.js";
 import type { OutlineItem } from "../document/model/outline.js";
@@ -23,8 +24,10 @@ export interface JpmDocument {
   readonly limits: Readonly<Partial<Limits>>;
   /** Reads the description of a page, but none of its pictures. Give its number, from 1, or its label. */
   page(number: number | string, options?: Cancellable): Promise<JpmPage>;
-  /** The number of the first page with this label. It may have to read every page's description. */
+  /** The number of the first page with this label or, failing that, with it in another letter case. It may have to read every page. */
   findPage(label: string, options?: Cancellable): Promise<number | undefined>;
+  /** The pages on which a search can have hits, by the file's word index, or `undefined` if it has none. */
+  candidatePages(query: string, options?: Cancellable & QueryOptions): Promise<number[] | undefined>;
   /** The URL of the other file that holds a page, or `undefined` for a page in this file. */
   pageLocation(number: number): string | undefined;
   /** The main collection, with those nested in it. */
@@ -70,7 +73,7 @@ export interface JpmPage {
   /** The page with all its bytes or, given `forRender`, with those that such a rendering needs. */
   coded(
     options?: Cancellable & {
-      /** Read only the layers that a rendering with these options needs. Default: all. */
+      /** Read only the layers that a rendering with these options needs; a large remote one may be `partial`. Default: all. */
       forRender?: RenderOptions;
     },
   ): Promise<CodedPage>;

@@ -5,12 +5,12 @@ import { pageNumberOf } from "../document/model/page-names.js";
 import { finderOf } from "../document/read/find-label.js";
 import { neighbourOf } from "../document/read/neighbours.js";
 import { openAddressed } from "../document/read/page-address.js";
-import type { DocumentReader, PageRecord } from "../document/read/reader.js";
+import { type DocumentReader, hasWordIndex, type PageRecord } from "../document/read/reader.js";
 import { type DocumentInput, type OpenOptions, openSource } from "../document/read/references.js";
 import { selectDocument } from "../document/transform/select.js";
 import type { Pixels } from "../raster/raster.js";
+import { loadForRender } from "../render/load-for-render.js";
 import type { RenderOptions } from "../render/render-options.js";
-import { selectLayers } from "../render/select-layers.js";
 import { thumbnailOptions } from "../render/thumbnail.js";
 import type { Cancellable, JpmDocument, JpmPage } from "./document.js";
 
@@ -20,7 +20,9 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
   const place = { file: reader.name, page: number };
 
   function coded({ forRender, signal }: Cancellable & { forRender?: RenderOptions } = {}): Promise<CodedPage> {
-    return at(place, () => reader.load(record, forRender ? selectLayers(layout, forRender) : layout, signal));
+    return at(place, () =>
+      forRender ? loadForRender(reader, record, forRender, signal) : reader.load(record, layout, signal),
+    );
   }
   function codedText({ signal }: Cancellable = {}): Promise<CodedPage> {
     return reader.load(record, { ...layout, thumbnail: undefined, layoutObjects: [] }, signal);
@@ -78,6 +80,10 @@ export function documentOf(reader: DocumentReader): JpmDocument {
       return pageOf(reader, await reader.page(await pageNumberOf(number, finder, signal), signal));
     },
     findPage: finder.findPage,
+    async candidatePages(query, options) {
+      if (!(await hasWordIndex(reader, options?.signal))) return undefined;
+      return (await import("../document/read/word-index.js").catch(failToLoad)).candidatePages(reader, query, options);
+    },
     pageLocation: (number) => reader.location(number),
     contents: () => reader.contents(),
     outline: async () => outlineOf(await reader.contents()),

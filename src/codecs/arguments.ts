@@ -113,3 +113,9 @@ export function checkedRaster(raster: Raster): Raster {
   demand(isWhole(raster.width, 0) && isWhole(raster.height, 0), "a raster's width and height must be whole numbers");
   return raster.kind === "bitmap" ? checkedBitmap(raster) : checkedSamples(raster);
 }
+
+/** Refuses a layer of which only a part was fetched. */
+export function checkWhole(stream: Codestream & { partial?: unknown }): void {
+  if (!stream.partial) return;
+  throw new JpmError("usage", "only a part of this layer was fetched, for one view; read the page without forRender");
+}

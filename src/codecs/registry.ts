@@ -9,6 +9,7 @@ import {
   checkEncodeOptions,
   checkedRaster,
   checkShape,
+  checkWhole,
 } from "./arguments.js";
 import type { Codec, Coder, Codestream, Decoded, DecodeOptions, EncodeOptions, StreamShape } from "./codec.js";
 
@@ -44,6 +45,7 @@ export function decodeStream(stream: Codestream, options: DecodeOptions = {}): P
   return at({}, async () => {
     checkDecodeOptions(options);
     const { width, height, components } = await inspectStream(stream);
+    checkWhole(stream);
     checkLimit("layerPixels", width * height, options.limits);
     checkLimit("pageWork", width * height * components.length, options.limits);
     return (await CODECS[stream.coder]()).decode(stream, options);

@@ -1,8 +1,9 @@
 import { checkArgument, isIterable } from "../../htx/arguments.js";
+import { checkWhole } from "../codecs/arguments.js";
 import { guardListeners } from "../core/callbacks.js";
 import { at, checkAborted, describeAt, JpmError, type Warn } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
-import type { CodedDocument } from "../document/model/coded-page.js";
+import { type CodedDocument, layersOf } from "../document/model/coded-page.js";
 import { outlineOf } from "../document/model/outline.js";
 import type { Written } from "../document/write/writer.js";
 import type { ByteSink } from "../source/sink.js";
@@ -51,6 +52,7 @@ export async function writePdf(
     checkAborted(signal);
     if (page) {
       checkArgument(Array.isArray(page.layoutObjects), "document", "made of coded pages, such as page.coded() returns");
+      layersOf(page).forEach(checkWhole);
       const place = { file: name, page: pageNumbers?.[done] ?? done + 1 };
       const warn: Warn = (message) => onWarning?.(describeAt(message, place));
       const entries = await at(place, () => writePage(page, { file, font, navigation, limits, onWarning: warn }));

@@ -1,7 +1,8 @@
+import { checkWhole } from "../codecs/arguments.js";
 import type { Decoded, DecodeOptions } from "../codecs/codec.js";
 import { decodeStream, inspectStream } from "../codecs/registry.js";
 import { JpmError } from "../core/error.js";
-import type { Layer, PageObject, Ratio } from "../document/model/coded-page.js";
+import type { Layer, LayerPart, PageObject, Ratio } from "../document/model/coded-page.js";
 import { toOpacity, toPlanes } from "../raster/colour.js";
 import { cropSamples, intersect, type Rectangle } from "../raster/raster.js";
 import type { Axis, PlacedRaster } from "../raster/resample.js";
@@ -107,24 +108,44 @@ async function planesOf(
   return { colour: { raster: colour, x, y, nearest }, opacity: opacity && { raster: opacity, x, y, nearest } };
 }
 
-/** Decodes as much of an object's layer as the view shows. Gives `undefined` if it has none, or none of it shows. */
-export async function placeLayer(
-  { layer, scale = UNSCALED, crop }: PageObject,
-  role: LayerRole,
-  { view, window, pixels, limits, mask, cache }: PlacementOptions,
-): Promise<PlacedLayer | undefined> {
-  if (!layer) return undefined;
+/** Where an object's layer lies on the page, how the canvas maps to it, and the part of it that is shown. */
+export function layerInView(
+  { scale = UNSCALED, crop, layer }: PageObject<unknown>,
+  { view, window, pixels }: Pick<PlacementOptions, "view" | "window" | "pixels">,
+): { left: number; top: number; x: Axis; y: Axis; part: LayerPart } {
   const [left, top] = [window.x - (crop?.x ?? 0), window.y - (crop?.y ?? 0)];
   const x = axisOf(view.area.x - left, view.area.width, view.width, scale.x);
   const y = axisOf(view.area.y - top, view.area.height, view.height, scale.y);
+  // Palette indices cannot be averaged by a decoder.
+  const reduction = layer?.palette ? 0 : reductionFor(Math.min(x.step, y.step));
+  return { left, top, x, y, part: { region: neededPart(x, y, pixels), reduction } };
+}
+
+/** The layer, as good as whole if what was fetched of it holds `region` at this reduction. */
+function asFarAsShown(layer: Layer, { region, reduction }: LayerPart): Layer {
+  const { partial, ...whole } = layer;
+  const held = partial && partial.reduction <= reduction && intersect(partial.region, region);
+  return held && held.width === region.width && held.height === region.height ? whole : layer;
+}
+
+/** Decodes as much of an object's layer as the view shows. Gives `undefined` if it has none, or none of it shows. */
+export async function placeLayer(
+  object: PageObject,
+  role: LayerRole,
+  { view, window, pixels, limits, mask, cache }: PlacementOptions,
+): Promise<PlacedLayer | undefined> {
+  const { layer, scale = UNSCALED } = object;
+  if (!layer) return undefined;
+  const { left, top, x, y, part } = layerInView(object, { view, window, pixels });
   const shape = await inspectStream(layer);
-  const region = intersect(neededPart(x, y, pixels), { x: 0, y: 0, width: shape.width, height: shape.height });
+  const region = intersect(part.region, { x: 0, y: 0, width: shape.width, height: shape.height });
   if (!region) return undefined;
-  // Palette indices and single bits cannot be averaged by a decoder.
-  const canReduce = !layer.palette && shape.components.every(({ depth }) => depth > 1);
-  const levels = canReduce ? reductionFor(Math.min(x.step, y.step)) : 0;
+  // Single bits cannot be averaged by a decoder.
+  const levels = shape.components.every(({ depth }) => depth > 1) ? part.reduction : 0;
+  const stream = asFarAsShown(layer, { region, reduction: part.reduction });
+  checkWhole(stream);
   const decoding = { limits, mask, region, reduction: levels };
-  const decoded = await (cache ? cache.decode(layer, decoding) : decodeStream(layer, decoding));
+  const decoded = await (cache ? cache.decode(stream, decoding) : decodeStream(stream, decoding));
   const { raster, reduction = 0 } = decoded;
   const size = reduction > 0 ? shape : raster;
   const plane = { raster, x: reducedAxis(x, reduction, layer), y: reducedAxis(y, reduction, layer) };

@@ -108,6 +108,24 @@ describe("search", () => {
 
   it("finds a Korean word before its particle", () => expect(found("항구의 사용료를", "사용료")).toEqual(["사용료"]));
 
+  it.each([
+    ["at 192.168.1.1 today", "192.168", "192.168"],
+    ["page 1, 000", "1,000", "1, 000"],
+    ["de l'eau", "l‘eau", "l'eau"],
+    ["so 2*3 is six", "2*3", "2*3"],
+    ["so a * b holds", "a * b", "a * b"],
+  ])("finds in %j the words of %s as they stand", (text, query, hit) => expect(found(text, query)).toEqual([hit]));
+
+  it("allows small differences in a Korean word, letter by letter", () => {
+    const text = "항구의 사용로를 사용료 자동차 사용-\n로";
+    expect(searchText(importText(text)[0], "사용료", { fuzzy: true }).map((hit) => [hit.text, hit.edits])).toEqual([
+      ["사용로", 1],
+      ["사용료", undefined],
+      ["사용- 로", 1],
+    ]);
+    expect(found(text, "항구이 사용료를", { fuzzy: true })).toEqual(["항구의 사용로를"]);
+  });
+
   it("finds numbers that stand side by side in a table", () => {
     expect(found("50 100 200 300", "100 200")).toEqual(["100 200"]);
   });

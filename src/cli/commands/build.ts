@@ -6,11 +6,13 @@ import { type BuildFlags, buildOptionsFrom, withBuildOptions } from "../build-op
 import { repeated } from "../common-options.js";
 import { type DescriptionFlags, descriptionFrom, withDescriptionOptions } from "../description-flags.js";
 import { printDecisions } from "../dry-run.js";
+import { withIndexOptions } from "../index-flags.js";
 import { formatBytes, note } from "../report.js";
 
 interface Flags extends BuildFlags, DescriptionFlags {
   output: string;
   title?: string;
+  index?: boolean;
   list?: string[];
 }
 
@@ -41,6 +43,7 @@ async function build(named: string[], flags: Flags): Promise<void> {
     ...buildOptionsFrom(flags),
     ...descriptionFrom(flags),
     title,
+    index: flags.index,
     exclude: list,
   });
   const lost = leftOut.length + blank.length > 0 ? `; ${leftOut.length + blank.length} left out` : "";
@@ -53,5 +56,7 @@ export function define(command: Command): void {
     .requiredOption("-o, --output <file>", "the document to write: .jpm or .pdf")
     .option("--list <file>", "also take the inputs named in this file, one a line; - is standard input", repeated)
     .option("--title <text>", "the document's title");
-  withBuildOptions(withDescriptionOptions(command)).addHelpText("after", HELP).action(build);
+  withBuildOptions(withDescriptionOptions(withIndexOptions(command)))
+    .addHelpText("after", HELP)
+    .action(build);
 }

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { mergeJpm } from "../../node/operations/merge.js";
 import { OUTPUT_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
+import { withIndexOptions } from "../index-flags.js";
 import { noteWritten, progress } from "../report.js";
 
 const HELP = `
@@ -9,9 +10,15 @@ Nothing is coded again. Each document's title becomes an entry of the outline, u
 Example:
   jpmkit merge volume-1.jpm volume-2.jpm -o works.jpm --title "Collected Works"`;
 
-async function run(inputs: string[], flags: ReadFlags & { output: string; title?: string }): Promise<void> {
-  const { output, title } = flags;
-  noteWritten(output, await mergeJpm(inputs, output, { ...readOptionsFrom(flags), title, onProgress: progress }));
+async function run(
+  inputs: string[],
+  flags: ReadFlags & { output: string; title?: string; index?: boolean },
+): Promise<void> {
+  const { output, title, index } = flags;
+  noteWritten(
+    output,
+    await mergeJpm(inputs, output, { ...readOptionsFrom(flags), title, index, onProgress: progress }),
+  );
 }
 
 export function define(command: Command): void {
@@ -19,5 +26,5 @@ export function define(command: Command): void {
     .argument("<doc...>", "paths or URLs, in reading order")
     .requiredOption(...OUTPUT_OPTION)
     .option("--title <text>", "the title of the whole");
-  withReadOptions(command).addHelpText("after", HELP).action(run);
+  withReadOptions(withIndexOptions(command)).addHelpText("after", HELP).action(run);
 }

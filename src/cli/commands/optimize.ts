@@ -1,10 +1,13 @@
 import type { Command } from "commander";
 import { type OptimizeOptions, optimizeJpm } from "../../node/operations/optimize.js";
 import { OUTPUT_OPTION, positiveInteger, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
+import { withIndexOptions } from "../index-flags.js";
 import { noteWritten, progress, warn } from "../report.js";
 
 type Flags = ReadFlags &
-  Pick<OptimizeOptions, "thumbnails" | "pageFiles" | "repair" | "webProfile" | "interleave"> & { output: string };
+  Pick<OptimizeOptions, "thumbnails" | "pageFiles" | "repair" | "webProfile" | "interleave" | "index"> & {
+    output: string;
+  };
 
 const HELP = `
 The index goes first, each page's bytes go together, free boxes are dropped, and repeated codestreams and headers are
@@ -15,7 +18,7 @@ Examples:
   jpmkit optimize cut.jpm -o saved.jpm --repair`;
 
 async function run(input: string, flags: Flags): Promise<void> {
-  const { output, thumbnails, pageFiles, repair, webProfile, interleave } = flags;
+  const { output, thumbnails, pageFiles, repair, webProfile, interleave, index } = flags;
   const options = {
     ...readOptionsFrom(flags),
     thumbnails,
@@ -23,6 +26,7 @@ async function run(input: string, flags: Flags): Promise<void> {
     repair,
     webProfile,
     interleave,
+    index,
     onProgress: progress,
   };
   const result = await optimizeJpm(input, output, options);
@@ -39,5 +43,5 @@ export function define(command: Command): void {
     .option("--repair", "rebuild the index of a cut or damaged file, and list what is lost")
     .option("--web-profile", "claim the standard's web profile, or fail if a page may be outside it")
     .option("--interleave <bytes>", "store each page's layers as interleaved fragments of this size", positiveInteger);
-  withReadOptions(command).addHelpText("after", HELP).action(run);
+  withReadOptions(withIndexOptions(command)).addHelpText("after", HELP).action(run);
 }

@@ -47,7 +47,7 @@ export interface ParsedStream {
 }
 
 const MAX_TILES = 65_535;
-const TILE_PART_HEADER_BYTES = 12;
+export const TILE_PART_HEADER_BYTES = 12;
 
 function emptyHeader(): CodingHeader {
   return {
@@ -187,4 +187,15 @@ export function componentParameters(
     quantisation: tileQuantisation ?? main.componentQuantisations.get(index) ?? main.quantisation,
     regionShift: header.regionShifts.get(index) ?? main.regionShifts.get(index) ?? 0,
   };
+}
+
+/** As many halvings as every tile has levels for, and as leave the size what halving and rounding up would. */
+export function possibleReduction({ grid, main, tiles }: ParsedStream, wanted: number): number {
+  let reduction = Math.floor(wanted);
+  for (const { coding, componentCodings } of [main, ...tiles.map((tile) => tile.header)]) {
+    reduction = Math.min(reduction, coding?.component.levels ?? reduction);
+    for (const { levels } of componentCodings.values()) reduction = Math.min(reduction, levels);
+  }
+  while (grid.bounds.x0 % 2 ** reduction > 0 || grid.bounds.y0 % 2 ** reduction > 0) reduction--;
+  return reduction;
 }

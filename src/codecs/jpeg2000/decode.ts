@@ -2,7 +2,7 @@ import { checkLimit } from "../../core/limits.js";
 import { createSamples, packBitmap, type Rectangle } from "../../raster/raster.js";
 import type { Decoded, DecodeOptions } from "../codec.js";
 import { type Bounds, divide, heightOf, isEmpty, overlap, widen, widthOf } from "./bounds.js";
-import { isHighThroughput, type ParsedStream, parseCodestream } from "./codestream.js";
+import { isHighThroughput, parseCodestream, possibleReduction } from "./codestream.js";
 import { wasm } from "./generated/decoder.js";
 import type { PacketCount } from "./packet-reader.js";
 import { unsupported } from "./parameters.js";
@@ -11,17 +11,6 @@ import { readTile, workMeter } from "./tile-reader.js";
 import { type DecoderKernel, waveletArenaLender } from "./wavelet-arena.js";
 
 const withArena = waveletArenaLender<DecoderKernel>(wasm);
-
-/** As many halvings as every tile has levels for, and as leave the size what halving and rounding up would. */
-function possibleReduction({ grid, main, tiles }: ParsedStream, wanted: number): number {
-  let reduction = Math.floor(wanted);
-  for (const { coding, componentCodings } of [main, ...tiles.map((tile) => tile.header)]) {
-    reduction = Math.min(reduction, coding?.component.levels ?? reduction);
-    for (const { levels } of componentCodings.values()) reduction = Math.min(reduction, levels);
-  }
-  while (grid.bounds.x0 % 2 ** reduction > 0 || grid.bounds.y0 % 2 ** reduction > 0) reduction--;
-  return reduction;
-}
 
 function onGrid({ x, y, width, height }: Rectangle, { x0, y0 }: Bounds): Bounds {
   return { x0: x0 + x, y0: y0 + y, x1: x0 + x + width, y1: y0 + y + height };

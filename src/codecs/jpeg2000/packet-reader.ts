@@ -56,7 +56,7 @@ interface PrecinctBand {
   missingPlanes: TagTree;
 }
 
-interface Precinct extends PrecinctPlace {
+export interface Precinct extends PrecinctPlace {
   column: number;
   row: number;
   /** These are made when its first packet with any contents arrives. */
@@ -164,7 +164,7 @@ function bandsOf(precinct: Precinct, resolution: ResolutionLevel<ReceivedBlock>,
   });
 }
 
-function readPacketHeader(
+export function readPacketHeader(
   source: FieldReader,
   precinct: Precinct,
   { coding, resolutions }: LaidOutComponent,
@@ -190,7 +190,7 @@ function readPacketHeader(
   return lengths;
 }
 
-function listPrecincts(tile: CodestreamTile, components: LaidOutComponent[], spend: Spend): Precinct[] {
+export function listPrecincts(tile: CodestreamTile, components: LaidOutComponent[], spend: Spend): Precinct[] {
   const list: Precinct[] = [];
   for (const [component, { dx, dy, coding, resolutions }] of components.entries()) {
     for (const { index: resolution, precincts, precinctWidth, precinctHeight } of resolutions) {
@@ -208,6 +208,26 @@ function listPrecincts(tile: CodestreamTile, components: LaidOutComponent[], spe
   return list;
 }
 
+export function layerCount(stream: ParsedStream, { header }: CodestreamTile): number {
+  return (header.coding ?? stream.main.coding).progression.layers;
+}
+
+/** Yields the precinct of each of a tile's packets, in the order of the stream. */
+export function* packetsOf(
+  stream: ParsedStream,
+  { header }: CodestreamTile,
+  precincts: Precinct[],
+  spend: Spend,
+): Generator<Precinct> {
+  const { progression: whole } = header.coding ?? stream.main.coding;
+  const progressions = [header.progressions, stream.main.progressions].find((list) => list.length > 0) ?? [whole];
+  for (const progression of progressions) {
+    const layers = Math.min(progression.layers, whole.layers);
+    spend(COST.record);
+    yield* packetOrder(precincts, { ...progression, layers }, (visits) => spend(COST.visit * visits));
+  }
+}
+
 /** Fills the `blocks` of every band. If it fails, they hold the passes whose data had arrived. */
 export function readPackets(
   stream: ParsedStream,
@@ -219,26 +239,16 @@ export function readPackets(
   const { header, parts } = tile;
   const data = new FieldReader(parts.length === 1 ? parts[0] : concatBytes(parts));
   const headers = header.packedHeaders.length > 0 ? new FieldReader(concatBytes(header.packedHeaders)) : data;
-  const { progression: whole } = header.coding ?? stream.main.coding;
-  const progressions = [header.progressions, stream.main.progressions].find((list) => list.length > 0) ?? [whole];
   const precincts = listPrecincts(tile, components, spend);
-  count.expected += precincts.length * whole.layers;
-  for (const progression of progressions) {
-    const layers = Math.min(progression.layers, whole.layers);
-    spend(COST.record);
-    for (const precinct of packetOrder(precincts, { ...progression, layers }, (visits) => spend(COST.visit * visits))) {
-      if (headers.left === 0 && stream.isClosed) return;
-      if (data.isAt(MARKER.sop)) data.take(6);
-      for (const { segment, passes, length } of readPacketHeader(
-        headers,
-        precinct,
-        components[precinct.component],
-        spend,
-      )) {
-        segment.pieces.push(data.take(length));
-        segment.passes += passes;
-      }
-      count.read++;
+  count.expected += precincts.length * layerCount(stream, tile);
+  for (const precinct of packetsOf(stream, tile, precincts, spend)) {
+    if (headers.left === 0 && stream.isClosed) return;
+    if (data.isAt(MARKER.sop)) data.take(6);
+    const contributions = readPacketHeader(headers, precinct, components[precinct.component], spend);
+    for (const { segment, passes, length } of contributions) {
+      segment.pieces.push(data.take(length));
+      segment.passes += passes;
     }
+    count.read++;
   }
 }

@@ -47,13 +47,19 @@ export function readLabelAndMetadata(boxes: readonly Box[]): LabelAndMetadata {
   };
 }
 
-function labelsOf({ label, otherLabels = [] }: LabelAndMetadata): string[] {
+export function labelsOf({ label, otherLabels = [] }: LabelAndMetadata): string[] {
   return label === undefined ? otherLabels : [label, ...otherLabels];
 }
 
 /** Whether any label of an item is this one, given exactly or as its label box has it. */
 export function hasLabel(item: LabelAndMetadata, wanted: string): boolean {
   return labelsOf(item).some((label) => label === wanted || safeLabel(label) === wanted);
+}
+
+/** Like `hasLabel`, in any letter case. */
+export function hasLabelInAnyCase(item: LabelAndMetadata, wanted: string): boolean {
+  const caseless = (text: string): string => safeLabel(text).toLowerCase().toUpperCase().normalize();
+  return labelsOf(item).some((label) => caseless(label) === caseless(wanted));
 }
 
 export function labelBoxes(item: LabelAndMetadata): Box[] {

@@ -12,7 +12,7 @@ import { originVersion } from "../format/private-boxes.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
 import { addressKey, isAuxiliary, isPage, type ResolvedEntry, type StoredCollection } from "../read/collections.js";
-import type { DocumentReader } from "../read/reader.js";
+import { type DocumentReader, hasWordIndex } from "../read/reader.js";
 import { lastingEntry, linksTo } from "../transform/pointer-document.js";
 import type { PageTableEntry } from "../write/index-layout.js";
 import { PageWriter } from "../write/page-writer.js";
@@ -49,6 +49,7 @@ export async function startCopy(sink: ByteSink, origin: DocumentReader): Promise
     contents: await origin.contents(),
     metadata: [originVersion.make(versionOf(origin)), ...metadata],
     thumbnail,
+    awaitsWordIndex: await hasWordIndex(origin),
   });
 }
 

@@ -1,5 +1,6 @@
 // Checks the shape of what a caller hands in, so that a wrong value is a usage error that names it.
 // Ranges are left to the writer, which knows what each field can hold.
+import { checkWhole } from "../../codecs/arguments.js";
 import { JpmError } from "../../core/error.js";
 import {
   allLayoutObjects,
@@ -51,6 +52,7 @@ function checkColours({ components, colourSpace }: Pick<Layer, "components" | "c
 
 function checkLayer(layer: Layer): void {
   demand(ArrayBuffer.isView(layer.data), "a layer's data must be a Uint8Array");
+  checkWhole(layer);
   checkColours(layer);
   checkMetadata(layer.metadata);
 }

@@ -42,6 +42,14 @@ export interface Resolution {
   display?: Dpi;
 }
 
+/** As much of a layer as one view shows. */
+export interface LayerPart {
+  /** The area, in the layer's own pixels. It may reach past the layer's edges. */
+  region: Rectangle;
+  /** How many times the resolution may be halved. */
+  reduction: number;
+}
+
 /**
  * One still-coded picture with its header. `Data` is the codestream: bytes, or, in a page that is not loaded yet,
  * where to find them.
@@ -55,6 +63,11 @@ export interface Layer<Data = Uint8Array> extends ColourModel, Checksummed {
   height: number;
   /** The codestream. */
   data: Data;
+  /**
+   * Set when only this part of the codestream was fetched, for one rendering. No checksum has been compared. Such a
+   * layer cannot be written, nor drawn larger or elsewhere.
+   */
+  partial?: LayerPart;
   /** The layer's own resolution, which has no effect on how it is drawn. */
   resolution?: Resolution;
   /** The header's flag that the colour space is only a guess. */

@@ -2,6 +2,7 @@ import type { BoxHeader } from "../../../boxes/box.js";
 import { type JpmError, locate } from "../../core/error.js";
 import { isKept, keptBoxes } from "../format/label-boxes.js";
 import { readLayerHeader } from "../format/layer-header.js";
+import { UUID_BYTES, wordIndexSegment } from "../format/private-boxes.js";
 import type { KeptBox, Layer } from "../model/coded-page.js";
 import type { ResolvedEntry } from "./collections.js";
 import { expandBox, isReference, newBudget, spendBytes } from "./expand.js";
@@ -30,6 +31,15 @@ async function* boxesBesidePages(
   }
 }
 
+/** A box up to this size costs less to read than to look into first. */
+const SMALL_BOX_BYTES = 8192;
+
+export async function isIndexSegment(file: JpmFile, header: BoxHeader, signal?: AbortSignal): Promise<boolean> {
+  if (header.type !== "uuid" || header.length < header.headerLength + UUID_BYTES) return false;
+  const contents = await file.readRange(header.offset + header.headerLength, UUID_BYTES, signal);
+  return wordIndexSegment.is({ type: "uuid", contents });
+}
+
 /**
  * Reads the top-level metadata and thumbnail. With `onDamage`, it gives what lies before any damage instead of
  * failing.
@@ -50,6 +60,7 @@ export async function readFileLevel(
         const { contents } = await file.readContents(header, signal);
         thumbnail = { ...readLayerHeader(await expandBox(file, thumbnailHeader, budget)), data: contents };
       } else if (isKept(header) || isReference(header)) {
+        if (header.length > SMALL_BOX_BYTES && (await isIndexSegment(file, header, signal))) continue;
         spendBytes(budget, header.length);
         const box = await file.readContents(header, signal);
         const { type, contents } = isReference(box) ? await expandBox(file, box, budget) : box;

@@ -11,10 +11,14 @@ import { concatBytes } from "../../core/bytes.js";
 import { at, hasCode, JpmError } from "../../core/error.js";
 import { checkLimit, type Limits } from "../../core/limits.js";
 import { type ByteRange, type ByteSource, HEAD_BYTES, readRanges } from "../../source/source.js";
-import { webOrder } from "../format/private-boxes.js";
+import { webOrder, wordIndexPointer } from "../format/private-boxes.js";
 import { type OpenOptions, parseUrl } from "./references.js";
 
 export type ReadBox = Box & { header: BoxHeader };
+
+/** The web order box is a `uuid` box, or a `free` one once its promise no longer holds. */
+const OPENING_BOXES = ["jP  ", "ftyp", "mhdr", "uuid", "free"];
+const MAX_OPENING_BOX_BYTES = 64;
 
 /** All the files of a document, which is how one file reaches those that it refers to. */
 export interface DocumentFiles {
@@ -69,6 +73,19 @@ export class JpmFile {
     if (indexEnd === undefined || indexEnd <= this.head.length || indexEnd > this.source.size) return;
     checkLimit("expansion", indexEnd, this.limits);
     this.head = await this.readRange(0, indexEnd, signal);
+  }
+
+  /**
+   * The box that points at the word index. It counts only among the boxes that open the file: an editor that does not
+   * know it carries it along as metadata, which goes after the collections.
+   */
+  async findWordIndexPointer(signal?: AbortSignal): Promise<ReadBox | undefined> {
+    for await (const header of this.topLevel(0, signal)) {
+      if (!OPENING_BOXES.includes(header.type) || header.length > MAX_OPENING_BOX_BYTES) break;
+      const box = await this.readContents(header, signal);
+      if (wordIndexPointer.is(box)) return box;
+    }
+    return undefined;
   }
 
   /** Frees the memory of the file's start, for when very many files are open. */

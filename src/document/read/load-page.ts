@@ -1,7 +1,7 @@
 import type { Pointer } from "../../../boxes/kinds.js";
 import { crc32 } from "../../core/crc32.js";
 import { checkLimit } from "../../core/limits.js";
-import { type Checksummed, type CodedPage, mapLayers, streamsOf } from "../model/coded-page.js";
+import { type Checksummed, type CodedPage, type Layer, mapLayers, streamsOf } from "../model/coded-page.js";
 import {
   expandBox,
   fragmentsIn,
@@ -13,6 +13,7 @@ import {
   totalLength,
 } from "./expand.js";
 import type { JpmFile, ReadBox } from "./jpm-file.js";
+import { type LayerParts, loadPart } from "./load-part.js";
 import type { StoredData, StoredPage } from "./parse-page.js";
 
 /** The codestreams in some `jp2c` or `ftbl` boxes of one file. */
@@ -69,13 +70,30 @@ function cutsBetween(fragments: Pointer[] = []): { cuts?: number[] } {
   return cuts.length > 0 ? { cuts } : {};
 }
 
-/** Reads the bytes of all that a stored page, or a part of one, points at, and compares them with their checksums. */
-export async function loadPage(file: JpmFile, stored: StoredPage, signal?: AbortSignal): Promise<CodedPage> {
-  const loaded = await loadData(
-    file,
-    streamsOf(stored).map(({ data }) => data),
-    signal,
-  );
+/** Reads the bytes of all that a stored page, or a part of one, points at, and compares whole streams with their checksums. */
+export async function loadPage(
+  file: JpmFile,
+  stored: StoredPage,
+  signal?: AbortSignal,
+  parts: LayerParts = new Map(),
+): Promise<CodedPage> {
+  const whole = streamsOf(stored).flatMap(({ data }) => (parts.has(data) ? [] : data));
+  const partial = new Map<StoredData, Pick<Layer, "data" | "partial">>();
+  const loaded = new Map<StoredData, Uint8Array>();
+  async function loadWhole(wanted: StoredData[]): Promise<void> {
+    for (const [data, bytes] of await loadData(file, wanted, signal)) loaded.set(data, bytes);
+  }
+  async function loadParts(): Promise<void> {
+    const declined: StoredData[] = [];
+    const budget = newBudget(file, signal);
+    for (const [data, part] of parts) {
+      const bytes = await loadPart(file, data, part, budget);
+      if (bytes) partial.set(data, { data: bytes, partial: part });
+      else declined.push(data);
+    }
+    await loadWhole(declined);
+  }
+  await Promise.all([loadWhole(whole), loadParts()]);
   const sums = new Map<Uint8Array, number>();
   function load(from: StoredData): Checksummed & { data: Uint8Array } {
     const data = loaded.get(from) as Uint8Array;
@@ -83,10 +101,12 @@ export async function loadPage(file: JpmFile, stored: StoredPage, signal?: Abort
     if (!sums.has(data)) sums.set(data, crc32(data));
     return sums.get(data) === from.checksum ? { data } : { data, wrongChecksum: from.checksum };
   }
-  const page = mapLayers(stored, (layer) => ({ ...layer, ...load(layer.data) }));
+  const page = mapLayers(stored, (layer) => ({ ...layer, ...(partial.get(layer.data) ?? load(layer.data)) }));
   const { text } = stored;
   if (text) page.text = { ...text, ...load(text.data), ...(text.type === "xml " && cutsBetween(text.data.fragments)) };
-  const sound = streamsOf(stored).filter(({ data }) => data.checksum !== undefined && !("wrongChecksum" in load(data)));
+  const sound = streamsOf(stored).filter(
+    ({ data }) => loaded.has(data) && data.checksum !== undefined && !("wrongChecksum" in load(data)),
+  );
   file.source.verified?.(sound.flatMap(({ data: { pointer } }) => (pointer?.reference === 0 ? [pointer] : [])));
   return page;
 }

@@ -1,4 +1,4 @@
-import { at, describeAt, JpmError, type Place } from "../../core/error.js";
+import { at, describeAt, hasCode, JpmError, type Place } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
 import type { BoxNode } from "../format/box-node.js";
 import { readLabelAndMetadata } from "../format/label-boxes.js";
@@ -20,6 +20,7 @@ import { type FileLevel, readFileLevel } from "./file-level.js";
 import { FileSet } from "./file-set.js";
 import type { JpmFile } from "./jpm-file.js";
 import { loadPage } from "./load-page.js";
+import type { LayerParts } from "./load-part.js";
 import { parsePage, type StoredPage } from "./parse-page.js";
 import type { OpenOptions } from "./references.js";
 
@@ -43,7 +44,7 @@ export class DocumentReader {
     /** The entries of the pages, in reading order. */
     readonly entries: readonly ResolvedEntry[],
     /** Where these are only some of a document's pages: that document, and their numbers in it. */
-    private readonly narrowing?: { whole: DocumentReader; numbers: readonly number[] },
+    readonly narrowing?: { whole: DocumentReader; numbers: readonly number[] },
   ) {}
 
   /** Takes the source over: it is closed if the opening fails. */
@@ -112,10 +113,15 @@ export class DocumentReader {
     });
   }
 
-  /** Reads the data of a page, or of the part of it in `layout`. */
-  async load(record: PageRecord, layout: StoredPage = record.layout, signal?: AbortSignal): Promise<CodedPage> {
+  /** Reads the data of a page, or of the part of it in `layout`. A layer that is in `parts` may come back partial. */
+  async load(
+    record: PageRecord,
+    layout: StoredPage = record.layout,
+    signal?: AbortSignal,
+    parts?: LayerParts,
+  ): Promise<CodedPage> {
     const place = this.placeOf(record.number);
-    const page = await at(place, () => loadPage(record.file, layout, signal));
+    const page = await at(place, () => loadPage(record.file, layout, signal, parts));
     if (streamsOf(page).some(({ wrongChecksum }) => wrongChecksum !== undefined)) {
       this.file.files.options.onWarning?.(describeAt("the page is damaged: it does not match its checksums", place));
     }
@@ -160,5 +166,15 @@ export class DocumentReader {
 
   close(): Promise<void> {
     return this.file.files.close();
+  }
+}
+
+/** Whether the file has a place for a word index. The index itself may be stale, damaged or yet to be made. */
+export async function hasWordIndex({ file }: DocumentReader, signal?: AbortSignal): Promise<boolean> {
+  try {
+    return (await file.findWordIndexPointer(signal)) !== undefined;
+  } catch (error) {
+    if (hasCode(error, "damaged")) return false;
+    throw error;
   }
 }

@@ -1,12 +1,12 @@
 import { defined, type TextOptions } from "../../../htx/model.js";
 import { scanText } from "../../../htx/scan.js";
-import { compareHits, matchTerms, type TextHit } from "../../../htx/search/match.js";
-import { mayMatch, parseQuery, type QueryOptions, type Term } from "../../../htx/search/query.js";
+import { compareHits, matchQuery, type TextHit } from "../../../htx/search/match.js";
+import { mayMatch, parseQuery, type QueryOptions, type QueryReading } from "../../../htx/search/query.js";
 import { guardListeners } from "../../core/callbacks.js";
 import { JpmError } from "../../core/error.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { uprightTextOf } from "./page-text.js";
-import { deferErrors, mapTextPages, type TextDocument, type TextPagesOptions } from "./text-pages.js";
+import { deferErrors, findTextPages, mapTextPages, type TextDocument, type TextPagesOptions } from "./text-pages.js";
 
 /** One match of a query, with the page that it is on. */
 export interface SearchHit extends TextHit {
@@ -29,27 +29,43 @@ export interface SearchOptions extends QueryOptions, TextPagesOptions {
 
 /** Milliseconds of work after which timers and input get a turn, without which a signal could never fire. */
 const TIME_SLICE = 50;
+/** Reading this many pages takes no more requests than asking an index does. */
+const FEW_PAGES = 3;
 
-function hitsOn(page: CodedPage, terms: readonly Term[], options: TextOptions): TextHit[] {
+function hitsOn(page: CodedPage, readings: readonly QueryReading[], options: TextOptions): TextHit[] {
   if (!page.text) return [];
   const scanned = scanText(page.text, options.limits);
-  if (scanned && !scanned.hasMore && !mayMatch(terms, scanned.text)) return [];
-  return matchTerms(uprightTextOf(page, options) ?? {}, terms);
+  if (scanned && !scanned.hasMore && !mayMatch(readings, scanned.text)) return [];
+  return matchQuery(uprightTextOf(page, options) ?? {}, readings);
 }
 
-/** Finds a word or phrase, whatever its case, accents or ligatures, across lines and hyphens. `*` stands for any letters. Reads no pictures. */
+/** Finds a word or phrase, whatever its case, accents or ligatures, across lines and hyphens. `*` stands for any letters. Reads no pictures, and only the pages that a word index leaves in question. */
 export async function* searchDocument(
   document: TextDocument,
   query: string,
   options: SearchOptions = {},
 ): AsyncGenerator<SearchHit> {
   if (typeof query !== "string") throw new JpmError("usage", "the query must be a string");
-  const terms = parseQuery(query, options);
+  const readings = parseQuery(query, options);
   const { onError, throwFirst } = deferErrors(options);
   const doubtful: SearchHit[] = [];
-  const pages = mapTextPages(document, { ...options, onError }, (page, reading) => hitsOn(page, terms, reading));
+  const wanted = await findTextPages(document, options);
+  const candidates = wanted.length > FEW_PAGES ? await document.candidatePages?.(query, options) : undefined;
+  const toRead = new Set(candidates ?? wanted);
+  const pages = mapTextPages(
+    document,
+    { ...options, pages: wanted.filter((number) => toRead.has(number)), onError },
+    (page, reading) => hitsOn(page, readings, reading),
+  );
   const { onProgress } = guardListeners(options);
   let done = 0;
+  function passOverRuledOut(): void {
+    while (done < wanted.length && !toRead.has(wanted[done])) {
+      done++;
+      onProgress?.(done, wanted.length);
+    }
+  }
+  passOverRuledOut();
   let rested = Date.now();
   for await (const { number, page, result = [] } of pages) {
     for (const found of result) {
@@ -58,7 +74,8 @@ export async function* searchDocument(
       else doubtful.push(hit);
     }
     done++;
-    onProgress?.(done, options.pages?.length ?? document.pageCount);
+    onProgress?.(done, wanted.length);
+    passOverRuledOut();
     if (Date.now() - rested < TIME_SLICE) continue;
     await new Promise((resolve) => setTimeout(resolve));
     rested = Date.now();

@@ -1,4 +1,5 @@
 import type { TextOptions } from "../../../htx/model.js";
+import type { QueryOptions } from "../../../htx/search/query.js";
 import { guardListeners } from "../../core/callbacks.js";
 import { at, checkAborted, describeAt, hasCode, JpmError, locate } from "../../core/error.js";
 import { mapOrdered } from "../../core/map-ordered.js";
@@ -15,6 +16,8 @@ export interface TextDocument {
   readonly pageCount: number;
   /** The number of a page with this label. Without it, pages can be named only by number. */
   findPage?(label: string, options?: { signal?: AbortSignal }): Promise<number | undefined>;
+  /** The pages that may have a hit, if an index can tell. Without it, a search reads every page. */
+  candidatePages?(query: string, options?: QueryOptions & { signal?: AbortSignal }): Promise<number[] | undefined>;
   /** Reads the description of a page. Pages count from 1. */
   page(
     number: number,
@@ -52,6 +55,13 @@ export function deferErrors({ onError }: Pick<TextPagesOptions, "onError">): {
   };
 }
 
+/** The numbers of the pages that the options name. */
+export function findTextPages(document: TextDocument, { pages, signal }: TextPagesOptions): Promise<number[]> {
+  if (typeof document?.page !== "function")
+    throw new JpmError("usage", "text is read from a document that openJpm gave");
+  return findPages(pages, document, signal);
+}
+
 /**
  * Applies `read` to each page's text, and reads no pictures. A page that fails is reported and has no `result`; it has
  * no `page` either if even its description could not be read.
@@ -62,9 +72,7 @@ export async function* mapTextPages<Result>(
   read: (page: CodedPage, options: TextOptions) => Result | Promise<Result>,
 ): AsyncGenerator<{ number: number; page?: CodedPage; result?: Result }> {
   const { signal, limits, onWarning, onError } = guardListeners(options);
-  if (typeof document?.page !== "function")
-    throw new JpmError("usage", "text is read from a document that openJpm gave");
-  const pages = await findPages(options.pages, document, signal);
+  const pages = await findTextPages(document, options);
   const load = async (number: number): Promise<{ number: number; page?: CodedPage; failure?: unknown }> => {
     try {
       return { number, page: await (await document.page(number, { signal })).codedText({ signal }) };

@@ -15,6 +15,7 @@ import type { JpmFile } from "../read/jpm-file.js";
 import { loadPage } from "../read/load-page.js";
 import { parsePage } from "../read/parse-page.js";
 import { type DocumentInput, type OpenOptions, openSource } from "../read/references.js";
+import { checkWordIndex } from "../read/word-index.js";
 import { checkCollections, checkItem, type ValidationContext } from "./collection-rules.js";
 import { checkCodestream, checkPageData } from "./content-rules.js";
 import { type Finding, ValidationReport } from "./findings.js";
@@ -190,6 +191,8 @@ async function checkFile(file: JpmFile, options: ValidateOptions, report: Valida
   }
   await checkPages(run, entries ?? [], report);
   checkHeader(run, report);
+  const { fault } = entries ? await checkWordIndex({ file, entries }, signal) : {};
+  if (fault) report.warning("word-index", fault);
   return entries ?? [];
 }
 

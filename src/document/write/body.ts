@@ -14,6 +14,7 @@ import { pageNumbers } from "../model/outline.js";
 import { type IndexLayout, type InheritedCollection, layOutIndex, type PageTableEntry } from "./index-layout.js";
 import { LOCATOR_OFFSET } from "./page-box.js";
 import { PageWriter, type StorageOptions } from "./page-writer.js";
+import type { WordIndexWriter } from "./word-index-writer.js";
 
 /** How pages are stored, and how the writing is followed and cancelled. */
 export interface BodyOptions extends StorageOptions {
@@ -34,6 +35,8 @@ export interface PageLink extends Omit<PageTableEntry, "reference"> {
 export interface LinkedDocument extends Omit<CodedDocument, "pages"> {
   pages: AsyncIterable<CodedPage | PageLink | null> | Iterable<CodedPage | PageLink | null>;
   urls?: readonly string[];
+  /** Leave a pointer for a word index that is made once all the pages are in the file. */
+  awaitsWordIndex?: boolean;
 }
 
 /** Where the index and pages go, and what they share with the rest of the file. */
@@ -44,6 +47,8 @@ export interface BodyPlacement {
   afterIndex: Box[];
   share?: (header: Box) => Box;
   inherited?: InheritedCollection;
+  /** Is given each page. It may write between them. */
+  wordIndex?: WordIndexWriter;
 }
 
 export interface WrittenBody {
@@ -121,6 +126,7 @@ export async function writeBody(
       await at({ page: number }, () => checkCodedPage(page));
       if (options.webProfile) await at({ page: number }, () => checkWebProfile(page));
       entries.set(number, await writer.write(page, isAlone ? undefined : planned.locators.get(number)));
+      if (placement.wordIndex) writer.end = await placement.wordIndex.add(page, writer.end);
     }
     onProgress?.(number, pageCount);
   }

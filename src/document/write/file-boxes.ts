@@ -7,7 +7,7 @@ import { JpmError } from "../../core/error.js";
 import { type CoderFlags, NULL_POINTER } from "../format/field-values.js";
 import { checkKept } from "../format/label-boxes.js";
 import { layerHeaderBox } from "../format/layer-header.js";
-import { webOrder } from "../format/private-boxes.js";
+import { type Chunk, NO_CHUNK, webOrder, wordIndexPointer } from "../format/private-boxes.js";
 import { isJp2, signatureBoxes } from "../format/signature.js";
 import type { KeptBox, Layer } from "../model/coded-page.js";
 
@@ -18,6 +18,8 @@ export interface FilePlan {
   thumbnail?: Layer;
   webProfile?: boolean;
   statesWebOrder: boolean;
+  /** Whether there is room for a pointer to a word index. */
+  mayHaveWordIndex: boolean;
 }
 
 /** What is known only after the last page is written. None of it changes the size of a box. */
@@ -25,6 +27,7 @@ export interface FileFacts extends CoderFlags {
   pageCount: number;
   main: Pointer;
   indexEnd: number;
+  wordIndex?: Chunk;
 }
 
 export const UNKNOWN_FACTS: FileFacts = {
@@ -37,8 +40,14 @@ export const UNKNOWN_FACTS: FileFacts = {
 
 const MAX_URLS = 0xffff;
 
+/** The pointer or, if too few pages turned out to have text, a free box of its size. */
+function wordIndexPointerBox(directory: Chunk | undefined): Box {
+  const box = wordIndexPointer.make(directory ?? NO_CHUNK);
+  return directory ? box : kinds.free.make({ data: new Uint8Array(box.contents.length) });
+}
+
 export function headBoxes(
-  { urls, metadata, thumbnail, webProfile, statesWebOrder }: FilePlan,
+  { urls, metadata, thumbnail, webProfile, statesWebOrder, mayHaveWordIndex }: FilePlan,
   facts: FileFacts,
 ): Box[] {
   if (urls.length > MAX_URLS) throw new JpmError("unsupported", `a JPM file can refer to at most ${MAX_URLS} others`);
@@ -56,6 +65,7 @@ export function headBoxes(
       hasRights: metadata.some(({ type }) => type === "jp2i") ? 1 : 0,
     }),
     ...(statesWebOrder ? [webOrder.make({ indexEnd: facts.indexEnd })] : []),
+    ...(mayHaveWordIndex ? [wordIndexPointerBox(facts.wordIndex)] : []),
     ...(urls.length > 0 ? [kinds.dataReferences.make({ children })] : []),
   ];
 }

@@ -81,6 +81,8 @@ export interface PageReport {
 export interface ScanOptions extends ScanSettings, Description {
   /** The document's title. Default: that of the input, if it is one PDF. */
   title?: string;
+  /** Store an index of words and labels in a new JPM file. Default: from 50 pages with text. */
+  index?: boolean;
   /** Also take the folders inside a folder. Default false. */
   recursive?: boolean;
   /** Files to pass over silently if a folder holds them. Default: none. */

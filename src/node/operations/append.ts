@@ -3,6 +3,7 @@ import { JpmError } from "../../core/error.js";
 import { SIGNATURE } from "../../document/format/signature.js";
 import { appendPages } from "../../document/in-place/append.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
+import { hasWordIndex } from "../../document/read/reader.js";
 import { isHttp, type OpenOptions } from "../../document/read/references.js";
 import { mergeDocuments } from "../../document/transform/merge.js";
 import { selectDocument } from "../../document/transform/select.js";
@@ -16,6 +17,7 @@ import { reopeningSource } from "../system/file-source.js";
 import { withLock } from "../system/lock.js";
 import { withReaders } from "../system/open-document.js";
 import { runOperation } from "./check-arguments.js";
+import { refreshWordIndex } from "./refresh-word-index.js";
 import { guardDocument } from "./save.js";
 
 /** Options of `appendJpm`: those for making pages from scans, and those for opening documents. */
@@ -82,15 +84,18 @@ export function appendJpm(
     checkPath(path, "the file to append to");
     if (isHttp(path)) throw new JpmError("usage", "only a local file can be appended to", { file: path });
     const { onProgress, signal } = options;
-    return withLock(path, options, (checkLock) =>
-      withEditableFile(path, options, checkLock, async (target, reader) => {
+    return withLock(path, options, async (checkLock) => {
+      let isIndexed = false;
+      const written = await withEditableFile(path, options, checkLock, async (target, reader) => {
+        isIndexed = await hasWordIndex(reader);
         const append = (added: CodedDocument): Promise<Written> =>
           appendPages(target, reader, added, { onProgress, signal });
         if (typeof inputs === "object" && inputs !== null && "pages" in inputs) return append(guardDocument(inputs));
         if (await isAmong(path, [inputs].flat()))
           options.onWarning?.(`${path}: the file is also an input, so its pages are there twice`);
         return withPagesOf([inputs].flat(), { ...options, exclude: [path, ...(options.exclude ?? [])] }, append);
-      }),
-    );
+      });
+      return { ...written, bytes: (isIndexed && (await refreshWordIndex(path, options, checkLock))) || written.bytes };
+    });
   });
 }

@@ -42,6 +42,9 @@ export function buildJpm(
     if (options.pdfa && !isPdf(output)) {
       throw new JpmError("usage", "--pdfa is for an output whose name ends in .pdf", { file: output });
     }
+    if (options.index && isPdf(output)) {
+      throw new JpmError("usage", "--index is for an output whose name ends in .jpm", { file: output });
+    }
     await protectPaths([inputs, options.text].flat(), output);
     const planned = await planDocument(
       inputs,
@@ -55,7 +58,7 @@ export function buildJpm(
       return { ...(await rewritePdf(output, planned, options)), leftOut, blank };
     }
     const written = await writeAtomically(output, (sink) =>
-      isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document),
+      isPdf(output) ? writeAsPdf(sink, document, options) : writeJpm(sink, document, { index: options.index }),
     );
     return { ...written, leftOut, blank, leftBehind };
   });

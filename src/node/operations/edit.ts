@@ -14,7 +14,7 @@ import type { ScanSettings } from "../ingest/scan-options.js";
 import { withReader } from "../system/open-document.js";
 import { openPool } from "../workers/pool.js";
 import { runOperation } from "./check-arguments.js";
-import { checkRewrite, type RewriteOptions, rewrite } from "./save.js";
+import { checkRewrite, keepingWordIndex, type RewriteOptions, rewrite } from "./save.js";
 
 /** Options of `editJpm`. */
 export interface EditOptions extends RewriteOptions, Pick<ScanSettings, "ocrEngine" | "tessdata"> {
@@ -69,7 +69,7 @@ export function editJpm(
         await checkRewrite([reader.file], output);
         const changes =
           typeof edit === "function" ? await guardCallback(edit)(reader.entries.length, documentOf(reader)) : edit;
-        return saveEdited(reader, guardEdit(changes), sink, options);
+        return saveEdited(reader, guardEdit(changes), sink, await keepingWordIndex([reader], options));
       }),
     );
   });

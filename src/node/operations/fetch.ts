@@ -12,6 +12,7 @@ import { onFile } from "../system/file-error.js";
 import { withLock } from "../system/lock.js";
 import { withReader } from "../system/open-document.js";
 import { checkOutputName, runOperation } from "./check-arguments.js";
+import { refreshWordIndex } from "./refresh-word-index.js";
 
 /** Options of `fetchJpm`. */
 export interface FetchOptions extends OpenOptions, CopyOptions {
@@ -32,9 +33,11 @@ export function fetchJpm(url: string, output: string, options: FetchOptions = {}
       await onFile(output, mkdir(dirname(output), { recursive: true }));
       return withLock(output, options, async (checkLock) => {
         if (!existsSync(output)) await writeAtomically(output, (sink) => startCopy(sink, origin));
-        return withEditableFile(output, options, checkLock, (target, copy) =>
+        const result = await withEditableFile(output, options, checkLock, (target, copy) =>
           fillCopy(target, copy, origin, numbers, options),
         );
+        if (result.remote.length === 0) await refreshWordIndex(output, options, checkLock);
+        return result;
       });
     });
   });

@@ -10,7 +10,7 @@ import type { ByteSink } from "../../source/sink.js";
 import { withReaders } from "../system/open-document.js";
 import { isFileOf } from "../system/protect-inputs.js";
 import { runOperation } from "./check-arguments.js";
-import { checkRewrite, type RewriteOptions, rewrite } from "./save.js";
+import { checkRewrite, keepingWordIndex, type RewriteOptions, rewrite } from "./save.js";
 
 /** Makes one file of several documents, with their labels, outlines, text and metadata. No pixel is coded again. */
 export function mergeJpm(
@@ -36,7 +36,7 @@ export function mergeJpm(
       const merged = mergeDocuments(documents);
       if (merged.contents && options.title !== undefined) merged.contents.label = options.title;
       merged.metadata = withFileDescription(merged.metadata, { title: options.title });
-      return writeJpm(sink, merged, options);
+      return writeJpm(sink, merged, await keepingWordIndex(readers, options));
     }
     return rewrite(output, options, (sink) => withReaders(inputs, options, (readers) => merge(readers, sink)));
   });

@@ -20,7 +20,7 @@ import { withFile } from "../system/open-document.js";
 import { isFileOf } from "../system/protect-inputs.js";
 import { runOperation } from "./check-arguments.js";
 import { referenceTo } from "./pointers.js";
-import { checkRewrite, type RewriteOptions, rewrite } from "./save.js";
+import { checkRewrite, keepingWordIndex, type RewriteOptions, rewrite } from "./save.js";
 
 /** Options of `optimizeJpm`. */
 export interface OptimizeOptions extends RewriteOptions {
@@ -127,6 +127,8 @@ async function savePageFiles(
  */
 export function optimizeJpm(input: DocumentInput, output: string, options: OptimizeOptions = {}): Promise<Optimized> {
   return runOperation(options, async (options) => {
+    if (options.index && options.pageFiles)
+      throw new JpmError("usage", "--index needs the pages in one file, so it cannot go with --page-files");
     async function optimize(file: JpmFile, sink: ByteSink): Promise<Optimized> {
       await checkRewrite([file], output);
       const reader = options.repair
@@ -137,8 +139,9 @@ export function optimizeJpm(input: DocumentInput, output: string, options: Optim
       const document = options.thumbnails ? await withThumbnails(read, file) : read;
       if (options.pageFiles) return { ...(await savePageFiles(sink, output, document, options)), losses };
       const sharedHeaders = options.sharedHeaders ?? (reader && (await commonHeaders(reader)));
+      const writing = reader ? await keepingWordIndex([reader], options) : options;
       return {
-        ...(await writeJpm(sink, document, { shareCodestreams: true, ...options, sharedHeaders })),
+        ...(await writeJpm(sink, document, { shareCodestreams: true, ...writing, sharedHeaders })),
         losses,
       };
     }

@@ -3,6 +3,7 @@ import { guardIterable } from "../../core/callbacks.js";
 import { JpmError } from "../../core/error.js";
 import type { CodedDocument } from "../../document/model/coded-page.js";
 import type { JpmFile } from "../../document/read/jpm-file.js";
+import { type DocumentReader, hasWordIndex } from "../../document/read/reader.js";
 import type { OpenOptions } from "../../document/read/references.js";
 import { type WriteOptions, type Written, writeJpm } from "../../document/write/writer.js";
 import type { ByteSink } from "../../source/sink.js";
@@ -51,6 +52,15 @@ export async function rewrite<T>(
     }
     return writeAndReplace(output, work, { check });
   });
+}
+
+/** The options for writing what was read from `readers`: if each had a word index, so has the result, however short. */
+export async function keepingWordIndex<Options extends WriteOptions>(
+  readers: readonly DocumentReader[],
+  options: Options,
+): Promise<Options> {
+  for (const reader of readers) if (!(await hasWordIndex(reader, options.signal))) return options;
+  return { ...options, index: options.index ?? true };
 }
 
 /** A rewrite may replace one of its inputs, but not a file that an input only takes some pages from. */
