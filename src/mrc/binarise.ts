@@ -29,11 +29,7 @@ function liesOn(arena: LayeringArena, solid: PaddedPlane, { x, y, width, height 
 /** Makes a scan black and white. Ink is black, and so is a dark background, on which ink is white. */
 export function binarise(arena: LayeringArena, scan: Pixels, { preset, scale }: LayeringSettings): Bitmap {
   const channels = arena.load(scan);
-  const ink = findInk(arena, channels, scale, {
-    mask: arena.plane(scan),
-    certainty: arena.plane(scan),
-    marks: arena.plane(scan),
-  });
+  const ink = findInk(arena, channels, scale);
   smoothOutlines(arena, ink, errorPerBitFor(preset, { ...measurePrint(arena, ink, preset), zoom: 1 }));
   if (ink.faded) arena.kernels.maximum(ink.faded.header, ink.mask.header);
   const green = greenOrGrey(channels);

@@ -17,6 +17,8 @@ import { cutInk, type InkLevels, peakOf } from "./thresholds.js";
 
 /** A page has lines of text if it has this many letters. */
 const MIN_LETTERS = 12;
+/** Fewer marks than this stand on a line by chance. */
+const MIN_SUSPECTS = 3;
 /** A letter is at least this high. */
 const MIN_HEIGHT = 0.7;
 /** A letter, with its ascender and its descender, is at most this high. */
@@ -135,7 +137,7 @@ export function findFadedLetters(
   if (clear.length < MIN_LETTERS) return undefined;
   const text = { letters: new Neighbours(LINE_REACH * xHeight, clear), xHeight, fadedLevel };
   const suspects = lettersAmong(rejected, text);
-  if (suspects.length === 0) return undefined;
+  if (suspects.length < MIN_SUSPECTS) return undefined;
 
   const mask = arena.plane(ink.distance);
   arena.scoped(() => {

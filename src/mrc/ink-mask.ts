@@ -1,11 +1,10 @@
 // The mask that a page is stored with, which may be finer than the scan.
 import type { Bitmap, Rectangle } from "../raster/raster.js";
-import { threshold } from "./filters.js";
+import { copy, threshold } from "./filters.js";
 import type { Ink } from "./ink.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { smoothOutlines } from "./outlines.js";
 import { areaMean, bilinear, resample } from "./resample.js";
-import type { LengthScale } from "./settings.js";
 import { cutFineInk } from "./thresholds.js";
 
 export interface InkMask {
@@ -21,21 +20,17 @@ export const ZOOM_STEPS = 8;
 /** An enlarged shape is cut at this level, out of 255. It is under half, so that thin slanting lines stay whole. */
 const ENLARGED_LEVEL = 112;
 
-/** Makes the mask of `ink`, whose own plane becomes the coverage. */
-export function drawMask(
-  arena: LayeringArena,
-  ink: Ink,
-  scale: LengthScale,
-  zoom: number,
-  errorPerBit: number,
-): InkMask {
+/** Makes the mask of `ink`, with its outlines smoothed and its faded letters. */
+export function drawMask(arena: LayeringArena, ink: Ink, zoom: number, errorPerBit: number): InkMask {
+  const coverage = arena.plane(ink.mask);
   const bitmap = arena.scoped(() => {
-    const cut = zoom > 1 ? cutFineInk(arena, ink, scale, ink.mask, zoom) : ink;
+    const cut =
+      zoom > 1 ? cutFineInk(arena, ink, ink.scale, ink.mask, zoom) : { ...ink, mask: copy(arena, ink.mask, coverage) };
     smoothOutlines(arena, cut, errorPerBit);
-    if (zoom > 1) resample(arena, cut.mask, 1 / zoom, areaMean, ink.mask);
+    if (zoom > 1) resample(arena, cut.mask, 1 / zoom, areaMean, coverage);
     return arena.bitmap(cut.mask);
   });
-  const mask = { bitmap, zoom, coverage: ink.mask };
+  const mask = { bitmap, zoom, coverage };
   if (ink.faded) addToMask(arena, mask, ink.faded);
   return mask;
 }

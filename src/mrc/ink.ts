@@ -14,6 +14,10 @@ import { type CutMask, cutInk, type InkLevels, peakOf } from "./thresholds.js";
 
 export interface Ink extends ContrastPlanes, InkLevels, CutMask {
   components: ConnectedComponent[];
+  /** The scale at which it was looked for. */
+  scale: LengthScale;
+  /** A mask of all that stands out from the paper, whether it is taken for ink or not. */
+  marks: PaddedPlane;
   /** A mask of faded letters, which are not in `mask` or among the components. */
   faded?: PaddedPlane;
 }
@@ -44,16 +48,9 @@ function isWorthMasking({ outline, step, contrast }: ConnectedComponent, grain: 
   return isSharp && step ** 2 * outline > (MIN_STEP + GRAIN_FACTOR * grain) ** 2 * (outline + COMPONENT_COST);
 }
 
-/**
- * Finds what was written or printed on a scan, and fills the planes that it is given. `marks` gets all that stands out
- * from the paper, whether it is taken for ink or not.
- */
-export function findInk(
-  arena: LayeringArena,
-  channels: PaddedPlane[],
-  scale: LengthScale,
-  { mask, certainty, marks }: Record<"mask" | "certainty" | "marks", PaddedPlane>,
-): Ink {
+/** Finds what was written or printed on a scan. */
+export function findInk(arena: LayeringArena, channels: PaddedPlane[], scale: LengthScale): Ink {
+  const [mask, certainty, marks] = [0, 1, 2].map(() => arena.plane(channels[0]));
   const distance = distanceFromBackground(arena, channels, cellSize(scale));
   const grain = Math.min(quantile(arena, distance, GRAIN_QUANTILE), MAX_GRAIN);
   const floor = MIN_INK_LEVEL + GRAIN_FACTOR * grain;
@@ -73,5 +70,5 @@ export function findInk(
   const showsThrough = showThroughTest(components, mask, grain, scale);
   const ink = { ...planes, mask, certainty, components: eraseComponents(arena, mask, components, showsThrough) };
   const faded = findFadedLetters(arena, ink, weak.concat(components.filter(showsThrough)), scale);
-  return { ...ink, faded };
+  return { ...ink, scale, marks, faded };
 }

@@ -39,14 +39,19 @@ async function codeAndDraw(
 }
 
 /** Recovers what is neither in the mask nor kept by the layers `under` it. Returns whether there was anything. */
-function recover({ arena }: LoadedScan, { mask, leftOut }: Separation, under: PaddedPlane, check: SelfCheck): boolean {
+function recover(
+  { arena }: LoadedScan,
+  { mask, segmentation }: Separation,
+  under: PaddedPlane,
+  check: SelfCheck,
+): boolean {
   const changes = arena.scoped(() => {
     // The ink has no colour yet, so the scan itself stands in for it.
     const drawing = arena.plane(under);
     arena.kernels.blend(under.header, check.luma.header, mask.coverage.header, drawing.header);
     return check.changes(drawing);
   });
-  return recoverMarks(arena, mask, leftOut, changes);
+  return recoverMarks(arena, mask, segmentation.ink.marks, changes);
 }
 
 /** Codes as many of the patches that `changes` call for as fit in `maxBytes`, and draws them on `drawing`. */
@@ -76,14 +81,14 @@ export async function codeSeparation(
   options: CompressOptions,
 ): Promise<CheckedCoding> {
   const { arena, scan } = page;
-  const { paper, pictures, mask } = separation;
+  const { paper, pictures, mask, segmentation } = separation;
   const backgrounds = paper ? [paper, ...pictures] : pictures;
   const drawing = arena.plane(scan);
   const objects: UnnumberedObject[] = [];
   for (const layer of backgrounds) objects.push(await codeAndDraw(page, layer, drawing, options));
   check.passOver(pictures.map(({ window }) => window));
 
-  const hasInk = recover(page, separation, drawing, check) || separation.hasInk;
+  const hasInk = recover(page, separation, drawing, check) || segmentation.ink.components.length > 0;
   let colours: PageObject | undefined;
   if (hasInk) {
     const layers = { ink: inkLayer(page, mask), paper: backgrounds[0], coverage: mask.coverage };
@@ -93,7 +98,7 @@ export async function codeSeparation(
   }
 
   const changes = check.changes(drawing);
-  const allowance = Math.max(PATCH_SHARE * (bytesOf(objects) + separation.maskBytes), MIN_PATCH_BYTES);
+  const allowance = Math.max(PATCH_SHARE * (bytesOf(objects) + segmentation.print.maskBytes), MIN_PATCH_BYTES);
   const patches = await codePatches(page, mask, [drawing, changes], allowance, options);
   objects.push(...patches);
   if (colours) objects.push(await codeInk(mask, colours, options));

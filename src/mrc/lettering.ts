@@ -69,12 +69,15 @@ export function isLetterShaped(component: ConnectedComponent, scale: LengthScale
   );
 }
 
+export function outlineOf(components: ConnectedComponent[]): number {
+  return components.reduce((sum, { outline }) => sum + outline, 0);
+}
+
 /** Returns the share of all the outline that belongs to components that pass `test`, or 0 if there are none. */
 export function outlineShare(
   components: ConnectedComponent[],
   test: (component: ConnectedComponent) => boolean,
 ): number {
-  const outlineOf = (some: ConnectedComponent[]): number => some.reduce((sum, component) => sum + component.outline, 0);
   return outlineOf(components.filter(test)) / Math.max(outlineOf(components), 1);
 }
 
@@ -84,7 +87,7 @@ export function outlineQuantile(
   measure: (component: ConnectedComponent) => number,
   share: number,
 ): number {
-  let left = share * components.reduce((sum, { outline }) => sum + outline, 0);
+  let left = share * outlineOf(components);
   for (const component of [...components].sort((a, b) => measure(a) - measure(b))) {
     left -= component.outline;
     if (left <= 0) return measure(component);

@@ -1,7 +1,7 @@
 // Mends the places where layers differ from their scan: by recovering strokes, or by keeping a patch as a picture.
 import { cropSamples, intersect, type Pixels, type Rectangle, samplesOf } from "../raster/raster.js";
 import type { ChangedPlace } from "./changes.js";
-import { copy } from "./filters.js";
+import { copy, dilate, threshold } from "./filters.js";
 import type { FittedLayer } from "./fit-layers.js";
 import { addToMask, type InkMask, ZOOM_STEPS } from "./ink-mask.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
@@ -17,19 +17,21 @@ const MAX_PATCHED_CHANGES = 400;
 const MAX_ELONGATION = 8;
 
 /**
- * Puts into the mask each mark of `leftOut` in which something changed. These were taken for stains or show-through,
- * but the paper layer did not keep them. It uses up `leftOut`, and returns whether there were any.
+ * Puts into the mask each of `marks` in which something changed, as far as the mask lacks it. These were taken for
+ * stains or show-through, but the paper layer did not keep them. It returns whether there were any.
  */
 export function recoverMarks(
   arena: LayeringArena,
   mask: InkMask,
-  leftOut: PaddedPlane,
+  marks: PaddedPlane,
   changes: ChangedPlace[],
 ): boolean {
   if (changes.length === 0) return false;
   return arena.scoped(() => {
-    arena.clearPadding(leftOut);
-    const marks = copy(arena, leftOut);
+    const lacking = copy(arena, marks);
+    const leftOut = dilate(arena, mask.coverage, 1);
+    arena.kernels.clearWhere(threshold(arena, [leftOut], 128, leftOut).header, lacking.header);
+    arena.clearPadding(copy(arena, lacking, leftOut));
     const queue = arena.block(4 * marks.width * marks.height).header;
     let isFound = false;
     for (const { x, y, width, height } of changes) {
@@ -41,8 +43,8 @@ export function recoverMarks(
         }
       }
     }
-    arena.kernels.clearWhere(leftOut.header, marks.header);
-    if (isFound) addToMask(arena, mask, marks);
+    arena.kernels.clearWhere(leftOut.header, lacking.header);
+    if (isFound) addToMask(arena, mask, lacking);
     return isFound;
   });
 }

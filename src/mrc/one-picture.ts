@@ -2,16 +2,16 @@
 import type { Pixels } from "../raster/raster.js";
 import { bytesOf, type Coding, codeImage } from "./code-layers.js";
 import type { FittedLayer } from "./fit-layers.js";
-import type { LayeringArena } from "./layering-arena.js";
 import type { CompressOptions } from "./options.js";
 import { decoded, drawLayer } from "./preview.js";
 import { whole } from "./rectangles.js";
 import type { CheckedCoding, SelfCheck } from "./self-check.js";
+import type { LoadedScan } from "./separate.js";
 
 /** A picture's size is estimated from bands of this many rows. */
-const BAND_ROWS = 64;
+const BAND_ROWS = 48;
 /** One band in this many is coded for the estimate. */
-const BAND_SPACING = 10;
+const BAND_SPACING = 14;
 /** A page with too few rows for this many bands is coded whole. */
 const MIN_BANDS = 3;
 
@@ -30,18 +30,16 @@ export async function codePicture(
   return { objects: [{ ...whole(scan), image }], summary: "one picture" };
 }
 
-/** Checks a picture against the scan. It returns nothing if the picture's ink weighs less than `minInkWeight`. */
+/** Checks a picture against the scan. It returns nothing if the picture has lost too much of its ink. */
 export async function checkPicture(
-  arena: LayeringArena,
-  scan: Pixels,
+  { arena, scan, preset }: LoadedScan,
   picture: Coding,
   check: SelfCheck,
-  minInkWeight: number,
 ): Promise<CheckedCoding | undefined> {
   const layer = await decoded(asLayer(scan, 0), picture.objects[0].image ?? {});
   return arena.scoped(() => {
     const drawing = drawLayer(arena, layer, arena.plane(scan));
-    return check.inkWeight(drawing) < minInkWeight ? undefined : { ...picture, ...check.verdict(drawing) };
+    return check.inkWeight(drawing) < preset.minPictureWeight ? undefined : { ...picture, ...check.verdict(drawing) };
   });
 }
 

@@ -3,8 +3,6 @@ import type { CutMask } from "./thresholds.js";
 
 /** A pattern is a pixel, in its top bit, and the 12 coded before it that predict it best. */
 const CONTEXTS = 1 << 12;
-/** Each pass over the mask prices the patterns afresh. */
-const PASSES = 2;
 /** A run of flipped pixels is given up when it has lost this many bits. */
 const MAX_LOSS_BITS = 8;
 /** The bits of a 3 × 3 neighbourhood, in order round its centre, starting on a side. */
@@ -36,19 +34,17 @@ function patternCosts(arena: LayeringArena, mask: PaddedPlane, errorPerBit: numb
 /** Settles the pixels of an outline that could as well be ink as paper, in the way that is cheapest to code. */
 export function smoothOutlines(arena: LayeringArena, { mask, certainty, peak }: CutMask, errorPerBit: number): void {
   for (const plane of [mask, peak]) arena.clearPadding(plane);
-  for (let pass = 0; pass < PASSES; pass++) {
-    arena.scoped(() => {
-      const costs = arena.put(patternCosts(arena, mask, errorPerBit));
-      arena.kernels.smoothOutlines(
-        arena.struct("SmoothArguments", {
-          mask: mask.header,
-          certainty: certainty.header,
-          peak: peak.header,
-          costs: costs.header,
-          movable: arena.put(MOVABLE).header,
-          maxLoss: MAX_LOSS_BITS * errorPerBit,
-        }),
-      );
-    });
-  }
+  arena.scoped(() => {
+    const costs = arena.put(patternCosts(arena, mask, errorPerBit));
+    arena.kernels.smoothOutlines(
+      arena.struct("SmoothArguments", {
+        mask: mask.header,
+        certainty: certainty.header,
+        peak: peak.header,
+        costs: costs.header,
+        movable: arena.put(MOVABLE).header,
+        maxLoss: MAX_LOSS_BITS * errorPerBit,
+      }),
+    );
+  });
 }

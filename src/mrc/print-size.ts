@@ -2,7 +2,7 @@
 import { samplingStep } from "./filters.js";
 import type { Ink } from "./ink.js";
 import type { LayeringArena } from "./layering-arena.js";
-import { outlineQuantile, xHeightOf } from "./lettering.js";
+import { outlineOf, outlineQuantile, xHeightOf } from "./lettering.js";
 import type { LayeringPreset } from "./settings.js";
 
 /** What most of a page's letters are like. */
@@ -11,6 +11,8 @@ export interface Print {
   xHeight: number;
   /** How many levels they are from their background. */
   contrast: number;
+  /** An estimate of what their mask takes when it is coded. */
+  maskBytes: number;
   /** Whether their edges are so wide that neighbouring strokes run into each other in small print. */
   isBlurred: boolean;
   /** How many times finer than the scan their mask should be. */
@@ -29,6 +31,8 @@ const MIN_EDGE_WIDTH = 0.38;
 const MIN_SMALL_EDGE_WIDTH = 0.1;
 /** Print is blurred if its edges are at least this many pixels wide. */
 const BLURRED_EDGE_WIDTH = 0.5;
+/** A mask takes about this many bytes for each side of a pixel on its outline. */
+const BYTES_PER_SIDE = 0.1;
 /** Outlines of small print may take on this many times less error to save a bit. */
 const SMALL_PRINT_ERROR_DIVISOR = 8;
 
@@ -43,7 +47,7 @@ function edgeWidth(arena: LayeringArena, { distance, peak, floor, components }: 
       if (top > 4 * floor && 4 * level > top && 4 * level < 3 * top) count++;
     }
   }
-  return (count * skip ** 2) / components.reduce((sum, { outline }) => sum + outline, 1);
+  return (count * skip ** 2) / outlineOf(components);
 }
 
 /** Measures a page's letters. */
@@ -53,7 +57,12 @@ export function measurePrint(arena: LayeringArena, ink: Ink, { bodyTextZoom }: L
   const contrast = outlineQuantile(components, (component) => component.contrast, 0.5);
   const isBodyText = outlineQuantile(components, ({ height }) => height, 0.5) <= BODY_TEXT_HEIGHT;
   const width = components.length > 0 ? edgeWidth(arena, ink) : 0;
-  const print = { xHeight, contrast, isBlurred: width >= BLURRED_EDGE_WIDTH };
+  const print = {
+    xHeight,
+    contrast,
+    maskBytes: BYTES_PER_SIDE * outlineOf(components),
+    isBlurred: width >= BLURRED_EDGE_WIDTH,
+  };
   if (xHeight < SMALL_PRINT_HEIGHT) return { ...print, zoom: width < MIN_SMALL_EDGE_WIDTH ? 1 : SMALL_PRINT_ZOOM };
   return { ...print, zoom: isBodyText && width >= MIN_EDGE_WIDTH ? bodyTextZoom : 1 };
 }

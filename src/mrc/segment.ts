@@ -1,42 +1,21 @@
 import type { Rectangle } from "../raster/raster.js";
 import { isNegative } from "./background.js";
 import type { ConnectedComponent } from "./connected-components.js";
-import { cleared, dilate, greenOrGrey, invert, threshold } from "./filters.js";
-import { findInk } from "./ink.js";
-import { drawMask, type InkMask } from "./ink-mask.js";
+import { cleared, greenOrGrey, invert } from "./filters.js";
+import { findInk, type Ink } from "./ink.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { isMostlyLetters, isMostlyWritten } from "./lettering.js";
 import { clearPictures, findPictures, isPhotograph } from "./pictures.js";
-import { errorPerBitFor, measurePrint, type Print } from "./print-size.js";
+import { measurePrint, type Print } from "./print-size.js";
 import { whole } from "./rectangles.js";
 import type { LayeringSettings, LengthScale } from "./settings.js";
 
+/** What is ink on a scan, and what is picture. */
 export interface Segmentation {
+  ink: Ink;
   pictures: Rectangle[];
-  hasInk: boolean;
-  mask: InkMask;
   print: Print;
-  /** The length of the mask's outline, in sides of the scan's pixels. */
-  outline: number;
 }
-
-/** The planes that segmentation fills. */
-export interface SegmentedPlanes {
-  /** How much of each pixel the mask covers. */
-  coverage: PaddedPlane;
-  /** A mask of the ink with its fringe. */
-  fringed: PaddedPlane;
-  /** A mask of the marks that were left to the paper. */
-  leftOut: PaddedPlane;
-}
-
-/** A pixel has a fringe if the mask covers this much of it, out of 255. */
-const INKED_COVERAGE = 100;
-/**
- * Only ink of this many levels gets a fringe. The edge of fainter ink makes no halo and holds much of its tone, so it
- * counts fully in the paper.
- */
-const HALO_CONTRAST = 90;
 
 function doubled(scale: LengthScale): LengthScale {
   return (length, min) => scale(2 * length, min);
@@ -47,52 +26,30 @@ function isFinerThanStated(components: ConnectedComponent[], scale: LengthScale)
   return scale(1) === 1 && !isMostlyWritten(components) && isMostlyLetters(components, doubled(scale));
 }
 
-function segmentPositive(
-  arena: LayeringArena,
-  channels: PaddedPlane[],
-  settings: LayeringSettings,
-  planes: SegmentedPlanes,
-  minZoom: number,
-): Segmentation {
+function segmentPositive(arena: LayeringArena, channels: PaddedPlane[], settings: LayeringSettings): Segmentation {
   const { scale, preset, mayBePhotograph } = settings;
-  const { coverage, fringed, leftOut } = planes;
-  const segmentation = arena.scoped(() => {
-    const ink = findInk(arena, channels, scale, { mask: coverage, certainty: fringed, marks: leftOut });
-    if (isFinerThanStated(ink.components, scale)) return undefined;
-    let pictures = findPictures(arena, greenOrGrey(channels), ink, scale);
-    if (mayBePhotograph && isPhotograph(coverage, ink.components, pictures, scale)) {
-      cleared(arena, coverage);
-      Object.assign(ink, { components: [], faded: undefined });
-      pictures = [whole(coverage)];
-    } else {
-      pictures = clearPictures(arena, ink, pictures, scale);
-    }
-    for (const plane of [leftOut, ink.faded]) for (const picture of pictures) if (plane) arena.fill(plane, picture, 0);
-    const measured = measurePrint(arena, ink, preset);
-    const print = { ...measured, zoom: Math.max(measured.zoom, minZoom) };
-    const mask = drawMask(arena, ink, scale, print.zoom, errorPerBitFor(preset, print));
-    const inked = threshold(arena, [coverage], INKED_COVERAGE);
-    arena.kernels.clearWhere(dilate(arena, inked, 1, fringed).header, leftOut.header);
-    dilate(arena, threshold(arena, [inked, ink.peak], HALO_CONTRAST, inked), ink.reach, fringed);
-    arena.kernels.maximum(threshold(arena, [coverage], 1, inked).header, fringed.header);
-    const outline = ink.components.reduce((sum, component) => sum + component.outline, 0);
-    return { pictures, hasInk: ink.components.length > 0, mask, print, outline };
-  });
-  return segmentation ?? segmentPositive(arena, channels, { ...settings, scale: doubled(scale) }, planes, minZoom);
+  let ink = findInk(arena, channels, scale);
+  if (isFinerThanStated(ink.components, scale))
+    return segmentPositive(arena, channels, { ...settings, scale: doubled(scale) });
+  let pictures = findPictures(arena, greenOrGrey(channels), ink, scale);
+  if (mayBePhotograph && isPhotograph(ink.mask, ink.components, pictures, scale)) {
+    ink = { ...ink, mask: cleared(arena, ink.mask), components: [] };
+    pictures = [whole(ink.mask)];
+  } else {
+    pictures = clearPictures(arena, ink, pictures, scale);
+  }
+  for (const plane of [ink.marks, ink.faded]) {
+    if (plane) for (const picture of pictures) arena.fill(plane, picture, 0);
+  }
+  return { ink, pictures, print: measurePrint(arena, ink, preset) };
 }
 
-/** Decides what is ink and what is picture. The mask is at least `minZoom` times as fine as the scan. */
-export function segment(
-  arena: LayeringArena,
-  channels: PaddedPlane[],
-  settings: LayeringSettings,
-  planes: SegmentedPlanes,
-  minZoom: number,
-): Segmentation {
+/** Decides what is ink and what is picture. The ink's planes stay in the arena. */
+export function segment(arena: LayeringArena, channels: PaddedPlane[], settings: LayeringSettings): Segmentation {
   // In doubt the lighter side is taken for the background, so a negative is analysed as its positive.
   const inverted = isNegative(arena, greenOrGrey(channels), settings.scale) ? channels : [];
   for (const channel of inverted) invert(arena, channel);
-  const segmentation = segmentPositive(arena, channels, settings, planes, minZoom);
+  const segmentation = segmentPositive(arena, channels, settings);
   for (const channel of inverted) invert(arena, channel);
   return segmentation;
 }

@@ -1,20 +1,19 @@
 import type { Pixels, Rectangle } from "../raster/raster.js";
-import { erode, invert, threshold } from "./filters.js";
+import { dilate, erode, invert, threshold } from "./filters.js";
 import { type FittedLayer, fitBackground, fitInk, type LayerCoverage } from "./fit-layers.js";
-import type { InkMask } from "./ink-mask.js";
+import { drawMask, type InkMask } from "./ink-mask.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
+import { errorPerBitFor } from "./print-size.js";
 import { areaOf, grown, overlap, whole } from "./rectangles.js";
-import { type Segmentation, segment } from "./segment.js";
+import type { Segmentation } from "./segment.js";
 import type { LayeringSettings } from "./settings.js";
 
 /** A page taken apart. The ink has no colours yet, since its mask may still be mended. */
-export interface Separation extends Pick<Segmentation, "hasInk" | "mask" | "print"> {
+export interface Separation {
+  segmentation: Segmentation;
   paper?: FittedLayer;
   pictures: FittedLayer[];
-  /** A mask of the marks that were left to the paper. */
-  leftOut: PaddedPlane;
-  /** An estimate of what the mask will take when it is coded. */
-  maskBytes: number;
+  mask: InkMask;
 }
 
 /** A scan whose channels are in an arena. */
@@ -32,8 +31,13 @@ const INK_FRINGE_WEIGHT = 2;
 const FINE_FRINGE_WEIGHT = 1;
 /** The ink is reduced at least this many times at any resolution. */
 const MIN_INK_FACTOR = 2;
-/** A mask takes about this many bytes for each side of a pixel on its outline. */
-const BYTES_PER_SIDE = 0.1;
+/** A pixel has a fringe if the mask covers this much of it, out of 255. */
+const INKED_COVERAGE = 100;
+/**
+ * Only ink of this many levels gets a fringe. The edge of fainter ink makes no halo and holds much of its tone, so it
+ * counts fully in the paper.
+ */
+const HALO_CONTRAST = 90;
 /** A picture is a halftone if screens were found in more than this share of it. */
 const MIN_SCREENED_SHARE = 0.25;
 /** A halftone holds no detail finer than about 150 dpi, so at 300 dpi it is reduced this many times. */
@@ -107,24 +111,34 @@ function paperLayer(
   return fitBackground(arena, channels, coverage, whole(scan), { ...preset.paper, factor });
 }
 
-/**
- * Takes a scan apart into paper, pictures and a mask that is at least `minZoom` times as fine as the scan.
- * It returns nothing if the scan is best left as it is, as one picture.
- */
-export function separate(page: LoadedScan, minZoom: number = 1): Separation | undefined {
-  const { arena, channels, scan, preset } = page;
-  // Only these outlive the analysis, so that the layers are fitted in the memory that it gave back.
-  const [coverage, leftOut] = [arena.plane(scan), arena.plane(scan)];
-  return arena.scoped(() => {
-    const fringed = arena.plane(scan);
-    const { pictures, outline, ...ink } = segment(arena, channels, page, { coverage, fringed, leftOut }, minZoom);
-    const isCovered = pictures.some((window) => areaOf(window) === areaOf(scan));
-    if (isCovered && !ink.hasInk && !isDescreened(page, whole(scan))) return undefined;
+function isCovered({ scan }: LoadedScan, { pictures }: Segmentation): boolean {
+  return pictures.some((window) => areaOf(window) === areaOf(scan));
+}
 
-    const shown = invert(arena, threshold(arena, [coverage], 1));
-    const bare = { shown, core: invert(arena, fringed), fringeWeight: preset.fringeWeight };
-    const pictureLayers = pictures.map((window) => pictureLayer(page, bare, window));
-    const paper = isCovered ? undefined : paperLayer(page, bare, pictures);
-    return { ...ink, paper, pictures: pictureLayers, leftOut, maskBytes: BYTES_PER_SIDE * outline };
+/** Whether taking a scan apart would give nothing but the scan again, as one picture. */
+export function isPlainPicture(page: LoadedScan, segmentation: Segmentation): boolean {
+  return (
+    isCovered(page, segmentation) && segmentation.ink.components.length === 0 && !isDescreened(page, whole(page.scan))
+  );
+}
+
+/** Finds the pixels that the paper and the pictures show. */
+function bareParts({ arena, preset }: LoadedScan, { ink }: Segmentation, coverage: PaddedPlane): LayerCoverage {
+  const spare = threshold(arena, [coverage], INKED_COVERAGE);
+  const fringed = dilate(arena, threshold(arena, [spare, ink.peak], HALO_CONTRAST, spare), ink.reach);
+  const touched = threshold(arena, [coverage], 1, spare);
+  arena.kernels.maximum(touched.header, fringed.header);
+  return { shown: invert(arena, touched), core: invert(arena, fringed), fringeWeight: preset.fringeWeight };
+}
+
+/** Takes a scan apart into paper, pictures and a mask that is `zoom` times as fine as the scan. */
+export function separate(page: LoadedScan, segmentation: Segmentation, zoom: number): Separation {
+  const { arena, preset } = page;
+  const mask = drawMask(arena, segmentation.ink, zoom, errorPerBitFor(preset, { ...segmentation.print, zoom }));
+  return arena.scoped(() => {
+    const bare = bareParts(page, segmentation, mask.coverage);
+    const pictures = segmentation.pictures.map((window) => pictureLayer(page, bare, window));
+    const paper = isCovered(page, segmentation) ? undefined : paperLayer(page, bare, segmentation.pictures);
+    return { segmentation, paper, pictures, mask };
   });
 }

@@ -34,6 +34,8 @@ export interface LayeringPreset {
   patchStep: number;
   /** A page fails its check if more than this share of its written places have changed. */
   maxChangedShare: number;
+  /** The layers of a page of lines take about this many times the bytes of its mask. */
+  layersPerMask: number;
   /** One picture may take this many times the bytes of layers that fail. */
   failedAllowance: number;
   /** A picture whose ink weighs less than this share of the scan's, grain included, never stands in for layers. */
@@ -83,13 +85,14 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     bodyTextZoom: 1.125,
     patchStep: 24,
     maxChangedShare: 0.1,
+    layersPerMask: 1,
     failedAllowance: 1.25,
     minPictureWeight: 0.9,
     smallPrintPicture: { stepShare: 0.2, maxStep: 34, allowance: 1, allowancePower: 0.4 },
   },
   balanced: {
     paper: { factor: 3, step: 9 },
-    ink: { factor: 3, step: 16 },
+    ink: { factor: 4, step: 15 },
     pictureStep: 15,
     keepsHalftones: false,
     fringeWeight: 0,
@@ -97,6 +100,7 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     bodyTextZoom: 1.25,
     patchStep: 15,
     maxChangedShare: 0.05,
+    layersPerMask: 1.4,
     failedAllowance: 2,
     minPictureWeight: 0.95,
     smallPrintPicture: { stepShare: 0.12, maxStep: 24, allowance: 1, allowancePower: 1.6 },
@@ -111,6 +115,7 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     bodyTextZoom: 1.5,
     patchStep: 8,
     maxChangedShare: 0.025,
+    layersPerMask: 2,
     failedAllowance: 3,
     minPictureWeight: 0.965,
     smallPrintPicture: { stepShare: 0.09, maxStep: 13, allowance: 2.5, allowancePower: 0 },

@@ -133,9 +133,9 @@ export function sumBlocks(plane: PaddedPlane, size: i32, totals: MemoryBlock): v
 export function threshold(first: PaddedPlane, second: PaddedPlane, level: i32, to: PaddedPlane): void {
   assert(first.matches(to) && second.matches(to));
   const size = to.row(to.height) - to.origin;
-  for (let i: usize = 0; i < size; i += 16) {
-    const lesser = i8x16.min_u(v128.load(first.origin + i), v128.load(second.origin + i));
-    v128.store(to.origin + i, i8x16.ge_u(lesser, i8x16.splat(<i8>level)));
+  const levels = i8x16.splat(<i8>level);
+  for (let i: usize = 0, one = first.origin, other = second.origin, out = to.origin; i < size; i += 16) {
+    v128.store(out + i, i8x16.ge_u(i8x16.min_u(v128.load(one + i), v128.load(other + i)), levels));
   }
   extend(to);
 }
