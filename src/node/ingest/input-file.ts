@@ -1,11 +1,11 @@
-import { readdir, readFile } from "node:fs/promises";
+import { open as openFile, readdir, readFile } from "node:fs/promises";
 import { join, sep } from "node:path";
 import { at, type JpmError } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import { openHttpReference } from "../../document/read/references.js";
-import { type ByteSource, memorySource } from "../../source/source.js";
+import type { ByteSource } from "../../source/source.js";
 import { onFile } from "../system/file-error.js";
-import { fileSource } from "../system/file-source.js";
+import { fileSource, handleSource } from "../system/file-source.js";
 import { type OpenEntry, openEntry, skimEntry, type ZipEntry } from "./zip-entry.js";
 
 /** A file to read, as plain data that a worker can take. */
@@ -30,11 +30,17 @@ export async function readInput(file: InputFile): Promise<Uint8Array> {
   return file.bytes ? new Uint8Array(file.bytes) : onFile(file.name, readFile(pathOf(file)));
 }
 
+async function rawPathSource(file: InputFile): Promise<ByteSource> {
+  const handle = await onFile(file.name, openFile(pathOf(file)));
+  const { size } = await onFile(file.name, handle.stat());
+  return { ...handleSource(handle, file.name, size), close: () => handle.close() };
+}
+
 async function openWith(file: InputFile, open: (entry: OpenEntry) => Promise<ByteSource>): Promise<ByteSource> {
   const { name, bytes, rawPath, entry, remote } = file;
   if (bytes) return { name, size: bytes.length, read: async (at, length) => bytes.slice(at, at + length) };
   if (remote) return openHttpReference(name, undefined, remote);
-  if (!entry) return rawPath ? memorySource(await readInput(file), name) : fileSource(name);
+  if (!entry) return rawPath ? rawPathSource(file) : fileSource(name);
   const archive = await openInputFile(entry.archive);
   try {
     const source = await at({ file: name }, () => open({ ...entry, name, archive }));

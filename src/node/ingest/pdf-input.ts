@@ -10,9 +10,11 @@ import { linesOfAnnotations, type PdfAnnotation, readAnnotations } from "../../p
 import { type PageGrid, uprightGrid } from "../../pdf/read/grid.js";
 import type { PictureContext } from "../../pdf/read/image-layers.js";
 import { importScan, scanGrid, withPageMetadata } from "../../pdf/read/page-import.js";
-import type { PageContent } from "../../pdf/read/source-pdf.js";
+import { MIN_SCAN_DPI, type PageContent } from "../../pdf/read/source-pdf.js";
 import { linesOf } from "../../pdf/read/text-extraction.js";
-import { ASSUMED_DPI, packBitmap } from "../../raster/raster.js";
+import type { LayerGraphic } from "../../pdf/read/visibility.js";
+import { isPreparing } from "../../prepare/options.js";
+import { ASSUMED_DPI, packBitmap, type Raster } from "../../raster/raster.js";
 import { CONVERTED_CMYK } from "../image-formats/profile.js";
 import type { Draft } from "./code-scan.js";
 import { drawStamps } from "./pdf-stamps.js";
@@ -82,23 +84,21 @@ function stampLines({ shownGlyphs }: PageContent, marks: PdfAnnotation[], grid: 
   return [...linesOf(shownGlyphs, grid), ...linesOfAnnotations(marks, grid)];
 }
 
+function isBlackAndWhite(layer: LayerGraphic): boolean {
+  if (layer.kind !== "picture") return false;
+  return layer.colour?.values.every((value) => value === 0) ?? layer.image.entries.get("BitsPerComponent") === 1;
+}
+
 /** Drawing leaves grey edges, which a scan in black and white has no use for. */
-function inBlackAndWhite({
-  page,
-  picture,
-}: Required<Pick<Draft, "page" | "picture">>): Required<Pick<Draft, "page" | "picture">> {
-  const { raster } = picture;
-  if (raster.kind === "bitmap" || raster.components > 1) return { page, picture };
-  return {
-    page,
-    picture: {
-      raster: packBitmap(
-        raster.data.map((level) => Number(level < 128)),
-        raster.width,
-        raster.height,
-      ),
-    },
-  };
+function threshold(raster: Raster): Raster {
+  if (raster.kind === "bitmap" || raster.components > 1) return raster;
+  const isBlack = raster.data.map((level) => Number(level < 128));
+  return packBitmap(isBlack, raster.width, raster.height);
+}
+
+/** Whether a stamp's text is left to OCR, which is about to read a picture that has the stamp in it. */
+function awaitsOcr(page: CodedPage, settings: ScanSettings): boolean {
+  return settings.ocr !== undefined && !hasText(page, settings);
 }
 
 /** A scan is drawn at its own resolution, and any other page at the one that is asked for. */
@@ -117,19 +117,14 @@ async function drawnDraft(
   const page = withChosenText(drawn.page, given, settings, context.onWarning);
   if (!isScan) return { ...drawn, page };
   const marks = annotations.filter(({ fate }) => fate === "drawn");
-  const isBilevel =
-    extras.length + marks.length === 0 &&
-    layers.every(
-      (each) =>
-        each.kind === "picture" &&
-        (each.colour
-          ? each.colour.values.every((value) => value === 0)
-          : each.image.entries.get("BitsPerComponent") === 1),
-    );
-  // OCR reads the stamps' text from the picture, with the rest.
-  const skipsText = settings.text === "none" || (settings.ocr && !hasText(page, settings));
+  const isBilevel = extras.length + marks.length === 0 && layers.every(isBlackAndWhite);
+  const skipsText = settings.text === "none" || awaitsOcr(page, settings);
   const lines = skipsText ? [] : stampLines(content, marks, uprightGrid(content.page, content.box, dpi));
-  return { ...(isBilevel ? inBlackAndWhite(drawn) : drawn), page: withStamps(page, { objects: [], lines }, settings) };
+  const { raster } = drawn.picture;
+  return {
+    page: withStamps(page, { objects: [], lines }, settings),
+    picture: { raster: isBilevel ? threshold(raster) : raster },
+  };
 }
 
 async function readDraft(
@@ -142,20 +137,23 @@ async function readDraft(
   const storedSizes = new Map<Uint8Array, number>();
   const context = { ...pictureContext(content, settings, warn), storedSizes };
   const annotations = await readAnnotations(content.page, content.pdf.structure);
+  const marks = annotations.filter(({ fate }) => fate === "drawn");
+  if (isScan && marks.length > 0 && Math.min(...Object.values(scanDpi(content))) < MIN_SCAN_DPI / 2) {
+    return drawnDraft({ ...content, isScan: false }, annotations, given, settings, context);
+  }
   const keepsPixels = isScan && (!tilt || settings.mode === "lossless");
   const scan = keepsPixels ? await tryImport(content, annotations, context) : undefined;
   if (!scan) return drawnDraft(content, annotations, given, settings, context);
   if (tilt)
     warn("the PDF sets the scan at a slight angle, which JPM cannot; its pixels are kept, and the angle is not");
-  const marks = annotations.filter(({ fate }) => fate === "drawn");
-  const stamps = extras.length + marks.length > 0 && {
-    objects: await drawStamps(content, marks, scan, context, settings.mode === "lossless"),
-    lines: settings.text === "none" ? [] : stampLines(content, marks, scanGrid(content)),
-  };
-  return {
-    page: withChosenText(scan, given, settings, warn),
-    pdf: { isExported: isOurs, stamps: stamps || undefined, storedSizes },
-  };
+  const page = withChosenText(scan, given, settings, warn);
+  const pdf = { isExported: isOurs, storedSizes };
+  if (extras.length + marks.length === 0) return { page, pdf };
+  const objects = await drawStamps(content, marks, scan, context, settings.mode === "lossless");
+  const lines = settings.text === "none" ? [] : stampLines(content, marks, scanGrid(content));
+  if (!isPreparing(settings)) return { page, pdf: { ...pdf, stamps: { objects, lines } } };
+  // Stamps must be turned and cut with the scan, so then they cannot wait.
+  return { page: withStamps(page, { objects, lines: awaitsOcr(page, settings) ? [] : lines }, settings), pdf };
 }
 
 /** `given` is the text of a file that goes with the page. */

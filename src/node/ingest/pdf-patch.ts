@@ -197,22 +197,15 @@ async function dropPosition(image: Dict, context: PatchContext): Promise<PagePat
   return data && { number: image.id, stream: { dictionary, data }, decode };
 }
 
-/** The grid for a page's text, and the page on it with the text that it has. */
-async function textPage(content: PageContent): Promise<[PageGrid, CodedPage]> {
-  const { page, box, isScan, hiddenGlyphs, interpreter } = content;
-  const grid = isScan ? scanGrid(content) : uprightGrid(page, box, ASSUMED_DPI);
-  return [grid, await emptyPage(content, grid, linesOf(isScan ? hiddenGlyphs : interpreter.glyphs, grid), [])];
-}
-
 /** The page with the text that it is to gain, if any. A page that is no scan keeps its own, whatever is asked. */
 async function chooseText(
   given: Htx | undefined,
   context: PatchContext,
 ): Promise<{ grid: PageGrid; page: CodedPage; replaces: boolean }> {
   const { content, settings, onWarning } = context;
-  const { isScan, interpreter } = content;
-  const [ownGrid, own] = await textPage(content);
-  let grid = ownGrid;
+  const { isScan, interpreter, hiddenGlyphs } = content;
+  let grid = isScan ? scanGrid(content) : uprightGrid(content.page, content.box, ASSUMED_DPI);
+  const own = await emptyPage(content, grid, isScan ? linesOf(hiddenGlyphs, grid) : [], []);
   const unchanged = { grid, page: { ...own, text: undefined }, replaces: false };
   if (!isScan && interpreter.glyphs.length > 0) return unchanged;
   let page = withChosenText(own, given, settings, onWarning);

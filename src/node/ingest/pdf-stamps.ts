@@ -7,7 +7,7 @@ import { multiply, type PdfMatrix } from "../../pdf/geometry.js";
 import type { PdfAnnotation } from "../../pdf/read/annotation-reader.js";
 import type { Operation } from "../../pdf/read/graphics.js";
 import type { PictureContext } from "../../pdf/read/image-layers.js";
-import { whenLoaded } from "../../pdf/read/objects.js";
+import { bytesToString, whenLoaded } from "../../pdf/read/objects.js";
 import { scanGrid } from "../../pdf/read/page-import.js";
 import type { PageContent } from "../../pdf/read/source-pdf.js";
 import { isOpaque } from "../../pdf/read/visibility.js";
@@ -40,12 +40,25 @@ const COLOUR_STEP = 8;
 type Backdrop = 0 | 255;
 type Drawn = [overWhite: Pixels, overBlack: Pixels];
 
-/** An opaque picture is painted in the backdrop's colour, so that it still hides what it did. */
-function withoutScan({ layers }: PageContent, backdrop: Backdrop): Map<Operation, Replacement> {
+/** What does all that an operation did, but fill: it still strokes, ends its path or moves the text position. */
+function withoutFill({ operator, run, start, end }: Operation): string {
+  if (/^[fF]/.test(operator)) return "n";
+  if (/^[bB]/.test(operator)) return operator[0] === "b" ? "s" : "S";
+  return /^[T'"]/.test(operator) ? `3 Tr ${bytesToString(run.bytes.subarray(start, end))} 0 Tr` : "";
+}
+
+/**
+ * Takes out the layers, and what cannot be seen, such as white on white, which would show over black. An opaque picture
+ * is painted in the backdrop's colour, so that it still hides what it did.
+ */
+function withoutScan({ layers, visible, interpreter }: PageContent, backdrop: Backdrop): Map<Operation, Replacement> {
+  const showing = new Set(visible);
+  const unseen = interpreter.graphics.filter((graphic) => graphic.colour && !showing.has(graphic));
   return new Map(
-    layers.map((layer) => {
-      const flat = isOpaque(layer) ? `q ${backdrop / 255} g 0 0 1 1 re f Q` : "";
-      return [layer.operation, { operators: layer.kind === "fill" ? "n" : flat }];
+    [...unseen, ...layers].map((graphic) => {
+      const isFlat = graphic.kind === "picture" && isOpaque(graphic);
+      const operators = isFlat ? `q ${backdrop / 255} g 0 0 1 1 re f Q` : withoutFill(graphic.operation);
+      return [graphic.operation, { operators }];
     }),
   );
 }

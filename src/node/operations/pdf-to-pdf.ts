@@ -13,7 +13,7 @@ import type { PlannedDocument } from "./scan-document.js";
 /** Bytes that are copied at a time. */
 const COPY_BYTES = 2 ** 22;
 
-/** Stops the writing of an output that has come out no smaller than its input, which would do as well. */
+/** Stops the writing of an output that is no better than its input: it is larger, or has lost a signature for nothing. */
 class NothingGained {}
 
 function copyInput(file: InputFile, sink: ByteSink): Promise<number> {
@@ -64,8 +64,11 @@ export async function rewritePdf(
       const rewriter = new PdfRewriter(sink, { isAlone: files.length === 1, description, limits, onWarning });
       await addPages(rewriter, planned, options);
       const written = await rewriter.finish(document);
-      if (!rewriter.isNeeded && written.bytes > (await withInput(file, async ({ size }) => size)))
-        throw new NothingGained();
+      if (!rewriter.isNeeded) {
+        const losesForNothing = rewriter.leftBehind.length > 0 && !rewriter.hasRecoded;
+        if (losesForNothing || written.bytes > (await withInput(file, async ({ size }) => size)))
+          throw new NothingGained();
+      }
       warnOfLosses(rewriter.leftBehind, onWarning);
       return { ...written, leftBehind: rewriter.leftBehind };
     });

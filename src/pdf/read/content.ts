@@ -92,6 +92,8 @@ export class Interpreter {
   /** The page's own run, and then those of its forms and soft masks. */
   readonly runs: ContentRun[] = [];
   readonly operators = new Set<string>();
+  /** The rendering intents and the colour spaces that operators name, with the resources that they are named in. */
+  readonly settings: { operator: string; name: PdfValue; resources: Dict }[] = [];
   /** A pattern or a Type 3 font has no resources of its own, so it may use any of the page's. */
   borrowsResources = false;
   /** The deepest nesting of `q`. */
@@ -134,11 +136,12 @@ export class Interpreter {
       const operation = { run, operator, start, end: lexer.at };
       start = lexer.at;
       this.operators.add(operator);
+      if (/^(ri|cs|CS)$/.test(operator)) this.settings.push({ operator, name: operands[0], resources });
       this.operation = operation;
       if (RESOURCE_OPERATORS.has(operator)) await this.useResource(inline || undefined, operands, resources);
       else this.execute(operator, operands, resources);
       this.mostSaved = Math.max(this.mostSaved, this.saved.length + this.depth);
-      const held = this.graphics.length + this.glyphs.length + this.drawn.length;
+      const held = this.graphics.length + this.glyphs.length + this.drawn.length + this.settings.length;
       checkLimit("boxes", held + this.saved.length + this.spans.length, limits);
     }
   }

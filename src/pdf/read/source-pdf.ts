@@ -6,6 +6,7 @@ import { contentsFromOutline } from "../../document/model/outline.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import type { ByteSource } from "../../source/source.js";
 import { PAGE_KEY } from "../conventions.js";
+import { POINTS_PER_INCH } from "../geometry.js";
 import { Interpreter } from "./content.js";
 import type { PdfFont } from "./fonts.js";
 import type { PaintedGlyph } from "./graphics.js";
@@ -23,6 +24,8 @@ const MAX_FONTS = 64;
 
 /** A page with extras is a scan if its pictures cover this share of it. A library's footer may take a strip. */
 export const MIN_SCAN_SHARE = 0.6;
+/** A coarser picture gives a page too few units for anything to be drawn over it. */
+export const MIN_SCAN_DPI = 70;
 /** Extras count as a stamp or a footer up to this many characters and graphics. A page of type has some thousands. */
 const [MAX_STAMP_CHARACTERS, MAX_STAMP_GRAPHICS] = [600, 1000];
 
@@ -55,6 +58,20 @@ export function hiddenGroupsOf(catalog: Dict): Set<PdfValue> {
   const defaults = properties?.dict("D");
   if (defaults?.name("BaseState") !== "OFF") return new Set(defaults?.dicts("OFF"));
   return new Set(properties?.dicts("OCGs").filter((group) => !defaults.dicts("ON").includes(group)));
+}
+
+/** Whether pictures cover most of the page, and are finer than the backdrop of a slide may be. */
+function looksScanned({ layers }: VisibleGraphics, { width, height }: Rectangle): boolean {
+  let [area, pixels] = [0, 0];
+  for (const layer of layers) {
+    if (layer.kind !== "picture") continue;
+    area += areaOf(layer);
+    pixels += (layer.image.number("Width") ?? 0) * (layer.image.number("Height") ?? 0);
+  }
+  return (
+    area >= MIN_SCAN_SHARE * width * height &&
+    pixels >= width * height * MIN_SCAN_SHARE * (MIN_SCAN_DPI / POINTS_PER_INCH) ** 2
+  );
 }
 
 /** Spaces paint nothing, so they go with the text before them. */
@@ -157,9 +174,8 @@ export class SourcePdf {
     if (!isOurs) await this.dropIdleMasks(interpreter);
     const graphics = visibleGraphics(interpreter.graphics, isOurs);
     const [hiddenGlyphs, shownGlyphs] = sortGlyphs(interpreter.glyphs, graphics);
-    const covered = graphics.layers.reduce((sum, each) => sum + (each.kind === "picture" ? areaOf(each) : 0), 0);
     const isStamped =
-      covered >= MIN_SCAN_SHARE * box.width * box.height &&
+      looksScanned(graphics, box) &&
       shownGlyphs.length <= MAX_STAMP_CHARACTERS &&
       graphics.extras.length <= MAX_STAMP_GRAPHICS;
     const isScan = graphics.extras.length === 0 || isStamped;

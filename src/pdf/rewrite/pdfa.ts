@@ -10,21 +10,22 @@ import type { ContentEdits } from "./content-edits.js";
 const setOf = (words: string): Set<string> => new Set(words.split(" "));
 
 const CATALOG_KEYS = setOf(
-  "Type Version Extensions Pages Metadata Lang Outlines PageLabels PageMode PageLayout ViewerPreferences Dests Names OpenAction OutputIntents",
+  "Type Version Extensions Pages Metadata Lang Outlines PageLabels PageMode PageLayout ViewerPreferences Dests Names OpenAction OutputIntents AcroForm MarkInfo PieceInfo LastModified URI",
 );
 const PAGE_KEYS = setOf(
-  `Type Parent Resources Contents MediaBox CropBox BleedBox TrimBox ArtBox Rotate UserUnit Annots Tabs Group ID ${PAGE_KEY}`,
+  `Type Parent Resources Contents MediaBox CropBox BleedBox TrimBox ArtBox Rotate UserUnit Annots Tabs Group ID Thumb PieceInfo LastModified ${PAGE_KEY}`,
 );
 const OPERATORS = setOf(
-  "q Q cm Do ID gs g G rg RG m l c v y h re f f* n S W W* w J j M d i BMC BDC EMC BT ET Tc Tw Tz TL Tf Tr Ts Td TD Tm T* Tj TJ ' \"",
+  "q Q cm Do ID gs ri cs CS sc SC scn SCN g G rg RG m l c v y h re f f* n S W W* w J j M d i BMC BDC EMC BT ET Tc Tw Tz TL Tf Tr Ts Td TD Tm T* Tj TJ ' \"",
 );
-const STATE_KEYS = setOf("Type LW LC LJ ML D FL SM SA CA ca AIS TK BM SMask");
+const STATE_KEYS = setOf("Type LW LC LJ ML D FL SM SA CA ca AIS TK BM SMask OP op OPM RI");
 const XOBJECT_KEYS = setOf(
-  "Type Subtype Name Length Filter DecodeParms Width Height BitsPerComponent ColorSpace Decode ImageMask Mask SMask Interpolate FormType BBox Matrix Resources Group",
+  "Type Subtype Name Length Filter DecodeParms Width Height BitsPerComponent ColorSpace Decode ImageMask Mask SMask Interpolate Intent FormType BBox Matrix Resources Group",
 );
 const FILTERS = setOf(
   "FlateDecode RunLengthDecode ASCIIHexDecode ASCII85Decode DCTDecode JPXDecode CCITTFaxDecode JBIG2Decode",
 );
+const INTENTS = setOf("RelativeColorimetric AbsoluteColorimetric Perceptual Saturation");
 /** 6.5.1 forbids these actions, and most named ones. */
 const FORBIDDEN_ACTIONS = setOf(
   "Launch Sound Movie ResetForm ImportData Hide SetOCGState Rendition Trans GoTo3DView JavaScript Named",
@@ -53,11 +54,15 @@ export function breaksPdfa({ entries, stream }: Dict): boolean {
 
 /** The catalog may have an output intent only for sRGB, which ours then takes the place of. It may throw `NotLoaded`. */
 export function isArchivalCatalog(catalog: Dict): boolean {
+  // Editors leave a form that has no fields in the files that they save.
+  const form = catalog.dict("AcroForm");
   const isSrgb = (intent: Dict): boolean =>
     ["OutputConditionIdentifier", "Info"].some((key) => /sRGB/i.test(intent.text(key) ?? ""));
   return (
     hasOnly(catalog, CATALOG_KEYS) &&
     hasOnly(catalog.dict("Names"), setOf("Dests")) &&
+    hasOnly(form, setOf("Fields DA DR")) &&
+    !form?.list("Fields").length &&
     catalog.dicts("OutputIntents").every(isSrgb)
   );
 }
@@ -75,6 +80,7 @@ function isArchivalObject(object: Dict, resources: Dict, content: PageContent): 
       !each ||
       (hasOnly(each, XOBJECT_KEYS) &&
         each.name("Subtype") !== "PS" &&
+        INTENTS.has(each.name("Intent") ?? "Perceptual") &&
         each.get("Interpolate") !== true &&
         filtersOf(each).every((filter) => FILTERS.has(filter)) &&
         isRgbOrGrey(each.get("ColorSpace") ?? each.dict("Group")?.get("CS"), resources, content)),
@@ -102,7 +108,9 @@ function hasPlainStates(resources: Dict): boolean {
   return [...states.entries.keys()].every((name) => {
     const state = states.dict(name) ?? new Dict();
     return (
-      hasOnly(state, STATE_KEYS) && ["Normal", "Multiply", "Darken", undefined].includes(state.get("BM") as string)
+      hasOnly(state, STATE_KEYS) &&
+      INTENTS.has(state.name("RI") ?? "Perceptual") &&
+      ["Normal", "Multiply", "Darken", undefined].includes(state.get("BM") as string)
     );
   });
 }
@@ -122,6 +130,10 @@ export function isArchivalPage(content: PageContent, { drawn }: ContentEdits): b
     isRgbOrGrey(page.dict("Group")?.get("CS"), new Dict(), content) &&
     page.dicts("Annots").every((annotation) => isArchivalAnnotation(annotation, isOurs)) &&
     [...interpreter.operators].every((operator) => OPERATORS.has(operator)) &&
+    interpreter.settings.every(({ operator, name, resources }) =>
+      operator === "ri" ? INTENTS.has(String(name)) : isRgbOrGrey(name, resources, content),
+    ) &&
+    page.dicts("Thumb").every((thumbnail) => isArchivalObject(thumbnail, new Dict(), content)) &&
     interpreter.mostSaved < MAX_SAVES &&
     interpreter.typesetter.unreadable === 0 &&
     interpreter.glyphs.every(({ isInvisible, text }) => isInvisible && text !== "\0") &&

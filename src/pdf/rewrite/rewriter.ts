@@ -43,6 +43,8 @@ export class PdfRewriter {
   readonly leftBehind: LeftBehind[] = [];
   /** Something was asked for, or was wrong with the input, so that a copy of the input would not do as well. */
   isNeeded: boolean;
+  /** Some picture has been coded again. */
+  hasRecoded = false;
   private readonly file: PdfFile;
   private readonly font: HiddenFont;
   private readonly tree: PageTree;
@@ -100,6 +102,7 @@ export class PdfRewriter {
       });
       this.isArchival &&= page.patch.isArchival;
       this.isNeeded ||= page.patch.isNeeded;
+      this.hasRecoded ||= page.patch.scans.length + page.patch.bitmaps.length > 0;
       await this.file.flush();
     }
     await at({ file: name }, async () => {

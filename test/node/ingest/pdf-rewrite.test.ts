@@ -5,7 +5,7 @@ import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { layersOf } from "../../../src/document/model/coded-page.js";
 import { renderPage } from "../../../src/render/render.js";
-import { foreignPdf, imageEntries } from "../../pdf/foreign.js";
+import { foreignPdf, greyPage, HandWrittenPdf, imageEntries } from "../../pdf/foreign.js";
 import { hasPrograms, runProgram, scratchFolder } from "../../support/environment.js";
 import { folderWith, hocr, pbm, sample, scan, textOf } from "../support.js";
 import { build, changeBetween, MAX_CHANGE, mutool, objectsOf, pdfCase, shown, shownText } from "./pdf-support.js";
@@ -171,11 +171,44 @@ test("a drawn page says when its font does not tell what its text is", async () 
   expect((await scan(input, { dpi: 72 })).warnings).toContainEqual(expect.stringMatching(/2 characters .* left out/));
 });
 
-test("a file that cannot be made smaller is copied, unless something is asked for", async () => {
-  const input = await pageWith(STAMP, () => ({ Resources: { Font: { F: HELVETICA } } }));
-  const small = saved((await build(scratch, input, { title: "Dues" })).data);
-  expect((await PDFDocument.load(readFileSync(small))).getTitle()).toBe("Dues");
-  expect((await build(scratch, small)).bytes).toBeLessThanOrEqual(readFileSync(small).length);
+test("a file is copied where a new one would be larger, or would lose a signature for nothing", async () => {
+  const terse = new HandWrittenPdf().add(greyPage(200)).table().bytes;
+  for (const input of [terse, readFileSync(pdfCase("signed.pdf"))]) {
+    const { data, warnings } = await build(scratch, input, { mode: "lossless" });
+    expect([data.equals(input), warnings]).toEqual([true, []]);
+  }
+  const { data, isPdfa } = await build(scratch, terse, { author: "The Clerk" });
+  const described = await PDFDocument.load(data);
+  expect([described.getTitle(), described.getAuthor(), isPdfa]).toEqual(["Tides", "The Clerk", true]);
+});
+
+test("white beneath a stencil does not hide the scan when there is a stamp", async () => {
+  const content = `1 g 0 0 153.6 115.2 re f BT /F 90 Tf 9 30 Td (Mm) Tj ET 0 g q 153.6 0 0 115.2 0 0 cm /M Do Q ${STAMP}`;
+  const stencil = (stream) => ({
+    XObject: { M: stream(imageEntries(640, 480, { ImageMask: true }), new Uint8Array(80 * 480)) },
+  });
+  const { page } = await scan(await pageWith(content, stencil));
+  const { data } = await renderPage(page, { channels: 3 });
+  expect([data.some((level, at) => at % 3 === 1 && level > 40), data.some((level) => level > 200)]).toEqual([
+    false,
+    true,
+  ]);
+  expect(textOf(page)).toBe("Mm Paid");
+});
+
+test("text over a coarse backdrop is no stamp, and is drawn sharply", async () => {
+  const backdrop = (stream) => ({ XObject: { I: stream(imageEntries(1, 1), "\xf0\xf0\xff") } });
+  expect((await scan(await pageWith(SCAN + STAMP, backdrop), { mode: "photo" })).page.width).toBe(640);
+});
+
+test("a step that prepares pages takes the PDF apart, with its stamp, and says what is left behind", async () => {
+  const input = await pageWith(SCAN + STAMP, () => ({ catalog: { StructTreeRoot: {} } }));
+  const { path, leftBehind, isPdfa } = await build(scratch, input, { splitSpreads: true });
+  expect([isPdfa, leftBehind]).toMatchObject([true, [{ what: expect.stringMatching(/tags/) }]]);
+  const page = (await scan(path)).pages.at(-1);
+  const { data } = await renderPage(page, { channels: 3 });
+  expect(data.filter((red, at) => at % 3 === 0 && red > data[at + 1] + 120).length).toBeGreaterThan(300);
+  expect(textOf(page)).toBe("Paid");
 });
 
 test("a claim to PDF/A that cannot be vouched for is taken off, and the other XMP stays", async () => {
