@@ -123,7 +123,9 @@ async function losslessFile(name: string): Promise<Uint8Array> {
 async function viewTable(): Promise<void> {
   const rows: (string | number)[][] = [];
   async function add(name: string, file: Uint8Array, view: string, forRender: RenderOptions): Promise<void> {
-    const [requests, kilobytes] = await costOf(file, async (document) => (await document.page(1)).coded({ forRender }));
+    const [requests, kilobytes] = await costOf(file, async (document) =>
+      (await document.page(1)).coded({ forRender, partial: true }),
+    );
     const whole = file.length / 1000;
     rows.push([name, view, requests, kilobytes, Math.round(whole), `${((100 * kilobytes) / whole).toFixed(1)}%`]);
   }

@@ -73,8 +73,10 @@ export interface JpmPage {
   /** The page with all its bytes or, given `forRender`, with those that such a rendering needs. */
   coded(
     options?: Cancellable & {
-      /** Read only the layers that a rendering with these options needs; a large remote one may be `partial`. Default: all. */
+      /** Read only the layers that a rendering with these options needs. Default: all. */
       forRender?: RenderOptions;
+      /** With `forRender`: of a large remote layer, fetch only the resolutions and region that show. Default false. */
+      partial?: boolean;
     },
   ): Promise<CodedPage>;
   /** The page after this one in its primary collection, which may lie in another file. */

@@ -11,6 +11,7 @@ import { selectDocument } from "../document/transform/select.js";
 import type { Pixels } from "../raster/raster.js";
 import { loadForRender } from "../render/load-for-render.js";
 import type { RenderOptions } from "../render/render-options.js";
+import { selectLayers } from "../render/select-layers.js";
 import { thumbnailOptions } from "../render/thumbnail.js";
 import type { Cancellable, JpmDocument, JpmPage } from "./document.js";
 
@@ -19,17 +20,16 @@ function pageOf(reader: DocumentReader, record: PageRecord): JpmPage {
   const { limits, onWarning } = reader.file.files.options;
   const place = { file: reader.name, page: number };
 
-  function coded({ forRender, signal }: Cancellable & { forRender?: RenderOptions } = {}): Promise<CodedPage> {
-    return at(place, () =>
-      forRender ? loadForRender(reader, record, forRender, signal) : reader.load(record, layout, signal),
-    );
+  function coded({ forRender, partial, signal }: Parameters<JpmPage["coded"]>[0] = {}): Promise<CodedPage> {
+    if (forRender && partial) return at(place, () => loadForRender(reader, record, forRender, signal));
+    return at(place, () => reader.load(record, forRender ? selectLayers(layout, forRender) : layout, signal));
   }
   function codedText({ signal }: Cancellable = {}): Promise<CodedPage> {
     return reader.load(record, { ...layout, thumbnail: undefined, layoutObjects: [] }, signal);
   }
   async function render(options: RenderOptions = {}): Promise<Pixels> {
     const [page, { renderPage }] = await Promise.all([
-      coded({ forRender: options, signal: options.signal }),
+      coded({ forRender: options, partial: true, signal: options.signal }),
       import("../render/render.js").catch(failToLoad),
     ]);
     return at(place, () => renderPage(page, { ...options, limits: { ...limits, ...options.limits } }));

@@ -117,5 +117,8 @@ export function checkedRaster(raster: Raster): Raster {
 /** Refuses a layer of which only a part was fetched. */
 export function checkWhole(stream: Codestream & { partial?: unknown }): void {
   if (!stream.partial) return;
-  throw new JpmError("usage", "only a part of this layer was fetched, for one view; read the page without forRender");
+  throw new JpmError(
+    "usage",
+    "only a part of this layer was fetched, for one view; read the page without the option partial",
+  );
 }

@@ -56,13 +56,13 @@ describe("a view of a large remote layer", () => {
     for (const options of [{ width: 70 }, { width: 250 }, { region: REGION }, { region: wider }, {}])
       expect(sameBytes((await remote.render(options)).data, (await local.render(options)).data)).toBe(true);
     expect(host.sent).toBeLessThan(lossless.length * 1.1);
-    expect(layersOf(await remote.coded())).toEqual([layer]);
+    expect(layersOf(await remote.coded({ forRender: { width: 70 } }))).toEqual([layer]);
   });
 
   it("gives a layer that cannot be written, decoded or drawn otherwise", async () => {
     const page = await (await openJpm((await staticHost(lossless)).url)).page(1);
     const [small, part] = await Promise.all(
-      [{ width: 70 }, { region: REGION }].map((forRender) => page.coded({ forRender })),
+      [{ width: 70 }, { region: REGION }].map((forRender) => page.coded({ forRender, partial: true })),
     );
     const attempts = [
       () => encodeJpm([small]),
@@ -80,9 +80,9 @@ describe("a view of a large remote layer", () => {
     const warnings = [];
     const host = await staticHost(lossless.with(-1000, lossless.at(-1000) ^ 1));
     const page = await (await openJpm(host.url, { onWarning: (line) => warnings.push(line) })).page(1);
-    await page.coded({ forRender: { width: 70 } });
+    await page.coded({ forRender: { width: 70 }, partial: true });
     expect(warnings).toEqual([]);
-    await page.coded({ forRender: {} });
+    await page.coded({ forRender: {}, partial: true });
     expect(warnings).toEqual([expect.stringContaining("checksums")]);
   });
 

@@ -72,7 +72,7 @@ async function renderPages(
     const file = await at({ file: document.name, page: number }, async () => {
       const page = await document.page(number, { signal });
       const options = thumbnail ? { ...wanted, ...thumbnailOptions(page.layout, wanted) } : wanted;
-      const coded = await page.coded({ forRender: options, signal });
+      const coded = await page.coded({ forRender: options, partial: true, signal });
       return pool.run("render", { page: coded, options, format, buffer }, signal);
     }).catch((error: unknown) => {
       if (hasCode(error, "damaged", "unsupported", "limit", "refused", "io", "usage")) return error;
