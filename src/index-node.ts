@@ -17,6 +17,7 @@ export type {
   DocumentComparison,
   PageComparison,
   PageFigures,
+  RatedPlace,
   UnmatchedScan,
 } from "./node/compare/verdict.js";
 export type { PageReport, ScanInput, ScanOptions, ScanSettings } from "./node/ingest/scan-options.js";

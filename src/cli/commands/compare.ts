@@ -31,7 +31,7 @@ Hidden text and metadata are not compared.
 Columns:
   changed  the places where a stroke, a hole or a dot was lost or gained, as a share of the writing
   places   how many there are
-  largest  the pixels that changed in the largest of them
+  worst    the severity of the worst: how many pixels' worth of ink it has lost or gained
   ink      the darkness of the writing; under 1 it is lighter than in the scan
 
 Examples:
@@ -51,7 +51,7 @@ function row(page: string, verdict: string, figures: string[], source: string): 
 
 function describePage({ page, label, verdict, figures, source = "", problems, notes }: PageComparison): string[] {
   const shown = figures && formatFigures(figures);
-  const cells = shown ? [shown.changed, shown.count, shown.largest, shown.ink, shown.psnr] : Array(5).fill("-");
+  const cells = shown ? [shown.changed, shown.count, shown.worst, shown.ink, shown.psnr] : Array(5).fill("-");
   const remarks = [...problems, ...(notes.length > 0 ? [notes.join(", ")] : [])];
   return [
     row(String(page), verdict, cells, label === undefined ? source : `${source} (labelled ${label})`),
@@ -62,7 +62,7 @@ function describePage({ page, label, verdict, figures, source = "", problems, no
 function describe({ pages, unmatched, blank, summary }: DocumentComparison, isQuiet = false): string {
   const listed = pages.filter(({ problems }) => !isQuiet || problems.length > 0);
   const lines = [
-    ...(listed.length > 0 ? [row("page", "verdict", ["changed", "places", "largest", "ink", "PSNR"], "scan")] : []),
+    ...(listed.length > 0 ? [row("page", "verdict", ["changed", "places", "worst", "ink", "PSNR"], "scan")] : []),
     ...listed.flatMap(describePage),
     ...unmatched.map(({ source, reason }) => `${source}: ${reason}`),
     ...blank.map((source) => `${source}: left out as blank`),
@@ -72,13 +72,13 @@ function describe({ pages, unmatched, blank, summary }: DocumentComparison, isQu
 }
 
 async function run(input: string, named: string[], flags: Flags): Promise<void> {
-  const { output, pages, list = [], quiet, maxChanged, maxPlace, maxInkError, minPsnr, exact } = flags;
+  const { output, pages, list = [], quiet, maxChanged, maxSeverity, maxInkError, minPsnr, exact } = flags;
   if (flags.dryRun) throw new JpmError("usage", "compare changes nothing, and so has no --dry-run");
   const scans = [named, ...(await Promise.all(list.map(readListFile)))].flat();
   const result = await compareJpm(input, scans, {
     ...buildOptionsFrom({ ...flags, quiet: true }),
     ...readOptionsFrom(flags),
-    ...{ maxChanged, maxPlace, maxInkError, minPsnr, exact },
+    ...{ maxChanged, maxSeverity, maxInkError, minPsnr, exact },
     pages,
     report: output,
     exclude: list,
@@ -91,7 +91,7 @@ async function run(input: string, named: string[], flags: Flags): Promise<void> 
 }
 
 export function define(command: Command): void {
-  const { maxChanged, maxPlace, maxInkError, minPsnr } = DEFAULT_THRESHOLDS;
+  const { maxChanged, maxSeverity, maxInkError, minPsnr } = DEFAULT_THRESHOLDS;
   command
     .argument("<doc>", "a JPM file or URL, or a PDF file")
     .argument("[scans...]", "the files and folders that it was built from")
@@ -99,7 +99,7 @@ export function define(command: Command): void {
     .option("--json", "print the result as JSON")
     .option(...PAGES_OPTION)
     .option("--max-changed <percent>", "fail a page if more of its writing has changed", threshold, maxChanged)
-    .option("--max-place <pixels>", "fail a page if more has changed in one place", threshold, maxPlace)
+    .option("--max-severity <n>", "fail a page that has a worse place", threshold, maxSeverity)
     .option("--max-ink-error <percent>", "fail a page if its ink is lighter or darker by more", threshold, maxInkError)
     .option("--min-psnr <dB>", "fail a page with a lower PSNR", threshold, minPsnr)
     .option("--exact", "fail every page that is not identical to its scan")

@@ -20,6 +20,7 @@ import {
   type ScanSide,
   turned,
 } from "./read-pair.js";
+import { severityOf } from "./severity.js";
 import { findToneChanges } from "./tone-changes.js";
 import type { PageFigures } from "./verdict.js";
 
@@ -64,12 +65,23 @@ function notesOnRotation(rotation: Rotation): string[] {
 async function measure(scan: Pixels, page: Pixels): Promise<PageFigures> {
   const { places: strokes, ...figures } = await compareWithScan(scan, page);
   const tones = figures.psnr === Infinity ? [] : await findToneChanges(scan, page);
-  const places = [...strokes, ...tones].sort((a, b) => b.area - a.area);
+  const places = [...strokes, ...tones]
+    .map((place) => ({ ...place, severity: severityOf(scan, page, place) }))
+    .filter(({ severity }) => severity > 0)
+    .sort((a, b) => b.severity - a.severity);
   const listed: typeof places = [];
   for (const place of places) {
     if (listed.length < MAX_LISTED_PLACES && !listed.some((other) => overlap(place, other) > 0)) listed.push(place);
   }
-  return { width: scan.width, height: scan.height, ...figures, placeCount: places.length, places: listed };
+  const changedShare = Math.min(1, (figures.changedShare * places.length) / Math.max(1, strokes.length));
+  return {
+    width: scan.width,
+    height: scan.height,
+    ...figures,
+    changedShare,
+    placeCount: places.length,
+    places: listed,
+  };
 }
 
 async function compareLooks({ pixels, actions }: ReadScan, page: Pixels): Promise<Finding> {

@@ -1,16 +1,15 @@
 // The report: one page that needs no script and no other file.
 import { escapeText, tag } from "../../../htx/xml/escape.js";
 import { plural } from "../../core/plural.js";
-import type { ChangedPlace } from "../../mrc/compare.js";
 import { grown } from "../../mrc/rectangles.js";
 import type { Illustration, PicturePair } from "./illustrate.js";
-import { type DocumentComparison, formatFigures, hasPassed, type PageComparison } from "./verdict.js";
+import { type DocumentComparison, formatFigures, hasPassed, type PageComparison, type RatedPlace } from "./verdict.js";
 
 /** Something that the report shows: a changed place, or a whole page or scan. */
 export interface Exhibit {
   page?: PageComparison;
   source?: string;
-  place?: ChangedPlace;
+  place?: RatedPlace;
   /** Why a whole page or scan is shown. */
   reason?: string;
   pictures?: PicturePair;
@@ -80,7 +79,7 @@ function figure(exhibit: Exhibit): string {
   const { page, source, place, reason = "", pictures } = exhibit;
   const name = page ? `<a href="#page-${page.page}">Page ${pageName(page)}</a>: ` : "";
   const what = place
-    ? `${plural(place.area, "pixel")} ${place.kind === "lost" ? "lighter" : "darker"} at ${place.x}, ${place.y}`
+    ? `${place.kind === "lost" ? "lighter" : "darker"} at ${place.x}, ${place.y}; severity ${place.severity.toFixed(1)}`
     : escapeText(reason);
   const caption = `<figcaption>${name}${what}<small>${quoted(source ?? "")}</small></figcaption>`;
   const sides = side("Scan", pictures?.scan, exhibit) + side("Document", pictures?.page, exhibit);
@@ -102,7 +101,7 @@ function list(lines: string[]): string {
 function row(page: PageComparison): string {
   const { figures, verdict, source = "", problems, notes } = page;
   const shown = figures && formatFigures(figures);
-  const cells = shown ? [shown.changed, shown.count, shown.largest, shown.ink, shown.psnr] : Array(5).fill("–");
+  const cells = shown ? [shown.changed, shown.count, shown.worst, shown.ink, shown.psnr] : Array(5).fill("–");
   const remarks = [...problems, ...notes].map((line) => `<small>${escapeText(line)}</small>`).join("");
   return [
     `<tr id="page-${page.page}"><td>${pageName(page)}</td>`,
@@ -113,15 +112,15 @@ function row(page: PageComparison): string {
 }
 
 function table({ pages }: DocumentComparison): string {
-  const figures = ["Changed", "Places", "Largest", "Ink", "PSNR"].map((name) => `<th class="figure">${name}</th>`);
+  const figures = ["Changed", "Places", "Worst", "Ink", "PSNR"].map((name) => `<th class="figure">${name}</th>`);
   const head = `<thead><tr><th>Page</th><th>Verdict</th>${figures.join("")}<th>Scan</th></tr></thead>`;
   return `<div class="table" tabindex="0"><table>${head}\n${pages.map(row).join("\n")}\n</table></div>`;
 }
 
 function describeThresholds({ thresholds }: DocumentComparison): string {
-  const { exact, maxChanged, maxPlace, maxInkError, minPsnr } = thresholds;
+  const { exact, maxChanged, maxSeverity, maxInkError, minPsnr } = thresholds;
   if (exact) return "A page passes only if it is identical to its scan.";
-  return `A page passes if at most ${maxChanged}% of its writing has changed, no place has more than ${maxPlace} changed pixels, the ink's weight is within ${maxInkError}% of the scan's, and the PSNR is at least ${minPsnr} dB.`;
+  return `A page passes if at most ${maxChanged}% of its writing has changed, no place has a severity over ${maxSeverity}, the ink's weight is within ${maxInkError}% of the scan's, and the PSNR is at least ${minPsnr} dB.`;
 }
 
 /** `strays` are the pages and scans that could not be compared, and `blanks` the scans that were left out as blank. */

@@ -5,10 +5,10 @@ import type { ChangedPlace } from "../../mrc/compare.js";
 
 /** A page fails if it is past any of these. */
 export interface CompareThresholds {
-  /** The most changed places, as a percentage of the page's written squares of 16 × 16 pixels. Default 1. */
+  /** The most changed places, as a percentage of the page's written squares of 16 × 16 pixels. Default 2. */
   maxChanged: number;
-  /** The most pixels that may change in any one place. Default 40. */
-  maxPlace: number;
+  /** The highest `severity` of any one place. Default 3. */
+  maxSeverity: number;
   /** The most by which the writing may be lighter or darker, in percent. Default 5. */
   maxInkError: number;
   /** The lowest PSNR, in decibels. Default 22. */
@@ -18,12 +18,18 @@ export interface CompareThresholds {
 }
 
 export const DEFAULT_THRESHOLDS: CompareThresholds = {
-  maxChanged: 1,
-  maxPlace: 40,
+  maxChanged: 2,
+  maxSeverity: 3,
   maxInkError: 5,
   minPsnr: 22,
   exact: false,
 };
+
+/** A changed place, with how much it matters. */
+export interface RatedPlace extends ChangedPlace {
+  /** How many pixels' worth of full-strength ink was lost or gained. Away from writing it counts a fifth. */
+  severity: number;
+}
 
 /** How a page differs from its scan. */
 export interface PageFigures {
@@ -40,7 +46,7 @@ export interface PageFigures {
   /** How many places have changed. */
   placeCount: number;
   /** The 20 worst of them, the worst first, in the upright page's pixels. */
-  places: ChangedPlace[];
+  places: RatedPlace[];
 }
 
 /** What was found for one page of the document. */
@@ -96,7 +102,7 @@ export interface DocumentComparison {
 export function thresholdsOf(given: Partial<CompareThresholds>): CompareThresholds {
   const thresholds = { ...DEFAULT_THRESHOLDS, exact: given.exact ?? false };
   if (typeof thresholds.exact !== "boolean") throw new JpmError("usage", "exact must be true or false");
-  for (const name of ["maxChanged", "maxPlace", "maxInkError", "minPsnr"] as const) {
+  for (const name of ["maxChanged", "maxSeverity", "maxInkError", "minPsnr"] as const) {
     const value = given[name] ?? thresholds[name];
     if (!(Number.isFinite(value) && value >= 0)) throw new JpmError("usage", `${name} must be a number from 0`);
     thresholds[name] = value;
@@ -106,27 +112,27 @@ export function thresholdsOf(given: Partial<CompareThresholds>): CompareThreshol
 
 /** The figures as people read them. A share that is not 0 never shows as 0. */
 export function formatFigures({ psnr, inkWeight, changedShare, placeCount, places }: PageFigures): {
-  [name in "psnr" | "ink" | "changed" | "count" | "largest"]: string;
+  [name in "psnr" | "ink" | "changed" | "count" | "worst"]: string;
 } {
   return {
     psnr: psnr === Infinity ? "∞" : psnr.toFixed(1),
     ink: inkWeight.toFixed(3),
     changed: `${(placeCount > 0 ? Math.max(0.01, 100 * changedShare) : 0).toFixed(2)}%`,
     count: String(placeCount),
-    largest: String(Math.max(0, ...places.map(({ area }) => area))),
+    worst: (places[0]?.severity ?? 0).toFixed(1),
   };
 }
 
 /** The thresholds that a page is past, unless it is identical. A figure that is not a number is past any. */
 export function thresholdsPast(figures: PageFigures, thresholds: CompareThresholds): string[] {
-  const { maxChanged, maxPlace, maxInkError, minPsnr, exact } = thresholds;
-  const { psnr, changed, largest } = formatFigures(figures);
+  const { maxChanged, maxSeverity, maxInkError, minPsnr, exact } = thresholds;
+  const { psnr, changed, worst } = formatFigures(figures);
   const inkError = 100 * (figures.inkWeight - 1);
   const inkChange = `${Math.abs(inkError).toFixed(1)}% ${inkError < 0 ? "lighter" : "darker"}`;
   const checks: [isMet: boolean, problem: string][] = [
     [!exact, "it is not identical to its scan (--exact)"],
     [100 * figures.changedShare <= maxChanged, `${changed} of the writing has changed (--max-changed ${maxChanged})`],
-    [Number(largest) <= maxPlace, `${largest} pixels have changed in one place (--max-place ${maxPlace})`],
+    [Number(worst) <= maxSeverity, `the worst place has a severity of ${worst} (--max-severity ${maxSeverity})`],
     [Math.abs(inkError) <= maxInkError, `the ink is ${inkChange} (--max-ink-error ${maxInkError})`],
     [figures.psnr >= minPsnr, `the PSNR is ${psnr} dB (--min-psnr ${minPsnr})`],
   ];

@@ -188,8 +188,9 @@ export function compareJpm(
   options: CompareOptions = {},
 ): Promise<DocumentComparison> {
   return runOperation(options, async (options) => {
-    const { pages, report, onProgress, headers, maxChanged, maxPlace, maxInkError, minPsnr, exact, ...given } = options;
-    const thresholds = thresholdsOf({ maxChanged, maxPlace, maxInkError, minPsnr, exact });
+    const { pages, report, onProgress, headers, maxChanged, maxSeverity, maxInkError, minPsnr, exact, ...given } =
+      options;
+    const thresholds = thresholdsOf({ maxChanged, maxSeverity, maxInkError, minPsnr, exact });
     const inputs = [scans].flat();
     if (inputs.length === 0) throw new JpmError("usage", "there is nothing to compare with: give files or folders");
     const isPath = typeof input === "string";

@@ -22,9 +22,9 @@ function worstPlaces(pages: PageComparison[]): Exhibit[] {
   return pages
     .flatMap((page) => (page.figures?.places ?? []).map((place, rank) => ({ page, source: page.source, place, rank })))
     .map((exhibit) => ({ ...exhibit, isPassed: Number(exhibit.page.problems.length === 0) }))
-    .sort((a, b) => a.rank - b.rank || a.isPassed - b.isPassed || b.place.area - a.place.area)
+    .sort((a, b) => a.rank - b.rank || a.isPassed - b.isPassed || b.place.severity - a.place.severity)
     .slice(0, MAX_PLACES)
-    .sort((a, b) => b.place.area - a.place.area);
+    .sort((a, b) => b.place.severity - a.place.severity);
 }
 
 async function illustrate(run: CompareRun, { page, scan, exhibits }: Sitting): Promise<void> {
