@@ -4,7 +4,6 @@ import { guardListeners } from "../core/callbacks.js";
 import { at, checkAborted, describeAt, JpmError, type Warn } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
 import { type CodedDocument, layersOf } from "../document/model/coded-page.js";
-import { outlineOf } from "../document/model/outline.js";
 import type { Written } from "../document/write/writer.js";
 import type { ByteSink } from "../source/sink.js";
 import { EmbeddedFiles } from "./write/embedded-files.js";
@@ -74,7 +73,7 @@ export async function writePdf(
     const attached = attachments.finish();
     const warn: Warn = (message) => onWarning?.(describeAt(message, { file: name }));
     const { info, catalog } = metadata.finish(document, warn, { hasAttachments: attached !== undefined });
-    const entries = { Pages: tree.finish(), ...navigation.finish(outlineOf(document.contents)), ...catalog };
+    const entries = { Pages: tree.finish(), ...navigation.finish(document.contents, warn), ...catalog };
     return { Root: file.object({ Type: "/Catalog", ...entries, ...attached }), Info: info };
   });
   return { pageCount, bytes: await file.close(trailer) };

@@ -37,12 +37,14 @@ export function memorySource(bytes: Uint8Array, name?: string): ByteSource {
 
 /** The same source, with `guard` wrapped round each method, so that what they throw can be told from our own errors. */
 export function guardSource(source: ByteSource, guard = guardCallback): ByteSource {
-  const { size, name, url, version, read, verified, close } = source;
+  const { size, name, url, read, verified, close } = source;
   return {
     size,
     name,
     url,
-    version,
+    get version(): string | undefined {
+      return source.version;
+    },
     read: guard(read.bind(source)),
     verified: verified && guard(verified.bind(source)),
     close: close && guard(close.bind(source)),

@@ -6,6 +6,7 @@ import { formatOutline } from "../../document/model/outline-file.js";
 import { formatPages } from "../../document/model/page-range.js";
 import type { DocumentInfo, PageInfo } from "../../document/read/describe.js";
 import { dumpFile } from "../../document/read/dump-file.js";
+import { warnIfAddressed } from "../../document/read/page-address.js";
 import { describeJpm } from "../../node/operations/info.js";
 import { withFile } from "../../node/system/open-document.js";
 import { PAGES_OPTION, type ReadFlags, readOptionsFrom, withReadOptions } from "../common-options.js";
@@ -80,6 +81,7 @@ function describe(info: DocumentInfo): string[] {
 
 function printBoxes(input: string, flags: Flags): Promise<void> {
   return withFile(input, readOptionsFrom(flags), async (file) => {
+    warnIfAddressed(file);
     const boxes: BoxDump[] = [];
     for await (const box of dumpFile(file)) {
       if (flags.json) boxes.push(box);

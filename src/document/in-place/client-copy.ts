@@ -12,12 +12,13 @@ import { originVersion } from "../format/private-boxes.js";
 import type { CodedPage } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
 import { addressKey, isAuxiliary, isPage, type ResolvedEntry, type StoredCollection } from "../read/collections.js";
+import { versionOf } from "../read/compare-origin.js";
 import { type DocumentReader, hasWordIndex } from "../read/reader.js";
 import { lastingEntry, linksTo } from "../transform/pointer-document.js";
 import type { PageTableEntry } from "../write/index-layout.js";
 import { PageWriter } from "../write/page-writer.js";
 import { writeLinked } from "../write/writer.js";
-import { versionOf, watchOrigin } from "./copy-origin.js";
+import { watchOrigin } from "./copy-origin.js";
 import { type EditableFile, GrowingFile } from "./growing-file.js";
 
 /** How the copying of pages is followed and cancelled. */
@@ -47,7 +48,7 @@ export async function startCopy(sink: ByteSink, origin: DocumentReader): Promise
   await writeLinked(sink, {
     ...linksTo(origin, pageNumbers(origin.entries.length)),
     contents: await origin.contents(),
-    metadata: [originVersion.make(versionOf(origin)), ...metadata],
+    metadata: [originVersion.make(versionOf(origin.file)), ...metadata],
     thumbnail,
     awaitsWordIndex: await hasWordIndex(origin),
   });

@@ -12,3 +12,13 @@ export function linkedPage(href: string): string | undefined {
 export function withLinkedPage(href: string, page: number | string): string {
   return href.replace(PAGE_PARAMETER, (_match, before) => `${before}${encodeURIComponent(page)}`);
 }
+
+/** The label of the collection that a link's page is counted in. */
+export function linkedCollection(href: string): string | undefined {
+  return new URLSearchParams(href.replaceAll("#", "&")).get("coll") || undefined;
+}
+
+/** The same link, with its page counted in the whole document. */
+export function withoutCollection(href: string): string {
+  return href.replace(/(?<=[?#&])coll=[^&#]*&|&coll=[^&#]*|^\?coll=[^&#]*(?=#)/, "");
+}

@@ -5,7 +5,9 @@ import { hasLabel } from "../format/label-boxes.js";
 import type { Collection } from "../model/coded-page.js";
 import { nestedIn, pagesOf } from "../model/contents.js";
 import { lookUpPage, pageNumberOf } from "../model/page-names.js";
+import { guardCopy } from "./compare-origin.js";
 import { finderOf } from "./find-label.js";
+import type { JpmFile } from "./jpm-file.js";
 import { DocumentReader } from "./reader.js";
 import { isHttp, type OpenOptions, openSource, parseUrl } from "./references.js";
 
@@ -73,7 +75,7 @@ async function isServersChoice(reader: DocumentReader, address: PageAddress, sig
 }
 
 /** The document with only the pages that its URL selects. */
-export async function narrowToAddress(reader: DocumentReader, signal?: AbortSignal): Promise<DocumentReader> {
+async function selectAddressed(reader: DocumentReader, signal?: AbortSignal): Promise<DocumentReader> {
   const address = parsePageAddress(reader.name);
   if (!address || (await isServersChoice(reader, address, signal))) return reader;
   const { page, collection, serverParameters } = address;
@@ -86,6 +88,18 @@ export async function narrowToAddress(reader: DocumentReader, signal?: AbortSign
   if (page === undefined) return reader.narrowedTo(among ?? []);
   const place = await pageNumberOf(page, finderOf(reader, among), signal);
   return reader.narrowedTo([among?.[place - 1] ?? place]);
+}
+
+/** The document as its user means it: the pages that its URL selects, and of a client copy only those of one version. */
+export function narrowToAddress(reader: DocumentReader, signal?: AbortSignal): Promise<DocumentReader> {
+  guardCopy(reader, selectAddressed);
+  return selectAddressed(reader, signal);
+}
+
+/** Warns, for work on a file and not on its pages, that the query of its URL is left to the host. */
+export function warnIfAddressed({ source: { name }, files }: JpmFile): void {
+  if (!parsePageAddress(name)) return;
+  files.options.onWarning?.(`${name}: all that the host sends is taken, which from a static host is every page`);
 }
 
 /** Opens a document, or the pages of it that its URL selects. It takes the source over, and closes it on failure. */

@@ -34,6 +34,8 @@ export interface PageRecord {
 
 /** Reads a document lazily: opening it reads the header and the collections that give the reading order. */
 export class DocumentReader {
+  /** Is awaited before and after a page is read from another file, whose version may change at any request. */
+  checkOrigin?: () => Promise<void>;
   private numbers?: Map<string, number>;
   private fileLevel?: FileLevel;
 
@@ -108,7 +110,10 @@ export class DocumentReader {
   async page(number: number, signal?: AbortSignal): Promise<PageRecord> {
     const entry = this.entry(number);
     return at(this.placeOf(number), async () => {
+      const check = this.location(number) ? (this.narrowing?.whole ?? this).checkOrigin : undefined;
+      await check?.();
       const { file, node } = await readTree(this.file.files, entry, "page", signal);
+      await check?.();
       return { number, file, node, layout: await at({ file: file.source.name }, () => parsePage(node)) };
     });
   }

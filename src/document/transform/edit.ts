@@ -115,7 +115,7 @@ export async function editDocument(
   const { metadata, thumbnail } = await reader.besidePages();
   const { limits, onWarning, signal } = reader.file.files.options;
 
-  const relink = relinkSelection(numbers, pageCount, limits);
+  const relink = relinkSelection(numbers, { pageCount, contents }, limits);
 
   async function edited(number: number): Promise<CodedPage> {
     const [stored, changes] = await Promise.all([reader.codedPage(number, signal), edit.page?.(number)]);

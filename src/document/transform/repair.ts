@@ -1,13 +1,16 @@
 // Saves what can be saved of a cut or damaged file, by looking for its page boxes instead of trusting its index.
+
 import { hasBytes } from "../../core/bytes.js";
 import { at, checkAborted, describeAt, hasCode, JpmError, locate } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import type { CodedDocument, CodedPage } from "../model/coded-page.js";
 import { pageNumbers } from "../model/outline.js";
 import { addressKey, type BoxAddress, readLocator, readTree } from "../read/collections.js";
+import { guardCopy } from "../read/compare-origin.js";
 import { readFileHeader } from "../read/file-header.js";
 import { readFileLevel } from "../read/file-level.js";
 import type { JpmFile } from "../read/jpm-file.js";
+import { narrowToAddress, warnIfAddressed } from "../read/page-address.js";
 import { DocumentReader } from "../read/reader.js";
 import { relinkSelection } from "./links.js";
 import { salvagePage, unlessDamaged } from "./repair-page.js";
@@ -90,11 +93,16 @@ export async function salvage(file: JpmFile): Promise<Salvage> {
     }
   }
 
+  warnIfAddressed(file);
   const reader = await attempt(
     "the index is lost, with the title and outline, so pages are in file order",
     undefined,
     () => DocumentReader.ofFile(file),
   );
+  if (reader?.entries.some((entry) => entry.file !== file.key)) {
+    guardCopy(reader, narrowToAddress);
+    await attempt(undefined, undefined, async () => reader.checkOrigin?.());
+  }
   const contents = reader && (await attempt("the title and outline are lost", undefined, () => reader.contents()));
   const listed = reader?.entries ?? [];
   const found = await findPageBoxes(file);
@@ -118,7 +126,7 @@ export async function salvage(file: JpmFile): Promise<Salvage> {
       kept.set(page, address);
     });
   }
-  const relink = relinkSelection([...kept.keys()], order.length, file.limits);
+  const relink = relinkSelection([...kept.keys()], { pageCount: order.length, contents }, file.limits);
   async function* pages(): AsyncGenerator<CodedPage | null> {
     for (const page of pageNumbers(order.length)) {
       const address = kept.get(page);

@@ -16,8 +16,8 @@ export async function selectDocument(
   signal?: AbortSignal,
 ): Promise<CodedDocument> {
   const selected = await findPages(pages ?? undefined, finderOf(reader), signal);
-  const relink = relinkSelection(selected, reader.entries.length, reader.file.limits);
   const contents = await reader.contents(signal);
+  const relink = relinkSelection(selected, { pageCount: reader.entries.length, contents }, reader.file.limits);
   const { metadata, thumbnail } = await reader.besidePages(signal);
   return {
     pageCount: selected.length,

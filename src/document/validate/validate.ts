@@ -13,6 +13,7 @@ import { readFileLevel } from "../read/file-level.js";
 import { FileSet } from "../read/file-set.js";
 import type { JpmFile } from "../read/jpm-file.js";
 import { loadPage } from "../read/load-page.js";
+import { warnIfAddressed } from "../read/page-address.js";
 import { parsePage } from "../read/parse-page.js";
 import { type DocumentInput, type OpenOptions, openSource } from "../read/references.js";
 import { checkWordIndex } from "../read/word-index.js";
@@ -201,6 +202,7 @@ export async function validateSource(source: ByteSource, options: ValidateOption
   const files = new FileSet(source, options);
   const report = new ValidationReport().within({ file: source.name });
   try {
+    warnIfAddressed(files.main);
     const entries = await at({ file: source.name }, () => checkFile(files.main, files.options, report));
     return {
       valid: report.findings.every(({ severity }) => severity !== "error"),

@@ -4,7 +4,6 @@ import type { Limits } from "../../core/limits.js";
 import { type Description, editPacket, packetIn, readDescription } from "../../document/format/xmp.js";
 import { EMPTY_PACKET, serialisePacket } from "../../document/format/xmp-packet.js";
 import type { CodedDocument, CodedPage } from "../../document/model/coded-page.js";
-import { outlineOf } from "../../document/model/outline.js";
 import type { Written } from "../../document/write/writer.js";
 import type { ByteSink } from "../../source/sink.js";
 import { fieldsOf, type LeftBehind, securityLosses, signedFields } from "../read/left-behind.js";
@@ -120,7 +119,7 @@ export class PdfRewriter {
     if (pageCount === 0) throw new JpmError("usage", "a PDF needs at least one page");
     const { isAlone } = this.options;
     this.font.finish();
-    const navigation = this.navigation.finish(isAlone ? [] : outlineOf(document.contents));
+    const navigation = this.navigation.finish(isAlone ? undefined : document.contents, this.options.onWarning);
     const keepsLabels = isAlone && pageCount === this.done;
     const unarchival = new Set<string>();
     archivalPacket(document.metadata, undefined, unarchival);

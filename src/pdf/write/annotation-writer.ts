@@ -1,6 +1,6 @@
 import { type Annotation, isSafeLink } from "../../../htx/layout.js";
 import type { Warn } from "../../core/error.js";
-import { linkedPage } from "../../document/model/page-link.js";
+import { linkedCollection, linkedPage } from "../../document/model/page-link.js";
 import type { Rectangle } from "../../raster/raster.js";
 import { ALT_KEY } from "../conventions.js";
 import { boundsOf, type PdfMatrix, type PdfPoint, transform } from "../geometry.js";
@@ -41,7 +41,7 @@ function link(href: string, { alt, note }: Annotation, navigation: Navigation): 
     Subtype: "/Link",
     Border: [0, 0, 0],
     ...(page
-      ? { Dest: navigation.destination(page) }
+      ? { Dest: navigation.destination(page, linkedCollection(href)) }
       : { A: { S: "/URI", URI: literal(asciiUri(href).slice(0, 32767)) } }),
     Contents: contents ? textString(contents) : undefined,
     [ALT_KEY]: note ? textString(alt ?? "") : undefined,

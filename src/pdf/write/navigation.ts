@@ -1,4 +1,8 @@
-import type { OutlineItem } from "../../document/model/outline.js";
+import type { Warn } from "../../core/error.js";
+import type { Collection } from "../../document/model/coded-page.js";
+import { pagesOf } from "../../document/model/contents.js";
+import { type OutlineItem, outlineOf } from "../../document/model/outline.js";
+import { findCollection } from "../../document/read/page-address.js";
 import type { PdfFile } from "./file.js";
 import { type Dictionary, reference, textString, type Value } from "./syntax.js";
 
@@ -7,10 +11,11 @@ export class Navigation {
   /** Each page's object, by its place in the document from 0. A page that was left out has none. */
   private readonly pages: (number | undefined)[] = [];
   private readonly byLabel = new Map<string, number>();
-  private readonly destinations = new Map<string, number>();
+  private readonly destinations = new Map<string, { id: number; page: string; collection?: string }>();
   private readonly labels: Value[] = [];
   private written = 0;
   private isLabelled = false;
+  private otherLabel: string | undefined;
   /** The number that would carry on the last range of page labels. */
   private nextNumber: number | undefined;
 
@@ -24,6 +29,7 @@ export class Navigation {
     this.pages.push(id);
     for (const name of [label, ...otherLabels])
       if (name !== undefined && !this.byLabel.has(name)) this.byLabel.set(name, id);
+    this.otherLabel ??= otherLabels[0];
     this.isLabelled ||= label !== undefined;
     const text = label ?? String(this.written + 1);
     const number = /^[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined;
@@ -33,21 +39,27 @@ export class Navigation {
     this.written++;
   }
 
-  /** A reference to the destination for a page's number or label. */
-  destination(page: string): string {
-    const id = this.destinations.get(page) ?? this.file.reserve();
-    this.destinations.set(page, id);
+  /** A reference to the destination for a page's number or label. A number may count in the collection with a label. */
+  destination(page: string, collection?: string): string {
+    const key = JSON.stringify([page, collection]);
+    const id = this.destinations.get(key)?.id ?? this.file.reserve();
+    this.destinations.set(key, { id, page, collection });
     return reference(id);
   }
 
   /** Returns the catalog's entries. */
-  finish(outline: OutlineItem[]): Dictionary {
+  finish(contents: Collection | undefined, warn: Warn): Dictionary {
+    if (this.otherLabel !== undefined)
+      warn(`a PDF page has one label, so further labels, such as "${this.otherLabel}", are left out`);
     // A link counts the pages that were written, as it does in a JPM file.
     const written = this.pages.filter((id) => id !== undefined);
-    for (const [page, id] of this.destinations) {
-      const target = (/^\d+$/.test(page) ? written[Number(page) - 1] : undefined) ?? this.byLabel.get(page);
+    for (const { id, page, collection } of this.destinations.values()) {
+      const found = collection && contents && findCollection(contents, collection);
+      const counted = found ? pagesOf(found).map((number) => this.pages[number - 1]) : written;
+      const target = (/^\d+$/.test(page) ? counted[Number(page) - 1] : undefined) ?? this.byLabel.get(page);
       this.file.object(target ? [reference(target), "/Fit"] : "null", id);
     }
+    const outline = outlineOf(contents);
     const Outlines = outline.length > 0 ? this.writeOutline(outline) : undefined;
     return {
       Outlines,
