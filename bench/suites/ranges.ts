@@ -18,9 +18,7 @@ import { corpus, printTable } from "../measure.js";
 
 const [PAGES, LINES, WORDS_A_LINE, VOCABULARY] = [1000, 35, 10, 100_000];
 const [RARE_WORD, RARE_PAGES] = ["lighthouse", [120, 480, 910]];
-const SCANS = ["ruempler-1882-illustrated.jpg", "manuscript-18c.jpg", "brochure-linn.jpg", "map-usgs-1902.jpg"];
-/** A4 at 300 dpi is this wide. */
-const PAGE_WIDTH = 2480;
+const SCANS = ["kant-1784-p20.tif", "brochure-linn.jpg", "manuscript-18c.jpg", "ruempler-1882-illustrated.jpg"];
 
 let seed = 1;
 function random(): number {
@@ -51,7 +49,7 @@ function textPages(): CodedPage[] {
     });
     const xml = `<htx xmlns="http://www.jpeg.org/hiddentext/htx"><hiddentext><region><paragraph>${lines.join("")}</paragraph></region></hiddentext></htx>`;
     const label = index < 20 ? romanNumeral(index + 1) : String(index - 19);
-    return { width: PAGE_WIDTH, height: 3508, layoutObjects: [], label, text: encodeHiddenText(parseHtx(xml)) };
+    return { width: 2480, height: 3508, layoutObjects: [], label, text: encodeHiddenText(parseHtx(xml)) };
   });
 }
 
@@ -114,7 +112,7 @@ async function searchTable(): Promise<void> {
 }
 
 async function losslessFile(name: string): Promise<Uint8Array> {
-  const picture = sharp(corpus("scans", name)).resize(PAGE_WIDTH).toColourspace("srgb");
+  const picture = sharp(corpus("scans", name)).toColourspace("srgb");
   const { data, info } = await picture.raw().toBuffer({ resolveWithObject: true });
   const raster = { kind: "samples", width: info.width, height: info.height, components: 3, depth: 8, data } as const;
   return encodeJpm([pageOfLayer({ ...(await encodeStream("jpeg2000", raster)), colourSpace: { kind: "srgb" } })]);

@@ -30,6 +30,8 @@ interface PlacementOptions extends Pick<DecodeOptions, "limits" | "mask"> {
 type LayerRole = "mask" | "image" | "combined";
 
 const UNSCALED: { x: Ratio; y: Ratio } = { x: [1, 1], y: [1, 1] };
+/** The fewest pixels of a level, along a side, for each of the canvas. Each level further saves three quarters of the bytes. */
+const MIN_OVERSAMPLING = 1.2;
 const MAX_SHARPNESS = 32;
 /** The width, in pixels of the canvas, of the ramp across an enlarged bilevel edge. */
 const EDGE_WIDTH = 1.25;
@@ -58,7 +60,7 @@ function neededPart(x: Axis, y: Axis, pixels: Rectangle): Rectangle {
  * saves most of the work. Later ones leave some pixels to average, since resampling at nearly one to one blurs fine lines.
  */
 function reductionFor(step: number): number {
-  return step < 2 ? 0 : Math.max(1, Math.floor(Math.log2(step / 1.5)));
+  return step < 2 ? 0 : Math.max(1, Math.floor(Math.log2(step / MIN_OVERSAMPLING)));
 }
 
 /** The axis on a raster that was halved so many times. */
