@@ -241,7 +241,9 @@ describe.skipIf(!hasPrograms("mutool", "qpdf"))("other programs find the same in
   // qpdf would inflate the one, and the other is refused.
   const cases = inFolder(pdfCase()).filter((path) => !/objstm|cut-short/.test(path));
   const hasOthers = process.env.JPMKIT_TEST_ALL && hasCorpus("new-formats/born-digital.pdf");
-  const others = hasOthers ? [...inFolder(corpus("pdf")), ...inFolder(corpus("new-formats"))] : [];
+  const real = hasOthers ? [...inFolder(corpus("pdf")), ...inFolder(corpus("new-formats"))] : [];
+  // The newspaper would take as long as all the rest, and is of the same kind as the other fax scan.
+  const others = real.filter((path) => !path.includes("newspaper"));
 
   test.for([...cases, ...others].map((path) => [basename(path), path]))(
     "%s",

@@ -5,6 +5,7 @@ import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { layersOf } from "../../../src/document/model/coded-page.js";
 import { renderPage } from "../../../src/render/render.js";
+import { EVERY_VIEWER } from "../../pdf/every-viewer.js";
 import { foreignPdf, greyPage, HandWrittenPdf, imageEntries } from "../../pdf/foreign.js";
 import { hasPrograms, runProgram, scratchFolder } from "../../support/environment.js";
 import { folderWith, hocr, pbm, sample, scan, textOf } from "../support.js";
@@ -101,6 +102,14 @@ describe.skipIf(!hasPrograms("mutool", "qpdf"))("a scan looks the same in MuPDF,
     expect(layersOf(coded.page).some(({ coder }) => coder === "jbig2")).toBe(true);
     expect(changeBetween(before, await renderPage(coded.page, { channels: 3 }))).toBeLessThan(MAX_CHANGE);
     expect(textOf(coded.page)).toBe(shownText(input));
+  });
+});
+
+describe.skipIf(!process.env.JPMKIT_TEST_ALL)("a replaced scan under a stamp looks as it did", () => {
+  test.for(["pdf.js 4", "pdf.js 5", "PDFium", "Poppler", "Ghostscript"])("in %s", async (viewer) => {
+    const input = await PAGES["a scan in a form"]();
+    const draw = async (path) => (await EVERY_VIEWER[viewer](path, [{ width: 640, height: 480 }], 300))[0];
+    expect(changeBetween(await draw(input), await draw((await build(scratch, input)).path))).toBeLessThan(MAX_CHANGE);
   });
 });
 
