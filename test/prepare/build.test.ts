@@ -41,6 +41,11 @@ describe("duplex", () => {
     ]);
   });
 
+  it("knows the fronts by their name, where they sort last", async () => {
+    const files = { "back-1.pbm": pbm(4), "back-2.pbm": pbm(2), "front-1.pbm": pbm(1), "front-2.pbm": pbm(3) };
+    expect(widthsOf(await scan(folderWith(scratch, files), { duplex: true }))).toEqual([1, 2, 3, 4]);
+  });
+
   it("halves one run", async () => {
     expect(
       widthsOf(

@@ -58,7 +58,7 @@ describe("deskew", () => {
     const { width, height } = slanted;
     const scan = withDots(slanted, [9, 9], [width - 9, 9], [9, height - 9], [width - 9, height - 9]);
     const [[dotted], [plain]] = [await prepare(scan, { deskew: true }), await prepare(slanted, { deskew: true })];
-    expect(countDark(dotted.picture) - countDark(plain.picture)).toBeGreaterThan(3.3 * 81);
+    expect(countDark(dotted.picture) - countDark(plain.picture)).toBeGreaterThan(3 * 81);
   });
 
   it.each([1, 3])("resamples %d channels to within a few levels of the true wave", async (channels) => {

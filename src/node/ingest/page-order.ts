@@ -13,8 +13,11 @@ const RUN_KEYS: ((name: string, index: number) => string)[] = [
   (name) => `${dirname(name)}/${basename(name).replace(/\d+|\.[^.]*$/g, "")}`,
 ];
 
-/** How many pages are fronts, if the files plainly fall into two runs. */
-function countFronts(files: FoundFile[]): number | undefined {
+const FRONTS = /(?<![a-z])(front|recto|odd)s?(?![a-z])/i;
+const BACKS = /(?<![a-z])(back|verso|even)s?(?![a-z])/i;
+
+/** How many pages the first run has, if the files plainly fall into two. */
+function countFirstRun(files: FoundFile[]): number | undefined {
   for (const keyOf of RUN_KEYS) {
     const keys = files.map(({ file }, index) => keyOf(file.name, index));
     const changes = keys.flatMap((key, index) => (index > 0 && key !== keys[index - 1] ? [index] : []));
@@ -23,11 +26,18 @@ function countFronts(files: FoundFile[]): number | undefined {
   return undefined;
 }
 
+/** In a folder, or from a shell's pattern, `back` comes before `front`. */
+function startsWithBacks(files: FoundFile[]): boolean {
+  const [first, last] = [files[0].file.name, files[files.length - 1].file.name];
+  return BACKS.test(first) && !BACKS.test(last) && FRONTS.test(last) && !FRONTS.test(first);
+}
+
 /** The inputs' pages, numbered from 1, in the document's order. */
 export function pageOrder(files: FoundFile[], { duplex }: ScanSettings): number[] {
   const count = countPages(files);
   if (!duplex) return pageNumbers(count);
-  const fronts = countFronts(files);
+  const [firstRun, isSwapped] = [countFirstRun(files), startsWithBacks(files)];
+  const fronts = firstRun && isSwapped ? count - firstRun : firstRun;
   if (count !== 2 * (fronts ?? Math.floor(count / 2))) {
     const found =
       fronts === undefined
@@ -35,7 +45,10 @@ export function pageOrder(files: FoundFile[], { duplex }: ScanSettings): number[
         : `there are ${plural(fronts, "front")} and ${plural(count - fronts, "back")}`;
     throw new JpmError("usage", `--duplex needs as many backs as fronts, but ${found}`);
   }
-  return pageNumbers(count / 2).flatMap((front) => [front, count + 1 - front]);
+  const half = count / 2;
+  return pageNumbers(half).flatMap((sheet) =>
+    isSwapped ? [half + sheet, half + 1 - sheet] : [sheet, count + 1 - sheet],
+  );
 }
 
 /** The most pages of the document that one page of an input can give. */
