@@ -33,6 +33,7 @@ export { mergeJpm } from "./node/operations/merge.js";
 export { openJpmFile as openJpm } from "./node/operations/open.js";
 export { type Optimized, type OptimizeOptions, optimizeJpm } from "./node/operations/optimize.js";
 export { savePointers } from "./node/operations/pointers.js";
+export { type PublishedDocument, type PublishOptions, publishSite } from "./node/operations/publish.js";
 export { type RenderFilesOptions, renderToFiles } from "./node/operations/render.js";
 export { type RewriteOptions, saveJpm } from "./node/operations/save.js";
 export { type PageDecision, planScans, type ScannedDocument, scanDocument } from "./node/operations/scan-document.js";

@@ -1,11 +1,14 @@
-// Embeds the viewer's worker, with every codec, as one string. It takes in what the generators before it have written.
-// It is compressed to stay under the size at which bundlers warn.
+// Embeds each of the viewer's workers as one string. It takes in what the generators before it have written.
+// They are compressed to stay under the size at which bundlers warn.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
-import { FOR_BROWSERS, WORKER } from "../viewer-bundle.js";
+import { FOR_BROWSERS, WORKERS, withoutUnused } from "../viewer-bundle.js";
 
-const { outputFiles } = await build({ ...FOR_BROWSERS, entryPoints: [WORKER], format: "iife", write: false });
-const gzip = gzipSync(outputFiles[0].contents, { level: 9 }).toString("base64");
 mkdirSync("src/viewer/generated", { recursive: true });
-writeFileSync("src/viewer/generated/worker.ts", `export const gzip: string = "${gzip}";\n`);
+for (const kind of Object.keys(WORKERS) as (keyof typeof WORKERS)[]) {
+  const options = { entryPoints: [WORKERS[kind]], plugins: [withoutUnused(kind)] };
+  const { outputFiles } = await build({ ...FOR_BROWSERS, ...options, format: "iife", write: false });
+  const gzip = gzipSync(outputFiles[0].contents).toString("base64");
+  writeFileSync(`src/viewer/generated/${kind}.ts`, `export const gzip: string = "${gzip}";\n`);
+}

@@ -23,6 +23,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ define(co
   edit: ["change order, rotation, labels, outline, metadata or text", () => import("./commands/edit.js")],
   optimize: ["rewrite in web order with repeats shared, or repair", () => import("./commands/optimize.js")],
   serve: ["serve documents and the viewer over HTTP", () => import("./commands/serve.js")],
+  publish: ["write the viewer and documents as a site for any static host", () => import("./commands/publish.js")],
   fetch: ["keep a local copy of some or all pages of a remote document", () => import("./commands/fetch.js")],
   batch: ["build one document for each folder or multipage file", () => import("./commands/batch.js")],
   worker: ["take batch jobs from a queue", () => import("./commands/worker.js")],

@@ -20,7 +20,7 @@ import { parseQuery, parseSlice } from "./query-parameters.js";
 import { HttpError, jsonReply, NotServed, type Reply, sendReply } from "./reply.js";
 import { RequestQueue } from "./request-queue.js";
 import { clipRange, sendFile } from "./send-file.js";
-import { viewerFile, viewerPage } from "./viewer-files.js";
+import { sendViewerFile, viewerPage } from "./viewer-files.js";
 
 /** Options of `createJpmHandler`. */
 export interface HandlerOptions {
@@ -100,7 +100,7 @@ export class Site {
     const parameters = new URLSearchParams(search);
     if (name === "") return this.respondAtRoot(request, response, parameters);
     if (name.startsWith(VIEWER_FOLDER)) {
-      return sendReply(request, response, await viewerFile(name.slice(VIEWER_FOLDER.length)));
+      return sendViewerFile(request, response, name.slice(VIEWER_FOLDER.length));
     }
     // Files come first: a folder may be named like a document, and a user may have written a collection by hand.
     const route = iiifRouteOf(name, this.folder.only);

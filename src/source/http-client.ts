@@ -18,6 +18,8 @@ export interface RequestOptions {
   limits?: Partial<Limits>;
   /** Called after each reply with the size of its body. */
   onFetch?: (bytes: number) => void;
+  /** Called with the size of each piece of a body as it arrives, to show progress. */
+  onReceive?: (bytes: number) => void;
   /** How long a server may stay silent, in milliseconds. Default 15,000. */
   stallTime?: number;
   /** The wait before the first retry, in milliseconds, which doubles each time. Default 250. */
@@ -89,7 +91,7 @@ export async function headersOf(
 async function attempt(
   endpoint: Endpoint,
   range: ByteRange | undefined,
-  { limits, onFetch, stallTime = STALL_MS }: RequestOptions,
+  { limits, onFetch, onReceive, stallTime = STALL_MS }: RequestOptions,
   signal: AbortSignal | undefined,
 ): Promise<RangeReply> {
   const controller = new AbortController();
@@ -98,6 +100,7 @@ async function attempt(
   let received: number | undefined;
   const onChunk = (bytes: number): void => {
     received = (received ?? 0) + bytes;
+    onReceive?.(bytes);
     clearTimeout(timer);
     timer = setTimeout(stall, stallTime);
   };

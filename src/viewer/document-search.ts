@@ -1,8 +1,8 @@
 import type { QueryOptions } from "../../htx/search/query.js";
-import { pageNumbers } from "../document/model/outline.js";
 import type { SearchHit } from "../document/text/search.js";
-import { mapTextPages } from "../document/text/text-pages.js";
 import type { PageContext } from "./pages/page-view.js";
+import { lendFiles } from "./work/lent-document.js";
+import type { SearchReport } from "./work/text-worker.js";
 
 export const MAX_HITS = 5000;
 
@@ -16,9 +16,10 @@ interface SearchEvents {
 export class DocumentSearch {
   /** The hits so far, in page order. */
   readonly hits: SearchHit[] = [];
-  pagesDone = 0;
+  /** How much is done, in whole percent. */
+  progress = 0;
   pagesUnread = 0;
-  hasText = false;
+  hasText = true;
   isDone = false;
   error: unknown;
   private readonly controller = new AbortController();
@@ -29,23 +30,18 @@ export class DocumentSearch {
     private readonly events: SearchEvents,
   ) {}
 
-  async run({ document, workers }: PageContext, firstPage: number): Promise<void> {
+  async run({ file, workers }: PageContext, firstPage: number): Promise<void> {
     const { signal } = this.controller;
-    const pages = pageNumbers(document.pageCount).map((step) => ((firstPage + step - 2) % document.pageCount) + 1);
-    const results = mapTextPages(document, { pages, signal, onError: () => this.pagesUnread++ }, (page) => {
-      if (!page.text) return [];
-      this.hasText = true;
-      const options = { ...this.options, query: this.query, max: MAX_HITS - this.hits.length };
-      return workers.run("search", page, options, signal);
-    });
+    const report = ({ hits, progress, pagesUnread }: SearchReport): void => {
+      if (signal.aborted) return;
+      [this.progress, this.pagesUnread] = [progress, pagesUnread];
+      for (const page of new Set(hits.map((hit) => hit.page))) this.add(hits.filter((hit) => hit.page === page));
+      this.events.onProgress();
+    };
+    const request = { ...this.options, query: this.query, firstPage, maxHits: MAX_HITS };
+    const services = { ...lendFiles(file.files, signal), report };
     try {
-      for await (const { number, result = [] } of results) {
-        if (signal.aborted) return;
-        this.add(result.map((hit) => ({ ...hit, page: number })));
-        this.pagesDone++;
-        if (this.hits.length >= MAX_HITS) break;
-        this.events.onProgress();
-      }
+      this.hasText = (await workers.run("search", file.key, request, { signal, services })).hasText;
     } catch (error) {
       this.error = error;
     }
@@ -58,8 +54,7 @@ export class DocumentSearch {
   }
 
   private add(hits: SearchHit[]): void {
-    if (hits.length === 0) return;
-    const index = this.hits.findLastIndex(({ page }) => page < hits[0].page) + 1;
+    const index = this.hits.findLastIndex(({ page }) => page <= hits[0].page) + 1;
     this.hits.splice(index, 0, ...hits);
     this.events.onHits(hits, index);
   }

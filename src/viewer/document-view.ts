@@ -1,20 +1,33 @@
 import type { JpmDocument } from "../api/document.js";
 import { plural } from "../core/plural.js";
+import type { Rotation } from "../document/model/coded-page.js";
 import type { ViewAddress } from "./address.js";
 import { type Commands, handleKey } from "./commands.js";
 import { make } from "./dom.js";
-import { zoomByGestures } from "./pages/gestures.js";
-import { ZOOM_STEPS } from "./pages/page-geometry.js";
+import { panByDragging, zoomByGestures } from "./pages/gestures.js";
+import { type PlaceInPage, ZOOM_STEPS } from "./pages/page-geometry.js";
 import { PageList } from "./pages/page-list.js";
 import type { PageContext } from "./pages/page-view.js";
+import { About } from "./panels/about-panel.js";
+import { Downloads } from "./panels/downloads.js";
 import { Finder } from "./panels/finder.js";
+import { mainMenu } from "./panels/main-menu.js";
 import { Outline } from "./panels/outline-panel.js";
 import { Sidebar } from "./panels/sidebar.js";
 import { Thumbnails } from "./panels/thumbnails.js";
 import { Toolbar, type ToolbarOptions } from "./panels/toolbar.js";
+import { ViewModes } from "./view-modes.js";
 import { sentenceOf, shortened } from "./wording.js";
+import { lendFiles } from "./work/lent-document.js";
 
-interface DocumentViewOptions extends Omit<PageContext, "onJump">, Pick<ToolbarOptions, "title" | "onPick" | "onBack"> {
+interface DocumentViewOptions extends Omit<PageContext, "onJump">, Pick<ToolbarOptions, "title" | "onBack"> {
+  /** The file's name. */
+  name: string;
+  /** Whether requests carry headers of the caller's, which a plain link would lack. */
+  hasOwnHeaders: boolean;
+  /** What fills the screen in full screen. */
+  frame: HTMLElement;
+  onPick(): void;
   /** The address may have changed. */
   onChange(): void;
   /** The reader is about to leave this place for a distant one. */
@@ -33,6 +46,9 @@ export class DocumentView {
   private readonly thumbnails: Thumbnails;
   private readonly outline: Outline;
   private readonly sidebar: Sidebar;
+  private readonly about: About;
+  private readonly modes: ViewModes;
+  private readonly downloads: Downloads;
   private readonly toast = make("p", { class: "toast", role: "status" });
   private toastTimer?: number;
   private lookup?: AbortController;
@@ -52,33 +68,51 @@ export class DocumentView {
     this.finder = new Finder(context, this.pages, onChange);
     this.thumbnails = new Thumbnails({ ...context, onJump: (page) => this.goTo(page) });
     this.outline = new Outline(context);
+    this.about = new About(context, options.name);
+    this.modes = new ViewModes(context, this.pages, { frame: options.frame, about: this.about, onChange });
+    this.downloads = new Downloads(context, options.name);
     this.sidebar = new Sidebar([
       { name: "Pages", panel: this.thumbnails.element },
       { name: "Outline", panel: this.outline.element, onShow: () => this.outline.read() },
       { name: "Matches", panel: this.finder.results },
+      { name: "About", panel: this.about.element, onShow: () => this.about.show() },
     ]);
     const commands = this.commands();
-    const onToggleSearch = (): void => (this.finder.isShown ? this.finder.hide() : this.finder.show());
+    const onToggleSearch = (): void => (this.finder.isShown ? this.finder.hide() : commands.find());
     const { pageCount } = this.document;
-    this.toolbar = new Toolbar({ ...context, pageCount, commands, pages: this.pages, onToggleSearch });
-    const body = make("div", { class: "body" }, this.sidebar.element, this.pages.element, this.toast);
-    this.element = make("div", { class: "reader", tabindex: -1 }, this.toolbar.element, this.finder.element, body);
+    const menu = this.menu(commands);
+    this.toolbar = new Toolbar({ ...context, pageCount, commands, pages: this.pages, menu, onToggleSearch });
+    const stage = make("div", { class: "stage" }, this.pages.element, this.modes.grid.element);
+    const body = make("div", { class: "body" }, this.sidebar.element, stage, this.toast);
+    const parts = [this.toolbar.element, this.finder.element, body, this.downloads.element];
+    this.element = make("div", { class: "reader", tabindex: -1 }, ...parts);
     this.element.addEventListener("keydown", (event) => handleKey(event, commands, this.pages.element));
-    this.pages.element.addEventListener("pointerdown", () => this.uncoverPages());
+    stage.addEventListener("pointerdown", () => this.uncoverPages());
     this.sidebar.element.addEventListener("click", ({ target }) => {
       if ((target as Element).closest(".tile, .entry:not(.more)")) this.uncoverPages();
     });
     zoomByGestures(this.pages);
+    panByDragging(this.pages);
   }
 
   get address(): ViewAddress {
     const search = this.pending?.query ?? this.finder.query;
-    return { page: String(this.pages.current), search, zoom: this.pages.sizes.zoom };
+    const { current, place, sizes } = this.pages;
+    return {
+      page: String(current),
+      search,
+      zoom: sizes.zoom,
+      at: place,
+      rotate: sizes.rotation,
+      ...this.modes.address,
+    };
   }
 
-  async show({ page, search, zoom }: ViewAddress): Promise<void> {
+  async show({ page, search, zoom, at, rotate, ...modes }: ViewAddress): Promise<void> {
     if (zoom) this.pages.setZoom(zoom);
-    const isFound = page !== undefined && (await this.goTo(page));
+    if (rotate !== undefined) this.pages.setRotation(rotate);
+    this.modes.show(modes);
+    const isFound = page !== undefined && (await this.goTo(page, at));
     if (this.isClosed) return;
     if (!isFound && !this.pages.isStarted) this.pages.goTo(1);
     if (search && search !== this.finder.query) this.pending = { query: search, staysOnPage: isFound };
@@ -86,12 +120,12 @@ export class DocumentView {
   }
 
   /** Digits are a page number, as in the server's `?page=`. Anything else, and anything in quotes, is a label. */
-  async goTo(page: string): Promise<boolean> {
+  async goTo(page: string, at?: PlaceInPage): Promise<boolean> {
     this.lookup?.abort();
     this.say("");
     const label = page.replace(/^["“](.+)["”]$/, "$1");
     const number = /^\d+$/.test(page) ? this.existing(Number(page)) : await this.findLabel(label);
-    if (number !== undefined) this.pages.goTo(number);
+    if (number !== undefined) this.pages.goTo(number, at);
     return number !== undefined;
   }
 
@@ -101,6 +135,9 @@ export class DocumentView {
     this.finder.stop();
     this.pages.close();
     this.thumbnails.close();
+    this.about.close();
+    this.modes.close();
+    this.downloads.close();
   }
 
   private existing(number: number): number | undefined {
@@ -116,7 +153,9 @@ export class DocumentView {
     const name = `“${shortened(label)}”`;
     this.say(`Looking for page ${name}…`, false);
     try {
-      const number = await this.document.findPage(label, { signal });
+      const { file, workers } = this.options;
+      const services = lendFiles(file.files, signal);
+      const { number } = await workers.run("findPage", file.key, { label }, { signal, services });
       if (signal.aborted) return undefined;
       this.say(number === undefined ? `There is no page ${name}.` : "");
       return number;
@@ -142,6 +181,8 @@ export class DocumentView {
     }
     this.toolbar.update({ sidebar: this.sidebar.isShown, search: this.finder.isShown });
     this.thumbnails.follow(current, isSettled);
+    this.modes.follow();
+    this.about.follow(this.pages.page);
     this.outline.follow(current);
     this.options.onChange();
   }
@@ -153,10 +194,43 @@ export class DocumentView {
     this.update();
   }
 
+  private menu(commands: Commands): HTMLElement {
+    const { modes, pages } = this;
+    const showAbout = (): void => {
+      this.sidebar.show(this.about.element);
+      this.update();
+    };
+    const fullScreen = {
+      name: "Full screen",
+      key: "F",
+      run: commands.toggleFullScreen,
+      isOn: () => modes.isFullScreen,
+    };
+    const groups = [
+      [
+        { name: "Two pages", key: "D", run: commands.toggleFacing, isOn: () => pages.sizes.isFacing },
+        { name: "Right to left", run: () => modes.toggleDirection(), isOn: () => pages.sizes.direction === "rtl" },
+        { name: "Thumbnail grid", key: "T", run: commands.toggleGrid, isOn: () => modes.isGrid },
+        { name: "Drag to pan", key: "H", run: commands.togglePanning, isOn: () => modes.isPanning },
+        ...(document.fullscreenEnabled ? [fullScreen] : []),
+      ],
+      [
+        { name: "Save or print as PDF…", run: commands.savePdf },
+        { name: "Download the JPM file", run: () => this.downloads.saveJpm() },
+        { name: "About this document", run: showAbout },
+        { name: "Open a file…", run: this.options.onPick },
+      ],
+    ];
+    return mainMenu(groups, () => modes.learnDirection());
+  }
+
   private commands(): Commands {
-    const { pages, finder, sidebar } = this;
+    const { pages, finder, sidebar, modes } = this;
+    const { sizes } = pages;
+    const turnPage = (step: 1 | -1): void => pages.goTo(pages.neighbour(step) ?? pages.current);
     return {
-      turnPage: (step) => pages.goTo(pages.current + step),
+      turnPage,
+      turnSideways: (step) => turnPage(sizes.isFacing && sizes.direction === "rtl" ? (-step as 1 | -1) : step),
       goToEnd: (end) => pages.goTo(end === "first" ? 1 : this.document.pageCount),
       askForPage: () => this.toolbar.pageField.focus(),
       stepZoom: (step) => {
@@ -167,16 +241,25 @@ export class DocumentView {
         if (zoom) pages.setZoom(zoom);
       },
       resetZoom: () => pages.setZoom("auto"),
-      rotate: (degrees) => pages.rotate(degrees),
+      rotate: (degrees) => pages.setRotation(((sizes.rotation + degrees) % 360) as Rotation),
+      toggleFacing: () => modes.toggleFacing(),
+      toggleGrid: () => modes.setGrid(!modes.isGrid),
+      togglePanning: () => modes.togglePanning(),
+      toggleFullScreen: () => modes.toggleFullScreen().catch(() => this.say("The browser does not allow full screen.")),
+      savePdf: () => this.downloads.askForPdf(sizes.pagesIn(sizes.rowOf(pages.current))),
       toggleSidebar: () => {
         if (sidebar.element.matches(":focus-within")) pages.element.focus({ preventScroll: true });
         sidebar.toggle();
         this.update();
       },
-      find: () => finder.show(),
+      find: () => {
+        modes.setGrid(false);
+        finder.show();
+      },
       stepMatch: (step) => finder.step(step),
       escape: () => {
         this.uncoverPages();
+        modes.setGrid(false);
         finder.hide();
       },
     };

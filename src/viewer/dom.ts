@@ -30,7 +30,8 @@ const ICONS = {
   plus: "M4.5 10h11M10 4.5v11",
   rotate: "M16 10a6 6 0 1 1-2-4.5l2 2M16 3.5v4h-4",
   layers: "m10 3 7.5 4-7.5 4-7.5-4zM2.5 10.2l7.5 4 7.5-4M2.5 13.4l7.5 4 7.5-4",
-  folder: "M2.5 4.5h5l2 2h8v9h-15z",
+  menu: "M3.5 5.5h13M3.5 10h13M3.5 14.5h13",
+  tick: "m4.5 10.5 3.5 3.5 7.5-8",
   page: "M5 2.5h6.5L15 6v11.5H5zM11 2.5v4h4M7.5 10.5h5M7.5 13.5h5",
   close: "m5 5 10 10M15 5 5 15",
 };
@@ -55,7 +56,7 @@ export function button(
   return element;
 }
 
-export function iconButton(name: IconName, label: string, onClick: () => void): HTMLButtonElement {
+export function iconButton(name: IconName, label: string, onClick = (): void => {}): HTMLButtonElement {
   return button({ class: "tool", "aria-label": label, title: label }, onClick, icon(name));
 }
 

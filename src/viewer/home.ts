@@ -1,3 +1,4 @@
+import { platformFetch } from "#fetch";
 import { JpmError, locate } from "../core/error.js";
 import { parseUrl } from "../document/read/references.js";
 import { formatAddress } from "./address.js";
@@ -15,7 +16,7 @@ export interface ListedDocument {
 export interface HomeOptions {
   documents?: ListedDocument[];
   /** What went wrong with the last document or with the list. */
-  problem?: { heading: string; reason: string };
+  problem?: { heading: string; reason: string; retry?: () => void };
   onChoose(file: string): void;
   onPick(): void;
 }
@@ -24,7 +25,7 @@ export interface HomeOptions {
 const FEW_DOCUMENTS = 8;
 
 export async function fetchList(url: URL, init: RequestInit): Promise<ListedDocument[]> {
-  const response = await fetch(url, init).catch((error) => {
+  const response = await platformFetch(url, init).catch((error) => {
     throw locate(error, {}, "io");
   });
   if (!response.ok) throw new JpmError("io", `the server answered ${response.status}`);
@@ -71,6 +72,7 @@ export function homeScreen({ documents, problem, onChoose, onPick }: HomeOptions
   const card = make("div", { class: "card" });
   if (problem) {
     const parts = [make("strong", {}, problem.heading), make("p", {}, problem.reason)];
+    if (problem.retry) parts.push(button({ class: "action" }, problem.retry, "Try again"));
     card.append(make("div", { class: "problem", role: "alert" }, ...parts));
   }
   if (documents) card.append(make("h1", {}, "Documents"));
@@ -82,5 +84,10 @@ export function homeScreen({ documents, problem, onChoose, onPick }: HomeOptions
 }
 
 export function openingScreen(name: string): HTMLElement {
-  return make("div", { class: "opening", role: "status" }, `Opening ${name}…`);
+  return make(
+    "div",
+    { class: "opening", role: "status" },
+    `Opening ${name}…`,
+    make("progress", { "aria-hidden": "true" }),
+  );
 }

@@ -1,8 +1,9 @@
 /** @module jpmkit/viewer */
 
-// The entry `jpmkit/viewer`, for bundlers. The worker is embedded as text, so no bundler has to be told about it.
+// The entry `jpmkit/viewer`, for bundlers. The workers are embedded as text, so no bundler has to be told about them.
 import { decodeBase64 } from "../core/wasm.js";
 import { defineViewer } from "./element.js";
+import type { WorkerKind } from "./work/messages.js";
 
 export type { Warn } from "../core/error.js";
 export type { Limits } from "../core/limits.js";
@@ -11,15 +12,21 @@ export type { HttpOptions } from "../source/http.js";
 export type { ByteRange, ByteSource } from "../source/source.js";
 export type { JpmViewerElement } from "./element.js";
 
-let workerUrl: string | undefined;
+const PACKED: Record<WorkerKind, () => Promise<{ gzip: string }>> = {
+  draw: () => import("./generated/draw.js"),
+  text: () => import("./generated/text.js"),
+  export: () => import("./generated/export.js"),
+};
 
-async function unpackWorker(): Promise<string> {
-  const { gzip } = await import("./generated/worker.js");
+const workerUrls: Partial<Record<WorkerKind, string>> = {};
+
+async function unpackWorker(kind: WorkerKind): Promise<string> {
+  const { gzip } = await PACKED[kind]();
   const script = new Blob([decodeBase64(gzip)]).stream().pipeThrough(new DecompressionStream("gzip"));
   return URL.createObjectURL(await new Response(script, { headers: { "content-type": "text/javascript" } }).blob());
 }
 
-defineViewer(async () => {
-  workerUrl ??= await unpackWorker();
-  return new Worker(workerUrl);
+defineViewer(async (kind) => {
+  workerUrls[kind] ??= await unpackWorker(kind);
+  return new Worker(workerUrls[kind]);
 });

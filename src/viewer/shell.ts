@@ -1,12 +1,14 @@
-import { openJpm } from "../api/open.js";
+import { documentOf } from "../api/open.js";
 import { guardListeners, isFromCaller } from "../core/callbacks.js";
-import { checkAborted, JpmError, locate } from "../core/error.js";
+import { checkAborted, hasCode, JpmError, locate } from "../core/error.js";
 import { LIMITS, type Limits } from "../core/limits.js";
-import { type DocumentInput, type OpenOptions, parseUrl } from "../document/read/references.js";
+import { openAddressed } from "../document/read/page-address.js";
+import { type DocumentInput, type OpenOptions, openSource, parseUrl } from "../document/read/references.js";
 import { BrowserHistory, parseAddress, type ViewAddress } from "./address.js";
 import { DocumentView } from "./document-view.js";
 import { make } from "./dom.js";
 import { fetchList, type HomeOptions, homeScreen, type ListedDocument, listedUrl, openingScreen } from "./home.js";
+import type { Receivers } from "./pages/page-progress.js";
 import { placeInDocument, selectedPage } from "./selected-page.js";
 import { sentenceOf, shortened } from "./wording.js";
 import { type StartWorker, Workers } from "./work/workers.js";
@@ -84,7 +86,7 @@ export class Shell {
   followAddress(): void {
     this.history.cancel();
     const address = parseAddress(location.hash);
-    const isHome = this.ownsAddress && !address.page && !address.search && !address.zoom;
+    const isHome = this.ownsAddress && Object.values(address).every((part) => part === undefined);
     const isOther = address.file ? address.file !== this.opening?.file || !this.view : isHome;
     if (this.list && isOther) this.start();
     else this.view?.show(address);
@@ -106,7 +108,8 @@ export class Shell {
     } catch (cause) {
       const error = isFromCaller(cause) ? cause : locate(cause, { file: name });
       if (signal.aborted) throw error;
-      this.showHome({ heading: `Cannot open ${name}`, reason: sentenceOf(error) });
+      const retry = hasCode(error, "io") ? (): void => this.openQuietly(opening, address) : undefined;
+      this.showHome({ heading: `Cannot open ${name}`, reason: sentenceOf(error), retry });
       this.host.dispatchEvent(
         new ErrorEvent("error", { error, message: error instanceof Error ? error.message : String(error) }),
       );
@@ -162,26 +165,39 @@ export class Shell {
       view?.toolbar.showFetched(bytes, requests);
       options.onFetch?.(length);
     }
+    const receivers: Receivers = new Set();
+    function onReceive(length: number): void {
+      for (const receive of receivers) receive(length);
+      options.onReceive?.(length);
+    }
     const given = urlOf(input)?.href.replace(/#.*/, "");
     // With `?page=17` the whole document opens at that page, so that the reader can turn it.
     const url = placeInDocument(given)?.file ?? given;
     const allow = options.allow ?? this.host.getAttribute("allow")?.split(/\s+/);
     const cancel = options.signal ? AbortSignal.any([signal, options.signal]) : signal;
-    const opened = await openJpm(url ?? input, {
+    const all = {
       credentials: credentialsOf(this.host),
       ...options,
       limits,
       allow,
       onFetch,
+      onReceive,
       signal: cancel,
-    });
+    };
+    const reader = await openAddressed(await openSource(url ?? input, all), all);
+    const opened = documentOf(reader);
     if (signal.aborted) await opened.close();
     checkAborted(signal);
     const title = shortened(opened.title || name);
     view = new DocumentView({
       document: opened,
+      file: reader.file,
       workers,
+      receivers,
       url,
+      name,
+      hasOwnHeaders: options.headers !== undefined,
+      frame: this.element,
       title,
       onPick: () => this.picker.click(),
       onBack: this.list && ((): void => this.goHome()),
@@ -246,7 +262,8 @@ export class Shell {
     try {
       documents = await fetchList(list, { signal, credentials: credentialsOf(this.host) });
     } catch (error) {
-      options.problem ??= { heading: "Cannot read the list of documents", reason: sentenceOf(error) };
+      const retry = (): void => void this.showHome(undefined, address);
+      options.problem ??= { heading: "Cannot read the list of documents", reason: sentenceOf(error), retry };
     }
     if (signal.aborted) return;
     if (address && documents?.length === 1) this.openListed(documents[0].url, address);

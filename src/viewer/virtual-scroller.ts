@@ -26,7 +26,7 @@ export class VirtualScroller {
   constructor(
     private readonly scroller: HTMLElement,
     private readonly content: HTMLElement,
-    private readonly count: number,
+    private count: number,
     private readonly heightOf: (index: number) => number,
     private readonly onChange: () => void,
   ) {
@@ -44,6 +44,12 @@ export class VirtualScroller {
     this.anchor = index;
     this.rebase(offset);
     this.onChange();
+  }
+
+  /** Changes the number of rows, and then scrolls as `scrollTo` does. */
+  reset(count: number, index: number, offset = 0): void {
+    this.count = count;
+    this.scrollTo(index, offset);
   }
 
   /** Keeps a row where it is while `change` alters the heights. */

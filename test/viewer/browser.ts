@@ -51,14 +51,31 @@ export function viewerSite() {
   return site;
 }
 
+const typeOf = (path) =>
+  ({ "": "text/html", ".html": "text/html", ".js": "text/javascript", ".css": "text/css" })[extname(path)] ??
+  "application/octet-stream";
+
+/** A host that sends a folder's files, with ranges. */
+export function staticHost(folder) {
+  return listen(async (request, response) => {
+    const path = decodeURIComponent(new URL(request.url, "http://host").pathname).replace(/\/$/, "/index.html");
+    const body = await readFile(join(folder, path)).catch(() => {});
+    if (!body) return response.writeHead(404).end();
+    const [first, wanted] = request.headers.range?.match(/\d+/g).map(Number) ?? [];
+    if (first === undefined) return response.writeHead(200, { "content-type": typeOf(path) }).end(body);
+    const last = Math.min(wanted, body.length - 1);
+    response.writeHead(206, { "content-range": `bytes ${first}-${last}/${body.length}` });
+    response.end(body.subarray(first, last + 1));
+  });
+}
+
 /** A host with no logic: these files, and the viewer's folder at /jpm/. */
 export function plainHost(files, headers = {}) {
   return listen(async (request, response) => {
     const { pathname } = new URL(request.url, "http://host");
     const built = pathname.startsWith("/jpm/") && join(root, "dist/viewer-app", pathname.slice(5));
     const body = files[pathname] ?? (built && (await readFile(built)));
-    const type = { "": "text/html", ".js": "text/javascript" }[extname(pathname)] ?? "application/octet-stream";
-    response.writeHead(body ? 200 : 404, { "content-type": type, ...headers }).end(body || "");
+    response.writeHead(body ? 200 : 404, { "content-type": typeOf(pathname), ...headers }).end(body || "");
   });
 }
 

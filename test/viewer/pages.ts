@@ -38,3 +38,9 @@ export async function layeredPage() {
 
 export const blankPage = (width = WIDTH, height = HEIGHT, rest = {}) =>
   pageOf(width, height, [{ image: { baseColour: flat(...PAPER) } }], { ...atDpi(96), ...rest });
+
+/** Layered pages that say "this is leaf1" and so on. */
+export async function numberedPages(count) {
+  const page = await layeredPage();
+  return Array.from({ length: count }, (_, index) => withLines(page, [lineAt(40, `this is leaf${index + 1}`)]));
+}

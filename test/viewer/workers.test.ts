@@ -18,7 +18,7 @@ function silentWorkers() {
     return started.at(-1);
   });
   async function run(page = PAGE, { signal } = new AbortController()) {
-    const outcome = workers.run("draw", page, {}, signal).catch(({ code }) => code);
+    const outcome = workers.run("draw", page, {}, { signal }).catch(({ code }) => code);
     await vi.advanceTimersByTimeAsync(0);
     return { outcome };
   }
@@ -49,12 +49,12 @@ it("fails one task when a worker dies, and does the next in a new one", async ()
 it("posts a page's own bytes, and not the whole file that they lie in", async () => {
   const { started, run } = silentWorkers();
   await run({ ...PAGE, text: { type: "xml ", data: new Uint8Array(1e6).subarray(10, 20) } });
-  expect(started[0].postMessage.mock.calls[0][0].page.text.data.buffer.byteLength).toBe(10);
+  expect(started[0].postMessage.mock.calls[0][0].input.text.data.buffer.byteLength).toBe(10);
 });
 
 it("gives a worker's error its code and the stack that it had there", async () => {
   const worker = { postMessage: vi.fn(), terminate: vi.fn() };
-  const outcome = new Workers(() => worker).run("draw", PAGE, {}, new AbortController().signal).catch((error) => error);
+  const outcome = new Workers(() => worker).run("draw", PAGE, {}, new AbortController()).catch((error) => error);
   await vi.advanceTimersByTimeAsync(0);
   function slipInWorker() {
     return new TypeError("a slip");
@@ -65,5 +65,5 @@ it("gives a worker's error its code and the stack that it had there", async () =
 
 it("reports a worker that the browser will not start as an io error", async () => {
   const workers = new Workers(() => Promise.reject(new DOMException("blocked", "SecurityError")));
-  await expect(workers.run("draw", PAGE, {}, new AbortController().signal)).rejects.toMatchObject({ code: "io" });
+  await expect(workers.run("draw", PAGE, {}, new AbortController())).rejects.toMatchObject({ code: "io" });
 });

@@ -1,9 +1,18 @@
-// The entry for a script tag. The worker is a file beside this one, and loads only the codecs that a document uses.
+// The entry for a script tag. The workers are files beside this one.
 import { defineViewer } from "../element.js";
+import type { WorkerKind } from "../work/messages.js";
 
-const file = new URL("worker.js", import.meta.url);
-// A worker must have the page's origin, though it may import from another.
-const stub = new Blob([`import ${JSON.stringify(file.href)};`], { type: "text/javascript" });
-const workerUrl = file.origin === location.origin ? file : URL.createObjectURL(stub);
+/** The build fills in these names, which hold a hash of each file. */
+declare const WORKER_FILES: Record<WorkerKind, string>;
 
-defineViewer(() => new Worker(workerUrl, { type: "module" }));
+const stubs: Partial<Record<WorkerKind, string>> = {};
+
+function workerUrl(kind: WorkerKind): string {
+  const { origin, href } = new URL(WORKER_FILES[kind], import.meta.url);
+  if (origin === location.origin) return href;
+  // A worker must have the page's origin, though it may import from another.
+  stubs[kind] ??= URL.createObjectURL(new Blob([`import ${JSON.stringify(href)};`], { type: "text/javascript" }));
+  return stubs[kind];
+}
+
+defineViewer((kind) => new Worker(workerUrl(kind), { type: "module" }));

@@ -29,3 +29,35 @@ export function zoomByGestures(list: PageList): void {
   element.addEventListener("wheel", onWheel, { passive: false });
   for (const type of ["touchstart", "touchmove"] as const) element.addEventListener(type, onTouch, { passive: true });
 }
+
+/**
+ * Moves the pages with a drag of the mouse: anywhere while the list has the class `pans` or with the middle button, and
+ * otherwise wherever there is no text to select. A finger scrolls of itself.
+ */
+export function panByDragging({ element }: PageList): void {
+  let last: PointerEvent | undefined;
+  element.addEventListener("pointerdown", (event) => {
+    const target = event.target as Element;
+    // The list itself is the target only on its scroll bars.
+    if (event.pointerType === "touch" || target === element || target.closest("a, button, .note, .problem")) return;
+    const isFree = element.classList.contains("pans") || !target.closest(".page")?.querySelector(".text span");
+    if (event.button !== 1 && !(event.button === 0 && isFree)) return;
+    last = event;
+    element.setPointerCapture(event.pointerId);
+    element.classList.add("dragged");
+  });
+  element.addEventListener("mousedown", (event) => {
+    if (!last) return;
+    event.preventDefault();
+    element.focus({ preventScroll: true });
+  });
+  element.addEventListener("pointermove", (event) => {
+    if (!last) return;
+    element.scrollBy(last.clientX - event.clientX, last.clientY - event.clientY);
+    last = event;
+  });
+  element.addEventListener("lostpointercapture", () => {
+    last = undefined;
+    element.classList.remove("dragged");
+  });
+}

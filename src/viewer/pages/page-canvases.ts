@@ -3,7 +3,6 @@ import { hasCode } from "../../core/error.js";
 import { type CodedPage, uprightSize } from "../../document/model/coded-page.js";
 import { intersect, type Pixels, type Rectangle } from "../../raster/raster.js";
 import type { LayerName, RenderOptions } from "../../render/render-options.js";
-import { selectLayers } from "../../render/select-layers.js";
 import { thumbnailOptions } from "../../render/thumbnail.js";
 import { make } from "../dom.js";
 import type { Workers } from "../work/workers.js";
@@ -22,6 +21,14 @@ export type Stage = "thumbnail" | "mask" | "full";
 interface CanvasEvents {
   onStage(stage: Stage): void;
   onError(error: unknown): void;
+}
+
+/** A page, and the means to get as much of its data as a drawing needs. */
+export interface PageData {
+  layout: CodedPage<unknown>;
+  /** Whether all of it has been fetched. */
+  isAtHand: boolean;
+  load(options: RenderOptions, signal: AbortSignal): CodedPage | Promise<CodedPage>;
 }
 
 interface Job {
@@ -68,7 +75,7 @@ function scaled({ x, y, width, height }: Rectangle, across: number, down: number
   return { x: x * across, y: y * down, width: width * across, height: height * down };
 }
 
-function hasMaskAndColour({ layoutObjects }: CodedPage): boolean {
+function hasMaskAndColour({ layoutObjects }: CodedPage<unknown>): boolean {
   return layoutObjects.some(({ mask }) => mask?.layer) && layoutObjects.some(({ image }) => image?.layer);
 }
 
@@ -80,7 +87,7 @@ export class PageCanvases {
   private layers = "";
 
   constructor(
-    private readonly page: CodedPage,
+    private readonly page: PageData,
     private readonly workers: Workers,
     private readonly events: CanvasEvents,
   ) {}
@@ -119,7 +126,8 @@ export class PageCanvases {
   }
 
   private async draw(name: string, options: RenderOptions, signal: AbortSignal): Promise<HTMLCanvasElement> {
-    return canvasOf(await this.workers.run("draw", selectLayers(this.page, options), options, signal), name);
+    const coded = await this.page.load(options, signal);
+    return canvasOf(await this.workers.run("draw", coded, options, { signal, subject: this.page }), name);
   }
 
   private async drawWhole(
@@ -139,8 +147,13 @@ export class PageCanvases {
   /** The mask is laid over the thumbnail, so the page gains sharp text without losing its colour. */
   private async drawPreviews(options: RenderOptions, signal: AbortSignal): Promise<void> {
     const previews: [Stage, RenderOptions][] = [];
-    if (this.page.thumbnail) previews.push(["thumbnail", { ...thumbnailOptions(this.page, {}), height: 512 }]);
-    if (hasMaskAndColour(this.page)) previews.push(["mask", { ...options, layer: "mask" }]);
+    const { layout, isAtHand } = this.page;
+    const hasMask = hasMaskAndColour(layout);
+    // A request for the thumbnail would hold up the mask, which is what makes the page legible.
+    if (layout.thumbnail && (isAtHand || !hasMask)) {
+      previews.push(["thumbnail", { ...thumbnailOptions(layout, {}), height: 512 }]);
+    }
+    if (hasMask) previews.push(["mask", { ...options, layer: "mask" }]);
     for (const [stage, preview] of previews) {
       const canvas = await this.draw(stage, preview, signal).catch((error) => {
         // A thumbnail that cannot be decoded must not hide the page. A bad mask fails again in the full picture.
@@ -161,7 +174,7 @@ export class PageCanvases {
     this.detail?.controller.abort();
     const job = this.start(key, async (signal) => {
       const part = scaled(area, 1 / size.width, 1 / size.height);
-      const { width, height } = uprightSize(this.page);
+      const { width, height } = uprightSize(this.page.layout);
       const options = { ...fitting(area), region: scaled(part, width, height), layer: layers };
       const canvas = await this.draw("detail", options, signal);
       cover(canvas, part);

@@ -6,6 +6,15 @@ import { ASSUMED_DPI, type Rectangle } from "../../raster/raster.js";
 /** A scale, where 1 is the paper's size, or a way of fitting each page to the view. */
 export type Zoom = number | "auto" | "width" | "page";
 
+/** The direction in which pages are turned. */
+export type Direction = "ltr" | "rtl";
+
+/** The point at the middle of the view's top edge, in fractions of a page as it is turned. It may lie off the page. */
+export interface PlaceInPage {
+  x: number;
+  y: number;
+}
+
 export const ZOOM_STEPS = [0.1, 0.25, 0.33, 0.5, 0.67, 0.8, 1, 1.25, 1.5, 2, 3, 4, 6, 8, 12, 16];
 /** A page counts as A4, in CSS pixels, until its size is known. */
 export const USUAL_SIZE: Size = { width: 794, height: 1123 };

@@ -6,7 +6,16 @@ import type { LayerName } from "../../render/render-options.js";
 import { LAYER_NAMES } from "../../render/select-layers.js";
 import { insertPage, make, remove } from "../dom.js";
 import { type ScrollerRow, VirtualScroller } from "../virtual-scroller.js";
-import { clamp, paperSize, partOf, rotatedPart, ZOOM_STEPS, type Zoom } from "./page-geometry.js";
+import {
+  clamp,
+  type Direction,
+  type PlaceInPage,
+  paperSize,
+  partOf,
+  rotatedPart,
+  ZOOM_STEPS,
+  type Zoom,
+} from "./page-geometry.js";
 import { MARGIN, PageSizes } from "./page-sizes.js";
 import { type HitHighlight, type PageContext, PageView } from "./page-view.js";
 import { isSelected } from "./text-selection.js";
@@ -15,6 +24,11 @@ import { isSelected } from "./text-selection.js";
 interface ViewPoint {
   x: number;
   y: number;
+}
+
+interface PlacedPage {
+  row: ScrollerRow;
+  number: number;
 }
 
 interface ListEvents {
@@ -32,7 +46,7 @@ const MAX_HELD = 100;
 export class PageList {
   private readonly content = make("div", { class: "column" });
   readonly element = make("div", { class: "pages", tabindex: 0, role: "region", "aria-label": "Pages" }, this.content);
-  readonly sizes = new PageSizes();
+  readonly sizes: PageSizes;
   /** The page that fills most of the view. */
   current = 1;
   /** Whether every page in view is drawn. */
@@ -46,29 +60,56 @@ export class PageList {
   isStarted = false;
   private isClosed = false;
   /** A place to bring into view once its page's size is known. */
-  private target?: { number: number; box: Box };
+  private target?: { number: number; where: Box | PlaceInPage };
 
   constructor(
     private readonly context: PageContext,
     private readonly events: ListEvents,
   ) {
-    const heightOf = (index: number): number => this.sizes.rowHeight(index + 1);
-    this.scroller = new VirtualScroller(this.element, this.content, context.document.pageCount, heightOf, () =>
-      this.update(),
-    );
+    this.sizes = new PageSizes(context.document.pageCount);
+    const heightOf = (row: number): number => this.sizes.rowHeight(row);
+    this.scroller = new VirtualScroller(this.element, this.content, this.sizes.rowCount, heightOf, () => this.update());
   }
 
-  get label(): string | undefined {
-    return this.views.get(this.current)?.page?.label;
+  /** The current page, once its description has been read. */
+  get page(): JpmPage | undefined {
+    return this.views.get(this.current)?.page;
   }
 
-  /** Scrolls to a page, or to a box on it. No page is read before the first call. */
-  goTo(number: number, box?: Box): void {
+  /** Where the view is within the current page, unless it is simply at the page's top left. */
+  get place(): PlaceInPage | undefined {
+    if (this.target) return Array.isArray(this.target.where) ? undefined : this.target.where;
+    const row = this.rowInView(this.current);
+    if (!row || this.sizes.view.height === 0) return undefined;
+    const [frame, view] = [this.frameOf(row, this.current), this.viewport()];
+    if (view.x < 2 && Math.abs(view.y - row.top) < 2) return undefined;
+    return { x: (view.x + view.width / 2 - frame.x) / frame.width, y: (view.y - row.top) / frame.height };
+  }
+
+  /** Scrolls to a page, to a box on it, or to a place in it. No page is read before the first call. */
+  goTo(number: number, where?: Box | PlaceInPage): void {
     this.current = clamp(number, 1, this.context.document.pageCount);
-    this.target = box && { number, box };
+    this.target = where && { number, where };
     if (!this.isStarted) this.start();
-    else if (!box || !this.views.get(number)?.page) this.scroller.scrollTo(this.current - 1);
+    else if (!where || !this.views.get(number)?.page) this.scroller.scrollTo(this.sizes.rowOf(this.current));
     this.reveal();
+  }
+
+  /** The first page of the next or the previous row, if there is one. */
+  neighbour(step: 1 | -1): number | undefined {
+    const row = this.sizes.rowOf(this.current) + step;
+    return row >= 0 && row < this.sizes.rowCount ? this.sizes.pagesIn(row)[0] : undefined;
+  }
+
+  setFacing(isFacing: boolean): void {
+    if (isFacing === this.sizes.isFacing) return;
+    this.sizes.isFacing = isFacing;
+    this.scroller.reset(this.sizes.rowCount, this.sizes.rowOf(this.current));
+  }
+
+  setDirection(direction: Direction): void {
+    this.sizes.direction = direction;
+    this.update();
   }
 
   /** The point at `focus`, by default the middle of the top edge, stays where it is. */
@@ -79,9 +120,10 @@ export class PageList {
     if (zoom === "page" && this.isStarted) this.goTo(this.current);
   }
 
-  rotate(degrees: 90 | 270): void {
-    this.sizes.rotation = ((this.sizes.rotation + degrees) % 360) as Rotation;
-    this.goTo(this.current);
+  setRotation(rotation: Rotation): void {
+    if (rotation === this.sizes.rotation) return;
+    this.sizes.rotation = rotation;
+    if (this.isStarted) this.goTo(this.current);
   }
 
   setLayers(layers: LayerName[]): void {
@@ -128,7 +170,7 @@ export class PageList {
     if (view.height > 0 && height > 0) this.keeping(undefined, change);
     else {
       change();
-      this.scroller.scrollTo(this.current - 1);
+      this.scroller.scrollTo(this.sizes.rowOf(this.current));
     }
   }
 
@@ -138,12 +180,13 @@ export class PageList {
     const { scrollLeft, scrollTop } = this.element;
     const rows = this.scroller.rows();
     const row = rows.findLast(({ top }) => top <= scrollTop + y) ?? rows[0];
-    const before = this.frameOf(row);
+    const number = this.leadOf(row);
+    const before = this.frameOf(row, number);
     const [across, down] = [(scrollLeft + x - before.x) / before.width, (scrollTop + y - before.y) / before.height];
     change();
     this.rest();
-    this.scroller.scrollTo(row.index, MARGIN + down * this.sizes.shown(row.index + 1).height - y);
-    const after = this.frameOf(row);
+    this.scroller.scrollTo(row.index, MARGIN + down * this.sizes.shown(number).height - y);
+    const after = this.frameOf(row, number);
     this.element.scrollLeft = after.x + across * after.width - x;
   }
 
@@ -155,10 +198,23 @@ export class PageList {
     }, REST_MILLISECONDS);
   }
 
-  /** Where a row's page lies in the scrolled content. */
-  private frameOf({ index, top }: ScrollerRow): Rectangle {
-    const size = this.sizes.shown(index + 1);
-    return { x: Math.floor((this.contentWidth - size.width) / 2), y: top + MARGIN, ...size };
+  /** Where a page lies in the scrolled content. */
+  private frameOf({ top }: ScrollerRow, number: number): Rectangle {
+    const x = Math.floor(this.contentWidth / 2 + this.sizes.offset(number));
+    return { x, y: top + MARGIN, ...this.sizes.shown(number) };
+  }
+
+  private pagesIn(rows: ScrollerRow[]): PlacedPage[] {
+    return rows.flatMap((row) => this.sizes.pagesIn(row.index).map((number) => ({ row, number })));
+  }
+
+  /** The page that stands for a row: the current one, or else its first. */
+  private leadOf({ index }: ScrollerRow): number {
+    return index === this.sizes.rowOf(this.current) ? this.current : this.sizes.pagesIn(index)[0];
+  }
+
+  private rowInView(number: number): ScrollerRow | undefined {
+    return this.scroller.rows().find(({ index }) => index === this.sizes.rowOf(number));
   }
 
   private viewport(): Rectangle {
@@ -167,18 +223,18 @@ export class PageList {
 
   private update(): void {
     if (this.isClosed || this.sizes.view.height === 0 || this.element.clientHeight === 0) return;
-    const visible = this.scroller.rows();
-    const near = this.scroller.rows(this.sizes.view.height);
-    if (this.views.size > 0 && !visible.some(({ index }) => this.views.has(index + 1))) this.rest();
-    this.fitWidth(near);
+    const [rows, nearRows] = [this.scroller.rows(), this.scroller.rows(this.sizes.view.height)];
+    const [visible, near] = [this.pagesIn(rows), this.pagesIn(nearRows)];
+    if (this.views.size > 0 && !visible.some(({ number }) => this.views.has(number))) this.rest();
+    this.fitWidth(nearRows);
     this.dropDistant(near);
-    for (const row of near) this.viewOf(row).place(this.frameOf(row), this.sizes.rotation);
-    this.current = this.mostVisible(visible);
-    const isDrawn = (rows: ScrollerRow[]): boolean => rows.every((row) => this.viewOf(row).isSettled);
+    for (const { row, number } of near) this.viewOf(number).place(this.frameOf(row, number), this.sizes.rotation);
+    this.current = this.leadOf(this.mostVisible(rows));
+    const isDrawn = (pages: PlacedPage[]): boolean => pages.every(({ number }) => this.viewOf(number).isSettled);
     // The page that is being read gets the network and the workers first, then the rest in view, then the neighbours.
-    const priorities = [visible.filter(({ index }) => index + 1 === this.current), visible, near];
+    const priorities = [visible.filter(({ number }) => number === this.current), visible, near];
     if (this.resting === undefined) {
-      for (const row of priorities.find((rows) => !isDrawn(rows)) ?? near) this.draw(row);
+      for (const page of priorities.find((pages) => !isDrawn(pages)) ?? near) this.draw(page);
     }
     this.isSettled = isDrawn(visible);
     this.events.onChange();
@@ -186,8 +242,7 @@ export class PageList {
 
   /** Pages are centred, so the view moves by half of any change in the column's width. */
   private fitWidth(rows: ScrollerRow[]): void {
-    const widths = rows.map(({ index }) => Math.floor(this.sizes.shown(index + 1).width) + 2 * MARGIN - 1);
-    const width = Math.max(this.sizes.view.width, ...widths);
+    const width = Math.max(this.sizes.view.width, ...rows.map(({ index }) => this.sizes.rowWidth(index)));
     if (width === this.contentWidth) return;
     const scrollLeft = this.element.scrollLeft + (width - (this.contentWidth || width)) / 2;
     this.contentWidth = width;
@@ -195,10 +250,11 @@ export class PageList {
     this.element.scrollLeft = scrollLeft;
   }
 
-  private dropDistant(near: ScrollerRow[]): void {
+  private dropDistant(near: PlacedPage[]): void {
     for (const [number, view] of this.views) {
-      if (near.some(({ index }) => index + 1 === number)) continue;
+      if (near.some((page) => page.number === number)) continue;
       view.release();
+      if (this.target?.number === number) this.target = undefined;
       if (this.views.size - near.length < MAX_HELD && isSelected(view.element)) view.element.style.top = "-1000000px";
       else {
         remove(view.element);
@@ -207,8 +263,7 @@ export class PageList {
     }
   }
 
-  private viewOf({ index }: ScrollerRow): PageView {
-    const number = index + 1;
+  private viewOf(number: number): PageView {
     let view = this.views.get(number);
     if (view) return view;
     view = new PageView(number, this.context, {
@@ -221,30 +276,30 @@ export class PageList {
     return view;
   }
 
-  /** Finds the page that fills most of the view. The current page wins a tie. */
-  private mostVisible(rows: ScrollerRow[]): number {
+  /** Finds the row that fills most of the view. The current one wins a tie. */
+  private mostVisible(rows: ScrollerRow[]): ScrollerRow {
     const { y, height } = this.viewport();
     const shares = rows.map((row) => {
       const seen = Math.min(row.top + row.height, y + height) - Math.max(row.top, y);
-      return seen / Math.min(row.height, height) + (row.index + 1 === this.current ? 0.01 : 0);
+      return seen / Math.min(row.height, height) + (row.index === this.sizes.rowOf(this.current) ? 0.01 : 0);
     });
-    return rows[shares.indexOf(Math.max(...shares))].index + 1;
+    return rows[shares.indexOf(Math.max(...shares))];
   }
 
-  private draw(row: ScrollerRow): void {
-    const frame = this.frameOf(row);
+  private draw({ row, number }: PlacedPage): void {
+    const frame = this.frameOf(row, number);
     const seen = intersect(frame, this.viewport());
     const [left, top] = seen ? [seen.x - frame.x, seen.y - frame.y] : [0, 0];
     const part = seen && partOf([left, top, left + seen.width, top + seen.height], frame);
     const visible = part && rotatedPart(part, 360 - this.sizes.rotation);
-    this.viewOf(row).draw({ size: this.sizes.pixels(row.index + 1), layers: this.layers, visible });
+    this.viewOf(number).draw({ size: this.sizes.pixels(number), layers: this.layers, visible });
   }
 
   /** Corrects a page's size, and keeps still whatever the reader can already see. */
   private learn(page: JpmPage): void {
     const rows = this.scroller.rows();
-    const current = rows.find(({ index }) => index + 1 === this.current) ?? rows[0];
-    const still = [current, ...rows].find(({ index }) => this.sizes.isKnown(index + 1)) ?? current;
+    const current = this.rowInView(this.current) ?? rows[0];
+    const still = [current, ...rows].find((row) => this.sizes.isKnown(this.leadOf(row))) ?? current;
     const isAtTop = Math.abs(current.top - this.element.scrollTop) < 1;
     this.scroller.hold(isAtTop ? current : still, () => this.sizes.learn(page.number, paperSize(page)));
     this.reveal();
@@ -253,19 +308,29 @@ export class PageList {
   private reveal(): void {
     const page = this.target && this.views.get(this.target.number)?.page;
     if (!this.target || !page) return;
-    const part = rotatedPart(partOf(this.target.box, page), this.sizes.rotation);
+    const { where } = this.target;
     this.target = undefined;
-    const { width, height } = this.sizes.shown(page.number);
+    if (Array.isArray(where)) this.revealPart(page.number, rotatedPart(partOf(where, page), this.sizes.rotation));
+    else {
+      const { width, height } = this.sizes.shown(page.number);
+      this.scroller.scrollTo(this.sizes.rowOf(page.number), where.y * height);
+      const middle = this.contentWidth / 2 + this.sizes.offset(page.number) + where.x * width;
+      this.element.scrollLeft = middle - this.sizes.view.width / 2;
+    }
+    this.update();
+  }
+
+  private revealPart(number: number, part: Rectangle): void {
+    const { width, height } = this.sizes.shown(number);
     const view = this.viewport();
-    const row = this.scroller.rows().find(({ index }) => index + 1 === page.number);
+    const row = this.rowInView(number);
     const top = row ? row.top + MARGIN + part.y * height - view.y : -1;
     if (top < 0 || top + part.height * height > view.height * 0.9) {
       const offset = clamp(part.y * height - view.height / 3, 0, Math.max(height - view.height / 2, 0));
-      this.scroller.scrollTo(page.number - 1, offset);
+      this.scroller.scrollTo(this.sizes.rowOf(number), height < view.height && this.sizes.isFacing ? 0 : offset);
     }
-    const left = (this.contentWidth - width) / 2 + part.x * width;
+    const left = this.contentWidth / 2 + this.sizes.offset(number) + part.x * width;
     if (left < view.x || left + part.width * width > view.x + view.width)
       this.element.scrollLeft = left - view.width / 3;
-    this.update();
   }
 }

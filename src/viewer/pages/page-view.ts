@@ -3,19 +3,25 @@ import type { JpmDocument, JpmPage } from "../../api/document.js";
 import { checkAborted, hasCode } from "../../core/error.js";
 import { checkLimit } from "../../core/limits.js";
 import { type CodedPage, type Rotation, streamsOf } from "../../document/model/coded-page.js";
+import type { JpmFile } from "../../document/read/jpm-file.js";
 import type { Rectangle } from "../../raster/raster.js";
+import { selectLayers } from "../../render/select-layers.js";
 import { button, make, remove, setPixels } from "../dom.js";
 import { sentenceOf, shortened } from "../wording.js";
 import type { Workers } from "../work/workers.js";
 import { annotationLayer, type LinkContext } from "./annotation-layer.js";
-import { type DrawRequest, PageCanvases, type Stage } from "./page-canvases.js";
+import { type DrawRequest, PageCanvases, type PageData, type Stage } from "./page-canvases.js";
 import { cover, paperSize, partOf, rotatedSize } from "./page-geometry.js";
+import { PageProgress, type Receivers } from "./page-progress.js";
 import { textLayer } from "./text-layer.js";
 
 /** What the pages of one document share. */
 export interface PageContext extends LinkContext {
   document: JpmDocument;
+  /** The document's main file, which workers read through. */
+  file: JpmFile;
   workers: Workers;
+  receivers: Receivers;
   /** The file was replaced, so it has to be opened afresh. */
   onReopen(): void;
 }
@@ -30,6 +36,13 @@ interface PageEvents {
 export interface HitHighlight {
   boxes: Box[];
   isCurrent: boolean;
+}
+
+/** A page of up to this many bytes is fetched whole, since more round trips would cost more than they could save. */
+const WHOLE_PAGE_BYTES = 64_000;
+
+function bytesOf(page: CodedPage<{ length: number }>): number {
+  return streamsOf(page).reduce((sum, { data }) => sum + data.length, 0);
 }
 
 const ROTATIONS: Record<Rotation, string> = {
@@ -47,9 +60,12 @@ export class PageView {
   /** The upright page, which turns within `element`. */
   private readonly sheet = make("div", { class: "sheet" });
   private readonly hits = make("div", { class: "hits" });
+  private readonly progress: PageProgress;
   private loading?: AbortController;
   private canvases?: PageCanvases;
   private text?: HTMLElement;
+  /** Lays the text out. It waits for the first picture, so that the code for it does not hold that up on a slow line. */
+  private startText?: () => void;
   private wanted?: DrawRequest;
   private highlights: HitHighlight[] = [];
   private sheetWidth = 0;
@@ -60,7 +76,8 @@ export class PageView {
     private readonly events: PageEvents,
   ) {
     const attributes = { class: "page", role: "group", "aria-label": `Page ${number}`, "data-page": number };
-    this.element = make("div", attributes, this.sheet);
+    this.progress = new PageProgress(number, context.receivers);
+    this.element = make("div", attributes, this.sheet, this.progress.element);
     this.setStage("waiting");
   }
 
@@ -102,7 +119,7 @@ export class PageView {
     this.loading?.abort();
     this.canvases?.clear();
     this.canvases?.element.remove();
-    this.loading = this.canvases = undefined;
+    this.loading = this.canvases = this.startText = undefined;
     for (const message of this.element.querySelectorAll(".problem, .notice")) remove(message);
     this.setStage("waiting");
   }
@@ -110,44 +127,58 @@ export class PageView {
   private setStage(stage: Stage | "waiting" | "failed"): void {
     this.element.dataset.stage = stage;
     this.element.ariaBusy = String(!this.isSettled);
+    if (stage === "waiting" || stage === "thumbnail") return;
+    this.startText?.();
+    this.startText = undefined;
   }
 
   private async load(signal: AbortSignal): Promise<void> {
     const { document, workers } = this.context;
-    const page = await document.page(this.number, { signal });
+    const page = await this.progress.track(document.page(this.number, { signal }));
     checkAborted(signal);
     checkLimit("pixels", page.width * page.height, workers.limits);
     this.page = page;
     if (page.label) this.element.ariaLabel = `Page ${this.number} (${shortened(page.label)})`;
     this.events.onDescribed(page);
-    const coded = await this.fetch(page, signal);
+    const whole = bytesOf(page.layout) <= WHOLE_PAGE_BYTES ? await this.fetchWhole(page, signal) : undefined;
     checkAborted(signal);
-    if (streamsOf(coded).some(({ wrongChecksum }) => wrongChecksum !== undefined)) {
-      this.notify("This page is damaged: it does not match its checksums.");
+    if (page.layout.text && !this.text) {
+      this.startText = (): void => {
+        this.addText(page, whole, signal).catch((error) => signal.aborted || this.notifyOfText(error));
+      };
     }
-    this.startCanvases(coded);
+    this.startCanvases({
+      layout: page.layout,
+      isAtHand: whole !== undefined,
+      load: async (forRender, signal) => {
+        if (whole) return selectLayers(whole, forRender);
+        const most = bytesOf(selectLayers(page.layout, forRender));
+        return this.checked(await this.progress.track(page.coded({ forRender, partial: true, signal }), most));
+      },
+    });
     this.highlight(this.highlights);
-    if (!coded.text || this.text) return;
-    await this.addText(page, coded, signal).catch((error) => signal.aborted || this.notifyOfText(error));
   }
 
   /** The layers lie together in the file, so asking for them all takes one request. */
-  private async fetch(page: JpmPage, signal: AbortSignal): Promise<CodedPage> {
+  private async fetchWhole(page: JpmPage, signal: AbortSignal): Promise<CodedPage | undefined> {
     try {
-      return await page.coded({ signal });
+      return this.checked(await this.progress.track(page.coded({ signal }), bytesOf(page.layout)));
     } catch (error) {
-      if (!hasCode(error, "damaged", "limit", "refused")) throw error;
-      const layers = await page.coded({ forRender: {}, signal });
-      const { text } = await page.codedText({ signal }).catch((fault) => {
-        if (!signal.aborted) this.notifyOfText(fault);
-        return { text: undefined };
-      });
-      return { ...layers, text };
+      // The parts are then fetched one by one, so that one which is bad does not hide the others.
+      if (hasCode(error, "damaged", "limit", "refused")) return undefined;
+      throw error;
     }
   }
 
-  private startCanvases(coded: CodedPage): void {
-    this.canvases = new PageCanvases(coded, this.context.workers, {
+  private checked(coded: CodedPage): CodedPage {
+    if (streamsOf(coded).some(({ wrongChecksum }) => wrongChecksum !== undefined)) {
+      this.notify("This page is damaged: it does not match its checksums.");
+    }
+    return coded;
+  }
+
+  private startCanvases(data: PageData): void {
+    this.canvases = new PageCanvases(data, this.context.workers, {
       onError: (error) => this.fail(error),
       onStage: (stage) => {
         this.element.querySelector(".problem")?.remove();
@@ -159,9 +190,10 @@ export class PageView {
     if (this.wanted) this.canvases.update(this.wanted);
   }
 
-  private async addText(page: JpmPage, coded: CodedPage, signal: AbortSignal): Promise<void> {
+  private async addText(page: JpmPage, whole: CodedPage | undefined, signal: AbortSignal): Promise<void> {
+    const coded = whole ?? this.checked(await page.codedText({ signal }));
     const alone = { ...coded, layoutObjects: [], thumbnail: undefined };
-    const { lines, annotations, isCut } = await this.context.workers.run("read", alone, {}, signal);
+    const { lines, annotations, isCut } = await this.context.workers.run("read", alone, {}, { signal });
     const size: Size = { width: page.width, height: page.height };
     this.text = textLayer(lines, size, paperSize(page));
     this.scaleText();
@@ -173,12 +205,14 @@ export class PageView {
     if (this.text && this.page) this.text.style.transform = `scale(${this.sheetWidth / paperSize(this.page).width})`;
   }
 
-  private notify(message: string): void {
-    if (!this.element.querySelector(".notice")) this.element.append(make("p", { class: "notice" }, message));
+  private notify(message: string, ...actions: HTMLElement[]): void {
+    if (this.element.querySelector(".notice")) return;
+    this.element.append(make("p", { class: "notice" }, message, ...actions));
   }
 
   private notifyOfText(error: unknown): void {
-    this.notify(`This page's text cannot be read. ${sentenceOf(error)}`);
+    const actions = hasCode(error, "io") ? [button({}, () => this.retry(), "Try again")] : [];
+    this.notify(`This page's text cannot be read. ${sentenceOf(error)}`, ...actions);
   }
 
   private fail(error: unknown): void {

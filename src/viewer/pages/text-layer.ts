@@ -1,6 +1,6 @@
 import type { Box, Size } from "../../../htx/geometry.js";
 import { make, setPixels } from "../dom.js";
-import type { TextLine } from "../work/worker-tasks.js";
+import type { TextLine } from "../work/text-worker.js";
 import { type PlacedWord, selectNearestWord } from "./text-selection.js";
 
 /** Every word is set in this size and then stretched to its box, so a browser's least font size does not matter. */

@@ -9,12 +9,12 @@ import { sentenceOf, shortened } from "../wording.js";
 
 const TYPING_MILLISECONDS = 350;
 
-function summaryOf(search: DocumentSearch, current: SearchHit | undefined, pageCount: number): string {
-  const { hits, isDone, error, pagesDone, pagesUnread, hasText } = search;
+function summaryOf(search: DocumentSearch, current: SearchHit | undefined): string {
+  const { hits, isDone, error, progress, pagesUnread, hasText } = search;
   const total = plural(hits.length, "match", { many: "matches", grouped: true });
   const parts = hits.length > 0 ? [current ? `${hits.indexOf(current) + 1} of ${total}` : total] : [];
   if (error) parts.push(sentenceOf(error));
-  else if (!isDone) parts.push(`Searching… ${Math.floor((100 * pagesDone) / pageCount)}%`);
+  else if (!isDone) parts.push(`Searching… ${progress}%`);
   else if (hits.length >= MAX_HITS) parts.push("Stopped there");
   else if (hits.length === 0) parts.push(hasText || pagesUnread > 0 ? "No matches" : "This document has no text");
   if (pagesUnread > 0) parts.push(`${plural(pagesUnread, "page", { grouped: true })} could not be read`);
@@ -158,7 +158,7 @@ export class Finder {
   }
 
   private summarise(): void {
-    const text = this.search ? summaryOf(this.search, this.current, this.context.document.pageCount) : "";
+    const text = this.search ? summaryOf(this.search, this.current) : "";
     // A screen reader holds back a busy region, and so is spared the progress.
     this.summary.ariaBusy = String(this.search?.isDone === false);
     if (this.summary.textContent !== text) this.summary.textContent = text;

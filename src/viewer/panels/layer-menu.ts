@@ -1,6 +1,7 @@
 import type { LayerName } from "../../render/render-options.js";
 import { checkbox, iconButton, make } from "../dom.js";
 import type { PageList } from "../pages/page-list.js";
+import { popUp } from "./pop-up.js";
 
 /** A button and its menu, which has a switch for each layer. */
 export function layerMenu(pages: PageList): HTMLElement {
@@ -21,21 +22,5 @@ export function layerMenu(pages: PageList): HTMLElement {
     pages.element.classList.toggle("shows-text", text.input.checked);
     pages.element.classList.toggle("hides-annotations", !annotations.input.checked);
   });
-
-  const toggle = iconButton("layers", "Layers", () => show(toggle.ariaExpanded !== "true"));
-  const holder = make("div", {}, toggle, menu);
-  function show(isShown: boolean): void {
-    menu.hidden = !isShown;
-    toggle.ariaExpanded = String(isShown);
-  }
-  show(false);
-  holder.addEventListener("focusout", ({ relatedTarget }) => holder.contains(relatedTarget as Node) || show(false));
-  pages.element.addEventListener("pointerdown", () => show(false));
-  holder.addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || menu.hidden) return;
-    event.preventDefault();
-    show(false);
-    toggle.focus();
-  });
-  return holder;
+  return popUp(iconButton("layers", "Layers"), menu).element;
 }

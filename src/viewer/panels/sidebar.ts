@@ -41,6 +41,13 @@ export class Sidebar {
     if (this.isShown) this.choose(this.chosen);
   }
 
+  /** Opens the sidebar at a panel, and moves the focus to its tab. */
+  show(panel: HTMLElement): void {
+    this.element.hidden = false;
+    this.choose(this.tabs.findIndex((tab) => tab.panel === panel));
+    this.buttons[this.chosen].focus();
+  }
+
   private choose(chosen: number): void {
     this.chosen = chosen;
     this.tabs.forEach(({ panel }, index) => {

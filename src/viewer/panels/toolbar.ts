@@ -14,7 +14,7 @@ export interface ToolbarOptions {
   /** Takes what was typed in the page field. */
   onJump(page: string): void;
   onToggleSearch(): void;
-  onPick(): void;
+  menu: HTMLElement;
   /** Returns to the list of documents. It is absent if there is no list. */
   onBack?: () => void;
 }
@@ -68,26 +68,26 @@ export class Toolbar {
     const zoomOut = iconButton("minus", "Zoom out", () => commands.stepZoom(-1));
     const zoomIn = iconButton("plus", "Zoom in", () => commands.stepZoom(1));
     const rotate = iconButton("rotate", "Rotate clockwise", () => commands.rotate(90));
-    const open = iconButton("folder", "Open a file", options.onPick);
     this.element = make(
       "div",
       { class: "toolbar", role: "group", "aria-label": "Viewer controls" },
       make("div", { class: "start" }, ...back, sidebar, heading),
       make("div", { class: "paging" }, previous, next, this.pageField, total, this.label),
       make("div", { class: "zooming" }, zoomOut, this.zoom, zoomIn, rotate),
-      make("div", { class: "end" }, this.fetched, search, layerMenu(pages), open),
+      make("div", { class: "end" }, this.fetched, search, layerMenu(pages), options.menu),
     );
     this.pageField.style.width = `${Math.max(String(pageCount).length, 3) + 2}ch`;
     this.listenToPageField();
   }
 
   update(shown: { sidebar: boolean; search: boolean }): void {
-    const { current, label = "", sizes } = this.options.pages;
+    const { current, page, sizes } = this.options.pages;
+    const label = page?.label;
     if (!this.isEditing && this.pageField.value !== String(current)) this.pageField.value = String(current);
     const caption = label && label !== String(current) ? `(${shortened(label)})` : "";
     if (this.label.textContent !== caption) this.label.textContent = caption;
-    this.buttons.previous.ariaDisabled = String(current === 1);
-    this.buttons.next.ariaDisabled = String(current === this.options.pageCount);
+    this.buttons.previous.ariaDisabled = String(!this.options.pages.neighbour(-1));
+    this.buttons.next.ariaDisabled = String(!this.options.pages.neighbour(1));
     this.buttons.sidebar.ariaExpanded = String(shown.sidebar);
     this.buttons.search.ariaExpanded = String(shown.search);
     const isOther = typeof sizes.zoom === "number" && !SCALES.includes(sizes.zoom);

@@ -11,6 +11,11 @@ export const PAGE_STYLES = `
   position: absolute; inset: 0; display: grid; place-items: center; max-height: 80vh; overflow: hidden;
   font-size: 28px; color: #b4b9c2; animation: appear 0.2s 0.2s both; pointer-events: none;
 }
+.loading { position: absolute; inset: 0 0 auto; z-index: 1; animation: appear 0.2s 0.3s both; pointer-events: none; }
+.loading progress { display: block; --accent: #1d5bc4; }
+.page[data-stage="waiting"] .loading { top: min(50% + 28px, 40vh + 28px); width: min(50%, 200px); margin: auto; }
+.pans .page, .pans .text { cursor: grab; }
+.pages.dragged { cursor: grabbing; }
 .sheet { position: absolute; top: 0; left: 0; overflow: clip; transform-origin: 0 0; background: #fff; }
 .picture, .hits, .annotations { position: absolute; inset: 0; pointer-events: none; }
 .hits, .text { mix-blend-mode: multiply; }
@@ -52,4 +57,5 @@ export const PAGE_STYLES = `
   position: absolute; inset: 0 0 auto; margin: 0; padding: 6px 12px;
   font-size: 13px; color: #4d3800; background: #ffeeb8;
 }
+.notice button { margin-left: 8px; font-weight: 600; text-decoration: underline; }
 `;

@@ -1,12 +1,12 @@
 /** The sidebar and the home screen. */
 export const PANEL_STYLES = `
 .sidebar {
-  display: flex; flex: none; flex-direction: column; width: 248px;
+  display: flex; flex: none; flex-direction: column; width: 264px;
   border-right: 1px solid var(--rule); background: var(--side);
   user-select: none; -webkit-user-select: none;
 }
 [role="tablist"] { display: flex; gap: 2px; padding: 6px 8px; }
-[role="tab"] { flex: 1; padding: 6px 0; border-radius: 6px; color: var(--faint); }
+[role="tab"] { flex: auto; padding: 6px 0; border-radius: 6px; color: var(--faint); }
 [role="tab"][aria-selected="true"] { color: var(--accent); background: var(--chosen); font-weight: 600; }
 [role="tabpanel"] { flex: 1; min-height: 0; overflow: hidden auto; overflow-anchor: none; scrollbar-width: thin; }
 .outline, .results { padding: 2px 8px 8px; }
@@ -27,10 +27,16 @@ ul { margin: 0; padding: 0; list-style: none; }
 .results li { font-size: 13px; content-visibility: auto; contain-intrinsic-size: auto 66px; }
 .results ul:not(:empty) + .empty { display: none; }
 mark { border-radius: 2px; color: #1d2129; background: #ffdf6b; }
+.about { padding: 4px 16px 16px; user-select: text; -webkit-user-select: text; overflow-wrap: anywhere; }
+.about h2 { margin-top: 12px; font-size: 14px; }
+.about dl { margin: 0 0 20px; }
+.about dt { margin-top: 8px; font-size: 12px; color: var(--faint); }
+.about dd { margin: 0; text-align: left; white-space: pre-line; }
 
+.grid { position: absolute; inset: 0; overflow: hidden scroll; overflow-anchor: none; outline: 0; background: var(--desk); }
 .tile {
-  position: absolute; left: 8px; right: 8px; border-radius: 8px;
-  display: grid; grid-template: 1fr auto / 100%; place-items: center; padding: 8px 8px 4px;
+  position: absolute; border-radius: 8px;
+  display: grid; grid-template: 1fr auto / 100%; place-items: center; padding: 8px 4px 4px;
 }
 .tile .blank { width: 102px; height: 144px; opacity: 0.4; }
 .tile .blank, .tile canvas { background: #fff; box-shadow: 0 1px 4px #00000055; }
@@ -60,6 +66,7 @@ h1 { margin: 0; font-size: 22px; }
 }
 .problem p { margin: 4px 0 0; }
 .problem .action { margin-top: 12px; }
-.opening { display: grid; place-items: center; height: 100%; color: var(--faint); animation: appear 0.2s 0.3s both; }
+.opening progress { width: 200px; }
+.opening { display: grid; place-content: center; place-items: center; gap: 12px; padding: 16px; height: 100%; color: var(--faint); animation: appear 0.2s 0.3s both; }
 @keyframes appear { from { opacity: 0; } }
 `;

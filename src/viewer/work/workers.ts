@@ -1,24 +1,35 @@
 import pLimit from "p-limit";
-import { checkAborted, fromPostedError, JpmError, locate, type PostedError } from "../../core/error.js";
+import { checkAborted, fromPostedError, isLoadFailure, JpmError, locate } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
-import { type CodedPage, layersOf } from "../../document/model/coded-page.js";
-import { runLimited } from "../../source/shared-work.js";
-import type { TASKS } from "./worker-tasks.js";
+import { runLimited, unlessAborted } from "../../source/shared-work.js";
+import type { DrawTasks } from "./draw-worker.js";
+import type { ExportTasks } from "./export-worker.js";
+import type { Services } from "./lent-document.js";
+import type { FromWorker, Outcome, ServiceCall, TaskRequest, ToWorker, WorkerKind } from "./messages.js";
+import type { TextTasks } from "./text-worker.js";
 
-type Tasks = typeof TASKS;
+type Tasks = DrawTasks & TextTasks & ExportTasks;
 
-export interface TaskRequest {
-  task: keyof Tasks;
-  page: CodedPage;
-  options: object;
+export type StartWorker = (kind: WorkerKind) => Worker | Promise<Worker>;
+
+interface RunOptions {
+  signal: AbortSignal;
+  /** What the task may call on. */
+  services?: Services;
+  /** Tasks with the same subject go to the same worker if it is idle, since it may still have their layers decoded. */
+  subject?: object;
 }
 
-export interface TaskReply {
-  result?: unknown;
-  error?: PostedError;
-}
+const KINDS: Record<keyof Tasks, WorkerKind> = {
+  draw: "draw",
+  read: "text",
+  search: "text",
+  findPage: "text",
+  describe: "text",
+  write: "export",
+};
 
-export type StartWorker = () => Worker | Promise<Worker>;
+const LOST = "a part of the viewer could not be loaded, or ran out of memory; check the connection";
 
 /** A decoder cannot be interrupted, so a worker that is still at a cancelled task after this long is replaced. */
 const PATIENCE_MILLISECONDS = 1000;
@@ -34,20 +45,36 @@ function detached<Value>(value: Value, copies = new Map<Uint8Array, Uint8Array>(
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, detached(item, copies)])) as Value;
 }
 
+async function answer(services: Services, { id, service, args }: ServiceCall): Promise<ToWorker> {
+  try {
+    return { id, result: detached(await services[service](...(args as never[]))) };
+  } catch (error) {
+    // A source of the caller's may throw anything.
+    return { id, error: (error instanceof JpmError ? error : new JpmError("io", String(error))).toJSON() };
+  }
+}
+
 /** Gives `undefined` if the worker failed or had to be given up. */
-function ask(worker: Worker, request: TaskRequest, signal: AbortSignal): Promise<TaskReply | undefined> {
+function ask(
+  worker: Worker,
+  request: TaskRequest,
+  { signal, services = {} }: RunOptions,
+): Promise<Outcome | undefined> {
   return new Promise((resolve) => {
     let timer: number | undefined;
-    function finish(reply?: TaskReply): void {
+    function finish(outcome?: Outcome): void {
       clearTimeout(timer);
       signal.removeEventListener("abort", cancel);
-      resolve(reply);
+      resolve(outcome);
     }
     function cancel(): void {
       worker.postMessage("cancel");
       timer = window.setTimeout(finish, PATIENCE_MILLISECONDS);
     }
-    worker.onmessage = ({ data }): void => finish(data);
+    worker.onmessage = async ({ data }: MessageEvent<FromWorker>): Promise<void> => {
+      if ("service" in data) worker.postMessage(await answer(services, data));
+      else finish(data);
+    };
     worker.onerror = (): void => finish();
     worker.postMessage(request);
     signal.addEventListener("abort", cancel);
@@ -57,10 +84,15 @@ function ask(worker: Worker, request: TaskRequest, signal: AbortSignal): Promise
 
 /** The workers of one open document. They start when needed. */
 export class Workers {
-  private readonly limit = pLimit(Math.min(Math.max(navigator.hardwareConcurrency - 1 || 0, 2), 4));
-  private readonly idle: Worker[] = [];
-  /** The worker that last drew each codestream, and so may still have it decoded. */
-  private readonly holders = new WeakMap<Uint8Array, Worker>();
+  private readonly queues = {
+    draw: pLimit(Math.min(Math.max(navigator.hardwareConcurrency - 1 || 0, 2), 4)),
+    // A search and the hunt for a label may each keep one of these busy for minutes.
+    text: pLimit(3),
+    export: pLimit(1),
+  };
+  private readonly idle: Record<WorkerKind, Worker[]> = { draw: [], text: [], export: [] };
+  private readonly holders = new WeakMap<object, Worker>();
+  private warming?: Promise<unknown>;
   private isClosed = false;
 
   constructor(
@@ -70,48 +102,53 @@ export class Workers {
 
   async run<Task extends keyof Tasks>(
     task: Task,
-    page: CodedPage,
+    input: Parameters<Tasks[Task]>[0],
     options: Parameters<Tasks[Task]>[1],
-    signal: AbortSignal,
+    running: RunOptions,
   ): Promise<Awaited<ReturnType<Tasks[Task]>>> {
-    const request = { task, page: detached(page), options: { ...options, limits: this.limits } };
-    const streams = task === "draw" ? layersOf(page).map(({ data }) => data) : [];
-    const reply = await runLimited(this.limit, () => this.send(request, streams, signal), signal);
+    const [kind, { signal }] = [KINDS[task], running];
+    const request = { task, input: detached(input), options: { ...options, limits: this.limits } };
+    // A second worker that started meanwhile would fetch the same script over the same line.
+    if (kind === "draw" && this.warming) await unlessAborted(this.warming, signal);
+    const outcome = await runLimited(this.queues[kind], () => this.send(kind, request, running), signal);
     checkAborted(signal);
-    if (!reply) throw new JpmError("io", "the viewer's worker could not start, or ran out of memory");
-    if (reply.error) throw fromPostedError(reply.error);
-    return reply.result as Awaited<ReturnType<Tasks[Task]>>;
+    if (!outcome) throw new JpmError("io", LOST);
+    if (outcome.error) throw fromPostedError(outcome.error);
+    return outcome.result as Awaited<ReturnType<Tasks[Task]>>;
   }
 
-  /** Loads a worker's code while the document's first bytes are on their way. */
+  /** Loads the code that draws while the document's first bytes are on their way. */
   warmUp(signal: AbortSignal): void {
     // A failure shows again with the first real task.
-    this.run("draw", { width: 1, height: 1, layoutObjects: [] }, {}, signal).catch(() => {});
+    this.warming = this.run("draw", { width: 1, height: 1, layoutObjects: [] }, {}, { signal }).catch(() => {});
   }
 
   /** A worker that is busy ends with its task, which the caller cancels. */
   close(): void {
     this.isClosed = true;
-    for (const worker of this.idle.splice(0)) worker.terminate();
+    for (const worker of Object.values(this.idle).flatMap((idle) => idle.splice(0))) worker.terminate();
   }
 
   /** A page's content security policy may forbid workers. */
-  private async startWorker(): Promise<Worker> {
+  private async startWorker(kind: WorkerKind): Promise<Worker> {
     try {
-      return await this.start();
+      return await this.start(kind);
     } catch (error) {
       throw locate(error, {}, "io");
     }
   }
 
-  private async send(request: TaskRequest, streams: Uint8Array[], signal: AbortSignal): Promise<TaskReply | undefined> {
-    // Where no idle worker holds a layer the index is -1, which takes the one that worked last.
-    const index = this.idle.findIndex((idle) => streams.some((data) => this.holders.get(data) === idle));
-    const worker = this.idle.splice(index, 1)[0] ?? (await this.startWorker());
-    for (const data of streams) this.holders.set(data, worker);
-    const reply = await ask(worker, request, signal);
-    if (reply && !this.isClosed) this.idle.push(worker);
-    else worker.terminate();
-    return reply;
+  private async send(kind: WorkerKind, request: TaskRequest, running: RunOptions): Promise<Outcome | undefined> {
+    const [idle, { subject }] = [this.idle[kind], running];
+    // Where no idle worker had the subject the index is -1, which takes the one that worked last.
+    const index = idle.findIndex((worker) => subject && this.holders.get(subject) === worker);
+    const worker = idle.splice(index, 1)[0] ?? (await this.startWorker(kind));
+    if (subject) this.holders.set(subject, worker);
+    const outcome = await ask(worker, request, running);
+    // A worker remembers an import that failed, so only a new one can try it again.
+    const isLost = !outcome || (outcome.error && isLoadFailure(fromPostedError(outcome.error)));
+    if (isLost || this.isClosed) worker.terminate();
+    else idle.push(worker);
+    return isLost ? undefined : outcome;
   }
 }
