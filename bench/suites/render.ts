@@ -1,4 +1,4 @@
-// Rendering a dozen layered A4 pages, against MuPDF drawing the same layers from a PDF file.
+// Rendering a dozen layered pages, against MuPDF drawing the same layers from a PDF file.
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -17,6 +17,15 @@ async function buildBook(scratch: string): Promise<string> {
   measure([...JPMKIT, "build", folder, "--mode", "mrc", "--dpi", "300", "-o", book]);
   rmSync(folder, { recursive: true });
   return book;
+}
+
+/** The same scans at their own sizes, and the PDF file of them. */
+function buildOwnSizes(scratch: string): { book: string; pdf: string } {
+  const [book, pdf] = [join(scratch, "own.jpm"), join(scratch, "own.pdf")];
+  const scans = SCANS.map((name) => corpus("scans", name));
+  measure([...JPMKIT, "build", ...scans, "--mode", "mrc", "--dpi", "300", "-o", book]);
+  measure([...JPMKIT, "export", book, "-o", pdf]);
+  return { book, pdf };
 }
 
 /** Runs a command that writes PPM files, and takes them away again. */
@@ -38,12 +47,14 @@ export async function run(scratch: string): Promise<void> {
   measure([...JPMKIT, "merge", book, book, book, book, "-o", longer]);
   const render = (file: string, ...flags: string[]): ReturnType<typeof measurePages> =>
     measurePages(scratch, (pattern) => [...JPMKIT, "render", file, ...flags, "-o", pattern]);
-  const mutool = (dpi: string): Measurement =>
-    measurePages(scratch, (pattern) => ["mutool", "draw", "-q", "-r", dpi, "-o", pattern, pdf]);
+  const mutool = (dpi: string, file = pdf): Measurement =>
+    measurePages(scratch, (pattern) => ["mutool", "draw", "-q", "-r", dpi, "-o", pattern, file]);
 
   const [peer, smallPeer] = [mutool("300"), mutool("72")];
   const [one, two] = [render(book, "--jobs", "1"), render(book, "--jobs", "2")];
   const [longOne, longTwo] = [render(longer, "--jobs", "1"), render(longer, "--jobs", "2")];
+  const own = buildOwnSizes(scratch);
+  const ownPeer = mutool("300", own.pdf);
   const rows: [string, Measurement, Measurement?][] = [
     ["mutool draw, 12 pages", peer, peer],
     ["jpmkit render, one worker", one, peer],
@@ -52,6 +63,8 @@ export async function run(scratch: string): Promise<void> {
     ["jpmkit render, two workers, 48 pages", longTwo],
     ["mutool draw at 72 dpi", smallPeer, smallPeer],
     ["jpmkit render at 72 dpi, one worker", render(book, "--jobs", "1", "--dpi", "72"), smallPeer],
+    ["mutool draw, the scans at their own sizes", ownPeer, ownPeer],
+    ["jpmkit render of those, default workers", render(own.book), ownPeer],
   ];
   printTable([
     ["A4 at 300 dpi, to PPM", "CPU s", "CPU against mutool", "Wall s", "Peak MB"],

@@ -147,7 +147,8 @@ export async function placeLayer(
   const stream = asFarAsShown(layer, { region, reduction: part.reduction });
   checkWhole(stream);
   const decoding = { limits, mask, region, reduction: levels };
-  const decoded = await (cache ? cache.decode(stream, decoding) : decodeStream(stream, decoding));
+  // A layer that was fetched in part has other bytes for each view, and so would never be found again.
+  const decoded = await (cache && !layer.partial ? cache.decode(stream, decoding) : decodeStream(stream, decoding));
   const { raster, reduction = 0 } = decoded;
   const size = reduction > 0 ? shape : raster;
   const plane = { raster, x: reducedAxis(x, reduction, layer), y: reducedAxis(y, reduction, layer) };

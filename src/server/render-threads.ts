@@ -26,7 +26,7 @@ interface Lane {
 const REMEMBERED_PAGES = 32;
 /** Decoding a pixel of a page costs about this share of drawing one and coding it as JPEG. */
 const DECODING_SHARE = 0.5;
-/** A second thread decodes a page only to get round a backlog of this many pixels, which is about a second's work. */
+/** A second thread decodes a page only if that ends a wait sooner by this many pixels, about a second's work. */
 const SPILL_PIXELS = 32e6;
 
 function stopping(): HttpError {
@@ -55,9 +55,9 @@ export class RenderThreads {
    */
   run(workload: Workload, load: () => Promise<RenderJob>, signal: AbortSignal): Promise<Uint8Array> {
     return this.admitted.run(async () => {
-      const lane = this.laneFor(workload.page);
-      const isHeld = lane.pages.has(workload.page);
-      const work = workload.pixels + (isHeld ? 0 : Math.ceil(DECODING_SHARE * workload.pagePixels));
+      const decoding = Math.ceil(DECODING_SHARE * workload.pagePixels);
+      const lane = this.laneFor(workload.page, decoding);
+      const work = workload.pixels + (lane.pages.has(workload.page) ? 0 : decoding);
       lane.pages.set(workload.page, true);
       lane.backlog += work;
       try {
@@ -74,8 +74,8 @@ export class RenderThreads {
   }
 
   /** Of equals it takes the first, so a quiet server keeps to one warm thread. */
-  private laneFor(page: string): Lane {
-    const cost = ({ backlog, pages }: Lane): number => backlog + (pages.has(page) ? 0 : SPILL_PIXELS);
+  private laneFor(page: string, decoding: number): Lane {
+    const cost = ({ backlog, pages }: Lane): number => backlog + (pages.has(page) ? 0 : decoding + SPILL_PIXELS);
     return this.lanes.reduce((best, lane) => (cost(lane) < cost(best) ? lane : best));
   }
 

@@ -191,7 +191,8 @@ describe("search", () => {
       ["level30", `${canvas}#xywh=34,4,36,20`],
     ]);
     expect(hits).toMatchObject([{ annotations: resources.map((item) => item["@id"]), match: "harbour level30" }]);
-    expect([within.total, within.ignored, next]).toEqual([2, ["motivation"], undefined]);
+    expect([within.ignored, next]).toEqual([["motivation"], undefined]);
+    expect((await json("book.jpm/search/1?q=harbour")).within.total).toBe(3);
   });
 
   it("gives the box on the upright page, and the context, in version 2", async () => {

@@ -3,7 +3,7 @@ import sharp from "sharp";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { encodeJpm } from "../../src/document/write/writer.js";
 import { serve } from "../../src/server/serve.js";
-import { largestDifference, layerOf, noise, pageOf, samplesFrom } from "../render/pages.js";
+import { bitmapFrom, largestDifference, layerOf, noise, pageOf, samplesFrom, scaledBy } from "../render/pages.js";
 import { corpus, hasCorpus, scratchFolder } from "../support/environment.js";
 import { bookPage } from "./book.js";
 import { folderOf, get, site } from "./client.js";
@@ -99,6 +99,36 @@ describe("an image request", () => {
       folderOf(scratch, { "b.jpm": await encodeJpm([await pageOfSamples({ ...squares, ...source })]) }),
     );
     await checkForms(source, (path) => get(`/b.jpm/1/${path}`));
+  });
+
+  it.each([1, 2, 4])("gives tiles that join to the whole layered page, at a scale factor of %i", async (factor) => {
+    const paper = await layerOf(
+      samplesFrom(80, 40, () => [random(256), 200, random(256)]),
+      {},
+      "jpeg2000",
+    );
+    const mask = await layerOf(
+      bitmapFrom(360, 180, () => random(2)),
+      {},
+      "jbig2",
+    );
+    const objects = [
+      { image: { layer: paper, scale: scaledBy(3) } },
+      { mask: { layer: mask, scale: { x: [2, 3], y: [2, 3] } } },
+    ];
+    const { get } = await site(folderOf(scratch, { "b.jpm": await encodeJpm([pageOf(240, 120, objects)]) }));
+    const picture = async (...region) =>
+      sharp((await get(`/b.jpm/1/${region}/${region[2] / factor},/0/default.png`)).body);
+    const whole = await picture(0, 0, 240, 120);
+    for (const region of [
+      [0, 0, 128, 64],
+      [128, 0, 112, 64],
+      [128, 64, 112, 56],
+    ]) {
+      const [left, top, width, height] = region.map((value) => value / factor);
+      const expected = await pixelsOf(whole.clone().extract({ left, top, width, height }));
+      expect(largestDifference((await pixelsOf(await picture(...region))).data, expected.data)).toBeLessThanOrEqual(1);
+    }
   });
 
   it("gives grey, and black and white", async () => {

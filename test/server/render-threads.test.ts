@@ -11,7 +11,7 @@ vi.mock("../../src/node/workers/pool.js", () => ({
 }));
 
 function threadsFor(pages, threads) {
-  const tile = (page) => ({ page, pagePixels: 9e6, pixels: 512 * 512 });
+  const tile = (page) => ({ page, pagePixels: 135e6, pixels: 512 * 512 });
   return Promise.all([...pages].map((page) => threads.run(tile(page), async () => ({}), new AbortController().signal)));
 }
 
@@ -25,5 +25,5 @@ it("sends a page's tiles to the thread that has it, and a new page to a free one
 it("shares one page among threads only under a long backlog", async () => {
   const threads = new RenderThreads(2, 500);
   expect(new Set(await threadsFor("a".repeat(100), threads)).size).toBe(1);
-  expect(new Set(await threadsFor("a".repeat(300), threads)).size).toBe(2);
+  expect(new Set(await threadsFor("a".repeat(450), threads)).size).toBe(2);
 });

@@ -53,10 +53,10 @@ export function imageInformation(id: string, reader: DocumentReader, { layout }:
   };
 }
 
-/** Whether the page has a stored thumbnail with at least these pixels across. */
+/** Whether a stored thumbnail has enough pixels. It is coarsely coded, so it never stands for a small page's own. */
 function hasThumbnailFor(page: CodedPage<unknown>, { width }: Size): boolean {
   const isStored = page.thumbnail !== undefined && objectsOf(page.thumbnail).some(({ layer }) => layer);
-  return isStored && width <= (thumbnailSize(page).width ?? 0);
+  return isStored && width <= Math.min(thumbnailSize(page).width ?? 0, uprightSize(page).width / 2);
 }
 
 export function imageDrawing(parameters: string[], reader: DocumentReader, record: PageRecord): Drawing {

@@ -9,11 +9,13 @@ function totalOf({ id, first, next, matches }: ResultPage): number | undefined {
 
 export function annotationList(page: ResultPage): JsonLd {
   const { id, first, next, matches, ignored } = page;
+  // Mirador compares the total with the number of hits, and would promise more of a phrase than there are.
+  const total = matches.every(({ words }) => words.length === 1) ? totalOf(page) : undefined;
   return {
     "@context": ["http://iiif.io/api/presentation/2/context.json", "http://iiif.io/api/search/1/context.json"],
     "@id": id,
     "@type": "sc:AnnotationList",
-    within: { "@type": "sc:Layer", total: totalOf(page), first, ...(ignored.length > 0 && { ignored }) },
+    within: { "@type": "sc:Layer", total, first, ...(ignored.length > 0 && { ignored }) },
     next,
     resources: matches.flatMap(({ words }) =>
       words.map((word) => ({
