@@ -60,6 +60,8 @@ const SIGNATURES: [RegExp, TextIdentity][] = [
   [/^(#.*[\r\n]+)*(select|remove-txt|set-txt)\b[\s\S]*\(page(\s+-?\d+){4}/, ocr("djvused", "djvused text")],
   [/^\(\s*bookmarks\s*[()]/, other("a djvused outline")],
   [/^\{\\rtf/, other("RTF")],
+  [/^version https:\/\/git-lfs\./, other("a Git LFS pointer, in place of the file")],
+  [/^&lt;(\?xml\s|!DOCTYPE|(\w+:)?(alto|PcGts|html)[\s&])/, unknown("escaped XML")],
   [/^%PDF-/, other("a PDF file")],
   [/^%!PS/, other("PostScript")],
   [/^(%.*[\r\n]+)*\\(documentclass|begin\{)/, other("LaTeX")],
@@ -72,12 +74,14 @@ const SIGNATURES: [RegExp, TextIdentity][] = [
   ],
   [/^[a-z_]+ \{\r?\n\s+[a-z_]+(:| \{)/, unknown("a printed protocol buffer")],
   [/^(%YAML|---\r?\n[\w-]+:)/, unknown("YAML")],
-  [/^[[(\s]*\{\s*'\w+'\s*:|^([[(]\s*){2,}(-?\d[\d.]*,|')/, unknown("printed Python data")],
+  [/^[[(\s]*\{\s*'\w+'\s*:|^(?!\(\s*\()([[(]\s*){2,}(-?\d[\d.]*,|')/, unknown("printed Python data")],
   [/^[^<]{1,500}<(\?xml\s|(\w+:)?(alto|PcGts)[\s>])/, unknown("XML with other text in front of it")],
 ];
 
 const JSON_START =
   /^(\[\s*)*\{\s*("[^"\n]{0,99}"\s*:|\}[\s\]]*$)|^\[\s*("[^"\n]*"\s*(,\s*"|\]\s*$)|\]\s*$|\[\s*["\d[]|[\d.]+\s*,[\d.,\s]+\]\s*$)/;
+/** JSON that was written as JSON again, as when a program saves what an SDK has already made a string. */
+const QUOTED_JSON = /^"(?:[[{ ]|\\[nrt]){1,99}\\"\w+\\"\s*:/;
 /** Keys that mark the JSON of an OCR service, or our own, in any of their spellings. */
 const OCR_KEYS =
   /"(block_?type|(full_?)?text_?annotations?|text_?anchor|analyze_?result|read_?results?|recognition_?results?|model_?id|text_?angle|lines|words)"\s*:/i;
@@ -113,7 +117,11 @@ export function identifyDecoded(text: string): TextIdentity {
   const start = withoutForbidden(text.slice(0, 1e6)).trimStart();
   if (/^<(\?[a-z]|!--|!DOCTYPE|[a-z_])/i.test(start)) return identifyMarkup(start);
   // With a comment or the like in front it cannot be read, but nor is it the text of a page.
-  if (JSON_START.test(start.slice(0, 4096)) || /\{\s*"\w+"\s*:\s*["\d[{]/.test(start.slice(0, 300)))
+  if (QUOTED_JSON.test(start)) return { kind: "unknown", name: "JSON", format: "json" };
+  const isPrefixed =
+    /\{\s*"\w+"\s*:\s*["\d[{]/.test(start.slice(0, 300)) &&
+    (OCR_KEYS.test(start) || /[}\]][\s);]*$/.test(text.slice(-99)));
+  if (JSON_START.test(start.slice(0, 4096)) || isPrefixed)
     return { kind: OCR_KEYS.test(start) ? "ocr" : "unknown", name: "JSON", format: "json" };
   if (isTesseractTsv(text)) return ocr("tsv", "Tesseract TSV");
   if (HOCR_CLASS.test(head)) return HOCR;

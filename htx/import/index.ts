@@ -71,7 +71,7 @@ const READERS: Record<ImportFormat, Reader> = {
   htx: { read: fromXml(importHtx), word: /<(\w+:)?(word|line|char)\b[^<>]*>\s*[\p{L}\p{N}]/u },
   json: {
     read: importJson,
-    word: /"(text|content|description|value)"\s*:\s*"(?:\\[nrtf]|[^"\\\p{L}\p{N}]){0,99}(?:[\p{L}\p{N}]|\\u)/iu,
+    word: /"(text|content|description|value)\\?"\s*:\s*\\?"(?:\\[nrtf]|[^"\\\p{L}\p{N}]){0,99}(?:[\p{L}\p{N}]|\\u)/iu,
   },
   txt: { read: importPlainText },
 };

@@ -1,6 +1,7 @@
 // Reads the JSON of OCR services. Their REST replies and their SDKs spell one key as boundingBox, bounding_box or
 // BoundingBox, and leave out what is zero or empty.
 import { type Box, boundsOf } from "../geometry.js";
+import type { Htx } from "../model.js";
 
 /** The value of the first of these keys that has one. The keys are given in camel case. */
 export function field(object: unknown, ...keys: string[]): unknown {
@@ -44,3 +45,6 @@ export function boundsOfCorners(corners: unknown[], scaleX = 1, scaleY = scaleX)
   if (coords.length < 4 || !coords.every(Number.isFinite)) return undefined;
   return boundsOf(coords.map((value, i) => value * (i % 2 === 0 ? scaleX : scaleY)));
 }
+
+/** A page, with the number that its reply gives it. */
+export type NumberedPage = Htx & { number?: number };

@@ -4,7 +4,7 @@ import { parseNumbers } from "../attributes.js";
 import type { Box } from "../geometry.js";
 import type { Htx, TextElement } from "../model.js";
 import { element, regionOfLines, wordsOfLine } from "./elements.js";
-import { boundsOfCorners, field, listField, numberField, textField } from "./json-fields.js";
+import { boundsOfCorners, field, listField, type NumberedPage, numberField, textField } from "./json-fields.js";
 import { confidence } from "./shapes.js";
 import { nestBySpans, type Spanned, wordOfSpanned } from "./spans.js";
 
@@ -49,13 +49,15 @@ function pageOf(page: unknown, size: unknown, paragraphs: Spanned[]): Htx {
 }
 
 /** Returns `undefined` if the JSON is not Azure's. */
-export function importAzure(root: unknown): Htx[] | undefined {
+export function importAzure(root: unknown): NumberedPage[] | undefined {
   const status = textField(root, "status");
   if (/^(failed|running|not_?started)$/i.test(status))
     throw new JpmError("damaged", `this is Azure's reply for a job whose status is "${status}", and has no result`);
   const result = field(root, "analyzeResult") ?? root;
   const read = field(result, "readResult", "read", "recognitionResult");
-  const pages = listField(read ?? result, "pages", "readResults", "recognitionResults");
+  // Form Recognizer's SDK gives a list of bare pages.
+  const isPage = field(root, "unit") && field(root, "lines");
+  const pages = isPage ? [root] : listField(read ?? result, "pages", "readResults", "recognitionResults");
   if (pages.length === 0) {
     const isOnePage = field(read, "blocks", "lines") || (field(result, "regions") && field(result, "orientation"));
     return isOnePage ? [pageOf(read ?? result, field(result, "metadata"), [])] : undefined;
@@ -68,5 +70,8 @@ export function importAzure(root: unknown): Htx[] | undefined {
       if (!paragraphs.get(number)?.push(spanned)) paragraphs.set(number, [spanned]);
     }
   }
-  return pages.map((page) => pageOf(page, page, paragraphs.get(numberField(page, "pageNumber")) ?? []));
+  return pages.map((page) => {
+    const number = numberField(page, "pageNumber", "page");
+    return { ...pageOf(page, page, paragraphs.get(number) ?? []), number };
+  });
 }

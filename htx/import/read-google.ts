@@ -6,7 +6,7 @@ import { split } from "../groups.js";
 import type { Htx, TextElement } from "../model.js";
 import { element, NOMINAL_PAGE, NOMINAL_SIZE, regionOfLines, wordsOfLine } from "./elements.js";
 import type { ImportContext } from "./import-context.js";
-import { boundsOfCorners, field, listField, numberField, textField } from "./json-fields.js";
+import { boundsOfCorners, field, listField, type NumberedPage, numberField, textField } from "./json-fields.js";
 import { languageTag } from "./language.js";
 import { confidence } from "./shapes.js";
 import { nestBySpans, type Spanned } from "./spans.js";
@@ -84,18 +84,25 @@ function pageOfAnnotations(text: string, [whole, ...annotations]: unknown[]): Ht
   return { text: element("hiddentext", [regionOfLines(lines)], { lang: languageTag(textField(whole, "locale")) }) };
 }
 
-function visionResponse(response: unknown): Htx[] {
+function visionResponse(response: unknown): NumberedPage[] {
   const error = textField(field(response, "error"), "message");
   if (error) throw new JpmError("damaged", `this is Google's reply for a request that failed: ${error.slice(0, 200)}`);
   const full = field(response, "fullTextAnnotation") ?? response;
   const pages = listField(full, "pages");
-  if (pages.length > 0) return pages.map(visionPage);
-  const annotations = listField(response, "textAnnotations");
-  return [pageOfAnnotations(textField(annotations[0], "description") || textField(full, "text"), annotations)];
+  const number = numberField(field(response, "context"), "pageNumber");
+  if (pages.length > 1 || listField(pages[0], "blocks").length > 0)
+    return pages.map((page) => ({ ...visionPage(page), number }));
+  const annotations = [...listField(response, "textAnnotations")];
+  const [first = "", second = ""] = annotations.slice(0, 2).map((each) => textField(each, "description"));
+  // Programs often save the words alone, without the whole text that leads them.
+  if (!first.includes(second))
+    annotations.unshift({ description: annotations.map((each) => textField(each, "description")).join(" ") });
+  const text = textField(annotations[0], "description") || textField(full, "text");
+  return [{ ...sizeOf(pages[0]), ...pageOfAnnotations(text, annotations), number }];
 }
 
 /** Returns `undefined` if the JSON is not Cloud Vision's. The reply for a PDF has a list of responses within each. */
-export function importVision(root: unknown): Htx[] | undefined {
+export function importVision(root: unknown): NumberedPage[] | undefined {
   const responses = listField(root, "responses").flatMap((each) => field(each, "responses") ?? each);
   if (responses.length > 0) return responses.flatMap(visionResponse);
   const hasWords = field(listField(listField(root, "pages")[0], "blocks")[0], "paragraphs");
@@ -105,7 +112,7 @@ export function importVision(root: unknown): Htx[] | undefined {
 }
 
 /** Returns `undefined` if the JSON is not Document AI's. */
-export function importDocumentAi(root: unknown, { limits }: ImportContext): Htx[] | undefined {
+export function importDocumentAi(root: unknown, { limits }: ImportContext): NumberedPage[] | undefined {
   const document = field(root, "document") ?? root;
   const pages = listField(document, "pages");
   if (!pages.some((page) => field(page, "layout", "tokens", "dimension"))) return undefined;
@@ -143,6 +150,7 @@ export function importDocumentAi(root: unknown, { limits }: ImportContext): Htx[
     const fallback = tokens.length > 0 || paragraphs.length > 0 ? paragraphs : unplaced();
     return {
       ...size,
+      number: numberField(page, "pageNumber"),
       text: element("hiddentext", nestBySpans(tokens, lines.length > 0 ? lines : fallback, paragraphs)),
     };
   });

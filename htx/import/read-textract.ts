@@ -5,7 +5,7 @@ import { split } from "../groups.js";
 import type { Htx, TextElement } from "../model.js";
 import { element, NOMINAL_PAGE, NOMINAL_SIZE, regionOfLines, wordsOfLine } from "./elements.js";
 import type { ImportContext } from "./import-context.js";
-import { boundsOfCorners, field, listField, numberField, textField } from "./json-fields.js";
+import { boundsOfCorners, field, listField, type NumberedPage, numberField, textField } from "./json-fields.js";
 import { confidence } from "./shapes.js";
 
 function typeOf(block: unknown): string {
@@ -55,7 +55,7 @@ function pageOf(blocks: unknown[]): Htx {
 }
 
 /** Returns `undefined` if the JSON is not Textract's. A long job's result is a list of replies, which may part a page. */
-export function importTextract(root: unknown, { warn }: ImportContext): Htx[] | undefined {
+export function importTextract(root: unknown, { warn }: ImportContext): NumberedPage[] | undefined {
   const replies = [root].flat();
   const status = textField(replies[0], "jobStatus");
   if (status === "FAILED" || status === "IN_PROGRESS")
@@ -64,6 +64,7 @@ export function importTextract(root: unknown, { warn }: ImportContext): Htx[] | 
   if (!typeOf(blocks[0])) return undefined;
   if (field(replies.at(-1), "nextToken"))
     warn("this Textract reply has a NextToken, so the rest of the text is missing");
+  if (status === "PARTIAL_SUCCESS") warn("Textract could not read all of this job, so text or whole pages are missing");
   const pages: unknown[][] = [];
   const numbered = new Map<number | undefined, unknown[]>();
   for (const block of blocks) {
@@ -76,5 +77,5 @@ export function importTextract(root: unknown, { warn }: ImportContext): Htx[] | 
     }
     (numbered.get(number) ?? pages[pages.length - 1]).push(block);
   }
-  return pages.map(pageOf);
+  return pages.map((page) => ({ ...pageOf(page), number: numberField(page[0], "page") }));
 }

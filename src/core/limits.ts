@@ -14,6 +14,7 @@ export const LIMITS = {
   textBytes: { value: 64e6, flag: "--max-text-bytes", about: "bytes of one page's hidden text, inflated" },
   entries: { value: 200e3, flag: "--max-entries", about: "entries in a ZIP file" },
   entryBytes: { value: 1e9, flag: "--max-entry-bytes", about: "bytes of one entry of a ZIP file, inflated" },
+  zipBytes: { value: 200e9, flag: "--max-zip-bytes", about: "bytes of all compressed entries of a ZIP file, inflated" },
   fetchBytes: { value: 256e6, flag: "--max-fetch-bytes", about: "bytes in one reply from a server" },
 } as const;
 

@@ -101,6 +101,14 @@ export function pageMetadata(embedded: EmbeddedMetadata, options: MetadataOption
   return [...boxesOf(edited), ...kept.filter((_, each) => each !== index)];
 }
 
+/** Returns `undefined` unless the XMP packet tells a position, and otherwise the packet without it. */
+export function xmpWithoutPosition(packet: Uint8Array, warn: Warn): Uint8Array | undefined {
+  const box = xmpBox(packet);
+  if (!hasPosition(box)) return undefined;
+  const [kept = xmpBox(serialisePacket(EMPTY_PACKET))] = forReaders(box, { lossless: false, warn });
+  return kept.contents.subarray(XMP_ID.length);
+}
+
 /**
  * Returns `undefined` unless the stream tells a position. Otherwise its EXIF and XMP segments give way to XMP that has
  * all else that they say. The coded data is untouched.

@@ -17,7 +17,7 @@ import { type PageFinder, pageNumberOf } from "../../document/model/page-names.j
 import { onFile } from "../system/file-error.js";
 import { listFolder, readInput } from "./input-file.js";
 import { indexSidecars } from "./sidecars.js";
-import { readSidecars, readTextFile } from "./text-input.js";
+import { isEmptyText, readSidecars, readTextFile } from "./text-input.js";
 
 export interface EditFileOptions {
   limits?: Partial<Limits>;
@@ -105,7 +105,12 @@ export async function readTextSource(
   const groups = (await onFile(name, stat(name))).isDirectory()
     ? indexSidecars(await listFolder(name)).groups
     : undefined;
-  const pages = groups ? [] : await readTextFile({ name }, reading, reading.onWarning);
+  const bytes = groups ? undefined : await readInput({ name });
+  if (bytes && isEmptyText(bytes)) {
+    reading.onWarning(`${name}: the file is empty, so the old text stays; --text none removes it`);
+    return async () => undefined;
+  }
+  const pages = groups ? [] : await readTextFile({ name, bytes }, reading, reading.onWarning);
   const { length } = groups ?? pages;
   if (length !== numbers.length && length !== pageCount) {
     const reason = `there is text for ${plural(length, "page")}, not for ${numbers.length}; say which with --pages`;

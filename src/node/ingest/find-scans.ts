@@ -54,6 +54,7 @@ export async function findScans(inputs: readonly ScanInput[], options: ScanOptio
     }
   }
   search.reportSkipped(planned);
+  await search.checkBags(planned);
   return planned;
 }
 

@@ -193,6 +193,14 @@ export async function choosePictures(
   };
   tell(`came from another image group than ${chosen.name}`, (index) => pictures[index] !== chosen.files[index]);
   tell("had no picture, and could not be built", (index) => !pictures[index]);
+  const taken = new Set(
+    mets.pages.map(({ files }) => files.find((file) => isImage(file) && file.group === chosen.name)?.href),
+  );
+  const unused = mets.files.filter((file) => isImage(file) && file.group === chosen.name && !taken.has(file.href));
+  if (unused.length > 0) {
+    const which = `${plural(unused.length, "picture")} of the group ${chosen.name}, first ${unused[0].href}`;
+    warn(`skipped ${which}, which the physical map gives no page of their own`);
+  }
   return pictures;
 }
 

@@ -6,7 +6,7 @@ import { mapOrdered } from "../../core/map-ordered.js";
 import { contentsFromOutline, type OutlineItem } from "../../document/model/outline.js";
 import type { Folder } from "./folder.js";
 import { foldName, type InputFile, readInput, skimInput } from "./input-file.js";
-import { type Mets, type MetsFile, parseMets } from "./mets.js";
+import { isImage, type Mets, type MetsFile, parseMets } from "./mets.js";
 import { choosePictures, type Located, MetsReferences, pathsOf, textFilesAmong } from "./mets-files.js";
 import type { ScanOptions } from "./scan-options.js";
 import { asScan, type FoundFile, filesAtOnce, type Package, surveyFile, unreadable, withPdfPages } from "./survey.js";
@@ -147,6 +147,7 @@ export function readMetsPackage(file: InputFile, home: Folder | undefined, optio
     checkLimit("pages", mets.pages.length, options.limits);
     const paths = mentionedPaths(mets, home);
     const scans = await new PackageReader(file, mets, home, options, warn).scans();
+    if (scans.length === 0 && mets.files.some(isImage)) warn("not followed, as it gives no page a picture");
     return { name: file.name, scans, mentions: (path) => paths.has(foldName(resolve(path))) };
   });
 }

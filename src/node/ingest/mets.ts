@@ -100,11 +100,19 @@ class PhysicalMap {
   readonly wholeFiles: MetsFile[] = [];
   readonly firstPages = new Map<string, number>();
 
-  constructor(private readonly files: Map<string, MetsFile>) {}
+  /** The divisions that are pages. */
+  readonly divisions = new Set<XmlElement>();
+
+  /** E-ARK's maps point to whole groups, by `groupIds`, which says nothing of pages. */
+  constructor(
+    private readonly files: Map<string, MetsFile>,
+    private readonly groupIds: Set<string | undefined>,
+  ) {}
 
   private filesOf(division: XmlElement): MetsFile[] {
-    return fileIdsOf(division).map((id) => {
+    return fileIdsOf(division).flatMap((id) => {
       const file = this.files.get(id);
+      if (!file && this.groupIds.has(id)) return [];
       if (!file) throw new JpmError("damaged", `the METS file points to a file with the ID ${id}, and lists none`);
       return file;
     });
@@ -127,6 +135,7 @@ class PhysicalMap {
       for (const inner of divisionsOf(division)) this.add(inner, false);
       return;
     }
+    this.divisions.add(division);
     const all = withDivisionsBelow(division);
     const files = [...new Set(all.flatMap((each) => this.filesOf(each)))];
     for (const each of all) [attribute(each, "ID"), ...fileIdsOf(each)].forEach(note);
@@ -205,18 +214,18 @@ class LogicalMap {
   }
 
   /** A division with no title goes by its type if it is linked to pages, which a mere paragraph is not. */
-  itemsIn(parent: XmlElement | undefined): OutlineItem[] {
+  itemsIn(parent: XmlElement | undefined, pages?: ReadonlySet<XmlElement>): OutlineItem[] {
     return divisionsOf(parent).flatMap((division) => {
       const type = attribute(division, "TYPE")
         ?.replace(/([a-z])([A-Z])/g, "$1 $2")
         .replaceAll("_", " ");
-      if (/^page$/i.test(type ?? "")) return [];
+      if (/^page$/i.test(type ?? "") || pages?.has(division)) return [];
       const kind =
         type && this.links.has(attribute(division, "ID"))
           ? type[0].toUpperCase() + type.slice(1).toLowerCase()
           : undefined;
       const title = tidy(attribute(division, "LABEL")) ?? this.catalogued(division) ?? kind;
-      const [page, children] = [this.firstPage(division), this.itemsIn(division)];
+      const [page, children] = [this.firstPage(division), this.itemsIn(division, pages)];
       if (title && page === Infinity) this.warn(`"${title}" is linked to no page, so it is not in the outline`);
       return title && page < Infinity ? { title, page, children } : children;
     });
@@ -235,10 +244,22 @@ export function parseMets(bytes: Uint8Array, limits: Partial<Limits> | undefined
   const files = new Map<string, MetsFile>();
   readFiles(childAt(root, "fileSec"), undefined, files);
   const maps = [...childElements(root, "structMap"), ...childElements(childAt(root, "structSec"), "structMap")];
-  const typed = (type: RegExp): XmlElement | undefined => maps.find((map) => type.test(attribute(map, "TYPE") ?? ""));
-  const logical = typed(/logical/i);
-  const pageMap = typed(/physical/i) ?? maps.find((map) => descendants(map, "fptr").length > 0);
-  const physical = new PhysicalMap(files);
+  const typed = (type: RegExp): XmlElement[] => maps.filter((map) => type.test(attribute(map, "TYPE") ?? ""));
+  const [logical, physicals] = [typed(/logical/i).at(0), typed(/physical/i)];
+  // Some profiles have a physical map for each group of files.
+  const hasPictures = (map: XmlElement): boolean =>
+    divisionsOf(map)
+      .flatMap(withDivisionsBelow)
+      .flatMap(fileIdsOf)
+      .flatMap((id) => files.get(id) ?? [])
+      .some(isImage);
+  const pageMap =
+    physicals.find(hasPictures) ?? physicals.at(0) ?? maps.find((map) => descendants(map, "fptr").length > 0);
+  const groups = descendants(childAt(root, "fileSec"), "fileGrp").flatMap((group) => [
+    group,
+    ...descendants(group, "fileGrp"),
+  ]);
+  const physical = new PhysicalMap(files, new Set(groups.map((group) => attribute(group, "ID"))));
   for (const division of divisionsOf(pageMap)) physical.add(division, true);
 
   const contents = new LogicalMap(root, physical.firstPages, warn);
@@ -250,5 +271,8 @@ export function parseMets(bytes: Uint8Array, limits: Partial<Limits> | undefined
     tidy(attribute(root, "LABEL")) ??
     contents.anyTitle();
   const { pages, wholeFiles } = physical;
-  return { title, pages, wholeFiles, files: [...files.values()], outline: contents.itemsIn(work) };
+  // A map that is not said to be physical may have chapters round its pages.
+  const outline =
+    logical || physicals.length > 0 ? contents.itemsIn(work) : contents.itemsIn(volume, physical.divisions);
+  return { title, pages, wholeFiles, files: [...files.values()], outline };
 }

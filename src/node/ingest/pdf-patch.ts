@@ -1,4 +1,5 @@
 // What changes on a page when a PDF is written from a PDF: its scans are compressed, and it gains text if it has none.
+
 import type { Htx } from "../../../htx/model.js";
 import { decodeStream, encodeStream } from "../../codecs/registry.js";
 import { hasCode, type Warn } from "../../core/error.js";
@@ -18,6 +19,7 @@ import { readColourSpace } from "../../pdf/read/colour-spaces.js";
 import type { ImageGraphic, Operation } from "../../pdf/read/graphics.js";
 import { chooseGrid, type PageGrid, uprightGrid } from "../../pdf/read/grid.js";
 import { checkImage, type PictureContext } from "../../pdf/read/image-layers.js";
+import { readXmp } from "../../pdf/read/metadata-reader.js";
 import { Dict, whenLoaded } from "../../pdf/read/objects.js";
 import { emptyPage, scanGrid } from "../../pdf/read/page-import.js";
 import { layOut } from "../../pdf/read/place-graphics.js";
@@ -31,7 +33,7 @@ import { concatenation, type PagePatch, type PatchedPage } from "../../pdf/rewri
 import { isArchivalPage } from "../../pdf/rewrite/pdfa.js";
 import { copyStream } from "../../pdf/write/image-streams.js";
 import { ASSUMED_DPI, type Bitmap, negate } from "../../raster/raster.js";
-import { jpegWithoutPosition } from "../image-formats/scan-metadata.js";
+import { jpegWithoutPosition, xmpWithoutPosition } from "../image-formats/scan-metadata.js";
 import type { Draft } from "./code-scan.js";
 import { hasText, tryImport, withChosenText } from "./pdf-input.js";
 import { compressLayers, MAX_RECODED_SHARE, MAX_STAMP_SHARE, sizeOf } from "./pdf-recode.js";
@@ -230,6 +232,24 @@ function withoutHiddenText({ hiddenGlyphs }: PageContent): [Operation, Replaceme
   return hiddenGlyphs.map(({ operation }) => [operation, { operators: operation.operator.length === 1 ? "T*" : "" }]);
 }
 
+/** Outside lossless mode, the XMP that a PDF holds for a picture loses its position. */
+async function packetsWithoutPosition({
+  content,
+  settings,
+  limits,
+  onWarning,
+}: PatchContext): Promise<PagePatch["packets"]> {
+  const packets: PagePatch["packets"] = [];
+  for (const image of settings.mode === "lossless"
+    ? []
+    : new Set(content.interpreter.drawn.map(({ object }) => object))) {
+    const { bytes } = await readXmp(image, limits);
+    const [number, data] = [image.dict("Metadata")?.id, bytes && xmpWithoutPosition(bytes, onWarning)];
+    if (number !== undefined && data) packets.push({ number, data });
+  }
+  return packets;
+}
+
 /** `given` is the text of a file that goes with the page. */
 export async function patchPdfPage(
   content: PageContent,
@@ -269,12 +289,18 @@ export async function patchPdfPage(
   const scans = await whenLoaded(() =>
     recoded.map(({ layers, pictures }) => ({ layers, metadata: pictures[0].image.dict("Metadata")?.id })),
   );
+  const packets = await whenLoaded(() => packetsWithoutPosition(context));
   const patch: PagePatch = {
+    packets,
     edits,
     scans,
     bitmaps: [...bitmaps, ...cleaned],
     toUserSpace: multiply(FLIP, invert(grid.toGrid)),
-    isNeeded: replaces || cleaned.length > 0 || page.text !== undefined || (isForced(settings) && scans.length > 0),
+    isNeeded:
+      replaces ||
+      cleaned.length + packets.length > 0 ||
+      page.text !== undefined ||
+      (isForced(settings) && scans.length > 0),
     isArchival:
       scans.every(({ metadata }) => metadata === undefined) && (await whenLoaded(() => isArchivalPage(content, edits))),
   };

@@ -4,7 +4,7 @@ import { hasCode, JpmError, type Warn } from "../../core/error.js";
 import { pageNumbers } from "../../document/model/outline.js";
 import { OFFICE_DOCUMENT } from "../image-formats/foreign-formats.js";
 import { isNamedAsScan } from "../image-formats/format.js";
-import { missingScans, payloadOf } from "./bagit.js";
+import { checkBag, missingScans, payloadOf } from "./bagit.js";
 import { diskFolders, type Folder, isFolder, memberOf } from "./folder.js";
 import { type InputFile, withoutExtension } from "./input-file.js";
 import { itemNameOf, readArchiveItem } from "./internet-archive.js";
@@ -45,11 +45,18 @@ export function textsOf({ sidecars = [], pages = [] }: FoundFile): InputFile[] {
   return [...sidecars, ...pages.flatMap(({ texts = [] }) => texts)];
 }
 
+/** The files that give these scans their text, order and labels. */
+function companionsOf(scans: FoundFile[]): InputFile[] {
+  const packages = [...new Set(scans.flatMap((scan) => scan.package ?? []))];
+  return [...scans.flatMap(textsOf), ...packages.flatMap(({ descriptors, texts }) => [...descriptors, ...texts])];
+}
+
 export class ScanSearch {
   readonly folderAt = diskFolders();
   private readonly sidecars = new SidecarFinder();
   /** The folders of the scans in ZIP files. */
   private readonly zipFolders = new Map<string, Folder>();
+  private readonly bags: Folder[] = [];
   private skipped: OtherFile[] = [];
   private readonly warn: Warn;
 
@@ -59,14 +66,15 @@ export class ScanSearch {
 
   /** Warns of the files that were passed over so far, but for those that turned out to belong to these scans. */
   reportSkipped(scans: FoundFile[]): void {
-    const packages = [...new Set(scans.flatMap((scan) => scan.package ?? []))];
-    const used = [
-      ...scans.flatMap(textsOf),
-      ...packages.flatMap(({ descriptors, texts }) => [...descriptors, ...texts]),
-    ];
-    const names = new Set(used.map(({ name }) => name));
+    const names = new Set(companionsOf(scans).map(({ name }) => name));
     for (const other of this.skipped) if (!names.has(other.file.name)) this.warn(skippedWarning(other));
     this.skipped = [];
+  }
+
+  /** Holds these scans, and the files that go with them, against the manifests of the bags that they were found in. */
+  async checkBags(scans: FoundFile[]): Promise<void> {
+    const used = [...scans.map(({ file }) => file), ...companionsOf(scans)];
+    for (const bag of this.bags) await checkBag(bag, used, this.options);
   }
 
   private homeOf({ name, entry, bytes, remote }: InputFile): Folder | undefined {
@@ -141,6 +149,7 @@ export class ScanSearch {
 
   async inBag(bag: Folder, payload: Folder, above: string[] = []): Promise<FoundFile[]> {
     const scans = await this.inFolder(payload, { isRecursive: true, above });
+    this.bags.push(bag);
     if (bag.isOnDisk) this.warnOfCopies(scans);
     // A METS file has already said which files are pages.
     return scans.some((scan) => scan.package) ? scans : [...scans, ...(await missingScans(bag, scans))];

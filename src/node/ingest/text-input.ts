@@ -1,3 +1,4 @@
+import { IDENTIFY_BYTES, identifyText } from "../../../htx/import/identify.js";
 import { importText } from "../../../htx/import/index.js";
 import type { Htx, TextOptions } from "../../../htx/model.js";
 import { fitToPage, type Orientation, orient } from "../../../htx/transform.js";
@@ -19,16 +20,34 @@ export async function readTextFile(
   return importText(await readInput(file), { name: file.name, limits, encoding, onWarning });
 }
 
-/** Reads the first of a scan's text files that holds OCR. XML beside a scan is often only its metadata. */
+/** A form feed is a page without words. A file with not even that says nothing, as a failed OCR run leaves it. */
+export function isEmptyText(bytes: Uint8Array): boolean {
+  return bytes.length < 100 && /^\ufeff?[ \t\r\n]*$/.test(Buffer.from(bytes).toString());
+}
+
+/** Logs and records beside a scan need not be well formed. */
+function isForeignJson(bytes: Uint8Array): boolean {
+  const { kind, format } = identifyText(bytes.subarray(0, IDENTIFY_BYTES));
+  return kind === "unknown" && format === "json";
+}
+
+/** Reads the first of a scan's text files that holds OCR. XML or JSON beside a scan is often only its metadata. */
 export async function readSidecars(
   files: InputFile[],
   pageCount: number,
   settings: ScanSettings,
   warn: Warn,
 ): Promise<Htx[]> {
+  const { limits, encoding } = settings;
   for (const file of files) {
+    let bytes: Uint8Array | undefined;
     try {
-      const pages = await readTextFile(file, settings, warn);
+      bytes = await readInput(file);
+      if (isEmptyText(bytes)) {
+        warn(`${file.name}: the file is empty; it was not used as text`);
+        continue;
+      }
+      const pages = importText(bytes, { name: file.name, limits, encoding, onWarning: warn });
       if (pages.length !== pageCount) {
         warn(
           `${file.name}: the text has ${pages.length} pages and its scan ${pageCount}; they were paired from the first`,
@@ -37,7 +56,8 @@ export async function readSidecars(
       return pages;
     } catch (error) {
       const failure = locate(error, { file: file.name });
-      if (failure.code !== "unsupported" && !maySkip(failure, settings)) throw failure;
+      const isOther = failure.code === "unsupported" || (failure.code === "damaged" && bytes && isForeignJson(bytes));
+      if (!isOther && !maySkip(failure, settings)) throw failure;
       warn(`${failure.message}; it was not used as text`);
     }
   }

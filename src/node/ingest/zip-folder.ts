@@ -21,6 +21,9 @@ interface NamedEntry extends ZipEntry {
 const UTF8_NAME = 0x800;
 /** Unix keeps the file's type in the top four bits of the attributes. */
 const LINK_TYPE = 0xa;
+const END_RECORD_BYTES = 22;
+/** This holds the end record with the longest comment. */
+const TAIL_BYTES = END_RECORD_BYTES + 0xffff;
 
 /** yauzl gives its verdicts as plain errors. */
 function verdictOf(error: unknown): unknown {
@@ -31,6 +34,16 @@ function verdictOf(error: unknown): unknown {
   }
   const reason = "the ZIP file is cut short, or its directory is damaged; zip -FF in.zip --out new.zip may mend it";
   return new JpmError("damaged", reason, { cause: error });
+}
+
+/** The size without what follows the end record and its comment. Programs that write in blocks pad the last one. */
+async function unpaddedSize(source: ByteSource): Promise<number> {
+  const start = Math.max(0, source.size - TAIL_BYTES);
+  const tail = Buffer.from(await source.read(start, source.size - start));
+  const record = tail.lastIndexOf("PK\x05\x06", -END_RECORD_BYTES, "latin1");
+  if (record < 0) return source.size;
+  const end = record + END_RECORD_BYTES + tail.readUInt16LE(record + END_RECORD_BYTES - 2);
+  return Math.min(start + end, source.size);
 }
 
 async function readDirectory(source: ByteSource, { limits, signal }: ZipOptions): Promise<NamedEntry[]> {
@@ -58,7 +71,7 @@ async function readDirectory(source: ByteSource, { limits, signal }: ZipOptions)
   }
   try {
     const options = { lazyEntries: true, decodeStrings: false, validateEntrySizes: false };
-    const zip = await yauzl.fromRandomAccessReaderPromise(reader, source.size, options);
+    const zip = await yauzl.fromRandomAccessReaderPromise(reader, await unpaddedSize(source), options);
     checkLimit("entries", zip.entryCount, limits);
     const entries: NamedEntry[] = [];
     for await (const entry of zip.eachEntry()) {
@@ -69,6 +82,8 @@ async function readDirectory(source: ByteSource, { limits, signal }: ZipOptions)
     if (entries.reduce((sum, { storedSize }) => sum + storedSize, 0) > source.size) {
       throw new JpmError("damaged", "the entries of the ZIP file overlap, or are larger than it");
     }
+    const inflated = entries.reduce((sum, { size, storedSize }) => sum + (size > storedSize ? size : 0), 0);
+    checkLimit("zipBytes", inflated, limits);
     return entries;
   } catch (error) {
     throw locate(verdictOf(error), {});

@@ -1,5 +1,5 @@
-/** Matches `%d`, `%03d`, or `%%` for a per cent sign. */
-const PLACEHOLDER = /%%|%(\d{0,2})d/g;
+/** Matches `%d`, `%03d`, or `%%` for a per cent sign. The `%20d` of `Band%20drei` is an escape from a URL. */
+const PLACEHOLDER = /%%|%([01]?\d?)d/g;
 
 /** The name that a pattern such as `p-%03d.png` gives to a number. */
 export function numberedPath(pattern: string, number: number): string {

@@ -18,17 +18,20 @@ export interface TextFilesOptions extends Omit<ExtractTextOptions, "pages" | "fo
   format?: TextFormat;
 }
 
+const XML_FORMATS: TextFormat[] = ["alto", "page", "hocr", "htx", "html"];
 /** The formats that a file of each ending may hold. The first is meant if none is asked for. */
 const ENDINGS: [RegExp, TextFormat[]][] = [
-  [/[._-]alto\.xml$|\.alto$|^alto\.xml$/, ["alto"]],
-  [/[._]page\.xml$|\.page$/, ["page"]],
+  [/\.alto(\.xml)?$/, ["alto"]],
+  [/\.page(\.xml)?$/, ["page"]],
+  // A name such as `title_page.xml` may end so by chance.
+  [/(^|[_-])alto\.xml$/, ["alto", ...XML_FORMATS]],
+  [/_page\.xml$/, ["page", ...XML_FORMATS]],
   [/\.hocr(\.xml|\.x?html?)?$/, ["hocr"]],
   [/\.htx(\.xml)?$/, ["htx"]],
   [/\.json$/, ["json"]],
   [/\.te?xt$/, ["txt"]],
   [/\.x?html?$/, ["html", "hocr"]],
 ];
-const XML_FORMATS: TextFormat[] = ["alto", "page", "hocr", "htx", "html"];
 
 /** An extension is obeyed or refused. */
 function formatFor(path: string, asked: TextFormat | undefined): TextFormat {
@@ -40,7 +43,9 @@ function formatFor(path: string, asked: TextFormat | undefined): TextFormat {
   if (!asked && allowed === XML_FORMATS)
     throw refuse("say which XML: give --format alto, page, hocr or htx, or end the name in .alto.xml or .page.xml");
   if (asked && TEXT_FORMATS.includes(asked) && !allowed.includes(asked))
-    throw refuse(`the name is that of a file of ${allowed.join(" or ")}, but the format asked for is ${asked}`);
+    throw refuse(
+      `the name is that of a file of ${[...new Set(allowed)].join(" or ")}, but the format asked for is ${asked}`,
+    );
   return asked ?? allowed[0];
 }
 

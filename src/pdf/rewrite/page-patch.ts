@@ -20,6 +20,8 @@ export interface PagePatch {
   scans: { layers: CodedPage; metadata?: number }[];
   /** Images with the same samples in a new stream, as bilevel ones that are coded again, by object number. */
   bitmaps: { number: number; stream: Pick<ImageStream, "dictionary" | "data">; decode: number[] }[];
+  /** XMP packets that take the place of the pictures' own, by object number. */
+  packets: { number: number; data: Uint8Array }[];
   /** Maps the added text's page units, with y running up, to the page's default user space. */
   toUserSpace: PdfMatrix;
   /** Text is added or removed, or pictures are coded in a way that was asked for, so the input will not do as it is. */
@@ -62,6 +64,10 @@ export async function writePatchedPage(
 ): Promise<Dictionary> {
   const { patch, width, height } = page;
   const { file, font } = context;
+  for (const { number, data } of patch.packets) {
+    const id = copier.claim(number);
+    if (id !== undefined) file.stream({ Type: "/Metadata", Subtype: "/XML" }, data, id);
+  }
   await writeBitmaps(patch, copier);
   const forms: string[] = [];
   for (const { layers, metadata } of patch.scans) {

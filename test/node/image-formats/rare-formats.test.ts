@@ -48,6 +48,19 @@ describe("high-throughput JPEG 2000", () => {
     expect(distance((await decodeStream(layerOf(page))).raster.data, pattern())).toBe(0);
   });
 
+  it("has its signed samples raised by half their range", async () => {
+    const signed = file("pattern-tiles.j2c");
+    for (const at of [42, 45, 48]) signed[at] |= 0x80;
+    expect(distance(await pixelsOf(signed), pattern())).toBe(0);
+  });
+
+  it("is refused when the inside of a code-block is spoilt, and can be salvaged", async () => {
+    const spoilt = file("pattern-16-bit.j2c");
+    spoilt.fill(0xee, spoilt.length - 23, spoilt.length - 13);
+    await expect(exactly(spoilt)).rejects.toThrow(/1 spoilt code-block/);
+    expect((await exactly(spoilt, { salvage: true })).warnings).toEqual([expect.stringMatching(/spoilt.*salvaged/)]);
+  });
+
   it("is refused when cut short or spoilt, though its decoder would go on", async () => {
     await expect(exactly(file("pattern-16-bit.j2c").subarray(0, -40))).rejects.toThrow(/cut short/);
     const spoilt = file("pattern-16-bit.j2c");

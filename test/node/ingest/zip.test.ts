@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -136,10 +137,11 @@ describe("a ZIP file", () => {
 });
 
 describe("a BagIt bag", () => {
+  const sum = (bytes, algorithm = "md5") => createHash(algorithm).update(bytes).digest("hex");
   const bag = {
     "bagit.txt": "BagIt-Version: 1.0\n",
     "bag-info.txt": "Payload-Oxum: 1.3\n",
-    "manifest-md5.txt": "0a  data/v/images/1.pbm\r\n0b *data/v/images/2.pbm\r\n0c  data/v/alto/1.xml\r\n",
+    "manifest-md5.txt": `${sum(pbm(16))}  data/v/images/1.pbm\r\n${sum(pbm(9)).toUpperCase()} *data/v/images/2.pbm\r\n${sum(hocr("dues"))}  data/v/alto/1.xml\r\n`,
     ...{ "data/v/images/1.pbm": pbm(16), "data/v/images/2.pbm": pbm(9), "data/v/alto/1.xml": hocr("dues") },
   };
 
@@ -151,6 +153,17 @@ describe("a BagIt bag", () => {
     expect([widthsOf(built), textOf(built.page), built.warnings]).toEqual([[16, 9], "dues", []]);
     const { "data/v/images/2.pbm": lost, ...rest } = bag;
     await expect(exactly(pack(rest))).rejects.toThrow(/2.pbm: the bag's manifest lists this scan/);
+    const { "data/v/alto/1.xml": text, ...textless } = bag;
+    expect((await exactly(pack(textless))).warnings).toEqual([expect.stringMatching(/1.xml: .* it is missing/)]);
+    const changed = await exactly(pack({ ...bag, "data/v/images/2.pbm": pbm(8), "data/v/alto/1.xml": hocr("dves") }));
+    expect(changed.warnings).toEqual(
+      [/2.pbm: .* md5 checksum/, /1.xml: .* md5/].map((each) => expect.stringMatching(each)),
+    );
+  });
+
+  it("is checked by its strongest manifest", async () => {
+    const files = { ...bag, "manifest-sha256.txt": `${sum(pbm(8), "sha256")} data/v/images/1.pbm` };
+    expect((await exactly(folderWith(scratch, files))).warnings).toEqual([expect.stringMatching(/1.pbm: .* sha256/)]);
   });
 });
 
@@ -183,4 +196,10 @@ describe("an item of the Internet Archive", () => {
       [expect.stringMatching(/not used.*2 pages and the scans 3/)],
     ]);
   });
+});
+
+it("a ZIP file is refused when its entries together inflate past the limit", async () => {
+  const bytes = zip({ "1.pbm": pbm(16), "a.bin": Buffer.alloc(600), "b.bin": Buffer.alloc(600) });
+  await expect(exactly(bytes, { limits: { zipBytes: 1000 } })).rejects.toThrow(/--max-zip-bytes/);
+  expect((await exactly(bytes, { limits: { zipBytes: 2000 } })).pages).toHaveLength(1);
 });
