@@ -1,9 +1,11 @@
 // Holds one page against one scan, on a pool's thread.
 import type { JpmError, Warn } from "../../core/error.js";
 import type { Rotation } from "../../document/model/coded-page.js";
-import { compareWithScan } from "../../mrc/compare.js";
+import { type Comparison, compareWithScan } from "../../mrc/compare.js";
 import { overlap } from "../../mrc/rectangles.js";
+import { isPreparing } from "../../prepare/options.js";
 import type { Pixels } from "../../raster/raster.js";
+import { NO_RESOLUTION } from "../image-formats/resolution.js";
 import type { Draft } from "../ingest/code-scan.js";
 import { maySkip, type ScanSettings } from "../ingest/scan-options.js";
 import { mayBeIdentical, rotationIfIdentical } from "./identity.js";
@@ -62,8 +64,8 @@ function notesOnRotation(rotation: Rotation): string[] {
   return rotation ? [`the page is rotated by ${rotation}° from its scan`] : [];
 }
 
-async function measure(scan: Pixels, page: Pixels): Promise<PageFigures> {
-  const { places: strokes, ...figures } = await compareWithScan(scan, page);
+/** Adds the changes of tone, drops the places that weigh nothing, and lists the worst. */
+async function rate(scan: Pixels, page: Pixels, { places: strokes, ...figures }: Comparison): Promise<PageFigures> {
   const tones = figures.psnr === Infinity ? [] : await findToneChanges(scan, page);
   const places = [...strokes, ...tones]
     .map((place) => ({ ...place, severity: severityOf(scan, page, place) }))
@@ -91,12 +93,12 @@ async function compareLooks({ pixels, actions }: ReadScan, page: Pixels): Promis
     return { mismatch: `${sizes}: it is another scan, or the build had other flags, such as --crop`, notes: actions };
   }
   const scan = turned(pixels, rotation);
-  const figures = await measure(scan, page);
-  if (figures.changedShare > MISMATCH_SHARE && (await detailCorrelation(scan, page)) < MIN_CORRELATION) {
+  const comparison = await compareWithScan(scan, page);
+  if (comparison.changedShare > MISMATCH_SHARE && (await detailCorrelation(scan, page)) < MIN_CORRELATION) {
     const mismatch = "the page does not show this scan, or the build had other flags, such as --deskew";
     return { mismatch, notes: actions };
   }
-  return { figures, notes: [...actions, ...notesOnRotation(rotation)] };
+  return { figures: await rate(scan, page, comparison), notes: [...actions, ...notesOnRotation(rotation)] };
 }
 
 async function findIdentity(page: Draft, shown: Pixels, { job }: ScanSide, warn: Warn): Promise<Finding | undefined> {
@@ -127,6 +129,8 @@ async function attempt<T>(side: SideOutcome, read: () => Promise<T>): Promise<T 
 export async function compareTask({ page: pageSide, scan: scanSide, settings }: PairJob): Promise<PairOutcome> {
   const outcome: PairOutcome = { page: {}, scan: {}, notes: [], pageWarnings: [] };
   const warn: Warn = (reason) => {
+    // Only preparing depends on the resolution.
+    if (reason === NO_RESOLUTION && !(scanSide && isPreparing(scanSide.job.settings))) return;
     if (!outcome.pageWarnings.includes(reason)) outcome.pageWarnings.push(reason);
   };
   const warnOfPage: Warn = (reason) => warn(`in the document's page, ${reason}`);

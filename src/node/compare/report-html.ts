@@ -41,11 +41,13 @@ small { display: block; opacity: 0.8; }
 .picture .enlarged { image-rendering: pixelated; }
 .picture i { position: absolute; outline: 2px solid #e6007ea0; }
 .table { overflow-x: auto; }
-table { border-collapse: collapse; width: 100%; min-width: 46rem; font-variant-numeric: tabular-nums; }
-th, td { padding: 0.3rem 0.5rem; border-bottom: 1px solid var(--rule); text-align: left; vertical-align: top; }
+table { border-collapse: collapse; width: 100%; max-width: 50rem; font-variant-numeric: tabular-nums; }
+@media (max-width: 34rem) { table { font-size: 0.72rem; } }
+tbody { border-top: 1px solid var(--rule); }
+th, td { padding: 0.15rem 0.2rem; text-align: left; vertical-align: top; }
 th, .figure, .verdict { white-space: nowrap; }
 .figure { text-align: right; }
-tr:target { background: #8883; }`;
+tbody:target { background: #8883; }`;
 
 /** A user's text, which may run in either direction. */
 function quoted(text: string): string {
@@ -102,18 +104,19 @@ function row(page: PageComparison): string {
   const { figures, verdict, source = "", problems, notes } = page;
   const shown = figures && formatFigures(figures);
   const cells = shown ? [shown.changed, shown.count, shown.worst, shown.ink, shown.psnr] : Array(5).fill("–");
+  const labelled = page.label === undefined ? "" : ` (labelled ${quoted(page.label)})`;
   const remarks = [...problems, ...notes].map((line) => `<small>${escapeText(line)}</small>`).join("");
   return [
-    `<tr id="page-${page.page}"><td>${pageName(page)}</td>`,
+    `<tbody id="page-${page.page}"><tr><td class="figure">${page.page}</td>`,
     `<td class="verdict ${hasPassed(page) ? "good" : "bad"}">${verdict}</td>`,
     ...cells.map((cell) => `<td class="figure">${cell}</td>`),
-    `<td>${quoted(source)}${remarks}</td></tr>`,
+    `</tr><tr><td></td><td colspan="6">${quoted(source)}${labelled}${remarks}</td></tr></tbody>`,
   ].join("");
 }
 
 function table({ pages }: DocumentComparison): string {
   const figures = ["Changed", "Places", "Worst", "Ink", "PSNR"].map((name) => `<th class="figure">${name}</th>`);
-  const head = `<thead><tr><th>Page</th><th>Verdict</th>${figures.join("")}<th>Scan</th></tr></thead>`;
+  const head = `<thead><tr><th class="figure">Page</th><th>Verdict</th>${figures.join("")}</tr></thead>`;
   return `<div class="table" tabindex="0"><table>${head}\n${pages.map(row).join("\n")}\n</table></div>`;
 }
 

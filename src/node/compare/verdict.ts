@@ -146,7 +146,7 @@ export function hasPassed({ verdict }: PageComparison): boolean {
 /** Adds the verdict on the whole. `hasTallied` says that there are as many scans as there should be. */
 export function withVerdict(
   found: Omit<DocumentComparison, "passed" | "summary">,
-  hasTallied: boolean,
+  { hasTallied, isCropped }: { hasTallied: boolean; isCropped: boolean },
 ): DocumentComparison {
   const { pages, pageCount, scanCount, unmatched, blank, warnings } = found;
   const passed = hasTallied && pages.length > 0 && pages.every(hasPassed) && unmatched.length === 0;
@@ -163,6 +163,7 @@ export function withVerdict(
   ];
   const parts = counts.flatMap(([count, noun, words]) => (count > 0 ? plural(count, noun) + words : []));
   const miscount = hasTallied ? "" : `the document has ${plural(pageCount, "page")} and the scans give ${scanCount}; `;
+  const uncropped = isCropped ? "; whatever --crop cut away was not compared" : "";
   const outcome = !passed ? "Failed" : pages.length < pageCount ? "Passed in part" : "Passed";
-  return { passed, summary: `${outcome}: ${miscount}${parts.join(", ")}`, ...found };
+  return { passed, summary: `${outcome}: ${miscount}${parts.join(", ")}${uncropped}`, ...found };
 }

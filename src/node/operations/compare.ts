@@ -170,7 +170,8 @@ async function compare(
     });
     const counts = { document: name, pageCount, scanCount: scans.length, thresholds };
     const lists = { pages: judgePages(run, pairs), unmatched, blank: blank.map(({ source }) => source), warnings };
-    const result = withVerdict({ ...counts, ...lists }, [pageCount, numbers.length].includes(scans.length));
+    const hasTallied = [pageCount, numbers.length].includes(scans.length);
+    const result = withVerdict({ ...counts, ...lists }, { hasTallied, isCropped: options.crop ?? false });
     if (report !== undefined) await writeWholeFile(report, Buffer.from(await makeReport(run, result, pairs, blank)));
     return result;
   } finally {
@@ -210,6 +211,10 @@ export function compareJpm(
     try {
       const exclude = [given.exclude ?? [], ours].flat();
       const found = await findInputs(inputs, { ...reading, exclude }, document.isPdf ?? false);
+      for (const each of found.files) {
+        // A name that leads nowhere is a slip, and not worth a whole comparison.
+        if ("error" in each && each.error.code === "io" && inputs.includes(each.file.name)) throw each.error;
+      }
       if (report !== undefined) {
         await protectPaths([...inputs, given.text, ...(given.exclude ?? []), ...pathsIn(found)], report);
         await document.protect(report);

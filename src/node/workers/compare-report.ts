@@ -1,6 +1,5 @@
 // Chooses what a report shows, and has a pool cut the pictures.
 import { at, JpmError } from "../../core/error.js";
-import type { ScanSide } from "../compare/read-pair.js";
 import { type Exhibit, reportHtml } from "../compare/report-html.js";
 import type { DocumentComparison, PageComparison } from "../compare/verdict.js";
 import { type ComparedPair, type CompareRun, type ListedScan, mapOnPool } from "./compare-pages.js";
@@ -31,7 +30,7 @@ async function illustrate(run: CompareRun, { page, scan, exhibits }: Sitting): P
   await at({ file: run.name, page }, async () => {
     const job = {
       page: page === undefined ? undefined : await run.pageOf(page),
-      scan: scan?.side instanceof JpmError ? undefined : (scan?.side as ScanSide | undefined),
+      scan: scan?.side instanceof JpmError ? undefined : scan?.side,
       places: exhibits.flatMap(({ place }) => place ?? []),
       settings: run.settings,
     };

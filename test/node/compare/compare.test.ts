@@ -166,6 +166,7 @@ test("preparing is repeated, and a blank scan is listed", async () => {
   const report = newPath("report.html");
   const result = await compare(document, scans, { ...steps, report });
   expect(result).toMatchObject({ passed: true, blank: ["empty"], pages: [{ source: "input 2" }] });
+  expect((await compare(await documentOf(a), a, { crop: true })).summary).toContain("--crop cut away was not compared");
   expect(result.summary).toContain("1 blank scan left out and not compared");
   expect(readFileSync(report, "utf8")).toMatch(/Left out as blank.*data:image\/jpeg/s);
   expect((await compare(document, slanted)).passed).toBe(false);
@@ -199,7 +200,7 @@ describe("the report", () => {
     const report = newPath("report.html");
     await compare(await documentOf(tiff(Array(30).fill({ width: 8 }))), tiff(Array(30).fill({ width: 9 })), { report });
     const html = readFileSync(report, "utf8");
-    expect([html.match(/<tr id=/g).length, html.match(/<figure/g).length]).toEqual([30, 12]);
+    expect([html.match(/<tbody id=/g).length, html.match(/<figure/g).length]).toEqual([30, 12]);
   });
 
   test("replaces an earlier report, and never an input", async () => {
@@ -223,6 +224,7 @@ test("wrong options are refused, and what a listener throws comes out unchanged"
   for (const options of [{ maxChanged: Number.NaN }, { minPsnr: "3" }, { exact: 1 }, { pages: "9" }, { exclude: 3 }]) {
     await expect(compare(document, a, options)).rejects.toMatchObject({ code: "usage" });
   }
+  await expect(compare(document, [a, join(scratch, "missing")])).rejects.toMatchObject({ code: "io" });
   const onProgress = () => {
     throw thrown;
   };
