@@ -46,7 +46,7 @@ beforeAll(async () => {
 afterAll(() => server.close());
 
 describe.for(examples)("$page: $first", ({ language, code }) => {
-  const needs = [...(language === "sh" ? ["bash"] : []), ...(code.includes("--ocr") ? ["tesseract"] : [])];
+  const needs = [...(language === "sh" ? ["bash"] : []), ...(code.includes("+deu") ? ["tesseract"] : [])];
   const lacksGerman = code.includes("+deu") && !process.env.JPMKIT_TEST_ALL;
   test.skipIf(!hasPrograms(...needs) || lacksGerman)("runs", async ({ task }) => {
     const cwd = join(scratch, task.id);
