@@ -13,7 +13,7 @@ import {
 } from "./codes.js";
 
 /** The parameters of PDF's CCITTFaxDecode filter. Black runs always become 1 bits. */
-interface FaxParameters {
+export interface FaxParameters {
   width: number;
   height: number;
   /** Below 0 is MMR (T.6), 0 is MH and above 0 is MR (T.4). */

@@ -17,6 +17,7 @@ import { isPreparing } from "../../prepare/options.js";
 import { ASSUMED_DPI, packBitmap, type Raster } from "../../raster/raster.js";
 import { CONVERTED_CMYK } from "../image-formats/profile.js";
 import type { Draft } from "./code-scan.js";
+import { salvagerFor } from "./pdf-salvage.js";
 import { drawStamps } from "./pdf-stamps.js";
 import { rasterisePage, scanDpi } from "./rasterise.js";
 import { type ScanSettings, statedDpi } from "./scan-options.js";
@@ -65,9 +66,10 @@ export function withStamps(page: CodedPage, stamps: Stamps | undefined, { limits
   return { ...page, layoutObjects, text: encodeHiddenText({ ...htx, text }) };
 }
 
-function pictureContext({ pdf }: PageContent, { mode, ignoreProfiles }: ScanSettings, warn: Warn): PictureContext {
+function pictureContext({ pdf }: PageContent, settings: ScanSettings, warn: Warn): PictureContext {
+  const { mode, ignoreProfiles } = settings;
   const onCmyk = mode === "lossless" ? (): void => warn(CONVERTED_CMYK) : undefined;
-  return { ...pdf.pictureContext(warn), ignoreProfiles, onCmyk };
+  return { ...pdf.pictureContext(warn), ignoreProfiles, onCmyk, salvager: salvagerFor(settings, warn) };
 }
 
 /** The scan's layers, or `undefined` if its pictures are of a kind that only drawing can give. */

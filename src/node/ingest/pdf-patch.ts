@@ -37,6 +37,7 @@ import { jpegWithoutPosition, xmpWithoutPosition } from "../image-formats/scan-m
 import type { Draft } from "./code-scan.js";
 import { hasText, tryImport, withChosenText } from "./pdf-input.js";
 import { compressLayers, MAX_RECODED_SHARE, MAX_STAMP_SHARE, sizeOf } from "./pdf-recode.js";
+import { salvagerFor } from "./pdf-salvage.js";
 import { rasterisePage, scanDpi } from "./rasterise.js";
 import type { ScanSettings } from "./scan-options.js";
 
@@ -258,7 +259,13 @@ export async function patchPdfPage(
   onWarning: Warn,
 ): Promise<{ page: PatchedPage; summary: string }> {
   const { pdf, isScan, interpreter } = content;
-  const context = { ...pdf.pictureContext(onWarning), ignoreProfiles: settings.ignoreProfiles, content, settings };
+  const context = {
+    ...pdf.pictureContext(onWarning),
+    ignoreProfiles: settings.ignoreProfiles,
+    salvager: salvagerFor(settings, onWarning),
+    content,
+    settings,
+  };
   const { grid, page, replaces } = await chooseText(given, context);
   const replacements = new Map(replaces ? withoutHiddenText(content) : []);
   const recoded: RecodedScan[] = [];

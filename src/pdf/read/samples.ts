@@ -1,5 +1,5 @@
 import type { Coder } from "../../codecs/codec.js";
-import { decodeFax } from "../../codecs/fax/decode.js";
+import { decodeFax, type FaxParameters } from "../../codecs/fax/decode.js";
 import { readJpegInfo } from "../../codecs/jpeg/markers.js";
 import { withTrueHeight } from "../../codecs/jpeg/true-height.js";
 import { unpackRows } from "../../codecs/uncompressed/index.js";
@@ -9,7 +9,7 @@ import { checkLimit, type Limits } from "../../core/limits.js";
 import { parseJp2 } from "../../document/format/jp2.js";
 import type { Layer } from "../../document/model/coded-page.js";
 import { unsignedComponents } from "../../raster/colour-space.js";
-import { clearPadding, createBitmap, type Raster } from "../../raster/raster.js";
+import { type Bitmap, clearPadding, createBitmap, type Raster } from "../../raster/raster.js";
 import { withOwnShape } from "../inspect.js";
 import type { Dict } from "./objects.js";
 import { streamBytes, unfilter } from "./stream-filters.js";
@@ -23,7 +23,14 @@ export type ImageSamples = ({ layer: Layer; raster?: undefined } | { raster: Ras
   isNegated?: boolean;
 };
 
+/** Each function gives what can be decoded of a damaged picture, and `undefined` for a sound one. */
+export interface Salvager {
+  fax(data: Uint8Array, parameters: FaxParameters): Promise<Bitmap | undefined>;
+  jpeg(layer: Layer): Promise<Raster | undefined>;
+}
+
 export interface SampleContext {
+  salvager?: Salvager;
   limits?: Partial<Limits>;
   onWarning: Warn;
   /** Gains each JPEG stream that the file holds compressed further, as copiers do, with the bytes that it takes there. */
@@ -41,25 +48,27 @@ function bareLayer(coder: Coder, data: Uint8Array, width: number, height: number
   return { coder, data, width, height, components: unsignedComponents(1, 1), colourSpace: { kind: "unknown" } };
 }
 
-function fax(
+async function fax(
   data: Uint8Array,
   parameters: Dict,
   width: number,
   height: number,
-  limits?: Partial<Limits>,
-): ImageSamples {
+  { limits, salvager }: Pick<SampleContext, "limits" | "salvager">,
+): Promise<ImageSamples> {
   const [k, columns] = [parameters.number("K") ?? 0, parameters.number("Columns") ?? 1728];
   const encodedByteAlign = parameters.get("EncodedByteAlign") === true;
   const isNegated = parameters.get("BlackIs1") !== true;
-  // In JPM the rows of MH and MR start with an end-of-line code, and those of MMR are not padded.
-  const startsLine = data[0] === 0 && data[1] < 0x20;
-  if (columns === width && (k < 0 ? !encodedByteAlign : startsLine)) {
-    return { layer: bareLayer(k < 0 ? "mmr" : k > 0 ? "mr" : "mh", data, width, height), isNegated };
-  }
   if (!Number.isInteger(columns) || columns < width) throw new JpmError("damaged", "a fax picture has too few columns");
   checkLimit("layerPixels", columns * height, limits);
   const endOfLine = parameters.get("EndOfLine") === true;
-  const { bitmap } = decodeFax(data, { width: columns, height, k, endOfLine, encodedByteAlign });
+  const coding = { width: columns, height, k, endOfLine, encodedByteAlign };
+  const salvaged = await salvager?.fax(data, coding);
+  // In JPM the rows of MH and MR start with an end-of-line code, and those of MMR are not padded.
+  const startsLine = data[0] === 0 && data[1] < 0x20;
+  if (!salvaged && columns === width && (k < 0 ? !encodedByteAlign : startsLine)) {
+    return { layer: bareLayer(k < 0 ? "mmr" : k > 0 ? "mr" : "mh", data, width, height), isNegated };
+  }
+  const bitmap = salvaged ?? decodeFax(data, coding).bitmap;
   const cut = createBitmap(width, height);
   for (let y = 0; y < height; y++) {
     cut.data.set(bitmap.data.subarray(y * bitmap.stride, y * bitmap.stride + cut.stride), y * cut.stride);
@@ -71,7 +80,7 @@ function fax(
 export async function readSamples(
   image: Dict,
   components: number,
-  { limits, onWarning, storedSizes }: SampleContext,
+  { limits, onWarning, storedSizes, salvager }: SampleContext,
 ): Promise<ImageSamples> {
   const [width, height] = [image.number("Width") ?? 0, image.number("Height") ?? 0];
   if (![width, height].every((side) => Number.isInteger(side) && side > 0)) {
@@ -88,7 +97,7 @@ export async function readSamples(
     case undefined:
       return { raster: unpack(data, width, height, components, depth) };
     case "CCITTFaxDecode":
-      return fax(data, parameters, width, height, limits);
+      return fax(data, parameters, width, height, { limits, salvager });
     case "JBIG2Decode": {
       const globals = parameters.dict("JBIG2Globals");
       const joined = globals ? concatBytes([streamBytes(globals, limits), data]) : data;
@@ -97,7 +106,9 @@ export async function readSamples(
     case "DCTDecode": {
       const whole = withTrueHeight(markedJpeg(data, parameters), { containerHeight: height, warn: onWarning });
       if (stored.length < data.length) storedSizes?.set(whole, stored.length);
-      return { layer: await withOwnShape(bareLayer("jpeg", whole, width, height)) };
+      const layer = await withOwnShape(bareLayer("jpeg", whole, width, height));
+      const raster = await salvager?.jpeg(layer);
+      return raster ? { raster } : { layer };
     }
     case "JPXDecode":
       return { layer: await withOwnShape(parseJp2(data)) };

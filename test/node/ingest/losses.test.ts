@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import sharp from "sharp";
 import { describe, expect, it } from "vitest";
 import { importText } from "../../../htx/import/index.js";
 import { plainText } from "../../../htx/plain-text.js";
@@ -10,9 +11,9 @@ import { textToFiles } from "../../../src/node/operations/text.js";
 import { foreignPdf, imageEntries } from "../../pdf/foreign.js";
 import { testDocument } from "../../support/documents.js";
 import { scratchFolder } from "../../support/environment.js";
-import { exactly, folderWith, pbm, picture, textOf } from "../support.js";
+import { draw, exactly, folderWith, pbm, picture, textOf } from "../support.js";
 import { mets, zip } from "./package-files.js";
-import { build } from "./pdf-support.js";
+import { build, pdfCase } from "./pdf-support.js";
 
 const scratch = scratchFolder();
 
@@ -104,4 +105,32 @@ describe("a METS file", () => {
 it("a ZIP file may be padded to a whole block", async () => {
   const padded = Buffer.concat([zip({ "1.pbm": pbm(9) })], 10_240);
   expect((await exactly(padded)).page.width).toBe(9);
+});
+
+describe("a damaged picture in a PDF", () => {
+  it.each(["jpm", "pdf"])("is salvaged, as a fax that is cut short, into %s", async (extension) => {
+    const { warnings } = await build(scratch, [pdfCase("stamp-cut-short.pdf")], { salvage: true }, extension);
+    expect(warnings).toContainEqual(expect.stringMatching(/salvaged 21\d of \d+ rows/));
+  });
+
+  it.each([
+    ["DeviceRGB", "srgb"],
+    ["DeviceGray", "b-w"],
+  ])("is salvaged, as a JPEG in %s, with its first rows and then white", async (ColorSpace, space) => {
+    const noise = { type: "gaussian", mean: 60, sigma: 10 };
+    const source = sharp({ create: { width: 64, height: 160, channels: 3, background: "black", noise } });
+    const jpeg = await source.toColourspace(space).jpeg({ quality: 95 }).toBuffer();
+    const pdf = await foreignPdf((stream) => {
+      const I = stream(imageEntries(64, 160, { Filter: "DCTDecode", ColorSpace }), jpeg.subarray(0, jpeg.length >> 1));
+      return { content: "q 16 0 0 40 0 0 cm /I Do Q", MediaBox: [0, 0, 16, 40], Resources: { XObject: { I } } };
+    });
+    await expect(exactly(pdf)).rejects.toMatchObject({ code: "damaged" });
+    const { page, warnings } = await exactly(pdf, { salvage: true });
+    const { data } = await draw(page);
+    expect([data[0] < 120, data.at(-1), warnings]).toEqual([
+      true,
+      255,
+      [expect.stringMatching(/salvaged \d+ of 160 rows/)],
+    ]);
+  });
 });

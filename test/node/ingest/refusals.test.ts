@@ -36,9 +36,9 @@ async function readReplaced() {
 }
 
 it.for([
-  ["damaged", "the file is empty", () => readOutlineFile(path("blank.txt"), options)],
+  ["damaged", "the file is empty", () => readOutlineFile(path("blank.txt"), { pageCount: 2 }, new Map(), options)],
   ["damaged", "not well formed", () => readMetadataFile(path("cut.xml"), "xml ", options)],
-  ["usage", "which --pages leaves out", () => readAnnotationFile(path("notes.json"), [1], 2, options)],
+  ["usage", "which --pages leaves out", () => readAnnotationFile(path("notes.json"), [1], { pageCount: 2 }, options)],
   ["usage", "text for 2 pages, not for 1", () => readTextSource(path("two.hocr"), [1], 3, options)],
   ["usage", "dpi must be", () => scan(pbm(8), { dpi: 0.5 })],
   ["usage", "jobs must be", () => scan(pbm(8), { jobs: 0 })],
