@@ -3,7 +3,7 @@ import { split } from "../groups.js";
 import { layoutOf } from "../layout.js";
 import { defined, type Htx } from "../model.js";
 import { editsTo, parseQuery, type QueryOptions, type QueryReading, type Term } from "./query.js";
-import { compoundsAt, hasUnspacedScript, isFootnoteMark, keysOf, type Token } from "./tokens.js";
+import { compoundsAt, hasUnspacedScript, isFootnoteMark, isOneKoreanWord, keysOf, type Token } from "./tokens.js";
 import { type Candidate, type Unit, unitsOf } from "./units.js";
 
 /** One place on a page that matches a query. */
@@ -133,7 +133,7 @@ class Matcher {
     const other = index === undefined ? { ...position, token: at + step } : this.positions[at + step];
     const isBroken = step === 1 && isLastToken(position) && this.units[position.unit].isHyphenated;
     const first = Math.min(at, at + step);
-    return isBroken || tokens[first].end === tokens[first + 1].start ? other : undefined;
+    return isBroken || isOneKoreanWord(tokens[first], tokens[first + 1]) ? other : undefined;
   }
 
   /** Matches a Korean word with the start of the page's word at `position`, whose rest may be a particle. */

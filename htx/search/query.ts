@@ -6,6 +6,7 @@ import {
   hasHangul,
   hasLetterMarks,
   hasUnspacedScript,
+  isOneKoreanWord,
   skeletonOf,
   spellingsOf,
   type Token,
@@ -64,8 +65,7 @@ const ANY_WORD: Term = { spellings: [[""]], maxEdits: 0, isOpenAtStart: true, is
 
 /** The query's tokens, with the syllables of each Korean word as one. */
 function withKoreanWords(text: string): Token[] {
-  const isOneWord = (a: Token, b: Token): boolean => a.end === b.start && (hasHangul(a.text) || hasHangul(b.text));
-  return split(tokensOf(text), (a, b) => !isOneWord(a, b)).map((run) => {
+  return split(tokensOf(text), (a, b) => !isOneKoreanWord(a, b)).map((run) => {
     const [{ start }, { end }] = [run[0], run[run.length - 1]];
     return { text: text.slice(start, end), keys: spellingsOf(text.slice(start, end)), start, end };
   });

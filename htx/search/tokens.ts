@@ -133,6 +133,12 @@ export function hasHangul(text: string): boolean {
   return /\p{sc=Hangul}/u.test(text);
 }
 
+/** Whether two tokens, of which one is Korean, make one word. A Chinese character or the like stands by itself. */
+export function isOneKoreanWord(a: Token, b: Token): boolean {
+  const [korean, other] = hasHangul(a.text) ? [a, b] : [b, a];
+  return a.end === b.start && hasHangul(korean.text) && (hasHangul(other.text) || !hasUnspacedScript(other.text));
+}
+
 /** Several tokens that can be read as one word. */
 export interface Compound extends Token {
   /** How many tokens it covers. */

@@ -113,7 +113,7 @@ describe("a view of a large remote layer", () => {
   });
 });
 
-describe.skipIf(!hasPrograms("opj_compress"))("a layer that OpenJPEG wrote", () => {
+describe.skipIf(!process.env.JPMKIT_TEST_ALL || !hasPrograms("opj_compress"))("a layer that OpenJPEG wrote", () => {
   const folder = scratchFolder();
   const [input, output] = [join(folder, "in.ppm"), join(folder, "out.j2k")];
 

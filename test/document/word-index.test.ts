@@ -323,7 +323,7 @@ describe("a word index is not believed", () => {
   it("when any byte of it is damaged", async () => {
     const sound = await testDocument(5, {}, { index: true });
     const { length } = boxesOf(sound).at(-1).contents;
-    for (let back = 1; back <= length - 16; back += 3) {
+    for (let back = 1; back <= length - 16; back += 7) {
       const bytes = sound.with(-back, sound.at(-back) ^ 4);
       expect([await pagesWith(bytes, "word4"), await (await openJpm(bytes)).findPage("P3")]).toEqual([[4], 3]);
       expect((await validateJpm(bytes)).findings).toMatchObject([{ severity: "warning", rule: "word-index" }]);

@@ -123,6 +123,7 @@ describe("search", () => {
       ["사용료", undefined],
       ["사용- 로", 1],
     ]);
+    expect(found("港口사용로", "사용료", { fuzzy: true })).toEqual(["사용로"]);
     expect(found(text, "항구이 사용료를", { fuzzy: true })).toEqual(["항구의 사용로를"]);
   });
 
