@@ -27,10 +27,14 @@ const UNUSED: Record<keyof typeof VIEWER_ENTRIES, RegExp[]> = {
   "jpm-viewer": [
     /api\/open\.ts > .*\/(render|scan|page-text|word-index)\.js$/,
     /transform\/links\.ts > /,
-    /codecs\/registry\.ts > /,
+    /(codecs\/registry|raster\/icc)\.ts > /,
   ],
   draw: [/codecs\/.* > .*\/encode\.js$/],
-  text: [/api\/open\.ts > .*\/render\.js$/, /(load-for-render|load-part|codecs\/registry)\.ts > /, /\/http\.js$/],
+  text: [
+    /api\/open\.ts > .*\/render\.js$/,
+    /(load-for-render|load-part|codecs\/registry|raster\/icc)\.ts > /,
+    /\/http\.js$/,
+  ],
   export: [/(load-for-render|load-part)\.ts > /],
 };
 

@@ -52,8 +52,9 @@ const named = {
 };
 for (const [name, content] of Object.entries(named)) writeFileSync(`${FOLDER}/${name}`, content);
 
+const start = await bundle(`${SOURCE}/start.ts`, { define: { DRAW_WORKER: JSON.stringify(workerFiles.draw) } });
 let page = readFileSync(`${SOURCE}/index.html`, "utf8");
-for (const [name, content] of Object.entries({ ...named, "start.js": await bundle(`${SOURCE}/start.ts`) })) {
+for (const [name, content] of Object.entries({ ...named, "start.js": start })) {
   page = page.replace(`_viewer/${name}`, `_viewer/${writeImmutable(name, content)}`);
 }
 writeFileSync(`${FOLDER}/index.html`, page);

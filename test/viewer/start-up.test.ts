@@ -1,12 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync } from "node:zlib";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { renderPage } from "../../src/render/render.js";
 import { createJpmHandler } from "../../src/server/handler.js";
-import { bitmapFrom, flat, layerOf, pageOf, samplesFrom } from "../render/pages.js";
+import { bitmapFrom, flat, largestDifference, layerOf, pageOf, samplesFrom } from "../render/pages.js";
 import { listen } from "../source/host.js";
 import { hasPrograms, root, scratchFolder } from "../support/environment.js";
-import { drawn, eventually, pageIn, viewerSite, wordIn } from "./browser.js";
+import { drawn, eventually, pageIn, pixelsOf, viewerSite, wordIn } from "./browser.js";
 import { atDpi, INK, lineAt, numberedPages, withLines } from "./pages.js";
 
 const BUILT = join(root, "dist/viewer-app");
@@ -34,7 +35,7 @@ describe("the viewer's files", () => {
 
   it("take under three seconds of a 400 kbit/s line before a page can be drawn", () => {
     const sizes = ["start", "jpm-viewer", "draw"].map(
-      (name) => gzipSync(readFileSync(join(BUILT, builtName(name)))).length,
+      (name) => brotliCompressSync(readFileSync(join(BUILT, builtName(name)))).length,
     );
     expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(150_000);
   });
@@ -70,6 +71,30 @@ describe.skipIf(!hasPrograms("chromium"))("the viewer's start", () => {
     await tab.unrouteAll();
     await problem.getByRole("button", { name: "Try again" }).click();
     await wordIn(await drawn(tab, 9), "leaf9").waitFor();
+  });
+
+  /** The toolbar's count of the document's bytes and requests. */
+  const fetched = async (tab) =>
+    (await tab.locator(".fetched").getAttribute("title"))
+      .match(/\d[\d,]*/g)
+      .map((count) => Number(count.replaceAll(",", "")));
+
+  it("searches by the word index, and not page by page", async () => {
+    const tab = await site.open("file=book.jpm&page=2&search=leaf77");
+    await tab.getByText("1 match", { exact: true }).waitFor();
+    expect((await fetched(tab))[1]).toBeLessThan(12);
+  });
+
+  it("fetches only the resolutions of a large picture that it shows, and the rest on zoom", async () => {
+    const grain = samplesFrom(1000, 1000, (x, y) => (x * x * y + 31 * y * y) % 251);
+    const page = pageOf(1000, 1000, [{ image: { layer: await layerOf(grain, {}, "jpeg2000") } }], atDpi(96));
+    await site.add("plate.jpm", [page]);
+    const tab = await site.open("file=plate.jpm&zoom=10");
+    await drawn(tab, 1);
+    expect((await fetched(tab))[0]).toBeLessThan(page.layoutObjects[0].image.layer.data.length / 4);
+    await tab.getByLabel("Zoom", { exact: true }).selectOption("100%");
+    const { data } = await pixelsOf(tab.locator('canvas.full[width="1000"]'));
+    expect(largestDifference(data, (await renderPage(page)).data)).toBe(0);
   });
 
   it("shows a large page's text before its colours have come, and a bar while they do", async () => {

@@ -47,14 +47,14 @@ async function* documentsIn(folder: string, passed: Set<string | undefined>): As
   }
 }
 
-/** The path within the site of a file that lies beneath `root`. */
+/** The path within the site of a file that lies beneath `root`, and is not hidden. */
 function nameWithin(root: string, url: URL | undefined): string | undefined {
   if (!url?.href.startsWith(root)) return undefined;
   const parts = url.pathname
     .slice(new URL(root).pathname.length)
     .split("/")
     .map((part) => decodePart(part));
-  return parts.every((part) => /^(?!\.\.?$)[^/\\\0]+$/.test(part)) ? parts.join("/") : undefined;
+  return parts.every((part) => /^(?!\.)[^/\\\0]+$/.test(part)) ? parts.join("/") : undefined;
 }
 
 async function locationsIn(file: JpmFile): Promise<string[]> {
@@ -79,7 +79,7 @@ async function addReferred(main: JpmFile, root: string, files: Map<string, strin
       } else if (isHttp(location)) {
         warn?.(`${main.source.name}: what it has at ${location} is not copied, and shows only from that origin`);
       } else {
-        const reason = `it refers to ${location}, which is not beneath what is published; "jpmkit optimize" makes one file of it`;
+        const reason = `it refers to ${location}, which is hidden or outside the folder; "jpmkit optimize" makes one file of it`;
         throw new JpmError("refused", reason, { file: main.source.name });
       }
     }
@@ -180,7 +180,8 @@ async function listFiles(
       const home = isHttp(path) ? new URL(file.key) : pathToFileURL(pathOf(path));
       const root = folder ? pathToFileURL(join(folder, sep)).href : new URL(".", home).href;
       const found = folder ? relative(folder, path).replaceAll(sep, "/") : nameWithin(root, home);
-      const name = found ?? "document.jpm";
+      // A host goes by a file's ending, and might run a document whose URL ended in .php.
+      const name = found && /\.jpg?m$/i.test(found) ? found : "document.jpm";
       documents.push({ name, url: name.split("/").map(encodeURIComponent).join("/"), bytes: file.source.size });
       files.set(name, path);
       await addReferred(file, root, files, options.onWarning);

@@ -2,6 +2,9 @@
 import { HEAD_BYTES } from "../../source/source.js";
 import { fetchEarly } from "./early-fetch.js";
 
+/** The build fills in this name, which holds a hash of the file. */
+declare const DRAW_WORKER: string;
+
 async function askForDocument(list: URL): Promise<void> {
   let file = new URLSearchParams(location.hash.slice(1)).get("file");
   if (!file) {
@@ -12,7 +15,10 @@ async function askForDocument(list: URL): Promise<void> {
   const url = new URL(file, list);
   if (url.origin !== list.origin || url.search) return;
   // On a return visit the browser may have these bytes, and then asks only whether the file has changed.
-  await fetchEarly(url, { headers: { range: `bytes=0-${HEAD_BYTES - 1}` }, cache: "no-cache" });
+  const head = await fetchEarly(url, { headers: { range: `bytes=0-${HEAD_BYTES - 1}` }, cache: "no-cache" });
+  await head.clone().blob();
+  // Asked for sooner, this would slow the viewer's script. Left to the viewer, the line would idle for a round trip.
+  await (await fetch(new URL(DRAW_WORKER, import.meta.url))).blob();
 }
 
 function offerRetry(): void {
