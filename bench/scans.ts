@@ -19,3 +19,16 @@ export const COLOUR_SCANS: string[] = [
 export function asA4(path: string): Sharp {
   return sharp(path).resize(2480, 3508, { fit: "fill" });
 }
+
+/** A third of the corpus's colour and grey pages. No number in `src/mrc` is tuned on them. */
+export const HELD_OUT: string[] = [
+  "arabic-book.webp",
+  "dark-warped-1555.jpg",
+  "fraktur-grey.png",
+  "histoire-yellowed.jpg",
+  "japanese-vertical.jpg",
+  "kant-1784-p20.tif",
+  "manuscript-18c.jpg",
+  "notes-coloured-ink.jpg",
+  "ruempler-1882-illustrated.jpg",
+];

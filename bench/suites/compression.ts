@@ -2,8 +2,10 @@
 import { readFileSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
 import { fidelity, readPnm } from "../fidelity.js";
+import { countFound } from "../legibility.js";
 import { corpus, JPMKIT, measure, needPrograms, printTable } from "../measure.js";
 import { type Figures, peerFigures } from "../peers.js";
+import { HELD_OUT } from "../scans.js";
 
 interface Page {
   name: string;
@@ -68,17 +70,22 @@ function printFidelity(pages: Page[]): void {
     ...pages.map(({ name }, index) => [name, ...columns.map((column) => cell(column[index]))]),
     ["total / mean / mean", ...columns.map((column) => cell(overall(column)))],
   ]);
-  const [peer, ...ours] = columns.map(overall);
-  const jpeg = sum(pages.map(({ source }) => measure(["cjpeg", "-quality", "75", source]).stdout.length));
-  printTable([
-    ["Preset", "Bytes against archive-pdf-tools", "PSNR gain, dB", "SSIM gain", "Bytes against JPEG at quality 75"],
-    ...ours.map(({ bytes, psnr, ssim }, index) => [
-      PRESETS[index],
+  const jpegs = pages.map(({ source }) => measure(["cjpeg", "-quality", "75", source]).stdout.length);
+  const ratios = (title: string, isCounted: (page: Page) => boolean): string[][] => {
+    const counted = <Value>(values: Value[]): Value[] => values.filter((_, index) => isCounted(pages[index]));
+    const [peer, ...ours] = columns.map((column) => overall(counted(column)));
+    return ours.map(({ bytes, psnr, ssim }, index) => [
+      `${PRESETS[index]}, ${title}`,
       (bytes / peer.bytes).toFixed(3),
       (psnr - peer.psnr).toFixed(2),
       (ssim - peer.ssim).toFixed(4),
-      (bytes / jpeg).toFixed(3),
-    ]),
+      (bytes / sum(counted(jpegs))).toFixed(3),
+    ]);
+  };
+  printTable([
+    ["Preset", "Bytes against archive-pdf-tools", "PSNR gain, dB", "SSIM gain", "Bytes against JPEG at quality 75"],
+    ...ratios("all pages", () => true),
+    ...ratios("held out", ({ name }) => HELD_OUT.some((file) => parse(file).name === name)),
   ]);
 }
 
@@ -90,17 +97,6 @@ function readWords(picture: string, language: string, leastConfidence = 0): stri
   return rows
     .filter((row) => Number(row[10]) >= leastConfidence)
     .flatMap((row) => row[11].match(/[\p{L}\p{N}]{2,}/gu) ?? []);
-}
-
-/** How many of the `wanted` words are among those `found`, each of which counts once. */
-function countFound(wanted: string[], found: string[]): number {
-  const left = new Map<string, number>();
-  for (const word of found) left.set(word, (left.get(word) ?? 0) + 1);
-  return wanted.filter((word) => {
-    const count = left.get(word) ?? 0;
-    left.set(word, count - 1);
-    return count > 0;
-  }).length;
 }
 
 /** The page after OpenJPEG has coded it in as many bytes as the preset took. */

@@ -29,7 +29,7 @@ const SUSPECT =
 /** A file of one page has up to this many bytes that are not in its layout objects. */
 const FILE_BYTES = 1000;
 /** A source that is smaller than this sets no bound, since headers would leave too little for the picture. */
-const MIN_BOUNDING_BYTES = 8000;
+const MIN_BOUNDING_BYTES = 4000;
 const LOWER_QUALITY = { high: "balanced", balanced: "compact", compact: undefined } as const;
 
 function bitmapAsGrey(bitmap: Bitmap): Pixels {

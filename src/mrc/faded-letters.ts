@@ -30,7 +30,9 @@ const LINE_TOLERANCE = 0.17;
 /** A line is followed this far from one letter to another. */
 const LINE_REACH = 5;
 /** Of the faint marks within that reach, this share by area stands on the lines where print has faded. */
-const MIN_ALIGNED_SHARE = 0.6;
+const MIN_ALIGNED_SHARE = 0.7;
+/** The first mask breaks faded letters, so this share is reason enough to look for them. */
+const MIN_SUSPECT_SHARE = 0.4;
 /** Only marks with this share of a letter's contrast count against it. */
 const RIVAL_SHARE = 0.75;
 /** The pieces of a broken letter lie this far, at most, beside a whole one, and half as far above or below it. */
@@ -86,29 +88,38 @@ function isLetterSized({ height }: Rectangle, xHeight: number): boolean {
   return height >= MIN_HEIGHT * xHeight && height <= MAX_HEIGHT * xHeight;
 }
 
-/** Whether two boxes stand side by side, with their tops and their feet level. */
-function isLevelWith(a: Rectangle, b: Rectangle, xHeight: number): boolean {
+/** Counts how many of its top and its foot a box has level with another that stands beside it. */
+function levelEdges(a: Rectangle, b: Rectangle, xHeight: number): number {
   const tolerance = Math.max(LINE_TOLERANCE * xHeight, 1);
   const gap = Math.max(b.x - a.x - a.width, a.x - b.x - b.width);
-  const isBeside = gap >= -tolerance && gap <= LINE_REACH * xHeight;
-  return isBeside && Math.abs(a.y - b.y) <= tolerance && Math.abs(a.y + a.height - b.y - b.height) <= tolerance;
+  if (gap < -tolerance || gap > LINE_REACH * xHeight) return 0;
+  return Number(Math.abs(a.y - b.y) <= tolerance) + Number(Math.abs(a.y + a.height - b.y - b.height) <= tolerance);
 }
 
-/** Picks the faint marks that continue a line of text, where most of the faint marks round them do too. */
-function lettersAmong(marks: ConnectedComponent[], { letters, xHeight, fadedLevel }: Text): ConnectedComponent[] {
+/**
+ * Picks the faint marks that continue a line of text, where such marks have `share` of the area against those that are
+ * off the lines. A mark that has only its top or its foot on a line may be a broken letter, and counts for neither side.
+ */
+function lettersAmong(marks: ConnectedComponent[], text: Text, share: number): ConnectedComponent[] {
+  const { letters, xHeight, fadedLevel } = text;
   const faint = marks.filter((mark) => mark.contrast < fadedLevel && isLetterSized(mark, xHeight));
   const others = new Neighbours(LINE_REACH * xHeight, faint);
-  const aligned = new Set(
-    faint.filter((mark) => letters.near(mark).some((letter) => isLevelWith(mark, letter, xHeight))),
-  );
+  const [aligned, undecided] = [new Set<ConnectedComponent>(), new Set<ConnectedComponent>()];
+  const judge = (mark: ConnectedComponent, letter: ConnectedComponent): void => {
+    const edges = levelEdges(mark, letter, xHeight);
+    if (edges > 0) (edges === 2 ? aligned : undecided).add(mark);
+  };
+  for (const mark of faint) for (const letter of letters.near(mark)) judge(mark, letter);
   // A set's iterator also visits what is added meanwhile, so a faded run is followed to its end.
-  for (const letter of aligned) {
-    for (const mark of others.near(letter)) if (isLevelWith(mark, letter, xHeight)) aligned.add(mark);
-  }
-  const totalArea = (some: ConnectedComponent[]): number => some.reduce((sum, { area }) => sum + area, 0);
+  for (const letter of aligned) for (const mark of others.near(letter)) judge(mark, letter);
   return [...aligned].filter((letter) => {
-    const near = others.near(letter).filter(({ contrast }) => contrast > RIVAL_SHARE * letter.contrast);
-    return totalArea(near.filter((mark) => aligned.has(mark))) >= MIN_ALIGNED_SHARE * totalArea(near);
+    let [on, off] = [0, 0];
+    for (const mark of others.near(letter)) {
+      if (mark.contrast < RIVAL_SHARE * letter.contrast) continue;
+      if (aligned.has(mark)) on += mark.area;
+      else if (!undecided.has(mark)) off += mark.area;
+    }
+    return on >= share * (on + off);
   });
 }
 
@@ -136,7 +147,7 @@ export function findFadedLetters(
   const clear = ink.components.filter((letter) => letter.contrast >= fadedLevel && isLetterSized(letter, xHeight));
   if (clear.length < MIN_LETTERS) return undefined;
   const text = { letters: new Neighbours(LINE_REACH * xHeight, clear), xHeight, fadedLevel };
-  const suspects = lettersAmong(rejected, text);
+  const suspects = lettersAmong(rejected, text, MIN_SUSPECT_SHARE);
   if (suspects.length < MIN_SUSPECTS) return undefined;
 
   const mask = arena.plane(ink.distance);
@@ -145,7 +156,7 @@ export function findFadedLetters(
     const levels = { ...ink, distance, peak: peakOf(arena, distance, scale), floor: FLOOR_FACTOR * ink.floor };
     cutInk(arena, levels, scale, { mask, certainty: arena.plane(mask) });
     const marks = findComponents(arena, mask, levels);
-    const found = lettersAmong(marks, text).filter((mark) => !isMasked(arena, ink.mask, mark));
+    const found = lettersAmong(marks, text, MIN_ALIGNED_SHARE).filter((mark) => !isMasked(arena, ink.mask, mark));
     const whole = new Neighbours(LINE_REACH * xHeight, found);
     const reach = PIECE_REACH * xHeight;
     const isPiece = (mark: ConnectedComponent): boolean =>

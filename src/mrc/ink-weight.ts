@@ -61,8 +61,8 @@ export function inkWeight(arena: LayeringArena, scan: PaddedPlane, result: Padde
   return wanted > 0 ? drawn / wanted : 1;
 }
 
-/** Returns, for each block, the factor by which the ink's contrast falls short there and in the eight round it. */
-function gainsOf(sums: Float32Array, { width, height }: PixelSize): Float32Array {
+/** Returns, for each block, the factor by which the ink falls short of `weight` there and in the eight round it. */
+function gainsOf(sums: Float32Array, { width, height }: PixelSize, weight: number): Float32Array {
   const [wanted, drawn] = [SCAN, RESULT].map((plane) =>
     perBlock(sums, (at) => Math.max(sums[at + plane] - sums[at + UNDER], 0) + MIN_DARKNESS * sums[at + COUNT]),
   );
@@ -76,14 +76,14 @@ function gainsOf(sums: Float32Array, { width, height }: PixelSize): Float32Array
         nearDrawn += drawn[y * width + x];
       }
     }
-    return Math.min(Math.max(nearWanted / nearDrawn, 1 / MAX_GAIN), MAX_GAIN);
+    return Math.min(Math.max((weight * nearWanted) / nearDrawn, 1 / MAX_GAIN), MAX_GAIN);
   });
 }
 
 /** Moves the ink's colours away from the paper's, or towards them, by gains that vary smoothly from block to block. */
-function withGains(ink: FittedLayer, paper: FittedLayer, sums: Float32Array): FittedLayer {
+function withGains(ink: FittedLayer, paper: FittedLayer, sums: Float32Array, weight: number): FittedLayer {
   const blocks = reducedSize(ink.window, BLOCK_SIZE);
-  const gains = gainsOf(sums, blocks);
+  const gains = gainsOf(sums, blocks, weight);
   const { width, height, channels } = ink.pixels;
   const blockAt = (cell: number, count: number): number =>
     Math.min(Math.max(((cell + 0.5) * ink.factor) / BLOCK_SIZE - 0.5, 0), count - 1);
@@ -112,19 +112,20 @@ function withGains(ink: FittedLayer, paper: FittedLayer, sums: Float32Array): Fi
 }
 
 /**
- * Returns the ink as dark as it has to be, over the layers that are drawn on `under`, to weigh what it does in the
- * scan. A mask leaves out the soft edges of strokes, and the ink makes up for them.
+ * Returns the ink as dark as it has to be, over the layers that are drawn on `under`, to have `weight` times its weight in
+ * the scan. A mask leaves out the soft edges of strokes, and the ink makes up for them.
  */
 export function correctInkWeight(
   arena: LayeringArena,
   { ink, paper, coverage }: { ink: FittedLayer; paper: FittedLayer; coverage: PaddedPlane },
   scan: PaddedPlane,
   under: PaddedPlane,
+  weight: number,
 ): FittedLayer {
   const sums = arena.scoped(() => {
     const written = threshold(arena, [coverage], 128);
     const result = drawInk(arena, under, ink, coverage, arena.plane(scan));
     return weighBlocks(arena, [scan, result, under], dilate(arena, written, WRITTEN_RADIUS, written));
   });
-  return withGains(ink, paper, sums);
+  return withGains(ink, paper, sums, weight);
 }

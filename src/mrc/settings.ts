@@ -23,6 +23,8 @@ export interface LayeringPreset {
    * if the paper is fine enough to follow them, and otherwise make a halo.
    */
   fringeWeight: number;
+  /** The weight that the ink is given, as a share of the scan's. Less of it leaves a smaller squared error. */
+  inkWeight: number;
   /** The squared error that an outline may take on to save one bit. */
   errorPerBit: number;
   /**
@@ -77,10 +79,11 @@ const MAX_RATIO = 4;
 export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPreset> = {
   compact: {
     paper: { factor: 3, step: 23 },
-    ink: { factor: 5, step: 20 },
+    ink: { factor: 5, step: 25 },
     pictureStep: 34,
     keepsHalftones: false,
-    fringeWeight: 0,
+    fringeWeight: 2,
+    inkWeight: 0.96,
     errorPerBit: 2500,
     bodyTextZoom: 1.125,
     patchStep: 24,
@@ -88,16 +91,17 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     layersPerMask: 1,
     failedAllowance: 1.25,
     minPictureWeight: 0.9,
-    smallPrintPicture: { stepShare: 0.2, maxStep: 34, allowance: 1, allowancePower: 0.4 },
+    smallPrintPicture: { stepShare: 0.235, maxStep: 34, allowance: 1, allowancePower: 0.6 },
   },
   balanced: {
-    paper: { factor: 3, step: 9 },
-    ink: { factor: 4, step: 15 },
+    paper: { factor: 3, step: 10.5 },
+    ink: { factor: 4, step: 17 },
     pictureStep: 15,
     keepsHalftones: false,
-    fringeWeight: 0,
+    fringeWeight: 2,
+    inkWeight: 1,
     errorPerBit: 750,
-    bodyTextZoom: 1.25,
+    bodyTextZoom: 1.125,
     patchStep: 15,
     maxChangedShare: 0.05,
     layersPerMask: 1.4,
@@ -110,7 +114,8 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     ink: { factor: 3, step: 8 },
     pictureStep: 8,
     keepsHalftones: true,
-    fringeWeight: 2,
+    fringeWeight: 3,
+    inkWeight: 1,
     errorPerBit: 150,
     bodyTextZoom: 1.5,
     patchStep: 8,

@@ -42,11 +42,11 @@ const FINE_CUT: Cut = { ridgeRadius: 1.5, ridgeGain: 0.7, hollowGain: 0.5, crest
 /** For a mask that is twice as fine, where the scanner's blur has to be undone. */
 const DOUBLE_CUT: Cut = { ridgeRadius: 1, ridgeGain: 1.5, hollowGain: 1.5, crestRadius: 1.5, crestHeight: 0.04 };
 /** The threshold lies this share of the way from the paper to the strongest ink nearby. */
-const THRESHOLD_SHARE = 0.38;
-/** The crest of a hairline that continues a stroke needs only this share. */
-const CREST_SHARE = 0.25;
+const THRESHOLD_SHARE = 0.4;
+/** The crest of a hairline that continues a stroke needs only this share, with its height counted extra. */
+const CREST_SHARE = 0.34;
 /** A crest stands above its flanks by this share of the floor. */
-const CREST_FLOOR_SHARE = 0.7;
+const CREST_FLOOR_SHARE = 0.8;
 /** The strongest ink is looked for within this many pixels, at 300 dpi. */
 const PEAK_RADIUS = 4;
 /** Half the width of the broadest stroke that can stand on a tint, in pixels at 300 dpi. */
@@ -122,7 +122,8 @@ export function cutInk(
   { mask, certainty }: Omit<CutMask, "peak">,
 ): PaddedPlane {
   const details = cut(arena, levels, baseOf(arena, levels.distance, scale, certainty), mask, PLAIN_CUT, scale(1));
-  addHairlines(arena, levels, mask, PLAIN_CUT, scale(1));
+  addHairlines(arena, levels, details, PLAIN_CUT, scale(1));
+  arena.kernels.maximum(details.header, mask.header);
   return details;
 }
 

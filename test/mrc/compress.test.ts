@@ -38,7 +38,7 @@ describe("compressPage", () => {
     expect(page).toMatchObject({ width: 301, height: 203, resolution: { capture: { x: 300, y: 301 } } });
     expect(paper.image).toMatchObject({ layer: { width: 101, height: 68 }, scale: { x: [3, 1], y: [3, 1] } });
     expect(ink.mask.layer).toMatchObject({ coder: "jbig2", width: 301, colourSpace: { kind: "bilevel" } });
-    expect(ink.image.layer).toMatchObject({ coder: "jpeg2000", width: 101, colourSpace: { kind: "srgb" } });
+    expect(ink.image.layer).toMatchObject({ coder: "jpeg2000", width: 76, colourSpace: { kind: "srgb" } });
   });
 
   it("spends more bytes and leaves less error at each higher quality", async () => {

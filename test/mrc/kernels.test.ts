@@ -4,6 +4,7 @@ import { eraseComponents, findComponents } from "../../src/mrc/connected-compone
 import { blur, dilate, erode, erodeRectangle, reduceToPeaks, sumBlocks, threshold } from "../../src/mrc/filters.js";
 import { withLayeringArena } from "../../src/mrc/layering-arena.js";
 import { smoothOutlines } from "../../src/mrc/outlines.js";
+import { areaMean, bilinear, cubic, resample } from "../../src/mrc/resample.js";
 import { packBitmap } from "../../src/raster/raster.js";
 import { box, pixelsOf, seeded } from "./scans.js";
 
@@ -377,5 +378,31 @@ it("refuses a page that does not fit in the kernels' memory", async () => {
   await expect(withLayeringArena((arena) => arena.plane({ width: 70_000, height: 70_000 }))).rejects.toMatchObject({
     code: "limit",
     reason: expect.stringContaining("--mode photo"),
+  });
+});
+
+describe("resampling", () => {
+  for (const [name, zoom, filter] of [
+    ["enlarges by cubic interpolation", 1.125, cubic],
+    ["enlarges by linear interpolation", 3, bilinear],
+    ["reduces by the mean of the area", 1 / 1.5, areaMean],
+    ["halves", 1 / 2, areaMean],
+  ]) {
+    kernel(name, (arena) => {
+      // Each of these filters keeps a ramp as it is, away from the edges.
+      const ramp = (x, y) => 3 * x + 2 * y;
+      const plane = resample(arena, planeOf(arena, ramp), zoom, filter);
+      const inner = box(5, 5, plane.width - 12, plane.height - 12);
+      const error = (x, y) =>
+        arena.bytes[plane.origin + y * plane.stride + x] - ramp((x + 0.5) / zoom - 0.5, (y + 0.5) / zoom - 0.5);
+      expect(Math.max(...within(inner, error).map(Math.abs))).toBeLessThan(1.4);
+    });
+  }
+
+  kernel("blends two planes through a third", (arena, noise) => {
+    const [under, over, coverage, to] = [noise(), noise(), noise(), noise()];
+    arena.kernels.blend(...headers(under, over, coverage, to));
+    const wanted = each(SIZE, (x, y) => under.at(x, y) + ((over.at(x, y) - under.at(x, y)) * coverage.at(x, y)) / 255);
+    expect(Math.max(...read(arena, to).map((level, i) => Math.abs(level - wanted[i])))).toBeLessThan(0.6);
   });
 });

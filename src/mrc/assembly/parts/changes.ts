@@ -35,7 +35,12 @@ function missingRidge(has: usize, lacks: usize, step: usize, along: usize, polar
     height(loadAs(lacks - 3 * step, polarity), before2, before, middle, after),
     height(before, middle, after, after2, loadAs(lacks + 3 * step, polarity)),
   );
-  const kept = i8x16.max_u(beside, height(before2, before, middle, after, after2));
+  // A mask draws a broad stroke flat, so its flanks lie further out than in the scan.
+  const broad = i8x16.sub_sat_u(
+    middle,
+    i8x16.max_u(loadAs(lacks - 4 * step, polarity), loadAs(lacks + 4 * step, polarity)),
+  );
+  const kept = i8x16.max_u(i8x16.max_u(beside, broad), height(before2, before, middle, after, after2));
   // A curved outline looks like a ridge along its tangent, but there the level falls steeply along the ridge.
   const slope = i8x16.shr_u(difference(v128.load(has - along), v128.load(has + along)), 1);
   const excused = i8x16.add_sat_u(i8x16.add_sat_u(kept, kept), i8x16.add_sat_u(kept, slope));

@@ -145,6 +145,7 @@ function crestAt(at: usize, across: usize, along: usize, near: usize, far: usize
   const isCrest = v128.and(i8x16.ge_u(centre, v128.load(at - across)), i8x16.gt_u(centre, v128.load(at + across)));
   const before = i8x16.min_u(v128.load(at - near * across), v128.load(at - far * across));
   const after = i8x16.min_u(v128.load(at + near * across), v128.load(at + far * across));
+  // The edge of a curved stroke is a ridge along its tangent too, but a steep one.
   const slope = i8x16.shr_u(difference(v128.load(at - near * along), v128.load(at + near * along)), 2);
   return v128.and(isCrest, i8x16.sub_sat_u(i8x16.sub_sat_u(centre, i8x16.max_u(before, after)), slope));
 }
@@ -159,11 +160,11 @@ class HairlineArguments {
   /** The pixels from a crest to the nearer and the farther pixel of its flanks. */
   near: usize;
   far: usize;
-  /** A crest's level is more than this share of the peak, in 128ths. */
+  /** A crest's level, with one and a half times its height, is more than this share of the peak, in 128ths. */
   level: i32;
   /** Its height over its flanks is more than this share of the peak, in 128ths. */
   height: i32;
-  /** That height is also more than this many levels. */
+  /** That height is also more than this many levels, and the level is more than twice as many. */
   floor: i32;
 }
 
@@ -184,7 +185,8 @@ export function addHairlines(args: HairlineArguments): void {
     const at = distance.origin + i;
     const high = v128.load(peak.origin + i);
     const inked = v128.load(mask.origin + i);
-    const isDark = i8x16.gt_u(v128.load(at), i8x16.max_u(inline.always(scale(high, level)), floors));
+    const limit = inline.always(scale(high, level));
+    const isDark = i8x16.gt_u(v128.load(at), i8x16.max_u(i8x16.shr_u(limit, 2), i8x16.add_sat_u(floors, floors)));
     if (!v128.any_true(v128.andnot(isDark, inked))) continue;
     const straight = i8x16.max_u(
       inline.always(crestAt(at, 1, down, near, far)),
@@ -194,7 +196,10 @@ export function addHairlines(args: HairlineArguments): void {
       inline.always(crestAt(at, down - 1, down + 1, near, far)),
       inline.always(crestAt(at, down + 1, down - 1, near, far)),
     );
-    const isHigh = i8x16.gt_u(i8x16.max_u(straight, slanting), i8x16.max_u(inline.always(scale(high, height)), floors));
-    v128.store(mask.origin + i, v128.or(inked, v128.and(isDark, isHigh)));
+    const crest = i8x16.max_u(straight, slanting);
+    const isHigh = i8x16.gt_u(crest, i8x16.max_u(inline.always(scale(high, height)), floors));
+    const strength = i8x16.add_sat_u(v128.load(at), i8x16.add_sat_u(crest, i8x16.shr_u(crest, 1)));
+    const isStrong = i8x16.gt_u(strength, limit);
+    v128.store(mask.origin + i, v128.or(inked, v128.and(isDark, v128.and(isHigh, isStrong))));
   }
 }
