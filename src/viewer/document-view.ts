@@ -16,6 +16,7 @@ import { Outline } from "./panels/outline-panel.js";
 import { Sidebar } from "./panels/sidebar.js";
 import { Thumbnails } from "./panels/thumbnails.js";
 import { Toolbar, type ToolbarOptions } from "./panels/toolbar.js";
+import { selectedPage } from "./selected-page.js";
 import { ViewModes } from "./view-modes.js";
 import { sentenceOf, shortened } from "./wording.js";
 import { lendFiles } from "./work/lent-document.js";
@@ -57,9 +58,10 @@ export class DocumentView {
   private isClosed = false;
 
   constructor(private readonly options: DocumentViewOptions) {
-    const onJump = (page: string): void => {
+    const onJump = (page: string, collection?: string): void => {
       options.onLeave();
-      this.goTo(page);
+      if (collection) this.goToWithin(collection, page);
+      else this.goTo(page);
     };
     const context = { ...options, onJump };
     const onChange = (): void => this.update();
@@ -138,6 +140,14 @@ export class DocumentView {
     this.about.close();
     this.modes.close();
     this.downloads.close();
+  }
+
+  private async goToWithin(collection: string, page: string): Promise<void> {
+    try {
+      await this.goTo((await selectedPage(this.document, { page, collection })) ?? page);
+    } catch (error) {
+      this.say(sentenceOf(error));
+    }
   }
 
   private existing(number: number): number | undefined {

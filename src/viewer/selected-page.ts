@@ -9,10 +9,10 @@ export function placeInDocument(url: string | undefined): PageAddress | undefine
   return address?.serverParameters.length === 0 ? address : undefined;
 }
 
-/** The number or label, in the whole document, of the page that the query of its URL selects. */
+/** The number or label, in the whole document, of the page that a URL or a link selects. */
 export async function selectedPage(
   document: JpmDocument,
-  address: PageAddress | undefined,
+  address: Pick<PageAddress, "page" | "collection"> | undefined,
 ): Promise<string | undefined> {
   if (address?.collection === undefined) return address?.page;
   const { name } = document;

@@ -16,6 +16,7 @@ describe("a document's link", () => {
   it.each([
     ["#page=3", home, { page: "3" }],
     ["a.jpm?page=xii", home, { page: "xii" }],
+    ["?coll=Plates&page=3", home, { page: "3", collection: "Plates" }],
     ["?page=3", undefined, { page: "3" }],
     ["b.jpm", home, { url: "https://example.org/books/b.jpm" }],
     ["mailto:office@example.org", undefined, { url: "mailto:office@example.org" }],
@@ -67,6 +68,21 @@ describe.skipIf(!hasPrograms("chromium"))("the viewer, given a bad document", ()
     await page.getByLabel("Go to page 2").click();
     expect(await currentPage(tab)).toBe(2);
     expect([await tab.evaluate(() => window.ran), tab.url()]).toEqual([undefined, `${origin}/`]);
+  });
+
+  it("counts a link's page within its collection, and says if there is no such one", async () => {
+    const links = ["Plates", "Maps"].map((name, index) => ({
+      href: `?coll=${name}&page=2`,
+      box: [10, 50 * index, 90, 50 * index + 30],
+    }));
+    const pages = [withLines(blankPage(), [], links), ...Array(5).fill(blankPage())];
+    const contents = contentsFromOutline([{ title: "Plates", page: 4, children: [] }], 6);
+    await site.add("plates.jpm", { pageCount: 6, pages, contents });
+    const tab = await site.open("file=plates.jpm");
+    await tab.getByLabel("Go to page 2 of Maps").click();
+    await tab.getByText('No collection has the label "Maps".').waitFor();
+    await tab.getByLabel("Go to page 2 of Plates").click();
+    await eventually(() => currentPage(tab)).toBe(5);
   });
 
   it("tells of a damaged or oversized page on that page alone", async () => {

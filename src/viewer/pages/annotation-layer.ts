@@ -1,6 +1,6 @@
 import type { Size } from "../../../htx/geometry.js";
 import { type Annotation, isSafeLink } from "../../../htx/layout.js";
-import { linkedPage } from "../../document/model/page-link.js";
+import { linkedCollection, linkedPage } from "../../document/model/page-link.js";
 import { isHttp, parseUrl } from "../../document/read/references.js";
 import { make, setPixels } from "../dom.js";
 import { shortened } from "../wording.js";
@@ -9,21 +9,24 @@ import { clamp, cover, partOf } from "./page-geometry.js";
 export interface LinkContext {
   /** The document's URL. A local file has none, and so no relative links. */
   url: string | undefined;
-  /** Takes a page's number or label. */
-  onJump(page: string): void;
+  /** Takes a page's number or label, and the label of any collection that it is counted in. */
+  onJump(page: string, collection?: string): void;
 }
 
 /** Stands for a local file's address, so that its links to its own pages resolve. */
 const NOWHERE = "file:///document.jpm";
 
 /** Where a link leads: to a page of this document, to a URL that cannot run script, or nowhere. */
-export function targetOf(href: string, documentUrl: string | undefined): { page?: string; url?: string } {
+export function targetOf(
+  href: string,
+  documentUrl: string | undefined,
+): { page?: string; collection?: string; url?: string } {
   const base = new URL(documentUrl && isHttp(documentUrl) ? documentUrl : NOWHERE);
   const url = isSafeLink(href) ? parseUrl(href, base.href) : undefined;
   if (!url) return {};
   if (url.origin === base.origin && url.pathname === base.pathname) {
     const page = linkedPage(url.hash) ?? linkedPage(url.search);
-    if (page) return { page };
+    if (page) return { page, collection: linkedCollection(url.search + url.hash) };
   }
   return isSafeLink(url.href) ? { url: url.href } : {};
 }
@@ -37,16 +40,17 @@ function outline({ box: [left, top, right, bottom], polygon = [] }: Annotation):
 }
 
 function linkOf({ href, alt }: Annotation, context: LinkContext): HTMLElement | undefined {
-  const { page, url } = href === undefined ? {} : targetOf(href, context.url);
+  const { page, collection, url } = href === undefined ? {} : targetOf(href, context.url);
   if (page === undefined && url === undefined) return undefined;
-  const name = shortened(alt || url || `Go to page ${page}`);
+  const name = shortened(alt || url || `Go to page ${page}${collection ? ` of ${collection}` : ""}`);
   const attributes = { class: "link", "aria-label": name, title: name };
   // The annotation's own `target` is ignored: a document may not steer the frames of the page that shows it.
   if (page === undefined) return make("a", { ...attributes, href: url, target: "_blank", rel: "noopener noreferrer" });
-  const link = make("a", { ...attributes, href: `#page=${encodeURIComponent(page)}` });
+  // The viewer's address cannot name a collection.
+  const link = make("a", { ...attributes, href: collection ? "#" : `#page=${encodeURIComponent(page)}` });
   link.addEventListener("click", (event) => {
     event.preventDefault();
-    context.onJump(page);
+    context.onJump(page, collection);
   });
   return link;
 }
