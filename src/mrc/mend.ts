@@ -7,6 +7,8 @@ import { addToMask, type InkMask, ZOOM_STEPS } from "./ink-mask.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { enlarged, grown, mergeOverlapping, overlap, whole } from "./rectangles.js";
 
+/** A change of fewer pixels is a speck, which the ink of a letter beside it would turn into a dot. */
+const MIN_RECOVERED_AREA = 4;
 /** A patch reaches this many pixels beyond the changes that it mends. */
 const PATCH_MARGIN = 8;
 /** A patch is worth its header if this many pixels changed in it. */
@@ -26,7 +28,8 @@ export function recoverMarks(
   marks: PaddedPlane,
   changes: ChangedPlace[],
 ): boolean {
-  if (changes.length === 0) return false;
+  const sizeable = changes.filter(({ area }) => area >= MIN_RECOVERED_AREA);
+  if (sizeable.length === 0) return false;
   return arena.scoped(() => {
     const lacking = copy(arena, marks);
     const leftOut = dilate(arena, mask.coverage, 1);
@@ -34,7 +37,7 @@ export function recoverMarks(
     arena.clearPadding(copy(arena, lacking, leftOut));
     const queue = arena.block(4 * marks.width * marks.height).header;
     let isFound = false;
-    for (const { x, y, width, height } of changes) {
+    for (const { x, y, width, height } of sizeable) {
       for (let row = y; row < y + height; row++) {
         for (let seed = row * marks.stride + x, end = seed + width; seed < end; seed++) {
           if (!arena.bytes[leftOut.origin + seed]) continue;

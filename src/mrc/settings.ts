@@ -99,7 +99,7 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     pictureStep: 15,
     keepsHalftones: false,
     fringeWeight: 2,
-    inkWeight: 1,
+    inkWeight: 0.995,
     errorPerBit: 750,
     bodyTextZoom: 1.125,
     patchStep: 15,

@@ -1,5 +1,5 @@
 // Cuts masks from the distances between a scan and its background, at the scan's resolution or a finer one.
-import { blur, dilate, opening } from "./filters.js";
+import { blur, dilate, opening, threshold } from "./filters.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { bilinear, cubic, resample } from "./resample.js";
 import type { LengthScale } from "./settings.js";
@@ -38,7 +38,7 @@ interface Cut {
 /** For a mask at the scan's own resolution, which draws no line thinner than a pixel. */
 const PLAIN_CUT: Cut = { ridgeRadius: 2, ridgeGain: 0.5, hollowGain: 0.25, crestRadius: 2, crestHeight: 0.1 };
 /** For a mask that is a little finer. */
-const FINE_CUT: Cut = { ridgeRadius: 1.5, ridgeGain: 0.7, hollowGain: 0.5, crestRadius: 1.5, crestHeight: 0.08 };
+const FINE_CUT: Cut = { ridgeRadius: 1.5, ridgeGain: 0.7, hollowGain: 0.8, crestRadius: 1.5, crestHeight: 0.08 };
 /** For a mask that is twice as fine, where the scanner's blur has to be undone. */
 const DOUBLE_CUT: Cut = { ridgeRadius: 1, ridgeGain: 1.5, hollowGain: 1.5, crestRadius: 1.5, crestHeight: 0.04 };
 /** The threshold lies this share of the way from the paper to the strongest ink nearby. */
@@ -112,6 +112,9 @@ function addHairlines(
       floor: floor * CREST_FLOOR_SHARE,
     }),
   );
+  arena.clearPadding(mask);
+  arena.kernels.joinStrokes(distance.header, mask.header, 2 * floor * CREST_FLOOR_SHARE);
+  threshold(arena, [mask], 1, mask);
 }
 
 /** Fills `mask` and `certainty` at the scan's resolution, and returns the mask of details. */

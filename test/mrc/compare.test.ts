@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { compareWithScan } from "../../src/mrc/compare.js";
 import { overlap } from "../../src/mrc/rectangles.js";
-import { BLACK, box, PAPER, rootMeanSquareError, SyntheticScan } from "./scans.js";
+import { BLACK, box, PAPER, rootMeanSquareError, SyntheticScan, seeded } from "./scans.js";
 
 function written(ink = BLACK) {
   const sheet = new SyntheticScan(251, 131);
@@ -50,6 +50,16 @@ describe("compareWithScan", () => {
     const { places, psnr } = await compareWithScan(scan, result);
     expect(places).toEqual([]);
     expect(psnr).toBeCloseTo(20 * Math.log10(255 / rootMeanSquareError(scan, result)), 6);
+  });
+
+  it("passes over the noise of a dark surround", async () => {
+    const random = seeded(1);
+    const surround = (colour) =>
+      written()
+        .sheet.fill(box(0, 100, 251, 31), colour)
+        .scan();
+    const noisy = surround(() => new Array(3).fill(15 + 70 * random() ** 6));
+    expect((await compareWithScan(noisy, surround([25, 25, 25]))).places).toEqual([]);
   });
 
   it("weighs ink that is a fifth lighter, in a grey scan", async () => {

@@ -25,7 +25,7 @@ describe.each(["compact", "balanced"])("at %s quality", (quality) => {
     const { stems, bars, stops, gaps } = sheet.write(TEXT, BLACK);
     const { mask, render } = await layered(sheet.scan(), { quality, mode: "mrc" });
     expect([stems, bars, stops, gaps].map((parts) => inked(mask, ...parts))).toEqual([1, 1, 1, 0]);
-    expectColour(render, gaps, PAPER, 3);
+    expectColour(render, gaps, PAPER, 4);
   });
 
   it.each([

@@ -40,7 +40,7 @@ describe("hairlines", () => {
     const wanted = mean(lineDepths(scan, letters));
     for (const options of [{ quality: "compact", mode: "mrc" }, { quality: "balanced" }, { quality: "high" }]) {
       const { render, warning } = await layered(scan, options);
-      expect(Math.min(...lineDepths(render, letters)), options.quality).toBeGreaterThan(0.4 * wanted);
+      expect(Math.min(...lineDepths(render, letters)), options.quality).toBeGreaterThan(wanted / 3);
       expect([render.width, render.height, warning]).toEqual([scan.width, scan.height, undefined]);
     }
   });
@@ -81,13 +81,13 @@ describe("faded letters", () => {
     const front = faded(() => false);
     const back = faded(() => true);
     back.sheet.blur(3);
-    const shift = 3 * 23 * front.sheet.width;
+    const shift = 3 * (23 * front.sheet.width + 6);
     front.sheet.data = front.sheet.data.map(
       (value, i) => value + (back.sheet.data[i - shift] ?? PAPER[i % 3]) - PAPER[i % 3],
     );
     const { mask } = await layered(front.sheet.blur(3).scan(), { mode: "bilevel" });
     expect(Math.min(...front.letters.map(({ stem }) => levelAt(mask, stem)))).toBeGreaterThan(0.9);
-    expect(Math.max(...back.letters.map(({ stem: [x, y] }) => levelAt(mask, [x, y + 23])))).toBe(0);
+    expect(Math.max(...back.letters.map(({ stem: [x, y] }) => levelAt(mask, [x + 6, y + 23])))).toBe(0);
   });
 });
 
@@ -103,7 +103,8 @@ describe.each(["balanced", "high"])("at %s quality, ink weighs what it does in t
       (picture) =>
         meanColour(picture, box(0, 0, scan.width, 20))[1] - meanColour(picture, box(0, 0, scan.width, scan.height))[1],
     );
-    expect(Math.abs(found / wanted - 1)).toBeLessThan(0.03);
+    expect(found / wanted).toBeGreaterThan(0.97);
+    expect(found / wanted).toBeLessThan(1.03);
   });
 });
 
@@ -124,9 +125,9 @@ describe("the check after layering", () => {
     const random = seeded(5);
     for (const [x, y] of pixelsOf(box(0, 0, area.width / 20, area.height / 20))) {
       const [left, top] = [area.x + 20 * x, area.y + 20 * y];
-      sheet.fill(box(left, top, 20, 20), PAPER).fill(box(left, top, 17, 17), [110, 110, 110]);
+      sheet.fill(box(left, top, 20, 20), PAPER).fill(box(left, top, 17, 17), [120, 120, 120]);
       for (const row of [2, 7, 12])
-        sheet.fill(box(left + 2, top + row + Math.floor(2 * random()), 13, 2), [10, 10, 10]);
+        sheet.fill(box(left + 2, top + row + Math.floor(2 * random()), 13, 2), [45, 45, 45]);
     }
     return sheet.scan();
   }

@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { layersOf } from "../../src/document/model/coded-page.js";
 import { openJpmFile } from "../../src/node/operations/open.js";
@@ -29,14 +30,22 @@ describe.skipIf(!hasCorpus() || !hasPrograms("qpdf", "pdftoppm", "mutool"))("rea
   ])("%s exports with its looks and words, in little more room, and comes back", async ([scan, ocr], { skip }) => {
     skip(!hasCorpus(ocr));
     const [jpm, path] = [join(folder, "scan.jpm"), join(folder, "scan.pdf")];
-    expect(jpmkit(["build", corpus(scan), "--text", corpus(ocr), "--mode", "mrc", "-o", jpm]).status).toBe(0);
+    // With sides that are multiples of 8, a finer mask ends exactly where the page does.
+    const size = await sharp(corpus(scan)).metadata();
+    const cropped = join(folder, "scan.png");
+    await sharp(corpus(scan))
+      .extract({ left: 0, top: 0, width: size.width & ~7, height: size.height & ~7 })
+      .toFile(cropped);
+    expect(jpmkit(["build", cropped, "--text", corpus(ocr), "--mode", "mrc", "-o", jpm]).status).toBe(0);
     const document = await openJpmFile(jpm);
     const page = await (await document.page(1)).coded();
     await savePdf(path, await document.coded());
     await document.close();
     runProgram("qpdf", ["--check", path]);
     expect(statSync(path).size - statSync(jpm).size).toBeLessThan(10000);
-    const ours = await renderPage(page, { channels: 3 });
+    // Viewers reduce a mask that is finer than the page each in their own way, so it is drawn pixel for pixel.
+    const { width, height } = page.layoutObjects.at(-1).mask.layer;
+    const ours = await renderPage(page, { channels: 3, width, height });
     for (const draw of Object.values(VIEWERS)) expect(difference(ours, draw(path, 1, ours)).mean).toBeLessThan(1.5);
 
     const wordsIn = (text) => text.match(/\p{L}+/gu);

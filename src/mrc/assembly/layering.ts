@@ -6,7 +6,7 @@ export { findChanges, halvePlane, squaredError, weighInk } from "./parts/changes
 export { accumulate, fillFrom, halve, relax, storeColours } from "./parts/colours";
 export { eraseComponent, measureComponents } from "./parts/components";
 export { blur, dilate, erode, reconstruct, reduceToPeaks } from "./parts/filters";
-export { adaptiveThreshold, addHairlines, distanceFromBackground } from "./parts/ink";
+export { adaptiveThreshold, addHairlines, distanceFromBackground, joinStrokes } from "./parts/ink";
 export { countContexts, smoothOutlines } from "./parts/outlines";
 export { findDots, findSlopes, periodicity } from "./parts/pictures";
 export {

@@ -1,6 +1,9 @@
 import { difference, extend, scale, sumOfLanes } from "./planes";
 import { MemoryBlock, PaddedPlane } from "./structs";
 
+/** Sensors are noisy in the dark, so the floor rises by as much as both pictures are under this level. */
+const DARK_LEVEL: i8 = 88;
+
 /** Returns how far a pixel is above both its flanks, each of which is the lower of the next two pixels. */
 function height(before2: v128, before: v128, centre: v128, after: v128, after2: v128): v128 {
   return i8x16.sub_sat_u(centre, i8x16.max_u(i8x16.min_u(before2, before), i8x16.min_u(after, after2)));
@@ -79,7 +82,8 @@ export function findChanges(args: ChangeArguments): void {
       const first = scan.origin + i;
       const second = result.origin + i;
       const range = v128.load(contrast.origin + i);
-      const limit = i8x16.max_u(inline.always(scale(range, share)), floors);
+      const gloom = i8x16.sub_sat_u(i8x16.splat(DARK_LEVEL), i8x16.max_u(v128.load(first), v128.load(second)));
+      const limit = i8x16.max_u(inline.always(scale(range, share)), i8x16.add_sat_u(floors, gloom));
       let lost = i8x16.splat(0);
       let gained = lost;
       if (v128.any_true(i8x16.sub_sat_u(difference(v128.load(first), v128.load(second)), limit))) {

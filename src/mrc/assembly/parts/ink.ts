@@ -155,7 +155,7 @@ function crestAt(at: usize, across: usize, along: usize, near: usize, far: usize
 class HairlineArguments {
   distance: PaddedPlane;
   peak: PaddedPlane;
-  /** The mask that the hairlines are added to. */
+  /** The mask that the hairlines are added to. Their pixels become 1, for `joinStrokes`. */
   mask: PaddedPlane;
   /** The pixels from a crest to the nearer and the farther pixel of its flanks. */
   near: usize;
@@ -200,6 +200,36 @@ export function addHairlines(args: HairlineArguments): void {
     const isHigh = i8x16.gt_u(crest, i8x16.max_u(inline.always(scale(high, height)), floors));
     const strength = i8x16.add_sat_u(v128.load(at), i8x16.add_sat_u(crest, i8x16.shr_u(crest, 1)));
     const isStrong = i8x16.gt_u(strength, limit);
-    v128.store(mask.origin + i, v128.or(inked, v128.and(isDark, v128.and(isHigh, isStrong))));
+    v128.store(mask.origin + i, v128.or(inked, i8x16.abs(v128.and(isDark, v128.and(isHigh, isStrong)))));
+  }
+}
+
+/** Whether a pixel lies between a crest and the mask, `before` and `after` bytes away, and is as strong as one. */
+function liesBetween(at: usize, inked: usize, before: usize, after: usize): v128 {
+  const isBetween = i8x16.eq(i8x16.min_u(v128.load(inked - before), v128.load(inked + after)), i8x16.splat(1));
+  return v128.and(isBetween, i8x16.ge_u(v128.load(at), i8x16.min_u(v128.load(at - before), v128.load(at + after))));
+}
+
+/**
+ * Closes gaps of one or two pixels beside a crest, where the level does not fall. A hairline has no crest where it
+ * climbs into a stem, and would otherwise be cut off from its letter.
+ */
+export function joinStrokes(distance: PaddedPlane, mask: PaddedPlane, floor: i32): void {
+  assert(distance.matches(mask));
+  const floors = i8x16.splat(<i8>floor);
+  const down = <usize>mask.stride;
+  const toDistance = distance.origin - mask.origin;
+  for (let inked = mask.origin, end = mask.row(mask.height); inked < end; inked += 16) {
+    const at = inked + toDistance;
+    const open = v128.andnot(i8x16.gt_u(v128.load(at), floors), v128.load(inked));
+    if (!v128.any_true(open)) continue;
+    let joined = i8x16.splat(0);
+    for (let direction: usize = 0; direction < 4; direction++) {
+      const step = direction ? down + direction - 2 : 1;
+      joined = v128.or(joined, inline.always(liesBetween(at, inked, step, step)));
+      joined = v128.or(joined, inline.always(liesBetween(at, inked, step, 2 * step)));
+      joined = v128.or(joined, inline.always(liesBetween(at, inked, 2 * step, step)));
+    }
+    v128.store(inked, v128.or(v128.load(inked), v128.and(open, joined)));
   }
 }
