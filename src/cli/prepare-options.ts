@@ -12,7 +12,7 @@ export function withOcrOptions(command: Command): Command {
 
 export function withPrepareOptions(command: Command): Command {
   const output = command.options.find(({ long }) => long === "--output");
-  return withOcrOptions(command)
+  return command
     .option("--deskew", "straighten pages that slant by up to 15°")
     .option("--auto-rotate", "turn pages upright")
     .option("--drop-blank", "leave out empty pages, and list them")
