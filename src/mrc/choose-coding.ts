@@ -33,6 +33,8 @@ const MAX_RETRIED_PIXELS = 6e6;
 const MENDED_SHARE = 0.67;
 /** No picture that stands in for layers has a coarser step, in grey levels. It would blur the letters. */
 const COARSEST_STEP = PRESETS.compact.pictureStep;
+/** For small print, the step is at most this many times the preset's own. */
+const SMALL_PRINT_SLACK = 1.2;
 /** An estimate of a picture's bytes may be too high by this factor. */
 const ESTIMATE_ERROR = 1.2;
 /** A picture's step falls roughly as this power of its bytes. */
@@ -90,7 +92,8 @@ async function smallPrintPicture(
 async function smallerPicture(trial: Trial, layers: CheckedCoding, print: Print): Promise<CheckedCoding | undefined> {
   const { pictureStep } = trial.page.preset;
   // The check does not see blur, which small print cannot bear.
-  const coarsest = print.xHeight < SMALL_PRINT_HEIGHT ? pictureStep : COARSEST_STEP;
+  const coarsest =
+    print.xHeight < SMALL_PRINT_HEIGHT ? Math.min(SMALL_PRINT_SLACK * pictureStep, COARSEST_STEP) : COARSEST_STEP;
   const picture = await pictureWithin(trial, bytesOf(layers.objects), pictureStep, coarsest);
   return picture && picture.error < layers.error && picture.changedShare <= layers.changedShare ? picture : undefined;
 }

@@ -34,7 +34,7 @@ const BLURRED_EDGE_WIDTH = 0.5;
 /** A mask takes about this many bytes for each side of a pixel on its outline. */
 const BYTES_PER_SIDE = 0.1;
 /** Outlines of small print may take on this many times less error to save a bit. */
-const SMALL_PRINT_ERROR_DIVISOR = 8;
+const SMALL_PRINT_ERROR_DIVISOR = 12;
 
 /** Estimates the mean width, in pixels, over which an outline rises from a quarter of its contrast to three quarters. */
 function edgeWidth(arena: LayeringArena, { distance, peak, floor, components }: Ink): number {

@@ -78,13 +78,13 @@ const MAX_RATIO = 4;
 
 export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPreset> = {
   compact: {
-    paper: { factor: 3, step: 23 },
-    ink: { factor: 5, step: 25 },
+    paper: { factor: 3, step: 26 },
+    ink: { factor: 5, step: 32 },
     pictureStep: 34,
     keepsHalftones: false,
     fringeWeight: 2,
     inkWeight: 0.96,
-    errorPerBit: 2500,
+    errorPerBit: 4000,
     bodyTextZoom: 1.125,
     patchStep: 24,
     maxChangedShare: 0.1,
