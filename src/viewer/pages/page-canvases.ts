@@ -75,7 +75,7 @@ function scaled({ x, y, width, height }: Rectangle, across: number, down: number
   return { x: x * across, y: y * down, width: width * across, height: height * down };
 }
 
-function hasMaskAndColour({ layoutObjects }: CodedPage<unknown>): boolean {
+export function hasMaskAndColour({ layoutObjects }: CodedPage<unknown>): boolean {
   return layoutObjects.some(({ mask }) => mask?.layer) && layoutObjects.some(({ image }) => image?.layer);
 }
 

@@ -10,7 +10,7 @@ import { button, make, remove, setPixels } from "../dom.js";
 import { sentenceOf, shortened } from "../wording.js";
 import type { Workers } from "../work/workers.js";
 import { annotationLayer, type LinkContext } from "./annotation-layer.js";
-import { type DrawRequest, PageCanvases, type PageData, type Stage } from "./page-canvases.js";
+import { type DrawRequest, hasMaskAndColour, PageCanvases, type PageData, type Stage } from "./page-canvases.js";
 import { cover, paperSize, partOf, rotatedSize } from "./page-geometry.js";
 import { PageProgress, type Receivers } from "./page-progress.js";
 import { textLayer } from "./text-layer.js";
@@ -40,6 +40,10 @@ export interface HitHighlight {
 
 /** A page of up to this many bytes is fetched whole, since more round trips would cost more than they could save. */
 const WHOLE_PAGE_BYTES = 64_000;
+/** A line counts as slow if a page's description takes this many milliseconds to come. */
+const SLOW_MILLISECONDS = 350;
+/** On a slow line, a layered page in view has its mask fetched first from this many bytes: 0.4 s at 400 kbit/s. */
+const SLOW_WHOLE_PAGE_BYTES = 20_000;
 
 function bytesOf(page: CodedPage<{ length: number }>): number {
   return streamsOf(page).reduce((sum, { data }) => sum + data.length, 0);
@@ -134,13 +138,17 @@ export class PageView {
 
   private async load(signal: AbortSignal): Promise<void> {
     const { document, workers } = this.context;
+    const start = performance.now();
     const page = await this.progress.track(document.page(this.number, { signal }));
+    const isSlow = performance.now() - start > SLOW_MILLISECONDS;
     checkAborted(signal);
     checkLimit("pixels", page.width * page.height, workers.limits);
     this.page = page;
     if (page.label) this.element.ariaLabel = `Page ${this.number} (${shortened(page.label)})`;
     this.events.onDescribed(page);
-    const whole = bytesOf(page.layout) <= WHOLE_PAGE_BYTES ? await this.fetchWhole(page, signal) : undefined;
+    const isUrgent = isSlow && this.wanted?.visible && hasMaskAndColour(page.layout);
+    const isSmall = bytesOf(page.layout) <= (isUrgent ? SLOW_WHOLE_PAGE_BYTES : WHOLE_PAGE_BYTES);
+    const whole = isSmall ? await this.fetchWhole(page, signal) : undefined;
     checkAborted(signal);
     if (page.layout.text && !this.text) {
       this.startText = (): void => {
