@@ -1,8 +1,10 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { build as bundle } from "esbuild";
 import { build } from "vite";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { launchChromium } from "../../scripts/chromium.js";
+import { FOR_BROWSERS } from "../../scripts/viewer-bundle.js";
 import { testDocument } from "../support/documents.js";
 import { hasPrograms, root } from "../support/environment.js";
 import { drawn, plainHost } from "../viewer/browser.js";
@@ -143,15 +145,21 @@ describe.skipIf(!hasPrograms("chromium"))("an HTTP source in Chromium, on anothe
   });
 
   it("reports a lost part of the library as io", async () => {
+    const split = { entryPoints: ["src/index.ts"], format: "esm", splitting: true, outdir: "lib", write: false };
+    const { outputFiles } = await bundle({ ...FOR_BROWSERS, ...split, absWorkingDir: root });
+    const chunks = new Map(outputFiles.map(({ path, text }) => [basename(path), text]));
     const page = await newPage();
-    const html = '<script type="module" src="/jpm/jpm-viewer.js"></script><jpm-viewer></jpm-viewer>';
-    await page.goto(await plainHost({ "/": html }));
-    await page.route("**/jpm/http-*.js", (route) => route.abort());
-    const open = (viewer) => viewer.open("/book.jpm").catch(({ code, message }) => [code, message]);
-    expect(await page.locator("jpm-viewer").evaluate(open)).toEqual([
-      "io",
-      expect.stringMatching(/could not be loaded/),
-    ]);
+    await page.goto(await listen((_, response) => response.end("blank")));
+    await page.route("**/lib/*", (route) => {
+      const name = basename(route.request().url());
+      return /^http-/.test(name)
+        ? route.abort()
+        : route.fulfill({ contentType: "text/javascript", body: chunks.get(name) });
+    });
+    // As a string, because the test runner rewrites import() in a function.
+    const open = `import("/lib/index.js").then(({ openJpm }) => openJpm(location.origin + "/book.jpm"))
+      .catch(({ code, message }) => [code, message])`;
+    expect(await page.evaluate(open)).toEqual(["io", expect.stringMatching(/could not be loaded/)]);
   });
 
   it("keeps the caller's headers to their origin across redirects", async () => {
