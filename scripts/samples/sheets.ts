@@ -43,6 +43,17 @@ const MARKED: typeof BLANK = {
   "a page number on a black bed": [BED + seven(615, 1660)],
   "a faded line": [Array.from({ length: 30 }, (_, index) => seven(300 + 11 * index, 800, "#b8b8b8")).join("")],
   "a pencil stroke": ['<path d="M300 300q40 -50 70 10t60 -5" fill="none" stroke="#bbb" stroke-width="1.2"/>'],
+  "a page number that the edge cuts": [seven(615, 1744)],
+  "a blunt pencil": [
+    `<filter id="blunt"><feGaussianBlur stdDeviation="1.3"/></filter>
+    <path d="M300 300q40 -50 70 10t60 -5" fill="none" stroke="#b0b0b0" stroke-width="4" filter="url(#blunt)"/>`,
+  ],
+  "writing broken into specks": [
+    Array.from({ length: 40 }, (_, i) => `<rect x="${300 + 7 * i}" y="${800 + (i % 3)}" width="3" height="4"/>`).join(
+      "",
+    ),
+  ],
+  "a pale panel": ['<rect x="400" y="500" width="400" height="300" fill="#aaa"/>'],
   "a solid square": ['<rect x="500" y="700" width="200" height="200" fill="#333"/>'],
   "white figures on a black band": [
     `<rect width="1240" height="200"/>${[0, 12, 24].map((x) => seven(600 + x, 90, "white")).join("")}`,

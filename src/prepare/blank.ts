@@ -4,7 +4,7 @@ import { type Blob, type Blobs, centreOf, findBlobs, longSide, shortSide } from 
 import type { Grey } from "./grey.js";
 import type { Region } from "./skew.js";
 import { maskOf, type Sheet, touchesBorder } from "./surround.js";
-import { CELL, type Survey } from "./survey.js";
+import { CELL, hasLetterShape, levelAt, type Survey } from "./survey.js";
 
 /** A page with this many letters, whose outline is this far above the grain, needs no closer look. */
 const PLAIN_LETTERS = 200;
@@ -16,17 +16,24 @@ const MIN_MARK_SIDE = 7;
 /** A mark is ink if its darkness rises by this much across two pixels, or reaches this much. */
 const INK_SLOPE = 68;
 const INK_DARKNESS = 115;
-/** A fainter one, such as pencil, must rise this much, and to its full darkness. It must be this long, or one of this many. */
+/** A fainter one, such as pencil, must rise this much, and to its full darkness. */
 const PENCIL_SLOPE = 28;
+/** A blunt pencil is soft, but darker than show-through, so a rise of this much is enough. */
+const BLUNT_SLOPE = 42;
+/** Pencil must be this long, or one of this many. So many dark specks side by side are print that has broken up. */
 const PENCIL_SIDE = 14;
 const PENCIL_MARKS = 6;
 /** An area with less than this share of the paper's light is solid ink or a hole. */
-const SOLID_SHARE = 0.55;
+export const SOLID_SHARE = 0.55;
 /** A solid area this large may be too broad for the survey to take as ink. */
 const MIN_SOLID_AREA = 400;
+/** A pale area too broad to be taken as ink is printed if this many pixels of its outline are as sharp as pencil. */
+const MIN_TINT_OUTLINE = 100;
 /** Within this share of the sheet's length from its edge, lines and shadows are taken for the edge itself. */
 const EDGE_SHARE = 0.035;
 const LINE_ASPECT = 8;
+/** What the scan's border cuts may be a figure, and no shadow, if it is less drawn out than this. */
+const CUT_FIGURE_ASPECT = 3;
 /** A punch hole's diameter, and its greatest distance from the edge, as shares of the sheet's length. */
 const MIN_HOLE = 0.013;
 const MAX_HOLE = 0.05;
@@ -118,6 +125,27 @@ function reachingIn({ blobs, runs }: Blobs, { bounds, region, sheet }: PageArea)
   return found;
 }
 
+/** Whether a tint or a pale picture lies on the page, further in than holes and the sheet's own edges. */
+function hasTint({ paper: { data, width }, paperLevel, grain }: Survey, { bounds, region }: PageArea): boolean {
+  const margin = Math.ceil(HOLE_MARGIN * lengthOf(bounds));
+  const step = ((PENCIL_SLOPE + grain / 2) * paperLevel) / 255;
+  const [left, top, right, bottom] = bounds.map(Math.floor);
+  let outline = 0;
+  for (let y = top + margin; y < bottom - margin; y++) {
+    for (let x = left + margin, at = y * width + x; x < right - margin; x++, at++) {
+      const rise = Math.max(Math.abs(data[at + 1] - data[at - 1]), Math.abs(data[at + width] - data[at - width]));
+      if (rise >= step && region(x, y)) outline++;
+    }
+  }
+  return outline >= MIN_TINT_OUTLINE;
+}
+
+/** Whether there are rows of specks, each as small as dust, such as a bilevel scan makes of faint writing. */
+function hasBrokenPrint(letters: Blob[], { darkness, grain }: Survey, bounds: Box): boolean {
+  const isDark = (letter: Blob): boolean => levelAt(darkness, centreOf(letter)) >= grain + INK_DARKNESS;
+  return letters.filter((letter) => isDark(letter) && !isAtEdge(letter, bounds, EDGE_SHARE)).length >= PENCIL_MARKS;
+}
+
 /** Whether a page bears nothing but grain, dust, stains, punch holes and show-through. */
 export async function isBlank(survey: Survey, area: PageArea): Promise<boolean> {
   const { grey, darkness, grain, paperLevel, threshold } = survey;
@@ -125,6 +153,7 @@ export async function isBlank(survey: Survey, area: PageArea): Promise<boolean> 
   const letters = survey.letters.filter((letter) => region(...centreOf(letter)));
   const isPlainlyPrinted = letters.length >= PLAIN_LETTERS && threshold >= grain + PLAIN_DARKNESS;
   if (isPlainlyPrinted || survey.isPhotograph || sheet?.hasIslands) return false;
+  if (hasBrokenPrint(letters, survey, bounds) || hasTint(survey, area)) return false;
 
   const solid = await findBlobs(
     maskOf(grey, (level) => level < SOLID_SHARE * paperLevel),
@@ -136,7 +165,9 @@ export async function isBlank(survey: Survey, area: PageArea): Promise<boolean> 
   const found = await findBlobs(darkness, Math.min(255, grain + MARK_DARKNESS));
   const inner = reachingIn(found, area);
   const isOnPage = (blob: Blob): boolean => {
-    const isEdge = touchesBorder(blob, grey) || longSide(blob) > LINE_ASPECT * Math.max(shortSide(blob), CELL);
+    const isEdge = touchesBorder(blob, grey)
+      ? !hasLetterShape(blob) || longSide(blob) > CUT_FIGURE_ASPECT * shortSide(blob)
+      : longSide(blob) > LINE_ASPECT * Math.max(shortSide(blob), CELL);
     return inner.has(blob) || (!isEdge && region(...centreOf(blob)) && !(sheet && isBeside(blob, sheet.surround)));
   };
   const marks = [...measure(found, survey)].flatMap(([blob, mark]) => (isOnPage(blob) ? [mark] : []));
@@ -146,6 +177,8 @@ export async function isBlank(survey: Survey, area: PageArea): Promise<boolean> 
     (mark) => !(rings.length > 1 && rings.includes(mark)) && !discs.some((disc) => liesIn(mark, disc, CELL)),
   );
   if (others.some((mark) => mark.slope >= INK_SLOPE || mark.darkness >= INK_DARKNESS)) return false;
-  const pencil = others.filter((mark) => mark.slope >= Math.max(PENCIL_SLOPE + grain / 2, mark.darkness));
+  const pencil = others.filter(
+    (mark) => mark.slope >= Math.max(PENCIL_SLOPE + grain / 2, Math.min(BLUNT_SLOPE, mark.darkness)),
+  );
   return pencil.length < PENCIL_MARKS && pencil.every((mark) => longSide(mark) < PENCIL_SIDE);
 }

@@ -34,6 +34,13 @@ export function resizedGrey(picture: Bitmap | Pixels, width: number, height: num
   );
 }
 
+/** The least of each pixel's red, green and blue. Yellow ink, which has nearly the luma of paper, is dark in it. */
+export function darkestChannel({ width, height, data }: Pixels): Grey {
+  const grey = createGrey(width, height);
+  for (let i = 0, at = 0; at < data.length; i++, at += 3) grey.data[i] = Math.min(data[at], data[at + 1], data[at + 2]);
+  return grey;
+}
+
 export interface PaperAndInk {
   /** The picture without its ink. Shadows, and the edges of the sheet, stay where they are. */
   paper: Grey;

@@ -3,8 +3,9 @@ import { type Box, boundsOf } from "../../htx/geometry.js";
 import type { Dpi, Rotation } from "../document/model/coded-page.js";
 import { ORIENTATION_OF_ROTATION, orient } from "../raster/orient.js";
 import type { Bitmap, Pixels } from "../raster/raster.js";
-import { isBlank, type PageArea } from "./blank.js";
+import { isBlank, type PageArea, SOLID_SHARE } from "./blank.js";
 import { type Frame, type Point, turnBy } from "./frame.js";
+import { darkestChannel } from "./grey.js";
 import { findGutter, type Gutter, gutterAt } from "./gutter.js";
 import type { PrepareSteps } from "./options.js";
 import { findRotation } from "./orientation.js";
@@ -67,15 +68,25 @@ function halvesOf({ bounds: [left, top, right, bottom], sheet }: Part, gutter: G
   ];
 }
 
-/** The first and last pixel of even faint ink in each row of the bands along the survey's edges, `depth` deep. */
-function inkNearEdges({ darkness: { data }, faintInk, width, height }: Survey, depth: number): number[] {
+/**
+ * The first and last pixel of even faint ink in each row of the bands along the survey's edges, `depth` deep. A solid
+ * area is ink too, unless it runs off the end of the row, as a bed does.
+ */
+function inkNearEdges({ darkness, grey, faintInk, paperLevel, width, height }: Survey, depth: number): number[] {
+  const [dark, levels, solid] = [darkness.data, grey.data, SOLID_SHARE * paperLevel];
+  const distanceToInk = (from: number, step: number, reach: number): number => {
+    let distance = 0;
+    for (let at = from, isOnPaper = false; distance < reach && dark[at] < faintInk; at += step, distance++) {
+      if (levels[at] >= solid) isOnPaper = true;
+      else if (isOnPaper) break;
+    }
+    return distance;
+  };
   const outline: number[] = [];
   for (let y = 0, row = 0; y < height; y++, row += width) {
     const reach = y < depth || y >= height - depth ? width : Math.min(width, depth);
-    let left = 0;
-    let right = 0;
-    while (left < reach && data[row + left] < faintInk) left++;
-    while (right < reach && data[row + width - 1 - right] < faintInk) right++;
+    const left = distanceToInk(row, 1, reach);
+    const right = distanceToInk(row + width - 1, -1, reach);
     if (left < reach) outline.push(left, y);
     if (right < reach) outline.push(width - right, y);
   }
@@ -220,6 +231,10 @@ export async function planScan(
     let blank = Boolean(steps.dropBlank) && (await isBlank(survey, part));
     if (blank && blankPixels > SURVEY_PIXELS) {
       blank = await isBlankCloseUp(await uprightSurvey(scan, dpi, rotation, blankPixels), survey, part);
+    }
+    if (blank && !("kind" in scan) && scan.channels === 3) {
+      const pixels = Math.max(blankPixels, SURVEY_PIXELS);
+      blank = await isBlankCloseUp(await uprightSurvey(darkestChannel(scan), dpi, rotation, pixels), survey, part);
     }
     const skew = steps.deskew && !blank ? await skewToRemove(survey, region) : undefined;
     const frameOf = (isCropped: boolean): Frame =>

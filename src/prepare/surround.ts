@@ -18,7 +18,7 @@ const MIN_MARK_AREA = 24;
 /** In deeper shadow, letters are kept if they reach this darkness, plus this many times that of the grain round them. */
 const PRINT_DARKNESS = 90;
 const PRINT_OVER_GRAIN = 3;
-/** A light bed is this many levels above the paper, and even to within this many. */
+/** A light bed is this many levels above the paper, as print is from a dark bed. A plain bed is even to within this many. */
 const MIN_BED_STEP = 20;
 const BED_TOLERANCE = 6;
 /** The edge between a light bed and the sheet is sharp: at most this many cells wide. */
@@ -78,10 +78,14 @@ function cellUnder(cells: Grey, blob: Blob): number {
 async function darkSurround(cells: Grey, paperLevel: number): Promise<Grey | undefined> {
   const mask = await fromBorder(cells, (level) => level < DARK_SHARE * paperLevel);
   const levels = levelsIn(cells, mask);
+  const [low, bedLevel, high] = [0.25, 0.5, 0.75].map((share) => percentile(levels, share));
   // A picture that runs off the page has many tones.
-  const isPlain = percentile(levels, 0.75) - percentile(levels, 0.25) <= MAX_DARK_SPREAD * paperLevel;
-  const least = percentile(levels, 0.5) > BLACK_SHARE * paperLevel ? MIN_GREY_SURROUND_SHARE : MIN_SURROUND_SHARE;
-  return isPlain && levels.length >= least * cells.data.length ? mask : undefined;
+  const isPlain = high - low <= MAX_DARK_SPREAD * paperLevel;
+  const least = bedLevel > BLACK_SHARE * paperLevel ? MIN_GREY_SURROUND_SHARE : MIN_SURROUND_SHARE;
+  if (!isPlain || levels.length < least * cells.data.length) return undefined;
+  if (high - low > BED_TOLERANCE) return mask;
+  // Beside an even bed, another dark tone may be a border or a picture that is printed up to the sheet's edge.
+  return fromBorder(cells, (level) => level < DARK_SHARE * paperLevel && Math.abs(level - bedLevel) < MIN_BED_STEP);
 }
 
 async function lightBed({ cells, paperLevel, letters }: Survey): Promise<Grey | undefined> {

@@ -61,6 +61,14 @@ describe("deskew", () => {
     expect(countDark(dotted.picture) - countDark(plain.picture)).toBeGreaterThan(3 * 81);
   });
 
+  it("grows the page where a solid block would be turned off it", async () => {
+    const slanted = await turned({ ...printed, data: printed.data.map((level) => Math.max(level, 120)) }, 8);
+    const data = slanted.data.slice();
+    for (let y = 5; y < 55; y++) data.fill(0, y * slanted.width + 5, y * slanted.width + 55);
+    const [{ picture }] = await prepare({ ...slanted, data }, { deskew: true });
+    expect(countDark(picture)).toBeGreaterThan(0.9 * 50 * 50);
+  });
+
   it.each([1, 3])("resamples %d channels to within a few levels of the true wave", async (channels) => {
     const wave = (x, y, channel) => 128 + 100 * Math.sin(x / 3 + channel) * Math.cos(y / 4);
     const fill = (size, levelOf) =>
@@ -100,6 +108,15 @@ describe("drop-blank", () => {
     expect(await prepare(await draw(), { dropBlank: true })).toHaveLength(isBlank ? 0 : 1);
   });
 
+  it.each([
+    [[230, 230, 230], 0],
+    [[240, 240, 60], 1],
+  ])("an empty colour page with a stroke of %j gives %d pages", async (ink, count) => {
+    const { width, height, data: levels } = withDots(empty, [300, 400], [309, 400]);
+    const data = Uint8Array.from({ length: 3 * levels.length }, (_, i) => levels[Math.floor(i / 3)] || ink[i % 3]);
+    expect(await prepare({ width, height, channels: 3, data }, { dropBlank: true })).toHaveLength(count);
+  });
+
   it("keeps an empty page that has a note", async () => {
     const text = { annotations: [{ note: "left empty on purpose" }] };
     expect(await prepare(empty, { dropBlank: true, text })).toMatchObject([{ text }]);
@@ -113,6 +130,13 @@ describe("crop", () => {
     const [width, height] = sizeOf(page);
     expect(Math.min(width - 600, height - 850)).toBeGreaterThanOrEqual(0);
     expect(Math.max(width - 600, height - 850)).toBeLessThan(14);
+  });
+
+  it("keeps a dark band that is printed up to the sheet's edge", async () => {
+    const banded = { ...printed, data: printed.data.slice().fill(70, 600 * 810) };
+    const [{ picture }] = await prepare(await onBed(banded), { crop: true });
+    expect(picture.height).toBeGreaterThanOrEqual(850);
+    expect(picture.height).toBeLessThan(864);
   });
 
   it("keeps print that runs into a deep shadow", async () => {
