@@ -3,7 +3,8 @@ import { checkWhole } from "../codecs/arguments.js";
 import { guardListeners } from "../core/callbacks.js";
 import { at, checkAborted, describeAt, JpmError, type Warn } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
-import { type CodedDocument, layersOf } from "../document/model/coded-page.js";
+import { isXmp } from "../document/format/xmp-merge.js";
+import { type CodedDocument, type Collection, layersOf } from "../document/model/coded-page.js";
 import type { Written } from "../document/write/writer.js";
 import type { ByteSink } from "../source/sink.js";
 import { EmbeddedFiles } from "./write/embedded-files.js";
@@ -28,6 +29,12 @@ export interface WritePdfOptions {
   onWarning?: Warn;
   /** Is called after each page, with how many are done and how many there are. */
   onProgress?: (done: number, total: number) => void;
+}
+
+function hasDescribedParts({ entries }: Collection): boolean {
+  return entries.some(
+    (entry) => typeof entry === "object" && (entry.metadata?.some(isXmp) || hasDescribedParts(entry)),
+  );
 }
 
 /** Writes a searchable PDF, one page at a time and from front to back. The same pages give the same bytes. */
@@ -72,6 +79,8 @@ export async function writePdf(
     attachments.add(document.metadata);
     const attached = attachments.finish();
     const warn: Warn = (message) => onWarning?.(describeAt(message, { file: name }));
+    if (document.contents && hasDescribedParts(document.contents))
+      warn("the metadata of the documents that were joined was left out, apart from what they share");
     const { info, catalog } = metadata.finish(document, warn, { hasAttachments: attached !== undefined });
     const entries = { Pages: tree.finish(), ...navigation.finish(document.contents, warn), ...catalog };
     return { Root: file.object({ Type: "/Catalog", ...entries, ...attached }), Info: info };

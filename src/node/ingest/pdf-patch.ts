@@ -77,8 +77,9 @@ function isReplaceable({ image, clip, softMask }: ImageGraphic): boolean {
   return clip !== undefined && !softMask && !image.has("OC") && !image.has("StructParent");
 }
 
-/** Pictures can be joined if they are the first things that show, and one clip holds them all. */
+/** Pictures can be joined if they are the first things that show, one clip holds them all, and none can be switched off. */
 function canJoin(pictures: Scan, { visible }: PageContent): boolean {
+  if (pictures.length > 1 && pictures.some(({ operation }) => operation.isOptional)) return false;
   const [{ clip }] = pictures;
   const isWithin = (each: ImageGraphic): boolean =>
     Boolean(clip && each.clip && contains(clip, each.clip) && contains(each.clip, clip));
@@ -228,9 +229,14 @@ async function chooseText(
   return { grid, page: { ...page, layoutObjects: [] }, replaces: hasText(own, settings) };
 }
 
-/** Showing nothing in place of hidden text still moves to the next line where the operator did. */
+/**
+ * Showing nothing in place of hidden text still moves to the next line where the operator did. Text that an optional
+ * layer can show, such as a translation, stays.
+ */
 function withoutHiddenText({ hiddenGlyphs }: PageContent): [Operation, Replacement][] {
-  return hiddenGlyphs.map(({ operation }) => [operation, { operators: operation.operator.length === 1 ? "T*" : "" }]);
+  return hiddenGlyphs
+    .filter(({ operation, isInvisible }) => isInvisible || !operation.isOptional)
+    .map(({ operation }) => [operation, { operators: operation.operator.length === 1 ? "T*" : "" }]);
 }
 
 /** Outside lossless mode, the XMP that a PDF holds for a picture loses its position. */

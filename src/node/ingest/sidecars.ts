@@ -166,7 +166,11 @@ export class SidecarFinder {
 
   private async among(places: Folder[], scan: InputFile, rivals: ReadonlySet<string>): Promise<InputFile[]> {
     const files = new Set<InputFile>();
-    for (const place of places) for (const file of (await this.index(place)).of(scan, rivals)) files.add(file);
+    for (const place of places) {
+      for (const file of (await this.index(place)).of(scan, rivals)) {
+        if (!isFolder(await place.examine(file))) files.add(file);
+      }
+    }
     // Words with boxes come before plain text, even from further away.
     const isPlain = ({ name }: InputFile): number => Number(/\.txt(\.gz)?$/i.test(name));
     return places.length > 1 ? [...files].sort((a, b) => isPlain(a) - isPlain(b)) : [...files];

@@ -37,7 +37,7 @@ async function addPages(
       const { file, parts } = found;
       if ("format" in found && found.format === "pdf") {
         await withPdf(file, options, (pdf) =>
-          rewriter.addPdf(pdf, file.name, nextPage as () => Promise<PatchedPage | null>),
+          rewriter.addPdf(pdf, file.name, nextPage as () => Promise<PatchedPage | null>, found.contents?.metadata),
         );
       } else for (const _ of parts) await rewriter.addPage(await nextPage());
     }

@@ -5,7 +5,7 @@ import type { Annotation } from "../../../htx/layout.js";
 import { defined } from "../../../htx/model.js";
 import { intersect, type Rectangle } from "../../raster/raster.js";
 import { ALT_KEY } from "../conventions.js";
-import { boundsOf, transformBounds } from "../geometry.js";
+import { boundsOf, POINTS_PER_INCH, transformBounds } from "../geometry.js";
 import type { PageGrid } from "./grid.js";
 import { type Dict, type PdfValue, whenLoaded } from "./objects.js";
 import type { Structure } from "./structure.js";
@@ -49,8 +49,7 @@ export function fieldEntry(widget: Dict, key: string): PdfValue {
 
 function linkOf(annotation: Dict, structure: Structure): Omit<Annotation, "box"> | undefined {
   const page = structure.target(annotation);
-  const uri = annotation.dict("A")?.bytes("URI");
-  const href = page ? `?page=${page}` : uri && new TextDecoder().decode(uri);
+  const href = page ? `?page=${page}` : structure.address(annotation);
   const [contents, alt] = ["Contents", ALT_KEY].map((key) => textOf(annotation.bytes(key)));
   if (!href) return undefined;
   return alt === undefined ? { href, alt: contents || undefined } : { href, alt: alt || undefined, note: contents };
@@ -113,11 +112,21 @@ function boxOn({ toGrid, width, height }: PageGrid, rectangle: Rectangle): Box |
   return area && ([area.x, area.y, area.x + area.width, area.y + area.height].map(Math.round) as Box);
 }
 
+/** A note that has no size, or that cropping has put off the page, gets a marker at the nearest place on the page. */
+function markerNear(grid: PageGrid, rectangle: Rectangle): Box {
+  const { x, y } = transformBounds(rectangle, grid.toGrid);
+  const side = Math.ceil((MARKER_POINTS * grid.dpi.x) / POINTS_PER_INCH);
+  const within = (place: number, length: number): number => Math.max(0, Math.min(Math.round(place), length - side));
+  const [left, top] = [within(x, grid.width), within(y, grid.height)];
+  return [left, top, Math.min(left + side, grid.width), Math.min(top + side, grid.height)];
+}
+
 /** The links and notes as HTX has them. The comment of a mark that is drawn lies beside the mark's top right corner. */
 export function areasOf(annotations: PdfAnnotation[], grid: PageGrid): Annotation[] {
   return annotations.flatMap(({ fate, parts, comment, link }): Annotation[] => {
     if (fate === "area") {
       const boxes = parts.map((part) => boxOn(grid, part)).filter((box) => box !== undefined);
+      if (boxes.length === 0 && comment && !link) boxes.push(markerNear(grid, parts[0]));
       return boxes.map((box, index) => defined({ box, ...(link ?? { note: index === 0 ? comment : undefined }) }));
     }
     if (fate === "unseen" || !comment) return [];
@@ -125,7 +134,7 @@ export function areasOf(annotations: PdfAnnotation[], grid: PageGrid): Annotatio
     const marker = (inset: number): Box | undefined =>
       boxOn(grid, { x: x + width - inset, y: y + height - inset, width: MARKER_POINTS, height: MARKER_POINTS });
     const box = marker(0) ?? marker(MARKER_POINTS) ?? boxOn(grid, parts[0]);
-    return box ? [{ box, note: comment }] : [];
+    return [{ box: box ?? markerNear(grid, parts[0]), note: comment }];
   });
 }
 

@@ -32,6 +32,7 @@ import {
 import { readInlineImage } from "./inline-image.js";
 import { Lexer } from "./lexer.js";
 import { Dict, matrixFrom, numbersIn, type PdfValue, whenLoaded } from "./objects.js";
+import { isSwitchedOff } from "./optional-content.js";
 import { CurrentPath } from "./path.js";
 import { readStream } from "./stream-filters.js";
 import { INITIAL_TEXT_STATE, type TextState, Typesetter } from "./text-state.js";
@@ -52,6 +53,10 @@ interface GraphicsState extends TextState {
   strokeAlpha: number;
   blend?: string;
   softMask?: SoftMask | "other";
+  /** What the enclosing transparency groups are painted with, which their own content cannot undo. */
+  group?: { isTranslucent: boolean; softMask?: SoftMask | "other" };
+  /** A transfer function changes the colours. */
+  hasTransfer?: boolean;
 }
 
 /** What all the pages of a file share. */
@@ -65,6 +70,7 @@ export interface ContentContext {
 /** A marked-content sequence that is open. */
 interface MarkedContent {
   isHidden: boolean;
+  isOptional: boolean;
   actualText?: string;
   firstGlyph: number;
 }
@@ -80,6 +86,9 @@ const PAINT_OPERATORS = new Set(["n", "f", "F", "f*", "S", "s", "B", "B*", "b", 
 /** These name a resource, which may have to be read from the file first. */
 const RESOURCE_OPERATORS = new Set(["Do", "gs", "Tf", "cs", "scn", "SCN", "BDC", "ID"]);
 const INVISIBLE_TEXT_MODES = [3, 7];
+/** From this mode on, text also clips what follows it. */
+const FIRST_CLIPPING_MODE = 4;
+const DARKENING_BLENDS = ["Multiply", "Darken"];
 /** How far a picture may stick out of a turned clip, as a share of its size, and count as whole. */
 const FRAME_SLACK = 0.002;
 
@@ -133,7 +142,7 @@ export class Interpreter {
       // An inline image is one operation, from BI to EI.
       if (operator === "BI") continue;
       const inline = operator === "ID" && (await whenLoaded(() => readInlineImage(operands, lexer, resources, limits)));
-      const operation = { run, operator, start, end: lexer.at };
+      const operation = { run, operator, start, end: lexer.at, isOptional: this.spans.at(-1)?.isOptional };
       start = lexer.at;
       this.operators.add(operator);
       if (/^(ri|cs|CS)$/.test(operator)) this.settings.push({ operator, name: operands[0], resources });
@@ -181,7 +190,7 @@ export class Interpreter {
     else if (operator === "cm") state.ctm = multiply(matrixFrom(numbers), state.ctm);
     else if (operator === "sh") this.other("vector art", state.clip);
     else if (operator === "Tf") this.setFont(resources.dict("Font")?.dict(String(operands[0])), numbers[0]);
-    else if (operator === "BMC" || operator === "BDC") this.openSpan(operands[1], resources);
+    else if (operator === "BMC" || operator === "BDC") this.openSpan(operands, resources);
     else if (operator === "EMC") this.closeSpan();
     else if (/^(g|rg|k|cs|scn?)$/.test(operator)) this.setColour(operator, operands, resources);
     else this.addText(this.typesetter.run(operator, operands, state, state.ctm));
@@ -216,9 +225,11 @@ export class Interpreter {
       const [[blend], [font, size]] = [parameters.list("BM"), parameters.list("Font")];
       if (typeof blend === "string") state.blend = blend === "Normal" || blend === "Compatible" ? undefined : blend;
       if (font) this.setFont(font, size);
+      const transfers = parameters.list(parameters.has("TR2") ? "TR2" : "TR");
+      if (transfers.length > 0) state.hasTransfer = transfers.some((transfer) => transfer instanceof Dict);
       return parameters.get("SMask");
     });
-    if (mask) state.softMask = mask instanceof Dict ? await this.readSoftMask(mask, resources) : undefined;
+    if (mask) state.softMask = mask instanceof Dict ? await this.readSoftMask(mask, resources) : state.group?.softMask;
   }
 
   private async readSoftMask(mask: Dict, resources: Dict): Promise<SoftMask | "other"> {
@@ -241,15 +252,11 @@ export class Interpreter {
     return { picture, bounds: boundsOf(drawn.flatMap((graphic) => cornersOf(graphic.bounds))) };
   }
 
-  private isHidden(group: PdfValue): boolean {
-    const members = group instanceof Dict && group.name("Type") === "OCMD" ? group.list("OCGs") : [group];
-    return members.length > 0 && members.every((member) => this.context.hiddenGroups.has(member));
-  }
-
-  private openSpan(stated: PdfValue, resources: Dict): void {
+  private openSpan([tag, stated]: PdfValue[], resources: Dict): void {
     const properties = stated instanceof Dict ? stated : resources.dict("Properties")?.dict(String(stated));
     this.spans.push({
-      isHidden: this.spans.at(-1)?.isHidden || this.isHidden(properties),
+      isHidden: this.spans.at(-1)?.isHidden || isSwitchedOff(properties, this.context.hiddenGroups),
+      isOptional: this.spans.at(-1)?.isOptional || tag === "OC",
       actualText: this.spans.at(-1)?.actualText ?? textOf(properties?.bytes("ActualText")),
       firstGlyph: this.glyphs.length,
     });
@@ -273,10 +280,11 @@ export class Interpreter {
       for (const key of ["Width", "Height", "ImageMask", "SMaskInData"]) {
         for (const each of [object, object.dict("Mask"), object.dict("SMask")]) each?.get(key);
       }
-      return [this.isHidden(object.get("OC")), object.name("Subtype")];
+      return [isSwitchedOff(object.get("OC"), this.context.hiddenGroups), object.name("Subtype")];
     });
     this.drawn.push({ object, operation });
-    this.spans.push({ isHidden: this.spans.at(-1)?.isHidden || isHidden, firstGlyph: 0 });
+    const isOptional = operation.isOptional || object.has("OC");
+    this.spans.push({ isHidden: this.spans.at(-1)?.isHidden || isHidden, isOptional, firstGlyph: 0 });
     if (subtype === "Form") await this.runForm(object, resources, { form: object, name, operation });
     else if (subtype !== "PS") this.picture(object, resources);
     this.spans.pop();
@@ -292,6 +300,11 @@ export class Interpreter {
     const ctm = multiply(matrix, state.ctm);
     checkLimit("nesting", ++this.depth, this.context.limits);
     this.state = { ...state, ctm, clip: box ? this.clipped(transformBounds(box, ctm)) : state.clip };
+    if (form.has("Group")) {
+      const isBlended = !DARKENING_BLENDS.includes(state.blend ?? "Multiply");
+      const isTranslucent = state.group?.isTranslucent || state.fillAlpha < 1 || isBlended;
+      this.state.group = { isTranslucent, softMask: state.softMask };
+    }
     this.saved = [];
     await this.run([form], resources, call);
     [this.state, this.saved] = [state, saved];
@@ -317,16 +330,17 @@ export class Interpreter {
 
   /** Records an image or a rectangle. One that is painted in a way that JPM lacks is recorded as "other". */
   private add(graphic: ImageGraphic | FillGraphic): void {
-    const { softMask, frame, fillAlpha, blend } = this.state;
+    const { softMask, frame, fillAlpha, blend, group, hasTransfer } = this.state;
     const bounds = this.clipped(graphic.bounds);
     if (!bounds || this.spans.at(-1)?.isHidden) return;
     const inFrame = frame && graphic.kind === "picture" && multiply(graphic.matrix, invert(frame));
     const isWhole = inFrame && contains(UNIT_SQUARE, transformBounds(UNIT_SQUARE, inFrame), FRAME_SLACK);
     const isShaped = this.state.isShaped && !isWhole;
     const isBlack = graphic.colour?.values.every((value) => value === 0);
-    const mayDarken = (blend === "Multiply" || blend === "Darken") && (isBlack || this.graphics.length === 0);
+    const mayDarken = DARKENING_BLENDS.includes(blend ?? "") && (isBlack || this.graphics.length === 0);
     if (isShaped) this.other("something cut to a shape", bounds, graphic.colour);
-    else if (softMask === "other" || fillAlpha < 1 || (blend && !mayDarken)) {
+    else if (hasTransfer) this.other("colours that a transfer function changes", bounds);
+    else if (softMask === "other" || fillAlpha < 1 || group?.isTranslucent || (blend && !mayDarken)) {
       this.other("something translucent", bounds, graphic.colour);
     } else this.graphics.push({ ...graphic, bounds, softMask });
   }
@@ -367,5 +381,6 @@ export class Interpreter {
     const ink =
       inked.length > 0 ? this.other("visible text", boundsOf(corners), Tr === 0 ? colour : undefined) : undefined;
     for (const glyph of glyphs) this.glyphs.push({ ...glyph, operation: this.operation, font, ink, isInvisible });
+    if (Tr >= FIRST_CLIPPING_MODE) [this.state.isShaped, this.state.frame] = [true, undefined];
   }
 }

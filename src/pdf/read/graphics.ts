@@ -21,6 +21,8 @@ export interface Operation {
   operator: string;
   start: number;
   end: number;
+  /** It belongs to an optional layer, which a reader can switch on and off. */
+  isOptional?: boolean;
 }
 
 interface Painted {

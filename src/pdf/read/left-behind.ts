@@ -23,6 +23,9 @@ const MAX_NAMED_PAGES = 3;
 const ATTACHMENTS = "the attached files, which PDF/A-2b does not allow";
 export const LOST_BOOKMARKS = "bookmarks that lead to no page";
 
+/** Annotations that play something. Only their appearance can be drawn. */
+const MEDIA = ["Sound", "Movie", "Screen", "3D", "RichMedia"];
+
 const CATALOG_LOSSES: Record<string, string> = {
   StructTreeRoot: "the tags for screen readers",
   OCProperties: "the optional layers, of which only those that show are kept",
@@ -78,10 +81,16 @@ export function securityLosses({ objects }: SourcePdf, signed: Dict[]): Loss[] {
 }
 
 /** The words for the entries that a catalog or a page has. */
-export function lossesIn(dict: Dict, names = CATALOG_LOSSES): string[] {
+function lossesIn(dict: Dict, names: Record<string, string>): string[] {
   return Object.keys(names)
     .filter((key) => dict.has(key))
     .map((key) => names[key]);
+}
+
+/** What goes with a catalog that is not copied, even if its name trees are. It may throw `NotLoaded`. */
+export function catalogLosses(catalog: Dict): string[] {
+  const opening = catalog.dict("OpenAction")?.name("S") ?? "GoTo";
+  return [...lossesIn(catalog, CATALOG_LOSSES), ...(opening === "GoTo" ? [] : [CATALOG_LOSSES.AA])];
 }
 
 async function pageLosses(page: Dict, pdf: SourcePdf, keepsAttachments: boolean): Promise<string[]> {
@@ -93,7 +102,10 @@ async function pageLosses(page: Dict, pdf: SourcePdf, keepsAttachments: boolean)
     if (fate === "unseen") losses.push("hidden annotations");
     else if (fate === "lost")
       losses.push(kind === "Link" ? "links that lead to no page or address" : `annotations of the kind ${kind}`);
+    else if (MEDIA.includes(kind)) losses.push(`what annotations of the kind ${kind} play`);
+    else if (kind === "Redact") losses.push("marks for redaction, which are drawn but not applied");
     else if (dict.has("T") || dict.has("IRT")) losses.push("the authors, dates and threads of comments");
+    if (dict.has("RC") && !dict.has("Contents") && kind !== "FreeText") losses.push("comments that are only rich text");
   }
   return losses;
 }
@@ -104,14 +116,15 @@ export async function importLosses(pdf: SourcePdf, keepsAttachments = true): Pro
   const { catalog, trailer } = objects;
   const fields = await fieldsOf(pdf);
   const signed = await signedFields(fields);
-  const whole = new Set(lossesIn(catalog));
+  const whole = new Set(await whenLoaded(() => catalogLosses(catalog)));
   if (fields.length > signed.length)
     whole.add("the form's fields, of which the values that show are drawn on the page");
   if ((await readXmp(catalog, limits)).isDamaged) whole.add("the XMP metadata, which is damaged");
   await structure.outline(() => whole.add(LOST_BOOKMARKS));
   await whenLoaded(() => {
-    const opening = catalog.dict("OpenAction")?.name("S") ?? "GoTo";
-    if (catalog.dict("Names")?.has("JavaScript") || opening !== "GoTo") whole.add(CATALOG_LOSSES.AA);
+    if (catalog.dict("Names")?.has("JavaScript")) whole.add(CATALOG_LOSSES.AA);
+    if (catalog.has("Dests") || catalog.dict("Names")?.has("Dests"))
+      whole.add("the names of destinations, by which other documents may link to this one");
     if (!keepsAttachments && (catalog.has("AF") || catalog.dict("Names")?.has("EmbeddedFiles"))) whole.add(ATTACHMENTS);
     if (catalog.dict("AcroForm")?.has("XFA")) whole.add("the XFA form");
     for (const key of unnamedInfoKeys(trailer.dict("Info"))) whole.add(`the property ${JSON.stringify(key)}`);

@@ -12,7 +12,8 @@ import type { PdfFont } from "./fonts.js";
 import type { PaintedGlyph } from "./graphics.js";
 import { hidesNothing, type PictureContext } from "./image-layers.js";
 import { ObjectFile } from "./object-file.js";
-import { Dict, type PdfValue, whenLoaded } from "./objects.js";
+import { Dict, whenLoaded } from "./objects.js";
+import { hiddenGroupsOf } from "./optional-content.js";
 import { streamBytes } from "./stream-filters.js";
 import { Structure } from "./structure.js";
 import { areaOf, type VisibleGraphics, visibleGraphics } from "./visibility.js";
@@ -50,14 +51,6 @@ function visibleBox(page: Dict): Rectangle {
   const stated = page.rectangle("MediaBox");
   const media = stated && stated.width > 0 && stated.height > 0 ? stated : LETTER;
   return intersect(page.rectangle("CropBox") ?? media, media) ?? media;
-}
-
-/** The optional content groups that are off. It may throw `NotLoaded`. */
-export function hiddenGroupsOf(catalog: Dict): Set<PdfValue> {
-  const properties = catalog.dict("OCProperties");
-  const defaults = properties?.dict("D");
-  if (defaults?.name("BaseState") !== "OFF") return new Set(defaults?.dicts("OFF"));
-  return new Set(properties?.dicts("OCGs").filter((group) => !defaults.dicts("ON").includes(group)));
 }
 
 /** Whether pictures cover most of the page, and are finer than the backdrop of a slide may be. */

@@ -100,6 +100,13 @@ export class Structure {
     return typeof page === "number" && this.pages[page] ? page + 1 : this.numbers.get(page);
   }
 
+  /** The address that a link leads to. A relative one is joined to the document's base, if that has one. */
+  address(link: Dict): string | undefined {
+    const stored = [link.dict("A")?.bytes("URI"), this.catalog.dict("URI")?.bytes("Base")];
+    const [uri, base] = stored.map((bytes) => bytes && new TextDecoder().decode(bytes));
+    return uri && base && !URL.canParse(uri) && URL.canParse(uri, base) ? new URL(uri, base).href : uri;
+  }
+
   /**
    * An item that leads to no page takes that of its first child. Without children it is left out, and `onLost` is told.
    */

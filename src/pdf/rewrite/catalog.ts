@@ -1,9 +1,10 @@
 // The catalog of the output. That of a lone PDF is copied. Among other inputs, its forms, layers, destinations and
 // attachments are joined with those of the other PDFs, and the first PDF gives the rest.
 import { concatBytes } from "../../core/bytes.js";
-import { LOST_BOOKMARKS, type Loss, lossesIn } from "../read/left-behind.js";
-import { bytesToString, Dict, type PdfValue, whenLoaded } from "../read/objects.js";
-import { hiddenGroupsOf, type SourcePdf } from "../read/source-pdf.js";
+import { catalogLosses, LOST_BOOKMARKS, type Loss } from "../read/left-behind.js";
+import { bytesToString, Dict, type PdfValue, Reference, whenLoaded } from "../read/objects.js";
+import { hiddenGroupsOf } from "../read/optional-content.js";
+import type { SourcePdf } from "../read/source-pdf.js";
 import { namedEntries } from "../read/structure.js";
 import { textOf } from "../read/text-strings.js";
 import { type Dictionary, latin1, literal, type Value } from "../write/syntax.js";
@@ -43,6 +44,33 @@ function layersOf(catalog: Dict, copier: Copier): Dictionary | undefined {
   return { OCGs: copier.value(properties.list("OCGs")), D };
 }
 
+/** The destinations that the pages' links hold as objects of their own, by object number. */
+async function indirectNamesOf(pages: (Dict | undefined)[]): Promise<Map<number, PdfValue>> {
+  const names = new Map<number, PdfValue>();
+  for (const page of pages) {
+    for (const link of (await whenLoaded(() => page?.dicts("Annots"))) ?? []) {
+      await whenLoaded(() => {
+        const [owner, key] = link.has("Dest") ? [link, "Dest"] : [link.dict("A"), "D"];
+        const stored = owner?.entries.get(key);
+        if (stored instanceof Reference) names.set(stored.number, owner?.get(key));
+      });
+    }
+  }
+  return names;
+}
+
+/** What only the first of several PDFs keeps. It may throw `NotLoaded`. */
+function lossesOfLater(catalog: Dict): string[] {
+  const isForPrint = catalog
+    .dicts("OutputIntents")
+    .some((intent) => intent.dict("DestOutputProfile")?.number("N") === 4);
+  return [
+    ...catalogLosses(catalog.without("OCProperties")),
+    ...(isForPrint ? ["the output intent, so that CMYK colours may show differently"] : []),
+    ...(catalog.dict("URI")?.has("Base") ? ["the base address of relative links"] : []),
+  ];
+}
+
 export class CatalogBuilder {
   /** The entries so far. The pages, the metadata and, among several inputs, the outline and labels are not among them. */
   entries: Dictionary = {};
@@ -53,7 +81,7 @@ export class CatalogBuilder {
   constructor(private readonly isAlone: boolean) {}
 
   /** Gives what changes a PDF's dictionaries as they are copied, so that its names do not clash with earlier ones. */
-  async renamer({ objects }: SourcePdf): Promise<(dict: Dict) => Dict> {
+  async renamer({ objects, structure }: SourcePdf): Promise<(dict: Dict) => Dict> {
     const number = ++this.count;
     if (this.isAlone) return (dict) => dict;
     // Fields of one name would share one value.
@@ -68,11 +96,13 @@ export class CatalogBuilder {
       names.push(name);
     }
     for (const name of names) this.fieldNames.add(name);
+    const indirectNames = await indirectNamesOf(structure.pages);
     return (original) => {
       let dict = renamed.has(original) ? original.with({ T: renamed.get(original) }) : original;
       if (number > 1) dict = dict.without("StructParent", "StructParents");
       const key = dict.entries.get("S") === "GoTo" ? "D" : "Dest";
-      const target = dict.entries.get(key);
+      const stored = dict.entries.get(key);
+      const target = (stored instanceof Reference && indirectNames.get(stored.number)) || stored;
       const isNamed = typeof target === "string" || target instanceof Uint8Array;
       return isNamed ? dict.with({ [key]: latin1(this.destinationName(target, number)) }) : dict;
     };
@@ -94,7 +124,7 @@ export class CatalogBuilder {
     this.entries = join(this.entries, { ...own, ...joined }) as Dictionary;
     if (isAlone) return [];
     await this.addNames(copier);
-    const losses = new Set(this.count > 1 ? lossesIn(catalog.without("OCProperties")) : []);
+    const losses = new Set(this.count > 1 ? await whenLoaded(() => lossesOfLater(catalog)) : []);
     if (await whenLoaded(() => catalog.dict("AcroForm")?.has("XFA"))) losses.add("the XFA form");
     await structure.outline(() => losses.add(LOST_BOOKMARKS));
     return [...losses].map((what) => ({ what }));

@@ -2,7 +2,7 @@
 // are lists of what plain scans have. A file with anything else is not declared, though it may well conform.
 import { PAGE_KEY } from "../conventions.js";
 import { readColourSpace } from "../read/colour-spaces.js";
-import { Dict, type PdfValue } from "../read/objects.js";
+import { Dict, type PdfValue, Reference } from "../read/objects.js";
 import type { PageContent } from "../read/source-pdf.js";
 import { filtersOf } from "../read/stream-filters.js";
 import type { ContentEdits } from "./content-edits.js";
@@ -28,11 +28,15 @@ const FILTERS = setOf(
 const INTENTS = setOf("RelativeColorimetric AbsoluteColorimetric Perceptual Saturation");
 /** 6.5.1 forbids these actions, and most named ones. */
 const FORBIDDEN_ACTIONS = setOf(
-  "Launch Sound Movie ResetForm ImportData Hide SetOCGState Rendition Trans GoTo3DView JavaScript Named",
+  "Launch Sound Movie ResetForm ImportData Hide SetOCGState Rendition Trans GoTo3DView JavaScript Named SetState NOP",
 );
 
 /** The limits of 6.1.13. */
 const [MIN_SIDE_POINTS, MAX_SIDE_POINTS, MAX_SAVES, MAX_STRING_BYTES, MAX_NAME_BYTES] = [3, 14400, 27, 32767, 127];
+const MAX_INTEGER = 2 ** 31 - 1;
+/** Only the standard 14 fonts may go without widths (6.2.11.2). */
+const STANDARD_FONT =
+  /^(Times-(Roman|Bold|Italic|BoldItalic)|(Helvetica|Courier)(-(Bold|Oblique|BoldOblique))?|Symbol|ZapfDingbats)$/;
 /** Of the flags Invisible, Hidden, Print, NoView and ToggleNoView, an annotation must have just Print (6.3.2). */
 const [VIEW_FLAGS, PRINT] = [1 | 2 | 4 | 32 | 256, 4];
 
@@ -46,6 +50,9 @@ export function breaksPdfa({ entries, stream }: Dict): boolean {
   const values = [...entries.values()].flat();
   return (
     FORBIDDEN_ACTIONS.has(String(entries.get("S"))) ||
+    entries.get("S") instanceof Reference ||
+    entries.has("EF") ||
+    values.some((value) => Number.isInteger(value) && Math.abs(value as number) > MAX_INTEGER) ||
     (stream !== undefined && (entries.has("F") || values.includes("LZWDecode"))) ||
     values.some((value) => value instanceof Uint8Array && value.length > MAX_STRING_BYTES) ||
     [...entries.keys(), ...values].some((name) => typeof name === "string" && name.length > MAX_NAME_BYTES)
@@ -83,6 +90,8 @@ function isArchivalObject(object: Dict, resources: Dict, content: PageContent): 
         INTENTS.has(each.name("Intent") ?? "Perceptual") &&
         each.get("Interpolate") !== true &&
         filtersOf(each).every((filter) => FILTERS.has(filter)) &&
+        // JPEG 2000 that names its own colour space may be CMYK.
+        (content.isOurs || each.has("ColorSpace") || !filtersOf(each).includes("JPXDecode")) &&
         isRgbOrGrey(each.get("ColorSpace") ?? each.dict("Group")?.get("CS"), resources, content)),
   );
 }
@@ -90,7 +99,7 @@ function isArchivalObject(object: Dict, resources: Dict, content: PageContent): 
 /** A font that only sets invisible text need not be embedded (6.2.11.4.1), but must be described in full. */
 function isArchivalFont(font: Dict): boolean {
   if (font.name("Type") !== "Font" || !font.has("BaseFont")) return false;
-  if (font.name("Subtype") === "Type1") return font.has("Widths") || !font.has("FontDescriptor");
+  if (font.name("Subtype") === "Type1") return font.has("Widths") || STANDARD_FONT.test(font.name("BaseFont") ?? "");
   const [descendant] = font.dicts("DescendantFonts");
   const isMapped = descendant?.name("Subtype") === "CIDFontType0" || descendant?.has("CIDToGIDMap");
   return /^Identity-[HV]$/.test(font.name("Encoding") ?? "") && isMapped;

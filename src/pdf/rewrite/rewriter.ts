@@ -3,7 +3,7 @@ import { at, describeAt, JpmError, type Warn } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import { type Description, editPacket, packetIn, readDescription } from "../../document/format/xmp.js";
 import { EMPTY_PACKET, serialisePacket } from "../../document/format/xmp-packet.js";
-import type { CodedDocument, CodedPage } from "../../document/model/coded-page.js";
+import type { CodedDocument, CodedPage, KeptBox } from "../../document/model/coded-page.js";
 import type { Written } from "../../document/write/writer.js";
 import type { ByteSink } from "../../source/sink.js";
 import { fieldsOf, type LeftBehind, securityLosses, signedFields } from "../read/left-behind.js";
@@ -81,8 +81,17 @@ export class PdfRewriter {
     await this.file.flush();
   }
 
-  /** Adds all the pages of a PDF. `nextPage` gives each one's patch in turn. */
-  async addPdf(pdf: SourcePdf, name: string, nextPage: () => Promise<PatchedPage | null>): Promise<void> {
+  /**
+   * Adds all the pages of a PDF. `nextPage` gives each one's patch in turn. `own` is XMP that the other inputs do
+   * not share. A file has only one description, so this goes to the first page that has none.
+   */
+  async addPdf(
+    pdf: SourcePdf,
+    name: string,
+    nextPage: () => Promise<PatchedPage | null>,
+    own: KeptBox[] = [],
+  ): Promise<void> {
+    let isUnplaced = own.length > 0;
     const { objects, structure } = pdf;
     const [copier, signed] = await at({ file: name }, () => this.copierFor(pdf));
     // Links may lead to any page, so all have their numbers from the start.
@@ -96,6 +105,7 @@ export class PdfRewriter {
       }
       await at(place, async () => {
         const entries = await writePatchedPage(original, page, copier, this.contextFor(place));
+        if (isUnplaced && !entries.Metadata) [entries.Metadata, isUnplaced] = [this.metadata.forPage(own), false];
         copier.pack(this.enter(ids[index], entries, page.label), ids[index]);
         await copier.drain();
       });
@@ -106,6 +116,7 @@ export class PdfRewriter {
     }
     await at({ file: name }, async () => {
       const losses = [...securityLosses(pdf, signed), ...(await this.catalog.add(copier))];
+      if (isUnplaced) losses.push({ what: "the document's own metadata" });
       this.leftBehind.push(...losses.map((loss) => ({ file: name, ...loss })));
       await this.takeMetadata(copier, name);
       await copier.finish();
@@ -127,6 +138,7 @@ export class PdfRewriter {
     const isArchival = this.isArchival && unarchival.size === 0 && !isDamaged && !(bytes && !packet);
     const { info, catalog } = isArchival ? this.archivalMetadata(document) : this.plainMetadata(document);
     if (!isArchival) {
+      this.metadata.warnOfLeftOut(this.options.onWarning);
       const what = "the claim to meet PDF/A or another standard, which jpmkit cannot vouch for; --pdfa gives PDF/A-2b";
       this.leftBehind.push(...this.claimants.map((name) => ({ file: name, what })));
     }

@@ -78,11 +78,7 @@ export class MetadataWriter {
       DisplayDocTitle: title && true,
       Direction: direction && (direction === "rtl" ? "/R2L" : "/L2R"),
     };
-    if (leftOut.size > 0) {
-      const others = leftOut.size > NAMED_PROPERTIES ? ` and ${leftOut.size - NAMED_PROPERTIES} more` : "";
-      const names = [...leftOut].slice(0, NAMED_PROPERTIES).join(", ");
-      warn(`XMP properties that could break the rules of PDF/A were left out: ${names}${others}`);
-    }
+    this.warnOfLeftOut(warn);
     return {
       info: file.object({ ...customInfo, ...info }),
       catalog: {
@@ -92,6 +88,15 @@ export class MetadataWriter {
         ViewerPreferences: (title || direction) && preferences,
       },
     };
+  }
+
+  /** Names the properties that have been left out so far. `finish` does this itself. */
+  warnOfLeftOut(warn: Warn): void {
+    const { leftOut } = this;
+    if (leftOut.size === 0) return;
+    const others = leftOut.size > NAMED_PROPERTIES ? ` and ${leftOut.size - NAMED_PROPERTIES} more` : "";
+    const names = [...leftOut].slice(0, NAMED_PROPERTIES).join(", ");
+    warn(`XMP properties that could break the rules of PDF/A were left out: ${names}${others}`);
   }
 
   private stream(packet: XmpPacket): string {

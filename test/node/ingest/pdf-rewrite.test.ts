@@ -140,7 +140,7 @@ test("all that JPM cannot hold is named in one warning", async () => {
   }));
   const { warnings, leftBehind } = await scan(input, { mode: "lossless" });
   expect(warnings).toEqual([
-    expect.stringMatching(/tags.*; bookmarks.*; scripts.*; links.* \(page 1\); .*Sound.*; hidden annotations/),
+    expect.stringMatching(/tags.*; scripts.*; bookmarks.*; links.* \(page 1\); .*Sound.*; hidden annotations/),
   ]);
   expect(leftBehind).toHaveLength(6);
 });
