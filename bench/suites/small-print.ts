@@ -1,5 +1,5 @@
 // Words lost and ink weight, on small and faded print and on pages that nothing was tuned on.
-import { statSync } from "node:fs";
+import { rmSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import sharp from "sharp";
 import { legibility, readScan } from "../legibility.js";
@@ -44,9 +44,10 @@ async function printPages(title: string, pages: Page[], scratch: string): Promis
     const words = reading.words.flat().length;
     const row = [basename(path), words];
     for (const [index, preset] of PRESETS.entries()) {
-      const flags = ["--quality", preset, "--ignore-profiles", "--text", "none", "--force"];
+      const flags = ["--quality", preset, "--ignore-profiles", "--text", "none"];
+      for (const old of [file, render]) rmSync(old, { force: true });
       measure([...JPMKIT, "build", path, ...flags, "-o", file]);
-      measure([...JPMKIT, "render", file, "--force", "-o", render]);
+      measure([...JPMKIT, "render", file, "-o", render]);
       const [{ size }, { lost, inkWeight }] = [statSync(file), await legibility(reading, render, scratch)];
       totals[index].bytes += size;
       totals[index].lost += lost;

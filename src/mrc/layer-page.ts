@@ -91,7 +91,7 @@ export async function codeSeparation(
   const hasInk = recover(page, separation, drawing, check) || segmentation.ink.components.length > 0;
   let colours: PageObject | undefined;
   if (hasInk) {
-    const layers = { ink: inkLayer(page, mask), paper: backgrounds[0], coverage: mask.coverage };
+    const layers = { ink: inkLayer(page, separation), paper: backgrounds[0], coverage: mask.coverage };
     const ink = correctInkWeight(arena, layers, check.luma, drawing, page.preset.inkWeight);
     colours = await codeImage(ink, options);
     drawInk(arena, drawing, await decoded(ink, colours), mask.coverage, drawing);

@@ -3,6 +3,7 @@ import { samplingStep } from "./filters.js";
 import type { Ink } from "./ink.js";
 import type { LayeringArena } from "./layering-arena.js";
 import { outlineOf, outlineQuantile, xHeightOf } from "./lettering.js";
+import { areaOf } from "./rectangles.js";
 import type { LayeringPreset } from "./settings.js";
 
 /** What most of a page's letters are like. */
@@ -33,6 +34,8 @@ const MIN_SMALL_EDGE_WIDTH = 0.1;
 const BLURRED_EDGE_WIDTH = 0.5;
 /** A mask takes about this many bytes for each side of a pixel on its outline. */
 const BYTES_PER_SIDE = 0.1;
+/** A finer mask has at most this many pixels. Cutting it takes about eight bytes for each. */
+const MAX_MASK_PIXELS = 100e6;
 /** Outlines of small print may take on this many times less error to save a bit. */
 const SMALL_PRINT_ERROR_DIVISOR = 12;
 
@@ -63,8 +66,11 @@ export function measurePrint(arena: LayeringArena, ink: Ink, { bodyTextZoom }: L
     maskBytes: BYTES_PER_SIDE * outlineOf(components),
     isBlurred: width >= BLURRED_EDGE_WIDTH,
   };
-  if (xHeight < SMALL_PRINT_HEIGHT) return { ...print, zoom: width < MIN_SMALL_EDGE_WIDTH ? 1 : SMALL_PRINT_ZOOM };
-  return { ...print, zoom: isBodyText && width >= MIN_EDGE_WIDTH ? bodyTextZoom : 1 };
+  const zooms = [
+    xHeight < SMALL_PRINT_HEIGHT && width >= MIN_SMALL_EDGE_WIDTH ? SMALL_PRINT_ZOOM : 1,
+    isBodyText && width >= MIN_EDGE_WIDTH ? bodyTextZoom : 1,
+  ];
+  return { ...print, zoom: Math.max(1, ...zooms.filter((zoom) => zoom ** 2 * areaOf(ink.mask) <= MAX_MASK_PIXELS)) };
 }
 
 /** Returns the squared error, summed over the mask's own pixels, that an outline may take on to save one bit. */

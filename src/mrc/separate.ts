@@ -29,6 +29,8 @@ export interface LoadedScan extends LayeringSettings {
 const INK_FRINGE_WEIGHT = 2;
 /** Those that a finer mask covers in part count for this many eighths. */
 const FINE_FRINGE_WEIGHT = 1;
+/** A coarser step than this many grey levels would make faded letters paler still. */
+const MAX_FADED_INK_STEP = 20;
 /** The ink is reduced at least this many times at any resolution. */
 const MIN_INK_FACTOR = 2;
 /** A pixel has a fringe if the mask covers this much of it, out of 255. */
@@ -46,13 +48,18 @@ const HALFTONE_FACTOR = 2;
 const PATCH_FACTOR = 3;
 
 /** Fits the colours that are seen through a mask. */
-export function inkLayer({ arena, channels, preset, scale }: LoadedScan, { coverage, zoom }: InkMask): FittedLayer {
+export function inkLayer(
+  { arena, channels, preset, scale }: LoadedScan,
+  { mask, segmentation }: Separation,
+): FittedLayer {
+  const { coverage, zoom } = mask;
+  const step = segmentation.ink.faded ? Math.min(preset.ink.step, MAX_FADED_INK_STEP) : preset.ink.step;
   return arena.scoped(() => {
     const shown = threshold(arena, [coverage], 128);
     const core = zoom > 1 ? threshold(arena, [coverage], 255) : erode(arena, shown, 1);
     const fringeWeight = zoom > 1 ? FINE_FRINGE_WEIGHT : INK_FRINGE_WEIGHT;
     const factor = scale(preset.ink.factor, MIN_INK_FACTOR);
-    return fitInk(arena, channels, { shown, core, fringeWeight }, whole(shown), { ...preset.ink, factor });
+    return fitInk(arena, channels, { shown, core, fringeWeight }, whole(shown), { step, factor });
   });
 }
 
