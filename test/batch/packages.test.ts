@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { expect, it } from "vitest";
@@ -30,7 +31,9 @@ async function batch(root) {
 }
 
 it("makes one document of each package, and builds it again when a file of it changes", async () => {
+  const md5 = createHash("md5").update(pbm(8)).digest("hex");
   const root = folderWith(scratch, {
+    "bag/manifest-md5.txt": `${md5} data/a/1.pbm\n${md5} data/b/2.pbm\n`,
     ...{ "bag/bagit.txt": "", "bag/data/a/1.pbm": pbm(8), "bag/data/b/2.pbm": pbm(8) },
     "book/mets.xml": mets({ MASTER: ["raw/2.pbm", "raw/1.pbm"], THUMBS: ["small/2.pbm", "small/1.pbm"] }),
     ...{ "book/raw/1.pbm": pbm(8), "book/raw/2.pbm": pbm(8), "book/small/1.pbm": pbm(8), "book/insert/1.pbm": pbm(8) },

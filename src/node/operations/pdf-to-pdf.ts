@@ -11,7 +11,7 @@ import { writeAtomically } from "../system/atomic-write.js";
 import type { PlannedDocument } from "./scan-document.js";
 
 /** Bytes that are copied at a time. */
-const COPY_BYTES = 2 ** 22;
+const COPY_BYTES = 2 ** 18;
 
 /** Stops the writing of an output that is no better than its input: it is larger, or has lost a signature for nothing. */
 class NothingGained {}
