@@ -31,7 +31,7 @@ export function binarise(arena: LayeringArena, scan: Pixels, { preset, scale }: 
   const channels = arena.load(scan);
   const ink = findInk(arena, channels, scale);
   smoothOutlines(arena, ink, errorPerBitFor(preset, { ...measurePrint(arena, ink, preset), zoom: 1 }));
-  if (ink.faded) arena.kernels.maximum(ink.faded.header, ink.mask.header);
+  if (ink.faded) arena.kernels.maximum(ink.faded.mask.header, ink.mask.header);
   const green = greenOrGrey(channels);
   const blackLevel = Math.max(BLACK_SHARE * quantile(arena, green, LIGHT_QUANTILE), ALWAYS_BLACK);
   const solid = invert(arena, threshold(arena, [green], blackLevel));

@@ -13,6 +13,12 @@ import { contains, grown } from "./rectangles.js";
 import type { LengthScale } from "./settings.js";
 import { cutInk, type InkLevels, peakOf } from "./thresholds.js";
 
+export interface FadedLetters {
+  mask: PaddedPlane;
+  /** About how many they are, as a share of the clear letters. */
+  share: number;
+}
+
 // Lengths are in x-heights.
 
 /** A page has lines of text if it has this many letters. */
@@ -133,7 +139,7 @@ function isMasked(arena: LayeringArena, { origin, stride }: PaddedPlane, mark: C
 }
 
 /**
- * Returns a mask of the faded letters, if there are any. They are looked for only if some of the components that were
+ * Returns the faded letters, if there are any. They are looked for only if some of the components that were
  * `rejected` as ink seem to be such letters.
  */
 export function findFadedLetters(
@@ -141,7 +147,7 @@ export function findFadedLetters(
   ink: InkLevels & ContrastPlanes & { mask: PaddedPlane; components: ConnectedComponent[] },
   rejected: ConnectedComponent[],
   scale: LengthScale,
-): PaddedPlane | undefined {
+): FadedLetters | undefined {
   const xHeight = xHeightOf(ink.components);
   const fadedLevel = FADED_SHARE * outlineQuantile(ink.components, ({ contrast }) => contrast, 0.5);
   const clear = ink.components.filter((letter) => letter.contrast >= fadedLevel && isLetterSized(letter, xHeight));
@@ -169,5 +175,5 @@ export function findFadedLetters(
       });
     eraseComponents(arena, mask, marks, (mark) => !isPiece(mark) || isMasked(arena, ink.mask, mark));
   });
-  return mask;
+  return { mask, share: suspects.length / clear.length };
 }

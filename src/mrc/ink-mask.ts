@@ -31,7 +31,7 @@ export function drawMask(arena: LayeringArena, ink: Ink, zoom: number, errorPerB
     return arena.bitmap(cut.mask);
   });
   const mask = { bitmap, zoom, coverage };
-  if (ink.faded) addToMask(arena, mask, ink.faded);
+  if (ink.faded) addToMask(arena, mask, ink.faded.mask);
   return mask;
 }
 

@@ -5,7 +5,7 @@ import {
   eraseComponents,
   findComponents,
 } from "./connected-components.js";
-import { findFadedLetters } from "./faded-letters.js";
+import { type FadedLetters, findFadedLetters } from "./faded-letters.js";
 import { copy, quantile } from "./filters.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import type { LengthScale } from "./settings.js";
@@ -18,8 +18,8 @@ export interface Ink extends ContrastPlanes, InkLevels, CutMask {
   scale: LengthScale;
   /** A mask of all that stands out from the paper, whether it is taken for ink or not. */
   marks: PaddedPlane;
-  /** A mask of faded letters, which are not in `mask` or among the components. */
-  faded?: PaddedPlane;
+  /** Faded letters, which are not in `mask` or among the components. */
+  faded?: FadedLetters;
 }
 
 /** On spotless paper, a pixel of ink is more than this many levels from the background. */

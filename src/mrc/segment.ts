@@ -38,7 +38,7 @@ function segmentPositive(arena: LayeringArena, channels: PaddedPlane[], settings
   } else {
     pictures = clearPictures(arena, ink, pictures, scale);
   }
-  for (const plane of [ink.marks, ink.faded]) {
+  for (const plane of [ink.marks, ink.faded?.mask]) {
     if (plane) for (const picture of pictures) arena.fill(plane, picture, 0);
   }
   return { ink, pictures, print: measurePrint(arena, ink, preset) };

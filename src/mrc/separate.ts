@@ -29,6 +29,8 @@ export interface LoadedScan extends LayeringSettings {
 const INK_FRINGE_WEIGHT = 2;
 /** Those that a finer mask covers in part count for this many eighths. */
 const FINE_FRINGE_WEIGHT = 1;
+/** The ink of a whole page is coded more finely if more than this share of its letters are faded. */
+const MIN_FADED_SHARE = 0.03;
 /** A coarser step than this many grey levels would make faded letters paler still. */
 const MAX_FADED_INK_STEP = 20;
 /** The ink is reduced at least this many times at any resolution. */
@@ -53,7 +55,8 @@ export function inkLayer(
   { mask, segmentation }: Separation,
 ): FittedLayer {
   const { coverage, zoom } = mask;
-  const step = segmentation.ink.faded ? Math.min(preset.ink.step, MAX_FADED_INK_STEP) : preset.ink.step;
+  const isFaded = (segmentation.ink.faded?.share ?? 0) > MIN_FADED_SHARE;
+  const step = isFaded ? Math.min(preset.ink.step, MAX_FADED_INK_STEP) : preset.ink.step;
   return arena.scoped(() => {
     const shown = threshold(arena, [coverage], 128);
     const core = zoom > 1 ? threshold(arena, [coverage], 255) : erode(arena, shown, 1);
