@@ -1,5 +1,7 @@
 // Takes hidden text and annotations along to the page that is cut from a scan.
+
 import { boundsOf, boxOf, normalAngle, unionOf } from "../../htx/geometry.js";
+import { lostBoxes } from "../../htx/lost-boxes.js";
 import { defined, type Htx, isTextElement, type Shape, type TextElement, type TextNode } from "../../htx/model.js";
 import { fitToPage } from "../../htx/transform.js";
 import type { Dpi } from "../document/model/coded-page.js";
@@ -8,6 +10,12 @@ import type { PagePlan } from "./plan.js";
 
 /** A box that straightening would leave thinner than this many pixels was not drawn round slanting text. */
 const MIN_STRAIGHT_SIDE = 3;
+
+export interface FollowedText {
+  text: Htx;
+  /** A word or an annotation lay outside the page that was cut, so the cut may have taken some writing. */
+  isCutOff: boolean;
+}
 
 function middleOf(shape: Shape): Point | undefined {
   const box = boxOf(shape);
@@ -69,7 +77,7 @@ function moveElement(element: TextElement, page: PagePlan, dpi: Dpi, skew: numbe
  * The text and annotations of one page of a scan, from those of the scan in its stored pixels. Text that has no
  * positions goes to the scan's first page, and an annotation of the whole scan to each.
  */
-export function followText(htx: Htx, page: PagePlan, isFirst: boolean, dpi: Dpi): Htx {
+export function followText(htx: Htx, page: PagePlan, isFirst: boolean, dpi: Dpi): FollowedText {
   const { frame, holds, side } = page;
   const text = htx.text && (side ? shareOf(htx.text, holds, isFirst) : htx.text);
   const annotations = htx.annotations
@@ -77,5 +85,7 @@ export function followText(htx: Htx, page: PagePlan, isFirst: boolean, dpi: Dpi)
     .map((area) => moveShape(area, page, dpi, false));
   const { width, height } = frame;
   const moved = defined({ ...htx, width, height, annotations, text: text && moveElement(text, page, dpi, frame.skew) });
-  return fitToPage(moved, { width, height, dpi });
+  const fitted = fitToPage(moved, { width, height, dpi });
+  const { hasLostWords, lostAnnotations } = lostBoxes(moved, fitted);
+  return { text: fitted, isCutOff: hasLostWords || lostAnnotations > 0 };
 }

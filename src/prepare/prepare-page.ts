@@ -5,7 +5,7 @@ import { at, JpmError } from "../core/error.js";
 import type { Dpi, Rotation } from "../document/model/coded-page.js";
 import { checkScan } from "../raster/check-scan.js";
 import { ASSUMED_DPI, type Bitmap, type Pixels, samplesOf } from "../raster/raster.js";
-import { followText } from "./follow-text.js";
+import { type FollowedText, followText } from "./follow-text.js";
 import { cutFrame } from "./frame.js";
 import { checkSteps, type PrepareSteps } from "./options.js";
 import { type PagePlan, planScan, type ScanPlan } from "./plan.js";
@@ -35,9 +35,9 @@ export interface PreparedPage {
 }
 
 /** A planned page with its share of the scan's text. */
-export interface PageWithText extends PagePlan {
-  text?: Htx;
-}
+export type PageWithText = PagePlan & Partial<FollowedText>;
+
+export const TEXT_CUT_OFF = "some of its words or notes lie outside the crop, and are kept at the page's edge";
 
 function saysSomething(htx: Htx): boolean {
   return Boolean(htx.annotations?.length) || layoutOf(htx).lines.some(({ text }) => /[\p{L}\p{N}]/u.test(text));
@@ -48,11 +48,12 @@ export function withSharedText({ pages }: ScanPlan, htx: Htx | undefined, dpi: D
   if (!htx) return pages;
   const first = pages.find(({ isBlank }) => !isBlank) ?? pages[0];
   return pages.map((page) => {
-    const text = followText(htx, page, page === first, dpi);
-    if (!page.isBlank || !saysSomething(text)) return { ...page, text };
+    const { text, isCutOff } = followText(htx, page, page === first, dpi);
+    if (!page.isBlank || !saysSomething(text)) return { ...page, text, isCutOff };
     return {
       ...page,
       text,
+      isCutOff,
       isBlank: false,
       actions: [...page.actions, "looks blank, but is kept for its text or notes"],
     };
@@ -76,13 +77,20 @@ export function preparePage(scan: Bitmap | Pixels, options: PrepareOptions = {})
     const plan = await planScan(scan, dpi, 0, options);
     const pages = withSharedText(plan, text && fitToPage(text, { width, height, dpi }), dpi);
     const prepared: PreparedPage[] = [];
-    for (const { frame, side, text, actions } of pages.filter(({ isBlank }) => !isBlank)) {
+    for (const { frame, side, text, isCutOff, actions } of pages.filter(({ isBlank }) => !isBlank)) {
       const cut = await cutFrame("kind" in scan ? scan : samplesOf(scan), frame, dpi);
       const picture =
         "kind" in scan
           ? (cut as Bitmap)
           : { ...scan, width: cut.width, height: cut.height, data: cut.data as Uint8Array };
-      prepared.push({ picture, rotation: plan.rotation, skew: frame.skew, side, text, actions });
+      prepared.push({
+        picture,
+        rotation: plan.rotation,
+        skew: frame.skew,
+        side,
+        text,
+        actions: isCutOff ? [...actions, TEXT_CUT_OFF] : actions,
+      });
     }
     return prepared;
   });

@@ -206,3 +206,14 @@ describe("the commands", () => {
     ]);
   });
 });
+
+it.each([
+  ["10 10 60 30", [expect.stringMatching(/outside the crop/)]],
+  ["200 200 260 230", []],
+])("warns only if a supplied word at %s is cropped away", async (box, expected) => {
+  const bedded = await onBed(printed);
+  const ocr = hocr("shelfmark", [bedded.width, bedded.height], box);
+  const folder = folderWith(scratch, { "1.png": await pngOf(bedded), "1.hocr": ocr });
+  const { page, warnings } = await scan(folder, { ...QUICK, crop: true });
+  expect([textOf(page), warnings]).toEqual(["shelfmark", expected]);
+});

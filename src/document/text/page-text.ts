@@ -1,7 +1,7 @@
 import { areaOf } from "../../../htx/from-layout.js";
-import { type Box, boxOf } from "../../../htx/geometry.js";
 import { type Annotation, layoutOf } from "../../../htx/layout.js";
-import { type Area, defined, elementsIn, type Htx, type Shape, type TextOptions } from "../../../htx/model.js";
+import { lostBoxes } from "../../../htx/lost-boxes.js";
+import { type Area, defined, type Htx, type TextOptions } from "../../../htx/model.js";
 import { checkTextLimits, decodeHiddenText, encodeHiddenText } from "../../../htx/storage.js";
 import { extentOf, fitToPage, orient, orientationOfTurn, type PageGeometry } from "../../../htx/transform.js";
 import { guardListeners } from "../../core/callbacks.js";
@@ -83,24 +83,12 @@ function rotationOfOcr(page: CodedPage, htx: Htx, warn: Warn | undefined): numbe
   return rotation;
 }
 
-/** Reports the words and annotations whose boxes had an area, and have none once they are fitted to the page. */
 function reportLostBoxes(given: Htx, fitted: Htx, warn: Warn): void {
-  const hasArea = (shape: Shape): boolean => {
-    const box = boxOf(shape);
-    return box !== undefined && box[2] > box[0] && box[3] > box[1];
-  };
-  const isAtEdge = (shape: Shape): boolean => {
-    const [left, top, right, bottom] = boxOf(shape) as Box;
-    return right === 0 || bottom === 0 || left === fitted.width || top === fitted.height;
-  };
-  const lost = (before: Shape[] = [], after: Shape[] = []): Shape[] =>
-    after.filter((shape, index) => hasArea(before[index]) && !hasArea(shape));
-  const placed = ({ text }: Htx): Shape[] => elementsIn(text).filter(({ kind }) => kind === "word" || kind === "line");
-  if (lost(placed(given), placed(fitted)).some(isAtEdge))
+  const { hasLostWords, lostAnnotations: areas } = lostBoxes(given, fitted);
+  if (hasLostWords)
     warn(
       "some of the OCR's boxes lie off the page, or are in other units than its size; their words are kept, at its edge",
     );
-  const areas = lost(given.annotations, fitted.annotations).length;
   if (areas > 0) {
     const size = `${fitted.width} × ${fitted.height} pixels`;
     warn(`${plural(areas, "annotation")} cannot be seen, being off the page or under a pixel; the page is ${size}`);

@@ -5,7 +5,7 @@ import { type CodedPage, dpiOf, layersOf, type Rotation, uprightSize } from "../
 import { hiddenTextOf, withText } from "../../document/text/page-text.js";
 import { cutFrame, isWhole, windowOn } from "../../prepare/frame.js";
 import { type PagePlan, planScan } from "../../prepare/plan.js";
-import { withSharedText } from "../../prepare/prepare-page.js";
+import { TEXT_CUT_OFF, withSharedText } from "../../prepare/prepare-page.js";
 import { ASSUMED_DPI, type Raster } from "../../raster/raster.js";
 import { asPixels, flattenPage } from "../image-formats/flatten.js";
 import { toEightBits } from "../image-formats/tones.js";
@@ -71,7 +71,8 @@ export async function prepareDraft(read: PdfDraft, settings: ScanSettings, warn:
 
   const prepared: PreparedDraft[] = [];
   for (const [index, part] of plans.entries()) {
-    const { side, actions, text } = part;
+    const { side, actions, text, isCutOff } = part;
+    if (isCutOff && !part.isBlank) warn(TEXT_CUT_OFF);
     if (part.isBlank) prepared.push({ side, actions });
     else if (isWhole(part.frame, page)) prepared.push({ actions, draft: { ...draft, page } });
     else {
