@@ -5,10 +5,10 @@ import {
   countWrittenPlaces,
   findChanges,
   gatherChanges,
+  type Reference,
   referenceOf,
-  writtenPart,
 } from "./changes.js";
-import { halved, lumaOf } from "./filters.js";
+import { dilate, halved, lumaOf, quantile, threshold } from "./filters.js";
 import { inkWeight } from "./ink-weight.js";
 import { type LayeringArena, type PaddedPlane, withLayeringArena } from "./layering-arena.js";
 import { areaOf, clipped, enlarged } from "./rectangles.js";
@@ -27,6 +27,19 @@ export interface Comparison {
   places: ChangedPlace[];
 }
 
+/** The contrast at this quantile is that of a page's strongest ink. */
+const STRONG_QUANTILE = 0.995;
+/** Marks with less than this share of that contrast, such as show-through and ruling, are not weighed as ink. */
+const MIN_INK_SHARE = 0.4;
+/** Ink is weighed with the paper up to this many pixels beyond where its contrast reaches. */
+const PAPER_MARGIN = 3;
+
+/** Returns a mask of the ink and the paper beside it. */
+function roundInk(arena: LayeringArena, { contrast, floor }: Reference): PaddedPlane {
+  const level = Math.max(floor, MIN_INK_SHARE * quantile(arena, contrast, STRONG_QUANTILE));
+  return dilate(arena, threshold(arena, [contrast], level), PAPER_MARGIN);
+}
+
 /** Finds marks that differ from their paper in hue alone. Scans seldom resolve hue finely, so it looks at half size. */
 function changesOfHue(arena: LayeringArena, scan: PaddedPlane, result: PaddedPlane): ChangedPlace[] {
   return arena
@@ -43,7 +56,7 @@ function comparePlanes(arena: LayeringArena, scan: PaddedPlane[], result: Padded
   const places = gatherChanges(findChanges(arena, reference, luma).concat(hues), luma);
   return {
     psnr: 10 * Math.log10((255 ** 2 * channels * areaOf(luma)) / error),
-    inkWeight: inkWeight(arena, reference.scan, luma, writtenPart(arena, reference)),
+    inkWeight: inkWeight(arena, reference.scan, luma, roundInk(arena, reference)),
     changedShare: places.length / Math.max(countWrittenPlaces(arena, reference), places.length, 1),
     places,
   };
