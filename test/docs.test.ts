@@ -45,10 +45,12 @@ beforeAll(async () => {
 });
 afterAll(() => server.close());
 
-describe.for(examples)("$page: $first", ({ language, code }) => {
+describe.for(examples)("$page: $first", ({ page, language, code }) => {
   const needs = [...(language === "sh" ? ["bash"] : []), ...(code.includes("+deu") ? ["tesseract"] : [])];
   const lacksGerman = code.includes("+deu") && !process.env.JPMKIT_TEST_ALL;
-  test.skipIf(!hasPrograms(...needs) || lacksGerman)("runs", async ({ task }) => {
+  // Together the examples take minutes, so outside CI only the README's run.
+  const isLeftToCi = page !== "README.md" && !process.env.JPMKIT_TEST_ALL;
+  test.skipIf(isLeftToCi || !hasPrograms(...needs) || lacksGerman)("runs", async ({ task }) => {
     const cwd = join(scratch, task.id);
     cpSync(start, cwd, { recursive: true });
     const local = code.replaceAll("https://example.org", new URL(server.url).origin);
