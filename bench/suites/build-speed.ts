@@ -24,6 +24,7 @@ function compare(title: string, files: string[], scratch: string): void {
   const [one, two] = [build("one.jpm", "--jobs", "1"), build("two.jpm", "--jobs", "2")];
   const rows: [string, Measurement][] = [
     ["c44", peer],
+    ["jpmkit build, with no flag", measure([...JPMKIT, "build", ...files, "-o", join(scratch, "default.jpm")])],
     ["jpmkit build, one worker", one],
     ["jpmkit build, two workers", two],
     ["jpmkit build --quality high, one worker", build("high.jpm", "--jobs", "1", "--quality", "high")],
