@@ -122,6 +122,8 @@ test("a page of over 200 inches gets a warning", async () => {
   expect(warnings).toEqual([expect.stringMatching(/^page 2: .*200 inches/)]);
 });
 
+const hasFineMask = (page) => page.layoutObjects.some(({ mask }) => mask?.scale && mask.scale.x[0] < mask.scale.x[1]);
+
 describe("every page looks as we draw it", () => {
   const PROGRAMS = { Poppler: "pdftoppm", MuPDF: "mutool", Ghostscript: "gs" };
   const pages = all.filter(({ page }) => page.width * page.height < (isThorough ? Infinity : 4e5));
@@ -139,6 +141,6 @@ describe("every page looks as we draw it", () => {
     const theirs = await EVERY_VIEWER[viewer](path, ours, 300);
     const means = pages.map(({ name }, index) => [name, difference(ours[index], theirs[index]).mean]);
     // How to enlarge a layer, and how sharply to reduce a fine mask, is the viewer's choice.
-    expect(means.filter(([name, mean]) => mean > (name.includes("fine") ? 8 : 3))).toEqual([]);
+    expect(means.filter(([, mean], index) => mean > (hasFineMask(pages[index].page) ? 8 : 3))).toEqual([]);
   });
 });
