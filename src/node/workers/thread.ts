@@ -5,6 +5,9 @@ import { checkAborted, fromPostedError, JpmError, locate, type PostedError, toPo
 import { compileOnce } from "../../core/wasm.js";
 import type { TaskInput, TaskName } from "./pool-tasks.js";
 
+/** V8 lets the young heap grow to 48 MB in a long job, and dead buffers then wait longer to be freed. */
+const YOUNG_HEAP_MB = 6;
+
 export interface TaskRequest {
   name: TaskName;
   input: TaskInput<TaskName>;
@@ -95,7 +98,10 @@ export class Thread {
   private start(): Worker {
     const fail = (cause: unknown): void => this.end(this.hasStarted ? cause : new ThreadUnavailable("", { cause }));
     try {
-      return new Worker(this.script, { workerData: { isSharpOurs: isSharpOurs() } satisfies ThreadData })
+      return new Worker(this.script, {
+        resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+        workerData: { isSharpOurs: isSharpOurs() } satisfies ThreadData,
+      })
         .on("message", (message: ToParent) => this.receive(message))
         .on("error", fail)
         .on("exit", (status) => fail(new Error(`a worker thread ended with status ${status}`)));
