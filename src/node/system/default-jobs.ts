@@ -4,7 +4,7 @@ import { availableParallelism } from "node:os";
 import { posix } from "node:path";
 
 /** About the most memory that one job takes, on large colour pages. */
-const BYTES_PER_JOB = 500e6;
+const BYTES_PER_JOB = 650e6;
 
 /** A file that is absent or closed to us sets no limit. */
 function read(...path: string[]): string {

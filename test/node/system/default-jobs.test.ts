@@ -22,11 +22,11 @@ it.each([
   ["version 2, a share of cores", V2, { "pod/box/cpu.max": "250000 100000", "pod/box/memory.max": "max" }, 3],
   ["version 2, less than a core", V2, { "pod/box/cpu.max": "20000 100000" }, 1],
   ["version 2, a parent's limit", V2, { "pod/box/cpu.max": "max 100000", "pod/cpu.max": "400000 100000" }, 4],
-  ["version 2, memory", V2, { "cpu.max": "800000 100000", "memory.max": String(2 ** 30) }, 2],
+  ["version 2, memory", V2, { "cpu.max": "800000 100000", "memory.max": String(1.5 * 2 ** 30) }, 2],
   ["version 2, very little memory", V2, { "pod/box/memory.high": String(2 ** 27) }, 1],
   ["version 2, no limit", V2, { "pod/box/cpu.max": "max 100000" }, 64],
   ["version 1, cores", V1, { ...V1_UNLIMITED, "cpu/cpu.cfs_quota_us": "200000" }, 2],
-  ["version 1, memory", V1, { ...V1_UNLIMITED, "memory/docker/id/memory.limit_in_bytes": String(2 ** 31) }, 4],
+  ["version 1, memory", V1, { ...V1_UNLIMITED, "memory/docker/id/memory.limit_in_bytes": String(2 ** 31) }, 3],
   ["version 1, no limit", V1, V1_UNLIMITED, 64],
   ["no control groups", [""], {}, 64],
 ])("the jobs on 64 cores, with %s", (_, [cgroup, ...mounts], limits, jobs) => {
