@@ -58,7 +58,8 @@ export class LayeringArena extends Arena {
   }
 
   private store<Name extends keyof Structs>(name: Name, fields: Structs[Name]): Stored<Name> {
-    return { ...fields, header: this.struct(name, fields) };
+    // A copy by spreading would get a hidden class of its own, and V8 would compile every loop over planes again.
+    return Object.assign(fields, { header: this.struct(name, fields) });
   }
 
   /** Allocates a block, which is not cleared. */
