@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import type { Program } from "assemblyscript";
 import type { Transform } from "assemblyscript/asc";
 
-/** With no `abort`, a failed assertion traps, and the module needs no imports. */
+/** With no `abort`, a failed assertion traps, and the module imports nothing for it. */
 const COMMON_FLAGS = ["--runtime", "stub", "--enable", "simd", "--use", "abort="];
 export const SHIPPED_FLAGS = ["-O3", "--noAssert", ...COMMON_FLAGS];
 /** Assertions stay in, and so do the names of functions, so that the stack of a trap says which one failed. */

@@ -32,12 +32,16 @@ export class Arena {
   ) {
     this.bytes = new Uint8Array(memory.buffer);
     this.words = new Int32Array(memory.buffer);
-    this.reset();
+    this.top = this.bottom;
   }
 
   /** Frees every block. */
   reset(): void {
-    this.top = VECTOR_BYTES * Math.ceil(this.options.base / VECTOR_BYTES);
+    this.top = this.bottom;
+  }
+
+  private get bottom(): number {
+    return VECTOR_BYTES * Math.ceil(this.options.base / VECTOR_BYTES);
   }
 
   /** The address of a block that is not cleared. */

@@ -28,9 +28,11 @@ export function compileOnce(base64: string): Promise<WebAssembly.Module> {
  * Returns a function that makes a fresh instance of one of our kernel modules, compiling it on first use.
  * WebAssembly memory never shrinks, so dropping an instance is the only way to give it back.
  */
-export function kernelFactory<Exports>(base64: string): () => Promise<Exports & { memory: WebAssembly.Memory }> {
-  return async () => {
-    const instance = await WebAssembly.instantiate(await compileOnce(base64));
+export function kernelFactory<Exports>(
+  base64: string,
+): (imports?: WebAssembly.Imports) => Promise<Exports & { memory: WebAssembly.Memory }> {
+  return async (imports) => {
+    const instance = await WebAssembly.instantiate(await compileOnce(base64), imports);
     return instance.exports as Exports & { memory: WebAssembly.Memory };
   };
 }

@@ -2,10 +2,17 @@
 // this takes grows with the width alone.
 import type { Samples } from "../../raster/raster.js";
 import { cellsOver, heightOf, widthOf } from "./bounds.js";
-import { ColumnLifter, synthesisScale } from "./column-lifter.js";
 import type { EncodingPlan } from "./encoding-plan.js";
 import { addBlock, type Band, bandQuantiser, blockBounds, layOut, type ResolutionLevel } from "./subbands.js";
-import { type Address, type EncoderKernel, rowBytesFor, type WaveletArena } from "./wavelet-arena.js";
+import { synthesisScale } from "./wavelet.js";
+import {
+  type Address,
+  type EncoderKernel,
+  rowBytesFor,
+  rowsPerCopy,
+  type Strip,
+  type WaveletArena,
+} from "./wavelet-arena.js";
 
 export interface CodedBlock {
   planes: number;
@@ -14,14 +21,6 @@ export interface CodedBlock {
   passTable: Float64Array;
   /** How many of the passes go into the stream. */
   passes: number;
-}
-
-/** Takes rows from the top down. */
-interface RowSink {
-  /** Where to write the next row. */
-  next(): Address;
-  /** Says that the row has been written. */
-  push(): void;
 }
 
 class Analysis {
@@ -35,38 +34,22 @@ class Analysis {
     this.depth = depth;
   }
 
-  /** Takes the rows of resolution `index`. 9/7 rows are `scale` times too large. */
-  sink(resolutions: ResolutionLevel<CodedBlock>[], index: number, scale: number): RowSink {
+  /** Has `sink` take the rows of resolution `index`. 9/7 rows are `scale` times too large. */
+  connect(sink: Address, resolutions: ResolutionLevel<CodedBlock>[], index: number, scale: number): void {
     const { bounds, bands } = resolutions[index];
-    if (index === 0) return this.bandSink(bands[0], 0, scale);
-    const { reversible } = this.plan.coding;
-    const lifter = new ColumnLifter(this.arena, bounds, reversible, "analysis");
-    const sinks = [
-      this.sink(resolutions, index - 1, scale * synthesisScale(bounds, 0)),
-      ...bands.map((band) => this.bandSink(band, index, scale * synthesisScale(bounds, band.orientation))),
-    ];
-    const advance = (y: number): void => {
-      lifter.advance(y);
-      const finished = y - lifter.delay;
-      if (finished < 0) return;
-      const low = sinks[2 * (finished % 2)];
-      const high = sinks[2 * (finished % 2) + 1];
-      this.arena.kernel.analyseRow(reversible, lifter.row(finished), low.next(), high.next(), widthOf(bounds));
-      low.push();
-      high.push();
-    };
-    let y = 0;
-    return {
-      next: () => lifter.row(y),
-      push: () => {
-        advance(y++);
-        if (y === bounds.y1) for (let i = 0; i < lifter.delay; i++) advance(y + i);
-      },
-    };
+    if (index === 0) {
+      this.connectBand(sink, bands[0], 0, scale);
+      return;
+    }
+    const sinks = this.arena.divideBand(sink, bounds, this.plan.coding.reversible);
+    this.connect(sinks[0], resolutions, index - 1, scale * synthesisScale(bounds, 0));
+    for (const band of bands) {
+      this.connectBand(sinks[band.orientation], band, index, scale * synthesisScale(bounds, band.orientation));
+    }
   }
 
   /** Codes the band one row of code-blocks at a time. */
-  private bandSink(band: Band<CodedBlock>, resolution: number, scale: number): RowSink {
+  private connectBand(sink: Address, band: Band<CodedBlock>, resolution: number, scale: number): void {
     const { bounds, blockWidth, blockHeight, orientation } = band;
     const { coding, quantisation } = this.plan;
     const step = coding.reversible ? 0 : scale * bandQuantiser(quantisation, this.depth, resolution, orientation).step;
@@ -88,13 +71,16 @@ class Analysis {
         if (planes > 0) addBlock(band, column, row, this.takeBlock(planes));
       }
     };
-    let y = 0;
-    return {
-      next: () => strip + (y % blockHeight) * rowBytes,
-      push: () => {
-        if (++y % blockHeight === 0 || y === bounds.y1) encodeStrip(Math.floor((y - 1) / blockHeight));
-      },
-    };
+    const stripAt = (row: number): Strip => ({
+      row: strip,
+      rowBytes,
+      rows: Math.min(blockHeight, bounds.y1 - row * blockHeight),
+    });
+    let row = 0;
+    this.arena.useStrips(sink, stripAt(0), () => {
+      encodeStrip(row);
+      return stripAt(++row);
+    });
   }
 
   private takeBlock(planes: number): CodedBlock {
@@ -119,26 +105,16 @@ export function analyse(
   const layouts = Array.from({ length: components }, () => layOut<CodedBlock>(bounds, plan.coding));
   arena.reset();
   const analysis = new Analysis(arena, plan, depth);
-  const sinks = layouts.map((resolutions) => analysis.sink(resolutions, levels, 1));
+  const sinks = arena.allocateBands(components);
+  for (const [index, resolutions] of layouts.entries()) analysis.connect(sinks[index], resolutions, levels, 1);
   const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  const sampleBytes = data.BYTES_PER_ELEMENT;
-  const rowBytes = width * components * sampleBytes;
-  const input = arena.allocateRows(Math.ceil(rowBytes / 4));
-  for (let y = 0; y < height; y++) {
-    arena.bytes.set(bytes.subarray(y * rowBytes, (y + 1) * rowBytes), input);
-    for (let index = 0; index < components; index++) {
-      arena.kernel.loadComponent(
-        reversible,
-        input + index * sampleBytes,
-        components,
-        depth,
-        sinks[index].next(),
-        width,
-      );
-    }
-    if (plan.transformsColour)
-      arena.kernel.fromRgb(reversible, sinks[0].next(), sinks[1].next(), sinks[2].next(), width);
-    for (const sink of sinks) sink.push();
+  const rowBytes = width * components * data.BYTES_PER_ELEMENT;
+  const most = rowsPerCopy(rowBytes);
+  const input = arena.allocateRows(Math.ceil((most * rowBytes) / 4));
+  for (let y = 0; y < height; y += most) {
+    const rows = Math.min(most, height - y);
+    arena.bytes.set(bytes.subarray(y * rowBytes, (y + rows) * rowBytes), input);
+    arena.kernel.analyseRows(reversible, plan.transformsColour, input, components, depth, width, rows, sinks[0]);
   }
   return layouts;
 }

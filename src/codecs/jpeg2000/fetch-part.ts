@@ -12,7 +12,6 @@ import {
   possibleReduction,
   TILE_PART_HEADER_BYTES,
 } from "./codestream.js";
-import { liftingSteps } from "./column-lifter.js";
 import {
   COST,
   type LaidOutComponent,
@@ -28,6 +27,7 @@ import { BLOCK_STYLE, damaged, FieldReader, MARKER, readImageGrid } from "./para
 import { type RemoteStream, type Span, SparseStream } from "./sparse-stream.js";
 import { type Band, layOut, precinctBlocks } from "./subbands.js";
 import { workMeter } from "./tile-reader.js";
+import { liftingSteps } from "./wavelet.js";
 
 const PLT = 0xff58;
 /** Where a tile-part's header has its tile's number, and its length. */

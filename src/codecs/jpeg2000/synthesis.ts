@@ -1,19 +1,16 @@
 // Turns code-blocks into the rows of one component of a tile. Rows are made as they are asked for, so the memory that
 // this takes grows with the width alone.
 import { type Bounds, cellsOver, heightOf, overlap, subbandOf, widen, widthOf } from "./bounds.js";
-import { ColumnLifter, liftingSteps, synthesisScale } from "./column-lifter.js";
 import type { LaidOutComponent, ReceivedBlock } from "./packet-reader.js";
 import { type Quantisation, unsupported } from "./parameters.js";
 import { type Band, bandQuantiser, blockBounds } from "./subbands.js";
-import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./wavelet-arena.js";
+import { liftingSteps, synthesisScale } from "./wavelet.js";
+import { type Address, type DecoderKernel, rowBytesFor, type Strip, type WaveletArena } from "./wavelet-arena.js";
 
 export interface TileComponent extends LaidOutComponent {
   quantisation: Quantisation;
   regionShift: number;
 }
-
-/** Gives the address of the next row of a window. The row stays until the next call, and must not be changed. */
-export type RowSource = () => Address;
 
 /** The kernel keeps a coefficient in 32 bits, of which a sign and a half step take two. */
 const MAX_PLANES = 30;
@@ -27,54 +24,41 @@ export class Synthesis {
     this.arena = arena;
   }
 
-  /** The rows of `window`, within resolution `index`. 9/7 rows are multiplied by `scale`. */
-  rows(component: TileComponent, index: number, window: Bounds, scale = 1): RowSource {
+  /** Has `source` give the rows of `window`, within resolution `index`. 9/7 rows are multiplied by `scale`. */
+  connect(source: Address, component: TileComponent, index: number, window: Bounds, scale = 1): void {
     const { bounds, bands } = component.resolutions[index];
-    if (index === 0) return this.bandRows(component, 0, bands[0], window, scale);
+    if (index === 0) {
+      this.connectBand(source, component, 0, bands[0], window, scale);
+      return;
+    }
     const { arena } = this;
     const { reversible } = component.coding;
     // Mirroring at an edge that is not the true one spoils only this margin.
     const area = overlap(widen(window, liftingSteps(reversible)), bounds);
-    const sources = [0, 1, 2, 3].map((orientation) => {
+    for (const [orientation, subband] of arena.divideBand(source, area, reversible).entries()) {
       const [part, factor] = [subbandOf(area, orientation), scale * synthesisScale(bounds, orientation)];
-      if (orientation === 0) return this.rows(component, index - 1, part, factor);
-      return this.bandRows(component, index, bands[orientation - 1], part, factor);
-    });
-    const width = widthOf(area);
-    const startsOdd = area.x0 % 2 === 1;
-    const loneOddAxes = Number(width === 1 && startsOdd) + Number(heightOf(area) === 1 && area.y0 % 2 === 1);
-    const lifter = new ColumnLifter(arena, area, reversible, "synthesis");
-    const scratch = arena.allocateRows(width + 16);
-    let filled = area.y0;
-    let y = window.y0;
-    return () => {
-      for (; filled <= y + lifter.delay; filled++) {
-        if (filled < area.y1) {
-          const [row, pair] = [lifter.row(filled), 2 * (filled % 2)];
-          arena.kernel.synthesiseRow(reversible, row, sources[pair](), sources[pair + 1](), width, startsOdd, scratch);
-          if (reversible && loneOddAxes > 0) this.halve(row, width, loneOddAxes);
-        }
-        lifter.advance(filled);
-      }
-      return lifter.row(y++) + 4 * (window.x0 - area.x0);
-    };
-  }
-
-  private halve(row: Address, width: number, times: number): void {
-    for (let i = row / 4; i < row / 4 + width; i++) this.arena.words[i] /= 2 ** times;
+      if (orientation === 0) this.connect(subband, component, index - 1, part, factor);
+      else this.connectBand(subband, component, index, bands[orientation - 1], part, factor);
+    }
+    const [first, scratch] = [window.y0 - area.y0 + (area.y0 % 2), arena.allocateRows(widthOf(area) + 16)];
+    arena.kernel.setWindow(source, first, window.x0 - area.x0, area.x0 % 2 === 1, scratch);
   }
 
   /** Decodes the band one row of code-blocks at a time. */
-  private bandRows(
+  private connectBand(
+    source: Address,
     component: TileComponent,
     resolution: number,
     band: Band<ReceivedBlock>,
     window: Bounds,
     scale: number,
-  ): RowSource {
+  ): void {
     const { arena } = this;
-    const zeros = arena.allocateRows(widthOf(window));
-    if (band.blocks.size === 0) return () => zeros;
+    const zeros: Strip = { row: arena.allocateRows(widthOf(window)), rowBytes: 0, rows: heightOf(window) };
+    if (band.blocks.size === 0) {
+      arena.useStrips(source, zeros, () => zeros);
+      return;
+    }
     const { step, planes } = bandQuantiser(component.quantisation, component.depth, resolution, band.orientation);
     const cells = cellsOver(window, band.blockWidth, band.blockHeight);
     const left = blockBounds(band, cells.x0, cells.y0).x0;
@@ -97,18 +81,14 @@ export class Synthesis {
       return blocks.length > 0;
     };
 
-    let held: Bounds | undefined;
-    let hasBlocks = false;
     let y = window.y0;
-    return () => {
-      if (!held || y >= held.y1) {
-        const row = Math.floor(y / band.blockHeight);
-        held = blockBounds(band, cells.x0, row);
-        hasBlocks = decodeStrip(row, held);
-      }
-      const offset = (y++ - held.y0) * rowBytes + 4 * (window.x0 - left);
-      return hasBlocks ? strip + offset : zeros;
-    };
+    arena.useStrips(source, { ...zeros, rows: 0 }, () => {
+      const row = Math.floor(y / band.blockHeight);
+      const held = blockBounds(band, cells.x0, row);
+      const [offset, rows] = [(y - held.y0) * rowBytes + 4 * (window.x0 - left), held.y1 - y];
+      y = held.y1;
+      return decodeStrip(row, held) ? { row: strip + offset, rowBytes, rows } : { ...zeros, rows };
+    });
   }
 
   private decodeBlock(

@@ -1,9 +1,9 @@
 // Puts the decoded rows of a tile's components together as interleaved samples.
 import type { Samples } from "../../raster/raster.js";
-import { type Bounds, isEmpty, widthOf } from "./bounds.js";
+import { type Bounds, heightOf, isEmpty, widthOf } from "./bounds.js";
 import { damaged } from "./parameters.js";
-import { type RowSource, Synthesis, type TileComponent } from "./synthesis.js";
-import { type Address, type DecoderKernel, rowBytesFor, type WaveletArena } from "./wavelet-arena.js";
+import { Synthesis, type TileComponent } from "./synthesis.js";
+import { type Address, type DecoderKernel, rowBytesFor, rowsPerCopy, type WaveletArena } from "./wavelet-arena.js";
 
 /** The picture being made. `bounds` place it on the reference grid, halved `reduction` times. */
 interface OutputImage {
@@ -16,7 +16,7 @@ interface ComponentRows {
   component: TileComponent;
   /** The component's samples that are needed. */
   window: Bounds;
-  next: RowSource;
+  source: Address;
   /** The latest row, and its number. */
   row: Address;
   y: number;
@@ -27,14 +27,20 @@ function sampleAt(place: number, spacing: number, first: number, end: number): n
   return Math.min(Math.max(Math.floor(place / spacing), first), end - 1);
 }
 
-function openChannel(synthesis: Synthesis, component: TileComponent, area: Bounds, reduction: number): ComponentRows {
+function openChannel(
+  synthesis: Synthesis,
+  source: Address,
+  component: TileComponent,
+  area: Bounds,
+  reduction: number,
+): ComponentRows {
   const { dx, dy, coding, resolutions } = component;
   const { bounds } = resolutions[coding.levels - reduction];
   const [x0, x1] = [area.x0, area.x1 - 1].map((x) => sampleAt(x, dx, bounds.x0, bounds.x1));
   const [y0, y1] = [area.y0, area.y1 - 1].map((y) => sampleAt(y, dy, bounds.y0, bounds.y1));
   const window = isEmpty(bounds) ? { x0: 0, y0: 0, x1: 0, y1: 0 } : { x0, y0, x1: x1 + 1, y1: y1 + 1 };
-  const next = isEmpty(window) ? () => 0 : synthesis.rows(component, coding.levels - reduction, window);
-  return { component, window, next, row: 0, y: window.y0 - 1 };
+  if (!isEmpty(window)) synthesis.connect(source, component, coding.levels - reduction, window);
+  return { component, window, source, row: 0, y: window.y0 - 1 };
 }
 
 function checkColourTransform([first, ...others]: TileComponent[]): void {
@@ -57,54 +63,97 @@ function spreadRow(source: Int32Array, channel: ComponentRows, area: Bounds, sam
   }
 }
 
+function startOf({ samples, bounds }: OutputImage, x: number, y: number): number {
+  return ((y - bounds.y0) * samples.width + x - bounds.x0) * samples.components;
+}
+
+/** Paints components of any number, spacing and depth. */
+function paintSamples(
+  arena: WaveletArena<DecoderKernel>,
+  channels: ComponentRows[],
+  isTransformed: boolean,
+  area: Bounds,
+  image: OutputImage,
+): void {
+  const { kernel } = arena;
+  const rowBytes = rowBytesFor(widthOf(area));
+  const finished = arena.allocateRows(widthOf(area), channels.length);
+  for (let y = area.y0; y < area.y1; y++) {
+    for (const channel of channels) {
+      const wanted = sampleAt(y, channel.component.dy, channel.window.y0, channel.window.y1);
+      for (; channel.y < wanted; channel.y++) channel.row = kernel.nextRow(channel.source);
+    }
+    if (isTransformed) {
+      const [{ row, window, component }, blue, red] = channels;
+      kernel.toRgb(component.coding.reversible, row, blue.row, red.row, finished, rowBytes, widthOf(window));
+    }
+    for (const [index, channel] of channels.entries()) {
+      const { component, window, row } = channel;
+      if (isEmpty(window)) continue;
+      const own = finished + index * rowBytes;
+      const source = isTransformed && index < 3 ? own : row;
+      kernel.toSamples(component.coding.reversible, source, own, widthOf(window), component.depth);
+      const samples = arena.words.subarray(own / 4, own / 4 + widthOf(window));
+      spreadRow(samples, channel, area, image.samples, startOf(image, area.x0, y) + index);
+    }
+  }
+}
+
+/** Paints one or three components that are alike, have a sample at every place, and are no deeper than a byte. */
+function paintBytes(
+  arena: WaveletArena<DecoderKernel>,
+  [{ component, source }]: ComponentRows[],
+  isTransformed: boolean,
+  area: Bounds,
+  image: OutputImage,
+): void {
+  const { components, depth, data } = image.samples;
+  const { reversible } = component.coding;
+  const width = widthOf(area);
+  const [rowBytes, packedBytes] = [rowBytesFor(width), width * components];
+  const most = Math.min(rowsPerCopy(packedBytes), heightOf(area));
+  const scratch = arena.allocateRows(width, components);
+  const packed = arena.allocate(most * packedBytes);
+  for (let y = area.y0; y < area.y1; y += most) {
+    const rows = Math.min(most, area.y1 - y);
+    arena.kernel.paintRows(
+      reversible,
+      isTransformed,
+      source,
+      components,
+      depth,
+      width,
+      rows,
+      scratch,
+      rowBytes,
+      packed,
+    );
+    // Rows as wide as the picture's follow each other there too.
+    const [pieces, length] = width === image.samples.width ? [1, rows * packedBytes] : [rows, packedBytes];
+    for (let i = 0, from = packed; i < pieces; i++, from += length) {
+      data.set(arena.bytes.subarray(from, from + length), startOf(image, area.x0, y + i));
+    }
+  }
+}
+
 /** Decodes the part `area` of a tile onto the canvas. */
 export function paintTile(
   arena: WaveletArena<DecoderKernel>,
   components: TileComponent[],
   transformsColour: boolean,
   area: Bounds,
-  { samples, bounds, reduction }: OutputImage,
+  image: OutputImage,
 ): void {
-  const { kernel } = arena;
   const count = components.length;
-  const transformed = transformsColour && count >= 3 ? 3 : 0;
-  if (transformed) checkColourTransform(components);
+  const isTransformed = transformsColour && count >= 3;
+  if (isTransformed) checkColourTransform(components);
   const synthesis = new Synthesis(arena);
-  const channels = components.map((component) => openChannel(synthesis, component, area, reduction));
-  const width = widthOf(area);
-  const rowBytes = rowBytesFor(width);
-  const finished = arena.allocateRows(width, count);
-  const packed = arena.allocateRows(width);
-  const isPlain = (count === 1 || count === 3) && components.every(({ dx, dy, depth }) => dx * dy === 1 && depth <= 8);
-  const packsBytes = isPlain && components.every(({ depth }) => depth === samples.depth);
-
-  for (let y = area.y0; y < area.y1; y++) {
-    for (const channel of channels) {
-      const wanted = sampleAt(y, channel.component.dy, channel.window.y0, channel.window.y1);
-      for (; channel.y < wanted; channel.y++) channel.row = channel.next();
-    }
-    if (transformed) {
-      const [{ row, window, component }, blue, red] = channels;
-      kernel.toRgb(component.coding.reversible, row, blue.row, red.row, finished, rowBytes, widthOf(window));
-    }
-    const start = ((y - bounds.y0) * samples.width + area.x0 - bounds.x0) * count;
-    for (let index = 0; index < count; index++) {
-      const { component, window, row } = channels[index];
-      const own = finished + index * rowBytes;
-      const source = index < transformed ? own : row;
-      kernel.toSamples(component.coding.reversible, source, own, widthOf(window), component.depth);
-      if (packsBytes || isEmpty(window)) continue;
-      spreadRow(
-        arena.words.subarray(own / 4, own / 4 + widthOf(window)),
-        channels[index],
-        area,
-        samples,
-        start + index,
-      );
-    }
-    if (packsBytes) {
-      kernel.packBytes(finished, rowBytes, count, packed, width);
-      samples.data.set(arena.bytes.subarray(packed, packed + width * count), start);
-    }
-  }
+  const sources = arena.allocateBands(count);
+  const channels = components.map((component, index) =>
+    openChannel(synthesis, sources[index], component, area, image.reduction),
+  );
+  const isAlike = ({ dx, dy, depth, coding }: TileComponent): boolean =>
+    dx * dy === 1 && depth === image.samples.depth && coding.reversible === components[0].coding.reversible;
+  const isPlain = (count === 1 || count === 3) && image.samples.depth <= 8 && components.every(isAlike);
+  (isPlain ? paintBytes : paintSamples)(arena, channels, isTransformed, area, image);
 }

@@ -2,6 +2,8 @@ import { Arena, arenaLender } from "../../core/arena.js";
 import { JpmError } from "../../core/error.js";
 import { kernelFactory } from "../../core/wasm.js";
 import { MQ_STATES } from "../mq-states.js";
+import { type Bounds, heightOf, widthOf } from "./bounds.js";
+import { liftingSteps } from "./wavelet.js";
 
 /** A place in a kernel's memory. */
 export type Address = number;
@@ -11,14 +13,19 @@ export interface LiftingKernel {
   memory: WebAssembly.Memory;
   heapBase(): Address;
   stateTable(): Address;
-  liftRow(
+  bandBytes(): number;
+  levelBytes(): number;
+  setStrip(band: Address, id: number, row: Address, rowBytes: number, rows: number): void;
+  setLevel(
+    band: Address,
+    level: Address,
     reversible: boolean,
-    step: number,
-    undo: boolean,
-    target: Address,
-    before: Address,
-    after: Address,
-    count: number,
+    ring: Address,
+    rowBytes: number,
+    width: number,
+    top: number,
+    bottom: number,
+    bands: Address,
   ): void;
 }
 
@@ -27,31 +34,35 @@ export interface DecoderKernel extends LiftingKernel {
   decodeSegment(data: Address, length: number, passes: number, isRaw: boolean): void;
   undoRegionShift(shift: number): void;
   storeBlock(target: Address, rowBytes: number, step: number): void;
-  synthesiseRow(
-    reversible: boolean,
-    target: Address,
-    low: Address,
-    high: Address,
-    count: number,
-    startsOdd: boolean,
-    scratch: Address,
-  ): void;
+  setWindow(band: Address, first: number, skipped: number, startsOdd: boolean, scratch: Address): void;
+  nextRow(band: Address): Address;
   toRgb(reversible: boolean, y: Address, cb: Address, cr: Address, to: Address, rowBytes: number, count: number): void;
   toSamples(reversible: boolean, source: Address, target: Address, count: number, depth: number): void;
-  packBytes(source: Address, rowBytes: number, components: number, target: Address, count: number): void;
+  paintRows(
+    reversible: boolean,
+    transformsColour: boolean,
+    bands: Address,
+    components: number,
+    depth: number,
+    width: number,
+    rows: number,
+    scratch: Address,
+    rowBytes: number,
+    target: Address,
+  ): void;
 }
 
 export interface EncoderKernel extends LiftingKernel {
-  loadComponent(
+  analyseRows(
     reversible: boolean,
-    from: Address,
+    transformsColour: boolean,
+    source: Address,
     components: number,
     depth: number,
-    to: Address,
-    count: number,
+    width: number,
+    rows: number,
+    bands: Address,
   ): void;
-  fromRgb(reversible: boolean, red: Address, green: Address, blue: Address, count: number): void;
-  analyseRow(reversible: boolean, source: Address, low: Address, high: Address, count: number): void;
   encodeBlock(
     from: Address,
     rowBytes: number,
@@ -64,6 +75,15 @@ export interface EncoderKernel extends LiftingKernel {
   passTable(): Address;
 }
 
+/** Some rows of a band, from the address of the first. */
+export interface Strip {
+  row: Address;
+  rowBytes: number;
+  rows: number;
+}
+
+/** Samples are copied into and out of a kernel in pieces of about this size, which the processor's cache holds. */
+const COPY_BYTES = 2 ** 17;
 /** Growing the memory sets off a full garbage collection, so it grows by this much more than is needed. */
 const HEADROOM_BYTES = 2 ** 24;
 /** The lifting steps mirror one sample before a row. A whole vector keeps the rows aligned. */
@@ -77,9 +97,18 @@ export function rowBytesFor(count: number): number {
   return 16 * Math.ceil(count / 4) + 48;
 }
 
+/** How many rows of this size to copy at once. */
+export function rowsPerCopy(rowBytes: number): number {
+  return Math.ceil(COPY_BYTES / rowBytes);
+}
+
 /** A kernel, and the rows of samples in its memory. */
 export class WaveletArena<Exports extends LiftingKernel> extends Arena {
-  constructor(readonly kernel: Exports) {
+  /** `stripEnds` has, by its ID, what each band does when the kernel comes to the end of its strip. */
+  constructor(
+    readonly kernel: Exports,
+    private readonly stripEnds: (() => void)[],
+  ) {
     super(kernel.memory, {
       base: kernel.heapBase(),
       maxBytes: MAX_BYTES,
@@ -95,6 +124,37 @@ export class WaveletArena<Exports extends LiftingKernel> extends Arena {
   allocateRows(width: number, rows = 1): Address {
     return this.allocateZeroed(LEAD_BYTES + rows * rowBytesFor(width)) + LEAD_BYTES;
   }
+
+  /** Allocates an array of bands, and returns the address of each. */
+  allocateBands(count: number): Address[] {
+    const bytes = this.kernel.bandBytes();
+    const first = this.allocateZeroed(count * bytes);
+    return Array.from({ length: count }, (_, index) => first + index * bytes);
+  }
+
+  /** Makes a band a level of the transform over `bounds`, and returns its four subbands. */
+  divideBand(band: Address, bounds: Bounds, reversible: boolean): Address[] {
+    const [width, top] = [widthOf(bounds), bounds.y0 % 2];
+    const level = this.allocateZeroed(this.kernel.levelBytes());
+    const ring = this.allocateRows(width, liftingSteps(reversible) + 2);
+    const bands = this.allocateBands(4);
+    const bottom = top + heightOf(bounds);
+    this.kernel.setLevel(band, level, reversible, ring, rowBytesFor(width), width, top, bottom, bands[0]);
+    return bands;
+  }
+
+  /** Passes a band's rows through `first`, and then through each strip that `next` gives when one is used up. */
+  useStrips(band: Address, first: Strip, next: () => Strip): void {
+    const id = this.stripEnds.length;
+    const set = ({ row, rowBytes, rows }: Strip): void => this.kernel.setStrip(band, id, row, rowBytes, rows);
+    this.stripEnds.push(() => set(next()));
+    set(first);
+  }
+
+  override reset(): void {
+    super.reset();
+    this.stripEnds.splice(0);
+  }
 }
 
 /** Returns a function that lends an empty arena, with an instance of this kernel, to one piece of work. */
@@ -102,5 +162,8 @@ export function waveletArenaLender<Exports extends LiftingKernel>(
   wasm: string,
 ): <Result>(work: (arena: WaveletArena<Exports>) => Result) => Promise<Result> {
   const instantiate = kernelFactory<Exports>(wasm);
-  return arenaLender(async () => new WaveletArena(await instantiate()), MAX_KEPT_BYTES);
+  return arenaLender(async () => {
+    const stripEnds: (() => void)[] = [];
+    return new WaveletArena(await instantiate({ bands: { endOfStrip: (id: number) => stripEnds[id]() } }), stripEnds);
+  }, MAX_KEPT_BYTES);
 }

@@ -1,16 +1,17 @@
 // The inner loops of JPEG 2000 decoding. Rows are as parts/lifting.ts describes them.
+import { Band, bandAt, Level } from "./parts/bands";
 import { liftAlong } from "./parts/lifting";
 
+export { bandBytes, levelBytes, setLevel, setStrip } from "./parts/bands";
 export { decodeSegment, startBlock, storeBlock, undoRegionShift } from "./parts/block-decoder";
 export { stateTable } from "./parts/contexts";
-export { liftRow } from "./parts/lifting";
 
 export function heapBase(): usize {
   return __heap_base;
 }
 
 /** Makes a row of `count` samples from its two subbands, which it leaves untouched. `scratch` is count + 16 long. */
-export function synthesiseRow(
+function synthesiseRow(
   reversible: bool,
   target: usize,
   low: usize,
@@ -33,6 +34,41 @@ export function synthesiseRow(
     v128.store(target + 2 * i, i32x4.shuffle(a, b, 0, 4, 1, 5));
     v128.store(target + 2 * i, i32x4.shuffle(a, b, 2, 6, 3, 7), 16);
   }
+}
+
+/** Has a band's level give its rows from `first` on, without `skipped` samples. `scratch` is 16 longer than a row. */
+export function setWindow(band: Band, first: i32, skipped: i32, startsOdd: bool, scratch: usize): void {
+  const level = changetype<Level>(band.level);
+  level.given = first;
+  level.skipped = 4 * skipped;
+  level.startsOdd = startsOdd;
+  level.scratch = scratch;
+}
+
+function fillRow(level: Level, y: i32): void {
+  const row = level.row(y);
+  const low = nextRow(level.band(y, 0));
+  synthesiseRow(level.reversible, row, low, nextRow(level.band(y, 1)), level.width, level.startsOdd, level.scratch);
+  // A lone sample at an odd place was doubled (F.3.7). For the 9/7 the quantiser's step sees to that.
+  const doublings = i32(level.width === 1 && level.startsOdd) + i32(level.top === 1 && level.bottom === 2);
+  if (!level.reversible || doublings === 0) return;
+  for (let at = row, end = row + 4 * level.width; at < end; at += 4) store<i32>(at, load<i32>(at) / (1 << doublings));
+}
+
+/** Gives a band's next row. It stays until the next call, and must not be changed. */
+export function nextRow(band: Band): usize {
+  if (!band.level) {
+    if (band.rowsLeft === 0) band.endStrip();
+    band.rowsLeft--;
+    band.row += band.rowBytes;
+    return band.row - band.rowBytes;
+  }
+  const level = changetype<Level>(band.level);
+  for (; level.filled <= level.given + level.delay; level.filled++) {
+    if (level.filled < level.bottom) fillRow(level, level.filled);
+    level.lift(level.filled, true);
+  }
+  return level.row(level.given++) + level.skipped;
 }
 
 /** The inverse component transforms (G.2 and G.3). The results are three rows, `rowBytes` apart. */
@@ -101,7 +137,7 @@ export function toSamples(reversible: bool, source: usize, target: usize, count:
 }
 
 /** Interleaves one or three rows of 8-bit samples, which lie `rowBytes` apart. */
-export function packBytes(source: usize, rowBytes: usize, components: i32, target: usize, count: i32): void {
+function packBytes(source: usize, rowBytes: usize, components: i32, target: usize, count: i32): void {
   const end = source + 4 * count;
   if (components === 1) {
     for (let from = source, to = target; from < end; from += 32, to += 8) {
@@ -115,5 +151,34 @@ export function packBytes(source: usize, rowBytes: usize, components: i32, targe
     const blue = v128.load(from + 2 * rowBytes);
     const bytes = i8x16.narrow_i16x8_u(redGreen, i16x8.narrow_i32x4_s(blue, blue));
     v128.store(to, i8x16.swizzle(bytes, i8x16(0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11, 0, 0, 0, 0)));
+  }
+}
+
+/**
+ * Writes the next `rows` rows of one or three `bands`, which are alike and no deeper than a byte, interleaved to
+ * `target`. `scratch` has a row for each, `rowBytes` apart.
+ */
+export function paintRows(
+  reversible: bool,
+  transformsColour: bool,
+  bands: usize,
+  components: i32,
+  depth: i32,
+  width: i32,
+  rows: i32,
+  scratch: usize,
+  rowBytes: usize,
+  target: usize,
+): void {
+  for (let y = 0; y < rows; y++) {
+    if (transformsColour) {
+      const luma = nextRow(bandAt(bands, 0));
+      toRgb(reversible, luma, nextRow(bandAt(bands, 1)), nextRow(bandAt(bands, 2)), scratch, rowBytes, width);
+    }
+    for (let i = 0; i < components; i++) {
+      const own = scratch + i * rowBytes;
+      toSamples(reversible, transformsColour ? own : nextRow(bandAt(bands, i)), own, width, depth);
+    }
+    packBytes(scratch, rowBytes, components, target + y * width * components, width);
   }
 }

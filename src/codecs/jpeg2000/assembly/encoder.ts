@@ -1,23 +1,17 @@
 // The inner loops of JPEG 2000 encoding. Rows are as parts/lifting.ts describes them.
+import { Band, bandAt, Level } from "./parts/bands";
 import { liftAlong } from "./parts/lifting";
 
+export { bandBytes, levelBytes, setLevel, setStrip } from "./parts/bands";
 export { blockData, encodeBlock, passTable } from "./parts/block-encoder";
 export { stateTable } from "./parts/contexts";
-export { liftRow } from "./parts/lifting";
 
 export function heapBase(): usize {
   return __heap_base;
 }
 
 /** Takes one component out of a row of interleaved samples, and shifts it down by half its range. */
-export function loadComponent(
-  reversible: bool,
-  source: usize,
-  components: i32,
-  depth: i32,
-  target: usize,
-  count: i32,
-): void {
+function loadComponent(reversible: bool, source: usize, components: i32, depth: i32, target: usize, count: i32): void {
   const end = target + 4 * count;
   const middle = i32x4.splat(1 << (depth - 1));
   const sampleBytes = depth > 8 ? 2 : 1;
@@ -39,7 +33,7 @@ export function loadComponent(
 }
 
 /** The component transforms (G.2 and G.3), in place. */
-export function fromRgb(reversible: bool, red: usize, green: usize, blue: usize, count: i32): void {
+function fromRgb(reversible: bool, red: usize, green: usize, blue: usize, count: i32): void {
   const end = usize(4 * count);
   if (reversible) {
     for (let i: usize = 0; i < end; i += 16) {
@@ -68,7 +62,7 @@ export function fromRgb(reversible: bool, red: usize, green: usize, blue: usize,
 }
 
 /** Splits a row of `count` samples, which starts at an even position, into its two subbands. */
-export function analyseRow(reversible: bool, source: usize, low: usize, high: usize, count: i32): void {
+function analyseRow(reversible: bool, source: usize, low: usize, high: usize, count: i32): void {
   for (let i: usize = 0, half = usize(4 * ((count + 1) >> 1)); i < half; i += 16) {
     const a = v128.load(source + 2 * i);
     const b = v128.load(source + 2 * i, 16);
@@ -76,4 +70,56 @@ export function analyseRow(reversible: bool, source: usize, low: usize, high: us
     v128.store(high + i, i32x4.shuffle(a, b, 1, 3, 5, 7));
   }
   liftAlong(reversible, false, low, high, count, false);
+}
+
+/** Where to write a band's next row. */
+function nextRow(band: Band): usize {
+  const level = changetype<Level>(band.level);
+  return band.level ? level.row(level.filled) : band.row;
+}
+
+function advance(level: Level, y: i32): void {
+  level.lift(y, false);
+  const finished = y - level.delay;
+  if (finished < 0) return;
+  const low = level.band(finished, 0);
+  const high = level.band(finished, 1);
+  analyseRow(level.reversible, level.row(finished), nextRow(low), nextRow(high), level.width);
+  push(low);
+  push(high);
+}
+
+/** Says that the next row has been written. */
+function push(band: Band): void {
+  if (!band.level) {
+    band.row += band.rowBytes;
+    if (--band.rowsLeft === 0) band.endStrip();
+    return;
+  }
+  const level = changetype<Level>(band.level);
+  advance(level, level.filled++);
+  if (level.filled === level.bottom) for (let i = 0; i < level.delay; i++) advance(level, level.bottom + i);
+}
+
+/** Passes `rows` rows of interleaved samples to `bands`, which has one band for each component. */
+export function analyseRows(
+  reversible: bool,
+  transformsColour: bool,
+  source: usize,
+  components: i32,
+  depth: i32,
+  width: i32,
+  rows: i32,
+  bands: usize,
+): void {
+  const sampleBytes = depth > 8 ? 2 : 1;
+  for (let y = 0, from = source; y < rows; y++, from += width * components * sampleBytes) {
+    for (let i = 0; i < components; i++) {
+      loadComponent(reversible, from + i * sampleBytes, components, depth, nextRow(bandAt(bands, i)), width);
+    }
+    if (transformsColour) {
+      fromRgb(reversible, nextRow(bandAt(bands, 0)), nextRow(bandAt(bands, 1)), nextRow(bandAt(bands, 2)), width);
+    }
+    for (let i = 0; i < components; i++) push(bandAt(bands, i));
+  }
 }
