@@ -45,7 +45,7 @@ Limits, for every command (write 800M for 800,000,000):
 ${LIMITS_HELP.join("\n")}`;
 
 async function run(words: string[]): Promise<void> {
-  claimSharp();
+  claimSharp(createRequire(import.meta.url));
   const { version } = createRequire(import.meta.url)("jpmkit/package.json") as { version: string };
   const program = new Command("jpmkit")
     .description("Small, faithful, searchable scanned documents in JPM (JPEG 2000 Part 6).")

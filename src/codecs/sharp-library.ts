@@ -5,16 +5,19 @@ import { failToLoad, JpmError, locate } from "../core/error.js";
 type Load = () => Promise<typeof Library>;
 
 let loading: Promise<typeof Library> | undefined;
-let surround = (load: Load): Promise<typeof Library> => load();
-let isOurs = false;
+let surround = (inner: Load): Promise<typeof Library> => inner();
+let requireOurs: NodeJS.Require | undefined;
 
-/** sharp's cache and concurrency belong to the whole process. Only the command, which is that process, may claim them. */
-export function claimSharp(): void {
-  isOurs = true;
+/**
+ * sharp's cache and concurrency belong to the whole process. Only the command, which is that process, may claim them.
+ * It also loads sharp with `require`, which saves each thread a fifth of a second, but which bundlers do not follow.
+ */
+export function claimSharp(require: NodeJS.Require): void {
+  requireOurs = require;
 }
 
 export function isSharpOurs(): boolean {
-  return isOurs;
+  return requireOurs !== undefined;
 }
 
 /** Lets a worker thread have its parent call `keepSharpSettings` round the loading. */
@@ -22,17 +25,18 @@ export function surroundSharpLoading(wrapper: typeof surround): void {
   surround = wrapper;
 }
 
+async function load(): Promise<typeof Library> {
+  if (!requireOurs) return (await import("sharp")).default;
+  const sharp: typeof Library = requireOurs("sharp");
+  // No picture is read twice, so a cache would only hold memory; and the pool already has a page on each core.
+  sharp.cache(false);
+  sharp.concurrency(1);
+  return sharp;
+}
+
 /** sharp is a native addon, which may be missing or built for another platform. */
 export function loadSharp(): Promise<typeof Library> {
-  loading ??= surround(async () => {
-    const { default: sharp } = await import("sharp").catch(failToLoad);
-    if (isOurs) {
-      // No picture is read twice, so a cache would only hold memory; and the pool already has a page on each core.
-      sharp.cache(false);
-      sharp.concurrency(1);
-    }
-    return sharp;
-  });
+  loading ??= surround(() => load().catch(failToLoad));
   return loading;
 }
 

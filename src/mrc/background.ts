@@ -86,22 +86,8 @@ export function distanceFromBackground(arena: LayeringArena, channels: PaddedPla
  * Whether a page is mostly light strokes on a dark background, as a negative film is. Then the differences between
  * pixels and their surroundings are skewed towards the light.
  */
-export function isNegative(
-  arena: LayeringArena,
-  { origin, width, height, stride }: PaddedPlane,
-  scale: LengthScale,
-): boolean {
-  const bytes = arena.bytesAt(origin, stride * height);
-  const [reach, skip] = [scale(SURROUNDINGS_DISTANCE), samplingStep({ width, height })];
-  let [count, squares, cubes] = [0, 0, 0];
-  for (let y = reach; y < height - reach; y += skip) {
-    for (let x = reach; x < width - reach; x += skip, count++) {
-      const at = y * stride + x;
-      const around = bytes[at - reach] + bytes[at + reach] + bytes[at - reach * stride] + bytes[at + reach * stride];
-      const rise = bytes[at] - around / 4;
-      squares += rise * rise;
-      cubes += rise * rise * rise;
-    }
-  }
-  return cubes / count > MIN_NEGATIVE_SKEWNESS * (squares / count) ** 1.5;
+export function isNegative(arena: LayeringArena, plane: PaddedPlane, scale: LengthScale): boolean {
+  return (
+    arena.kernels.skewness(plane.header, samplingStep(plane), scale(SURROUNDINGS_DISTANCE)) > MIN_NEGATIVE_SKEWNESS
+  );
 }

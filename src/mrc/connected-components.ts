@@ -1,5 +1,5 @@
 import type { Rectangle } from "../raster/raster.js";
-import type { Structs } from "./generated/layering.js";
+import type { StructLayout, Structs } from "./generated/layering.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 
 /** One connected piece of a mask, such as a letter or a speck. Levels are distances from the background, 0 to 255. */
@@ -38,7 +38,7 @@ export function findComponents(
 ): ConnectedComponent[] {
   arena.clearPadding(mask);
   return arena.scoped(() => {
-    const { bytes, read } = arena.structs.ComponentRecord;
+    const { bytes } = arena.structs.ComponentRecord;
     const records = arena.block(bytes * BATCH_SIZE);
     const queue = arena.block(4 * mask.width * mask.height).header;
     const planes = { mask: mask.header, distance: distance.header, peak: peak.header };
@@ -48,8 +48,11 @@ export function findComponents(
       count = arena.kernels.measureComponents(
         arena.struct("MeasureArguments", { ...planes, reach, top, records: records.header, queue }),
       );
-      const view = new DataView(arena.kernels.memory.buffer, records.origin, records.bytes);
-      for (let index = 0; index < count; index++) components.push(componentOf(read(view, index * bytes)));
+      readRecords(
+        arena.structs.ComponentRecord,
+        new DataView(arena.kernels.memory.buffer, records.origin, count * bytes),
+        components,
+      );
     }
     // The kernel leaves the pixels that it has measured at 254.
     arena.kernels.threshold(mask.header, mask.header, 1, mask.header);
@@ -65,15 +68,21 @@ export function eraseComponents(
   components: ConnectedComponent[],
   unwanted: (component: ConnectedComponent) => boolean,
 ): ConnectedComponent[] {
-  const kept: ConnectedComponent[] = [];
+  const verdicts = components.map(unwanted);
+  const seeds = components.filter((_, index) => verdicts[index]).map(({ seed }) => seed);
   arena.scoped(() => {
     const queue = arena.block(4 * mask.width * mask.height).header;
-    for (const component of components) {
-      if (unwanted(component)) arena.kernels.eraseComponent(mask.header, component.seed, queue);
-      else kept.push(component);
-    }
+    arena.kernels.eraseComponents(mask.header, arena.put(Uint32Array.from(seeds)).header, queue);
   });
-  return kept;
+  return components.filter((_, index) => !verdicts[index]);
+}
+
+function readRecords(
+  { bytes, read }: StructLayout<Structs["ComponentRecord"]>,
+  view: DataView,
+  to: ConnectedComponent[],
+): void {
+  for (let at = 0; at < view.byteLength; at += bytes) to.push(componentOf(read(view, at)));
 }
 
 function componentOf(record: Structs["ComponentRecord"]): ConnectedComponent {

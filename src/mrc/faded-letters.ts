@@ -130,12 +130,8 @@ function lettersAmong(marks: ConnectedComponent[], text: Text, share: number): C
 }
 
 /** Whether the mask already has most of a mark, and so a sharper outline of it. */
-function isMasked(arena: LayeringArena, { origin, stride }: PaddedPlane, mark: ConnectedComponent): boolean {
-  let count = 0;
-  for (let y = mark.y; y < mark.y + mark.height; y++) {
-    for (let x = mark.x; x < mark.x + mark.width; x++) count += arena.bytes[origin + y * stride + x] & 1;
-  }
-  return count > MASKED_SHARE * mark.area;
+function isMasked(arena: LayeringArena, mask: PaddedPlane, { x, y, width, height, area }: ConnectedComponent): boolean {
+  return arena.kernels.countSet(mask.header, x, y, width, height) > MASKED_SHARE * area;
 }
 
 /**

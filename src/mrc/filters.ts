@@ -145,17 +145,8 @@ export function reduceToPeaks(
 }
 
 /** Estimates the level that `share` of a plane's pixels do not pass. */
-export function quantile(arena: LayeringArena, { origin, width, height, stride }: PaddedPlane, share: number): number {
-  const bytes = arena.bytesAt(origin, stride * height);
-  const histogram = new Uint32Array(256);
-  const skip = samplingStep({ width, height });
-  let count = 0;
-  for (let y = 0; y < height; y += skip) {
-    for (let x = 0; x < width; x += skip, count++) histogram[bytes[y * stride + x]]++;
-  }
-  let level = 0;
-  for (let below = histogram[0]; below < share * count; below += histogram[level]) level++;
-  return level;
+export function quantile(arena: LayeringArena, plane: PaddedPlane, share: number): number {
+  return arena.kernels.quantile(plane.header, samplingStep(plane), share);
 }
 
 /** Returns the pixels between samples, on both axes, for a statistic of a whole plane. */

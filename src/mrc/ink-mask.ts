@@ -4,7 +4,7 @@ import { copy, threshold } from "./filters.js";
 import type { Ink } from "./ink.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { smoothOutlines } from "./outlines.js";
-import { areaMean, bilinear, resample } from "./resample.js";
+import { resample } from "./resample.js";
 import { cutFineInk } from "./thresholds.js";
 
 export interface InkMask {
@@ -27,7 +27,7 @@ export function drawMask(arena: LayeringArena, ink: Ink, zoom: number, errorPerB
     const cut =
       zoom > 1 ? cutFineInk(arena, ink, ink.scale, ink.mask, zoom) : { ...ink, mask: copy(arena, ink.mask, coverage) };
     smoothOutlines(arena, cut, errorPerBit);
-    if (zoom > 1) resample(arena, cut.mask, 1 / zoom, areaMean, coverage);
+    if (zoom > 1) resample(arena, cut.mask, 1 / zoom, "AREA_MEAN", coverage);
     return arena.bitmap(cut.mask);
   });
   const mask = { bitmap, zoom, coverage };
@@ -39,10 +39,14 @@ export function drawMask(arena: LayeringArena, ink: Ink, zoom: number, errorPerB
 export function addToMask(arena: LayeringArena, { bitmap, zoom, coverage }: InkMask, shapes: PaddedPlane): void {
   const { data } = arena.scoped(() => {
     if (zoom === 1) return arena.bitmap(shapes);
-    const fine = resample(arena, shapes, zoom, bilinear);
+    const fine = resample(arena, shapes, zoom, "BILINEAR");
     return arena.bitmap(threshold(arena, [fine], ENLARGED_LEVEL, fine));
   });
-  for (let i = 0; i < data.length; i++) bitmap.data[i] |= data[i];
+  arena.scoped(() => {
+    const united = arena.put(data);
+    arena.kernels.uniteBits(arena.put(bitmap.data).header, united.header);
+    bitmap.data.set(arena.bytesAt(united.origin, united.bytes));
+  });
   arena.kernels.maximum(shapes.header, coverage.header);
 }
 

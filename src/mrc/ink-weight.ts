@@ -81,34 +81,29 @@ function gainsOf(sums: Float32Array, { width, height }: PixelSize, weight: numbe
 }
 
 /** Moves the ink's colours away from the paper's, or towards them, by gains that vary smoothly from block to block. */
-function withGains(ink: FittedLayer, paper: FittedLayer, sums: Float32Array, weight: number): FittedLayer {
-  const blocks = reducedSize(ink.window, BLOCK_SIZE);
-  const gains = gainsOf(sums, blocks, weight);
-  const { width, height, channels } = ink.pixels;
-  const blockAt = (cell: number, count: number): number =>
-    Math.min(Math.max(((cell + 0.5) * ink.factor) / BLOCK_SIZE - 0.5, 0), count - 1);
-  const paperAt = (cell: number): number => Math.floor((cell * ink.factor) / paper.factor);
-  const columns = new Float32Array(width).map((_, x) => blockAt(x, blocks.width));
-  const paperColumns = new Int32Array(width).map((_, x) => paperAt(x) * channels);
-  const [data, under] = [new Uint8Array(ink.pixels.data), paper.pixels.data];
-  const extras = new Float32Array(blocks.width + 1);
-  for (let y = 0, at = 0; y < height; y++) {
-    const down = blockAt(y, blocks.height);
-    const [upper, lower] = [Math.floor(down) * blocks.width, Math.ceil(down) * blocks.width];
-    for (let x = 0; x < blocks.width; x++) {
-      extras[x] = gains[upper + x] + (down % 1) * (gains[lower + x] - gains[upper + x]) - 1;
-    }
-    const paperRow = paperAt(y) * paper.pixels.width * channels;
-    for (let x = 0; x < width; x++) {
-      const left = columns[x] | 0;
-      const extra = extras[left] + (columns[x] - left) * (extras[left + 1] - extras[left]);
-      for (let from = paperRow + paperColumns[x], end = at + channels; at < end; at++, from++) {
-        const level = (data[at] + extra * (data[at] - under[from]) + 0.5) | 0;
-        data[at] = Math.min(Math.max(level, 0), 255);
-      }
-    }
-  }
-  return { ...ink, pixels: { ...ink.pixels, data } };
+function withGains(arena: LayeringArena, ink: FittedLayer, paper: FittedLayer, gains: Float32Array): FittedLayer {
+  const { width: columns, height: rows } = reducedSize(ink.window, BLOCK_SIZE);
+  const { width, height, channels, data } = ink.pixels;
+  return arena.scoped(() => {
+    const cells = arena.put(data);
+    arena.kernels.applyGains(
+      arena.struct("GainArguments", {
+        ink: cells.header,
+        width,
+        height,
+        channels,
+        inkFactor: ink.factor,
+        paper: arena.put(paper.pixels.data).header,
+        paperWidth: paper.pixels.width,
+        paperFactor: paper.factor,
+        gains: arena.put(gains).header,
+        columns,
+        rows,
+        size: BLOCK_SIZE,
+      }),
+    );
+    return { ...ink, pixels: { ...ink.pixels, data: arena.bytesAt(cells.origin, cells.bytes).slice() } };
+  });
 }
 
 /**
@@ -127,5 +122,5 @@ export function correctInkWeight(
     const result = drawInk(arena, under, ink, coverage, arena.plane(scan));
     return weighBlocks(arena, [scan, result, under], dilate(arena, written, WRITTEN_RADIUS, written));
   });
-  return withGains(ink, paper, sums, weight);
+  return withGains(arena, ink, paper, gainsOf(sums, reducedSize(ink.window, BLOCK_SIZE), weight));
 }

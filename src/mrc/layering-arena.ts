@@ -18,7 +18,7 @@ type MemoryBlock = Stored<"MemoryBlock">;
 
 /** An arena that has grown past this is dropped after its page. */
 const MAX_KEPT_BYTES = 256e6;
-/** An RGB scan is copied in by strips, so that it is never in the memory twice. */
+/** A scan is copied in by strips, so that it is never in the memory twice. */
 const STRIP_ROWS = 64;
 
 /** An instance of the layering kernels, with its memory. A view of that memory lasts until the next allocation. */
@@ -92,9 +92,8 @@ export class LayeringArena extends Arena {
     return this.bytesAt(origin - this.padding * stride - this.padding, stride * (height + 2 * this.padding));
   }
 
-  fill({ origin, stride }: PaddedPlane, { x, y, width, height }: Rectangle, value: number): void {
-    const bytes = this.bytesAt(origin + y * stride + x, height * stride);
-    for (let row = 0; row < height; row++) bytes.fill(value, row * stride, row * stride + width);
+  fill(plane: PaddedPlane, { x, y, width, height }: Rectangle, value: number): void {
+    this.kernels.fill(plane.header, x, y, width, height, value);
   }
 
   clearPadding(plane: PaddedPlane): void {
@@ -108,19 +107,14 @@ export class LayeringArena extends Arena {
   load({ width, height, channels, data }: Pixels): PaddedPlane[] {
     const planes = Array.from({ length: channels }, () => this.plane({ width, height }));
     const rowBytes = width * channels;
-    if (channels === 1) {
-      const [{ origin, stride }] = planes;
-      const bytes = this.bytesAt(origin, stride * height);
-      for (let y = 0; y < height; y++) bytes.set(data.subarray(y * width, (y + 1) * width), y * stride);
-    } else {
-      const [red, green, blue] = planes.map((plane) => plane.header);
-      for (let y = 0; y < height; y += STRIP_ROWS) {
-        const rows = Math.min(STRIP_ROWS, height - y);
-        this.scoped(() => {
-          const strip = this.put(data.subarray(y * rowBytes, (y + rows) * rowBytes));
-          this.kernels.splitChannels(strip.header, y, rows, red, green, blue);
-        });
-      }
+    const [red, green, blue] = planes.map((plane) => plane.header);
+    for (let y = 0; y < height; y += STRIP_ROWS) {
+      const rows = Math.min(STRIP_ROWS, height - y);
+      this.scoped(() => {
+        const strip = this.put(data.subarray(y * rowBytes, (y + rows) * rowBytes)).header;
+        if (channels === 1) this.kernels.loadGrey(strip, y, rows, red);
+        else this.kernels.splitChannels(strip, y, rows, red, green, blue);
+      });
     }
     for (const plane of planes) this.kernels.extend(plane.header);
     return planes;

@@ -38,13 +38,7 @@ export function recoverMarks(
     const queue = arena.block(4 * marks.width * marks.height).header;
     let isFound = false;
     for (const { x, y, width, height } of sizeable) {
-      for (let row = y; row < y + height; row++) {
-        for (let seed = row * marks.stride + x, end = seed + width; seed < end; seed++) {
-          if (!arena.bytes[leftOut.origin + seed]) continue;
-          arena.kernels.eraseComponent(leftOut.header, seed, queue);
-          isFound = true;
-        }
-      }
+      if (arena.kernels.eraseTouching(leftOut.header, x, y, width, height, queue) > 0) isFound = true;
     }
     arena.kernels.clearWhere(leftOut.header, lacking.header);
     if (isFound) addToMask(arena, mask, lacking);

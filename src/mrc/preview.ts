@@ -5,7 +5,7 @@ import { toPlanes } from "../raster/colour.js";
 import { lumaOf } from "./filters.js";
 import type { FittedLayer } from "./fit-layers.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
-import { bilinear, resample } from "./resample.js";
+import { resample } from "./resample.js";
 
 /** Returns a layer as it is after coding, with the errors that the coder left. */
 export async function decoded(fitted: FittedLayer, { layer, baseColour }: PageObject): Promise<FittedLayer> {
@@ -13,7 +13,8 @@ export async function decoded(fitted: FittedLayer, { layer, baseColour }: PageOb
   if (!layer) {
     const values = baseColour?.values ?? [];
     const data = new Uint8Array(width * height * channels);
-    for (let i = 0; i < data.length; i++) data[i] = values[i % channels];
+    data.set(values.slice(0, channels));
+    for (let filled = channels; filled < data.length; filled *= 2) data.copyWithin(filled, 0, filled);
     return { ...fitted, pixels: { width, height, channels, data } };
   }
   const { raster, isRgb } = await decodeStream(layer, { limits: { pixels: Infinity } });
@@ -30,13 +31,9 @@ export function drawLayer(
   return arena.scoped(() => {
     const luma = lumaOf(arena, arena.load(pixels));
     const isWhole = window.width === page.width && window.height === page.height;
-    if (factor > 1 && isWhole) return resample(arena, luma, factor, bilinear, page);
-    const { origin, stride } = factor > 1 ? resample(arena, luma, factor, bilinear, arena.plane(window)) : luma;
-    for (let y = 0; y < window.height; y++) {
-      const row = origin + y * stride;
-      arena.bytes.copyWithin(page.origin + (window.y + y) * page.stride + window.x, row, row + window.width);
-    }
-    arena.kernels.extend(page.header);
+    if (factor > 1 && isWhole) return resample(arena, luma, factor, "BILINEAR", page);
+    const drawn = factor > 1 ? resample(arena, luma, factor, "BILINEAR", arena.plane(window)) : luma;
+    arena.kernels.paste(drawn.header, page.header, window.x, window.y);
     return page;
   });
 }

@@ -41,15 +41,8 @@ const SMALL_PRINT_ERROR_DIVISOR = 12;
 
 /** Estimates the mean width, in pixels, over which an outline rises from a quarter of its contrast to three quarters. */
 function edgeWidth(arena: LayeringArena, { distance, peak, floor, components }: Ink): number {
-  const { bytes } = arena;
   const skip = samplingStep(distance);
-  let count = 0;
-  for (let y = 0; y < distance.height; y += skip) {
-    for (let x = 0, row = y * distance.stride; x < distance.width; x += skip) {
-      const [level, top] = [bytes[distance.origin + row + x], bytes[peak.origin + row + x]];
-      if (top > 4 * floor && 4 * level > top && 4 * level < 3 * top) count++;
-    }
-  }
+  const count = arena.kernels.countEdgePixels(distance.header, peak.header, skip, 4 * floor);
   return (count * skip ** 2) / outlineOf(components);
 }
 

@@ -1,4 +1,4 @@
-import { intersect, type Rectangle } from "../raster/raster.js";
+import type { Rectangle } from "../raster/raster.js";
 
 export type PixelSize = Pick<Rectangle, "width" | "height">;
 
@@ -26,8 +26,9 @@ export function clipped({ x, y, width, height }: Rectangle, page: PixelSize): Re
 }
 
 export function overlap(a: Rectangle, b: Rectangle): number {
-  const shared = intersect(a, b);
-  return shared ? areaOf(shared) : 0;
+  const width = Math.min(a.x + a.width, b.x + b.width) - Math.max(a.x, b.x);
+  const height = Math.min(a.y + a.height, b.y + b.height) - Math.max(a.y, b.y);
+  return Math.max(width, 0) * Math.max(height, 0);
 }
 
 export function grown({ x, y, width, height }: Rectangle, by: number): Rectangle {

@@ -1,7 +1,7 @@
 // Cuts masks from the distances between a scan and its background, at the scan's resolution or a finer one.
 import { blur, dilate, opening, threshold } from "./filters.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
-import { bilinear, cubic, resample } from "./resample.js";
+import { resample } from "./resample.js";
 import type { LengthScale } from "./settings.js";
 
 /** What a mask is cut from. Levels are distances from the background, 0 to 255. */
@@ -138,19 +138,19 @@ export function cutFineInk(
   coarse: PaddedPlane,
   zoom: number,
 ): CutMask {
-  const peak = resample(arena, levels.peak, zoom, bilinear);
+  const peak = resample(arena, levels.peak, zoom, "BILINEAR");
   const [mask, certainty] = [arena.plane(peak), arena.plane(peak)];
   arena.scoped(() => {
-    const fine = { distance: resample(arena, levels.distance, zoom, cubic), peak, floor: levels.floor };
+    const fine = { distance: resample(arena, levels.distance, zoom, "CUBIC"), peak, floor: levels.floor };
     const spare = arena.plane(coarse);
-    resample(arena, baseOf(arena, levels.distance, scale, spare), zoom, bilinear, certainty);
+    resample(arena, baseOf(arena, levels.distance, scale, spare), zoom, "BILINEAR", certainty);
     const how = zoom < 2 ? FINE_CUT : DOUBLE_CUT;
     const details = cut(arena, fine, certainty, mask, how, zoom);
     addHairlines(arena, fine, details, how, zoom);
     // Which marks are ink was settled at the scan's resolution, so the fine mask keeps close to the coarse one.
     const keepWithin = (part: PaddedPlane, bounds: PaddedPlane): void =>
       arena.scoped(() =>
-        arena.kernels.threshold(part.header, resample(arena, bounds, zoom, bilinear).header, 128, part.header),
+        arena.kernels.threshold(part.header, resample(arena, bounds, zoom, "BILINEAR").header, 128, part.header),
       );
     keepWithin(mask, coarse);
     keepWithin(details, dilate(arena, coarse, 1, spare));

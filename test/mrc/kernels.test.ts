@@ -4,7 +4,7 @@ import { eraseComponents, findComponents } from "../../src/mrc/connected-compone
 import { blur, dilate, erode, erodeRectangle, reduceToPeaks, sumBlocks, threshold } from "../../src/mrc/filters.js";
 import { withLayeringArena } from "../../src/mrc/layering-arena.js";
 import { smoothOutlines } from "../../src/mrc/outlines.js";
-import { areaMean, bilinear, cubic, resample } from "../../src/mrc/resample.js";
+import { resample } from "../../src/mrc/resample.js";
 import { packBitmap } from "../../src/raster/raster.js";
 import { box, pixelsOf, seeded } from "./scans.js";
 
@@ -362,8 +362,8 @@ describe("the build for tests", () => {
     ["an output that is one byte short", "pack", (arena) => [...planes(arena, SIZE), arena.block(227).header], "pack"],
     [
       "a queue that overflows",
-      "eraseComponent",
-      (arena) => [...planes(arena, SIZE), 0, arena.block(8).header],
+      "eraseComponents",
+      (arena) => [...planes(arena, SIZE), arena.put(new Uint32Array(1)).header, arena.block(8).header],
       "spread",
     ],
   ])("traps on %s, and names the function", async (_, name, makeArguments, culprit) => {
@@ -383,10 +383,10 @@ it("refuses a page that does not fit in the kernels' memory", async () => {
 
 describe("resampling", () => {
   for (const [name, zoom, filter] of [
-    ["enlarges by cubic interpolation", 1.125, cubic],
-    ["enlarges by linear interpolation", 3, bilinear],
-    ["reduces by the mean of the area", 1 / 1.5, areaMean],
-    ["halves", 1 / 2, areaMean],
+    ["enlarges by cubic interpolation", 1.125, "CUBIC"],
+    ["enlarges by linear interpolation", 3, "BILINEAR"],
+    ["reduces by the mean of the area", 1 / 1.5, "AREA_MEAN"],
+    ["halves", 1 / 2, "AREA_MEAN"],
   ]) {
     kernel(name, (arena) => {
       // Each of these filters keeps a ramp as it is, away from the edges.

@@ -1,4 +1,5 @@
 // The script of a worker thread. thread.ts is the other end.
+import { createRequire } from "node:module";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { claimSharp, surroundSharpLoading } from "../../codecs/sharp-library.js";
 import { delegateCompiling } from "../../core/wasm.js";
@@ -34,7 +35,7 @@ async function ask(question: Question): Promise<unknown> {
 
 delegateCompiling((base64) => ask({ about: "module", base64 }) as Promise<WebAssembly.Module>);
 
-if ((workerData as ThreadData).isSharpOurs) claimSharp();
+if ((workerData as ThreadData).isSharpOurs) claimSharp(createRequire(import.meta.url));
 else {
   surroundSharpLoading(async (load) => {
     await ask({ about: "loading sharp" });

@@ -150,10 +150,38 @@ export function measureComponents(args: MeasureArguments): i32 {
   return count;
 }
 
-/** Clears the component that holds the pixel `seed` bytes from the origin. */
-export function eraseComponent(mask: PaddedPlane, seed: usize, queueBlock: MemoryBlock): void {
-  assert(seed < <usize>(mask.height * mask.stride));
+function erase(seed: usize, queue: usize, stride: usize): void {
+  let front = visit(seed, 0, queue);
+  while (front > queue) front = advance(queue, front, stride, 0);
+}
+
+/** Clears the components that hold `seeds`, which are 32-bit counts of the bytes from the origin to a pixel. */
+export function eraseComponents(mask: PaddedPlane, seeds: MemoryBlock, queueBlock: MemoryBlock): void {
   const queue = openQueue(queueBlock);
-  let front = visit(mask.origin + seed, 0, queue);
-  while (front > queue) front = advance(queue, front, mask.stride, 0);
+  for (let at = seeds.origin, end = at + seeds.bytes; at < end; at += 4) {
+    assert(load<usize>(at) < <usize>(mask.height * mask.stride));
+    erase(mask.origin + load<usize>(at), queue, mask.stride);
+  }
+}
+
+/** Clears the components that reach into a box, and returns how many they were. */
+export function eraseTouching(
+  mask: PaddedPlane,
+  left: i32,
+  top: i32,
+  width: i32,
+  height: i32,
+  block: MemoryBlock,
+): i32 {
+  assert(left >= 0 && top >= 0 && left + width <= mask.width && top + height <= mask.height);
+  const queue = openQueue(block);
+  let count = 0;
+  for (let y = top; y < top + height; y++) {
+    for (let at = mask.row(y) + left, end = at + width; at < end; at++) {
+      if (!load<u8>(at)) continue;
+      erase(at, queue, mask.stride);
+      count++;
+    }
+  }
+  return count;
 }

@@ -13,6 +13,26 @@ export function extend(plane: PaddedPlane): void {
   }
 }
 
+/** Sets a box to `value`. It may reach into the padding. */
+export function fill(plane: PaddedPlane, left: i32, top: i32, width: i32, height: i32, value: i32): void {
+  assert(left >= 0 && width >= 0 && left + width <= plane.stride);
+  for (let y = top; y < top + height; y++) memory.fill(plane.row(y) + left, <u8>value, width);
+}
+
+/** Copies all of `from` into `to`, with its top left pixel at `left` and `top`. */
+export function paste(from: PaddedPlane, to: PaddedPlane, left: i32, top: i32): void {
+  assert(left >= 0 && top >= 0 && left + from.width <= to.width && top + from.height <= to.height);
+  for (let y = 0; y < from.height; y++) memory.copy(to.row(top + y) + left, from.row(y), from.width);
+  extend(to);
+}
+
+/** Copies `rows` rows of grey into a plane, from row `top` on. */
+export function loadGrey(grey: MemoryBlock, top: i32, rows: i32, to: PaddedPlane): void {
+  assert(top >= 0 && top + rows <= to.height);
+  const from = grey.take(to.width * rows);
+  for (let y = 0; y < rows; y++) memory.copy(to.row(top + y), from + y * to.width, to.width);
+}
+
 /** Splits `rows` rows of interleaved RGB into three planes, from row `top` on. */
 export function splitChannels(
   rgb: MemoryBlock,
@@ -80,6 +100,14 @@ export function pack(mask: PaddedPlane, bitmap: MemoryBlock): void {
       store<u16>(to + (x >> 3), i8x16.bitmask(reversed));
     }
     store<u8>(to + stride - 1, <i32>load<u8>(to + stride - 1) & (0xff << (-mask.width & 7)));
+  }
+}
+
+/** Sets each bit of `to` that is set in `from`. */
+export function uniteBits(from: MemoryBlock, to: MemoryBlock): void {
+  const out = to.take(from.bytes);
+  for (let i: usize = 0; i < from.bytes; i += 16) {
+    v128.store(out + i, v128.or(v128.load(out + i), v128.load(from.origin + i)));
   }
 }
 

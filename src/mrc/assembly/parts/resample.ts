@@ -1,17 +1,29 @@
 import { extend } from "./planes";
 import { MemoryBlock, PaddedPlane } from "./structs";
+import { firstTap, tapWeight } from "./taps";
 
-// A pixel is made from four neighbours, whose weights are 16-bit integers that add up to 64.
-
-/** The bytes for one row in a table of taps: the first of its four source rows, and their weights. */
-const ROW_TAP_BYTES: i32 = 12;
 /** The bytes for four columns: their first source column, 16 offsets from it, and 16 weights. */
 const COLUMN_TAP_BYTES: i32 = 52;
 
-/** Changes the width of a plane. */
-export function resampleAcross(from: PaddedPlane, to: PaddedPlane, table: MemoryBlock): void {
+function writeColumnTaps(taps: usize, width: i32, filter: i32, step: f64): void {
+  for (let x = 0; x < ((width + 3) & ~3); x++) {
+    const group = taps + COLUMN_TAP_BYTES * (x >> 2);
+    const start = firstTap(x & ~3, step);
+    store<i32>(group, start);
+    for (let tap = 0; tap < 4; tap++) {
+      // The kernel multiplies pairs of lanes, and then adds the two halves of the vector.
+      const lane = 8 * (tap >> 1) + 2 * (x & 3) + (tap & 1);
+      store<u8>(group + lane, firstTap(x, step) - start + tap, 4);
+      store<i16>(group + 2 * lane, tapWeight(filter, x, step, tap), 20);
+    }
+  }
+}
+
+/** Changes the width of a plane, so that a new pixel is `step` old ones wide. `scratch` has 13 bytes a new column. */
+export function resampleAcross(from: PaddedPlane, to: PaddedPlane, filter: i32, step: f64, scratch: MemoryBlock): void {
   assert(to.height === from.height);
-  const taps = table.take(COLUMN_TAP_BYTES * ((to.width + 3) >> 2));
+  const taps = scratch.take(COLUMN_TAP_BYTES * ((to.width + 3) >> 2));
+  writeColumnTaps(taps, to.width, filter, step);
   for (let y = 0; y < to.height; y++) {
     const row = from.row(y);
     for (let out = to.row(y), end = out + to.width, tap = taps; out < end; out += 4, tap += COLUMN_TAP_BYTES) {
@@ -26,16 +38,16 @@ export function resampleAcross(from: PaddedPlane, to: PaddedPlane, table: Memory
   extend(to);
 }
 
-/** Changes the height of a plane. */
-export function resampleDown(from: PaddedPlane, to: PaddedPlane, table: MemoryBlock): void {
+/** Changes the height of a plane, so that a new pixel is `step` old ones high. */
+export function resampleDown(from: PaddedPlane, to: PaddedPlane, filter: i32, step: f64): void {
   assert(to.width === from.width);
   const stride = from.stride;
-  for (let y = 0, tap = table.take(ROW_TAP_BYTES * to.height); y < to.height; y++, tap += ROW_TAP_BYTES) {
-    const first = v128.load16_splat(tap, 4);
-    const second = v128.load16_splat(tap, 6);
-    const third = v128.load16_splat(tap, 8);
-    const fourth = v128.load16_splat(tap, 10);
-    for (let at = from.row(load<i32>(tap)), out = to.row(y), end = out + to.width; out < end; at += 8, out += 8) {
+  for (let y = 0; y < to.height; y++) {
+    const first = i16x8.splat(tapWeight(filter, y, step, 0));
+    const second = i16x8.splat(tapWeight(filter, y, step, 1));
+    const third = i16x8.splat(tapWeight(filter, y, step, 2));
+    const fourth = i16x8.splat(tapWeight(filter, y, step, 3));
+    for (let at = from.row(firstTap(y, step)), out = to.row(y), end = out + to.width; out < end; at += 8, out += 8) {
       const upper = i16x8.add(i16x8.mul(v128.load8x8_u(at), first), i16x8.mul(v128.load8x8_u(at + stride), second));
       const lower = i16x8.add(
         i16x8.mul(v128.load8x8_u(at + 2 * stride), third),
