@@ -124,7 +124,65 @@ describe("planes", () => {
   });
 });
 
+describe("boxes", () => {
+  const BOX = box(7, 3, 19, 30);
+  const isInside = (x, y) => x >= 7 && x < 26 && y >= 3 && y < 33;
+
+  kernel("are filled and pasted", (arena, noise) => {
+    const [filled, pasted, part] = [noise(), noise(), planeOf(arena, (x, y) => x + y, BOX)];
+    arena.fill(filled, BOX, 9);
+    arena.kernels.paste(part.header, pasted.header, BOX.x, BOX.y);
+    expect(read(arena, filled)).toEqual(each(SIZE, (x, y) => (isInside(x, y) ? 9 : filled.at(x, y))));
+    expect(read(arena, pasted)).toEqual(each(SIZE, (x, y) => (isInside(x, y) ? x + y - 10 : pasted.at(x, y))));
+  });
+
+  kernel("have their set pixels counted, and the components that reach into them erased", (arena) => {
+    const mask = planeOf(arena, (x, y) => (y % 5 === 0 && x < 10 ? 255 : 0));
+    arena.clearPadding(mask);
+    expect(arena.kernels.countSet(mask.header, 7, 3, 19, 30)).toBe(3 * 6);
+    expect(arena.kernels.eraseTouching(mask.header, 7, 3, 19, 30, arena.block(8000).header)).toBe(6);
+    expect(read(arena, mask)).toEqual(each(SIZE, (x, y) => (y % 35 === 0 && x < 10 ? 255 : 0)));
+  });
+});
+
+describe("statistics", () => {
+  const sampled = (value) => each({ width: 15, height: 13 }, (x, y) => value(3 * x, 3 * y));
+
+  kernel("give a quantile", (arena, noise) => {
+    const plane = noise();
+    const sorted = sampled(plane.at).sort((a, b) => a - b);
+    expect(arena.kernels.quantile(plane.header, 3, 0.3)).toBe(sorted[Math.ceil(0.3 * sorted.length) - 1]);
+  });
+
+  kernel("give the skewness against the surroundings", (arena, _, random) => {
+    const { header, at } = planeOf(arena, () => 255 * random() ** 4);
+    const rise = (x, y) => at(x, y) - (at(x - 2, y) + at(x + 2, y) + at(x, y - 2) + at(x, y + 2)) / 4;
+    const rises = within(box(2, 2, 41, 34), rise);
+    const moment = (power) => sum(rises.map((value) => value ** power)) / rises.length;
+    expect(arena.kernels.skewness(header, 1, 2)).toBeCloseTo(moment(3) / moment(2) ** 1.5, 9);
+  });
+
+  kernel("count the pixels of edges", (arena, noise) => {
+    const [distance, peak] = [noise(), noise()];
+    const isEdge = (x, y) => peak.at(x, y) > 50 && Math.abs(distance.at(x, y) / peak.at(x, y) - 0.5) < 0.25;
+    expect(arena.kernels.countEdgePixels(distance.header, peak.header, 3, 50)).toBe(sum(sampled(isEdge)));
+  });
+});
+
 describe("ink", () => {
+  kernel("is moved from the paper by gains that blend from one block's centre to the next", (arena) => {
+    const ink = arena.put(new Uint8Array(8 * 2).fill(100));
+    arena.kernels.applyGains(
+      arena.struct("GainArguments", {
+        ...byName({ ink, paper: arena.put(Uint8Array.of(180, 180, 180, 20)), gains: arena.put(Float32Array.of(1, 2)) }),
+        ...{ width: 8, height: 2, channels: 1, inkFactor: 4, paperWidth: 4, paperFactor: 8 },
+        ...{ columns: 2, rows: 1, size: 16 },
+      }),
+    );
+    const row = [100, 100, 90, 70, 50, 30, 180, 180];
+    expect([...arena.bytesAt(ink.origin, ink.bytes)]).toEqual([...row, ...row]);
+  });
+
   kernel("is as far from the background as it lies outside its cell's range", (arena, noise, random) => {
     const [channel, to] = [noise(), noise()];
     const [low, high] = [60, 130].map((least) =>
