@@ -97,14 +97,18 @@ export function findChanges(
   );
 }
 
+/** Returns the number of the square of `PLACE_SIZE` that holds a box's centre, on a page with this many in a row. */
+export function squareOf({ x, y, width, height }: Rectangle, columns: number): number {
+  return Math.floor((y + height / 2) / PLACE_SIZE) * columns + Math.floor((x + width / 2) / PLACE_SIZE);
+}
+
 /** Joins the changes whose centres share a square of `PLACE_SIZE`, and puts the largest first. */
 export function gatherChanges(changes: ChangedPlace[], page: PaddedPlane): ChangedPlace[] {
   const columns = reducedSize(page, PLACE_SIZE).width;
   const places = new Map<number, ChangedPlace>();
   const largestFirst = (a: ChangedPlace, b: ChangedPlace): number => b.area - a.area;
   for (const change of [...changes].sort(largestFirst)) {
-    const { x, y, width, height } = change;
-    const square = Math.floor((y + height / 2) / PLACE_SIZE) * columns + Math.floor((x + width / 2) / PLACE_SIZE);
+    const square = squareOf(change, columns);
     const known = places.get(square);
     const box = known ? union(known, change) : change;
     const area = Math.min((known?.area ?? 0) + change.area, box.width * box.height);

@@ -108,7 +108,7 @@ async function linePicture(trial: Trial, { maskBytes, xHeight }: Print): Promise
   if (layerBytes < coarsestBytes || xHeight < SMALL_PRINT_HEIGHT) return undefined;
   const step = Math.max(stepFor(trial, layerBytes), page.preset.pictureStep);
   const picture = await checkPicture(page, await codePicture(page.scan, step, options), check);
-  return picture && !fails(page, picture) ? picture : undefined;
+  return picture && !fails(page, picture) && !picture.hasSpoiltPart ? picture : undefined;
 }
 
 /** Codes a page's layers, with a finer mask if they fail the check and that mends them. */
@@ -141,7 +141,8 @@ export async function chooseCoding(
   const coarsestBytes = mayBePhotograph ? await estimatePictureBytes(scan, COARSEST_STEP, options) : Infinity;
   arena.reserve(Math.min(BYTES_PER_PIXEL * areaOf(scan), MAX_RESERVED_BYTES));
   const channels = arena.load(scan);
-  const check = new SelfCheck(arena, channels.length === 1 ? copy(arena, channels[0]) : lumaOf(arena, channels));
+  const luma = channels.length === 1 ? copy(arena, channels[0]) : lumaOf(arena, channels);
+  const check = new SelfCheck(arena, luma, preset.spoiltWeight);
   const page = { ...settings, arena, scan, channels, screened: descreen(arena, channels, scale) };
   check.passOver(page.screened);
   const trial = { page, check, options, coarsestBytes };
@@ -153,5 +154,5 @@ export async function chooseCoding(
   if (picture) return picture;
   const layers = await codeLayers(trial, segmentation);
   const best = mayBePhotograph && print.xHeight > 0 ? await pictureOrLayers(trial, layers, print) : layers;
-  return { ...best, isSuspect: fails(page, best) };
+  return { ...best, isSuspect: fails(page, best) || best.hasSpoiltPart };
 }

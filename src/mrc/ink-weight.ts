@@ -11,8 +11,10 @@ const BLOCK_SIZE = 64;
 const CLEAR_RADIUS = 2;
 /** This share of the pixels in and beside the writing, the clearest, gives the level of the paper. */
 const PAPER_SHARE = 0.08;
-/** Ink is weighed together with the paper within this many pixels of it. */
-const WRITTEN_RADIUS = 7;
+/** Ink is weighed together with the paper within half an x-height of it, and at least this many pixels. */
+const MIN_WRITTEN_RADIUS = 7;
+/** Beyond this many, the grain that the paper has lost would be made up for with ink that is too dark. */
+const MAX_WRITTEN_RADIUS = 10;
 /** Blocks with less summed darkness than this, in levels, follow the whole page more than their own figures. */
 const PRIOR_DARKNESS = 20000;
 /** Ink that darkens the written pixels by no more than about this many levels shows by its hue, and is left alone. */
@@ -112,15 +114,16 @@ function withGains(arena: LayeringArena, ink: FittedLayer, paper: FittedLayer, g
  */
 export function correctInkWeight(
   arena: LayeringArena,
-  { ink, paper, coverage }: { ink: FittedLayer; paper: FittedLayer; coverage: PaddedPlane },
+  { ink, paper, coverage, xHeight }: { ink: FittedLayer; paper: FittedLayer; coverage: PaddedPlane; xHeight: number },
   scan: PaddedPlane,
   under: PaddedPlane,
   weight: number,
 ): FittedLayer {
+  const radius = Math.min(Math.max(Math.round(xHeight / 2), MIN_WRITTEN_RADIUS), MAX_WRITTEN_RADIUS);
   const sums = arena.scoped(() => {
     const written = threshold(arena, [coverage], 128);
     const result = drawInk(arena, under, ink, coverage, arena.plane(scan));
-    return weighBlocks(arena, [scan, result, under], dilate(arena, written, WRITTEN_RADIUS, written));
+    return weighBlocks(arena, [scan, result, under], dilate(arena, written, radius, written));
   });
   return withGains(arena, ink, paper, gainsOf(sums, reducedSize(ink.window, BLOCK_SIZE), weight));
 }

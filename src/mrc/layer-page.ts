@@ -1,13 +1,14 @@
 // Codes the layers of a page, checks them against the scan, and mends them.
 import { plural } from "../core/plural.js";
 import type { PageObject } from "../document/model/coded-page.js";
+import type { Rectangle } from "../raster/raster.js";
 import type { ChangedPlace } from "./changes.js";
 import { bytesOf, codeImage, codeInk, type UnnumberedObject } from "./code-layers.js";
 import type { FittedLayer } from "./fit-layers.js";
 import { clearInMask, type InkMask } from "./ink-mask.js";
 import { correctInkWeight } from "./ink-weight.js";
 import type { PaddedPlane } from "./layering-arena.js";
-import { patchesFor, recoverMarks } from "./mend.js";
+import { patchesFor, patchOf, recoverMarks } from "./mend.js";
 import type { CompressOptions } from "./options.js";
 import { decoded, drawInk, drawLayer } from "./preview.js";
 import { contains } from "./rectangles.js";
@@ -54,16 +55,17 @@ function recover(
   return recoverMarks(arena, mask, segmentation.ink.marks, changes);
 }
 
-/** Codes as many of the patches that `changes` call for as fit in `maxBytes`, and draws them on `drawing`. */
+/** Codes as many of the `boxes` as patches as fit in `maxBytes`, and draws them on `drawing`. */
 async function codePatches(
   { arena, scan, preset }: LoadedScan,
   mask: InkMask,
-  [drawing, changes]: [PaddedPlane, ChangedPlace[]],
+  [drawing, boxes]: [PaddedPlane, Rectangle[]],
   maxBytes: number,
   options: CompressOptions,
 ): Promise<UnnumberedObject[]> {
   const patches: UnnumberedObject[] = [];
-  for (const patch of patchesFor(scan, changes, preset.patchStep)) {
+  for (const box of boxes) {
+    const patch = patchOf(scan, box, preset.patchStep);
     const object = { ...patch.window, image: await codeImage(patch, options) };
     if (bytesOf([...patches, object]) > maxBytes) continue;
     patches.push(object);
@@ -73,6 +75,10 @@ async function codePatches(
   return patches;
 }
 
+function outside(patches: Rectangle[], changes: ChangedPlace[]): ChangedPlace[] {
+  return changes.filter((change) => !patches.some((patch) => contains(patch, change)));
+}
+
 /** Codes a separated scan as layout objects, in drawing order. */
 export async function codeSeparation(
   page: LoadedScan,
@@ -80,8 +86,9 @@ export async function codeSeparation(
   check: SelfCheck,
   options: CompressOptions,
 ): Promise<CheckedCoding> {
-  const { arena, scan } = page;
+  const { arena, scan, preset } = page;
   const { paper, pictures, mask, segmentation } = separation;
+  const { xHeight, maskBytes } = segmentation.print;
   const backgrounds = paper ? [paper, ...pictures] : pictures;
   const drawing = arena.plane(scan);
   const objects: UnnumberedObject[] = [];
@@ -91,17 +98,30 @@ export async function codeSeparation(
   const hasInk = recover(page, separation, drawing, check) || segmentation.ink.components.length > 0;
   let colours: PageObject | undefined;
   if (hasInk) {
-    const layers = { ink: inkLayer(page, separation), paper: backgrounds[0], coverage: mask.coverage };
-    const ink = correctInkWeight(arena, layers, check.luma, drawing, page.preset.inkWeight);
+    const layers = { ink: inkLayer(page, separation), paper: backgrounds[0], coverage: mask.coverage, xHeight };
+    const ink = correctInkWeight(arena, layers, check.luma, drawing, preset.inkWeight);
     colours = await codeImage(ink, options);
     drawInk(arena, drawing, await decoded(ink, colours), mask.coverage, drawing);
   }
 
   const changes = check.changes(drawing);
-  const allowance = Math.max(PATCH_SHARE * (bytesOf(objects) + segmentation.print.maskBytes), MIN_PATCH_BYTES);
-  const patches = await codePatches(page, mask, [drawing, changes], allowance, options);
+  const bytes = bytesOf(objects) + maskBytes;
+  const allowance = Math.max(PATCH_SHARE * bytes, MIN_PATCH_BYTES);
+  const spoilt = check.spoiltParts(changes);
+  const parts = await codePatches(
+    page,
+    mask,
+    [drawing, spoilt],
+    Math.max(preset.spoiltAllowance * bytes, allowance),
+    options,
+  );
+  const boxes = patchesFor(scan, outside(parts, changes));
+  const patches = parts.concat(await codePatches(page, mask, [drawing, boxes], allowance, options));
   objects.push(...patches);
   if (colours) objects.push(await codeInk(mask, colours, options));
-  const left = changes.filter((change) => !patches.some((patch) => contains(patch, change)));
-  return { objects, summary: describe(separation, hasInk, patches.length), ...check.verdict(drawing, left) };
+  return {
+    objects,
+    summary: describe(separation, hasInk, patches.length),
+    ...check.verdict(drawing, outside(patches, changes)),
+  };
 }

@@ -5,7 +5,8 @@ import { copy, dilate, threshold } from "./filters.js";
 import type { FittedLayer } from "./fit-layers.js";
 import { addToMask, type InkMask, ZOOM_STEPS } from "./ink-mask.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
-import { enlarged, grown, mergeOverlapping, overlap, whole } from "./rectangles.js";
+import { enlarged, grown, mergeOverlapping, overlap, type PixelSize, whole } from "./rectangles.js";
+import { mayBeWriting } from "./spoilt-parts.js";
 
 /** A change of fewer pixels is a speck, which the ink of a letter beside it would turn into a dot. */
 const MIN_RECOVERED_AREA = 4;
@@ -15,8 +16,6 @@ const PATCH_MARGIN = 8;
 const MIN_PATCHED_AREA = 24;
 /** Only this many changes, the largest, are considered for patches. */
 const MAX_PATCHED_CHANGES = 400;
-/** A change that is this many times as long as it is wide is a rule or the edge of a leaf, and not writing. */
-const MAX_ELONGATION = 8;
 
 /**
  * Puts into the mask each of `marks` in which something changed, as far as the mask lacks it. These were taken for
@@ -52,13 +51,13 @@ function aligned({ x, y, width, height }: Rectangle): Rectangle {
   return enlarged({ x: left, y: top, width: right - left, height: bottom - top }, ZOOM_STEPS);
 }
 
-/** Returns the parts of the scan that would mend most as pictures, the worst first. */
-export function patchesFor(scan: Pixels, changes: ChangedPlace[], step: number): FittedLayer[] {
+/** Returns the boxes that would mend most as pictures, the worst first. */
+export function patchesFor(page: PixelSize, changes: ChangedPlace[]): Rectangle[] {
   const worst = changes
-    .filter(({ width, height }) => Math.max(width, height) < MAX_ELONGATION * Math.min(width, height))
+    .filter(mayBeWriting)
     .sort((a, b) => b.area - a.area)
     .slice(0, MAX_PATCHED_CHANGES);
-  const boxes = worst.flatMap((change) => intersect(aligned(grown(change, PATCH_MARGIN)), whole(scan)) ?? []);
+  const boxes = worst.flatMap((change) => intersect(aligned(grown(change, PATCH_MARGIN)), whole(page)) ?? []);
   return mergeOverlapping(boxes)
     .map((window) => ({
       window,
@@ -66,8 +65,11 @@ export function patchesFor(scan: Pixels, changes: ChangedPlace[], step: number):
     }))
     .filter(({ area }) => area >= MIN_PATCHED_AREA)
     .sort((a, b) => b.area - a.area)
-    .map(({ window }) => {
-      const { width, height, data } = cropSamples(samplesOf(scan), window);
-      return { window, factor: 1, step, pixels: { width, height, channels: scan.channels, data: data as Uint8Array } };
-    });
+    .map(({ window }) => window);
+}
+
+/** Returns a box of the scan as a layer of its own. */
+export function patchOf(scan: Pixels, window: Rectangle, step: number): FittedLayer {
+  const { width, height, data } = cropSamples(samplesOf(scan), window);
+  return { window, factor: 1, step, pixels: { width, height, channels: scan.channels, data: data as Uint8Array } };
 }

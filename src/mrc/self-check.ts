@@ -8,12 +8,14 @@ import {
   PLACE_SIZE,
   type Reference,
   referenceOf,
+  squareOf,
   writtenPart,
 } from "./changes.js";
 import type { Coding } from "./code-layers.js";
 import { reducedSize } from "./filters.js";
 import { inkWeight } from "./ink-weight.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
+import { findSpoiltParts } from "./spoilt-parts.js";
 
 /** How a drawing of a page differs from the scan. */
 export interface Verdict {
@@ -21,6 +23,8 @@ export interface Verdict {
   error: number;
   /** The places that changed, as a share of those that hold writing. */
   changedShare: number;
+  /** Whether they crowd together in some part of the page. */
+  hasSpoiltPart: boolean;
 }
 
 export interface CheckedCoding extends Coding, Verdict {}
@@ -39,6 +43,7 @@ export class SelfCheck {
   constructor(
     private readonly arena: LayeringArena,
     readonly luma: PaddedPlane,
+    private readonly spoiltWeight: number,
   ) {
     const { width, height } = reducedSize(luma, PLACE_SIZE);
     this.reference = referenceOf(arena, luma);
@@ -59,11 +64,12 @@ export class SelfCheck {
 
   changes(drawing: PaddedPlane): ChangedPlace[] {
     return findChanges(this.arena, this.reference, drawing).filter(
-      ({ x, y, width, height }) =>
-        !this.exempt[
-          Math.floor((y + height / 2) / PLACE_SIZE) * this.columns + Math.floor((x + width / 2) / PLACE_SIZE)
-        ],
+      (change) => !this.exempt[squareOf(change, this.columns)],
     );
+  }
+
+  spoiltParts(changes: ChangedPlace[]): Rectangle[] {
+    return findSpoiltParts(changes, this.luma, this.spoiltWeight);
   }
 
   inkWeight(drawing: PaddedPlane): number {
@@ -75,6 +81,7 @@ export class SelfCheck {
     return {
       error: this.arena.kernels.squaredError(this.luma.header, drawing.header),
       changedShare: gatherChanges(changes, drawing).length / this.writtenPlaces,
+      hasSpoiltPart: this.spoiltParts(changes).length > 0,
     };
   }
 }

@@ -36,6 +36,10 @@ export interface LayeringPreset {
   patchStep: number;
   /** A page fails its check if more than this share of its written places have changed. */
   maxChangedShare: number;
+  /** A part of a page is spoilt if its changes weigh this much. `spoilt-parts.ts` weighs them. */
+  spoiltWeight: number;
+  /** Spoilt parts that are kept as pictures may add this share to the bytes of a page's other layers. */
+  spoiltAllowance: number;
   /** The layers of a page of lines take about this many times the bytes of its mask. */
   layersPerMask: number;
   /** One picture may take this many times the bytes of layers that fail. */
@@ -88,6 +92,8 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     bodyTextZoom: 1.125,
     patchStep: 24,
     maxChangedShare: 0.1,
+    spoiltWeight: 100,
+    spoiltAllowance: 0.04,
     layersPerMask: 1,
     failedAllowance: 1.25,
     minPictureWeight: 0.9,
@@ -104,6 +110,8 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     bodyTextZoom: 1.125,
     patchStep: 15,
     maxChangedShare: 0.05,
+    spoiltWeight: 42,
+    spoiltAllowance: 0.6,
     layersPerMask: 1.4,
     failedAllowance: 2,
     minPictureWeight: 0.95,
@@ -120,6 +128,8 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     bodyTextZoom: 1.5,
     patchStep: 8,
     maxChangedShare: 0.025,
+    spoiltWeight: 36,
+    spoiltAllowance: 1,
     layersPerMask: 2,
     failedAllowance: 3,
     minPictureWeight: 0.965,

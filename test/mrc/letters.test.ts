@@ -119,9 +119,9 @@ describe("the check after layering", () => {
   });
 
   /** Strokes that are lighter and darker than a grey stamp, which one mask with reduced ink cannot both hold. */
-  function stamped(area) {
-    const sheet = new SyntheticScan(400, 240);
-    sheet.write(box(20, 20, 360, 200), BLACK);
+  function stamped(area, width = 400, height = 240) {
+    const sheet = new SyntheticScan(width, height);
+    sheet.write(box(20, 20, width - 40, height - 40), BLACK);
     const random = seeded(5);
     for (const [x, y] of pixelsOf(box(0, 0, area.width / 20, area.height / 20))) {
       const [left, top] = [area.x + 20 * x, area.y + 20 * y];
@@ -138,6 +138,23 @@ describe("the check after layering", () => {
     const { render, summary, warning } = await layered(scan, { mode: "mrc" });
     expect([summary, warning]).toEqual(["layered, 1 picture", undefined]);
     expect(rootMeanSquareError(scan, render, stamp)).toBeLessThan(8);
+  });
+
+  describe("of a large page with one spoilt part", () => {
+    const stamp = box(200, 200, 160, 120);
+    const scan = stamped(stamp, 1000, 900);
+
+    it("keeps all of that part as a picture", async () => {
+      const { render, warning } = await layered(scan, { mode: "mrc" });
+      expect(rootMeanSquareError(scan, render, stamp)).toBeLessThan(8);
+      expect(warning).toBeUndefined();
+    });
+
+    it("warns if the preset has no bytes for it", async () => {
+      const { render, warning } = await layered(scan, { mode: "mrc", quality: "compact" });
+      expect(rootMeanSquareError(scan, render, stamp)).toBeGreaterThan(12);
+      expect(warning).toContain("differ from the scan");
+    });
   });
 
   it("warns where too much is left to mend", async () => {
