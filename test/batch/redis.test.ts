@@ -1,5 +1,7 @@
 import { spawn } from "node:child_process";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { connect } from "../../src/batch/redis.js";
 import { hasPrograms, jpmkitAsync, scratchFolder } from "../support/environment.js";
 import { freePort } from "./free-port.js";
@@ -7,14 +9,18 @@ import { freePort } from "./free-port.js";
 const scratch = scratchFolder();
 
 it.each([
-  ["redis://:se/cret@127.0.0.1:1", /%2F/],
-  ["redis://localhost:1/cret@127.0.0.1:1", /%2F/],
-  ["redis://:se#cret@127.0.0.1:1", /%23/],
-  ["redis://:100%cret@127.0.0.1:1", /%25/],
-  ["redis://:secret@127.0.0.1:1/scans", /database is a number/],
-  ["redis://127.0.0.1:1?db=-1", /database is a number/],
+  ["redis://:se/cret@HOST", /%2F/],
+  ["redis://HOST/cret@HOST", /%2F/],
+  ["redis://:se#cret@HOST", /%23/],
+  ["redis://:100%cret@HOST", /%25/],
+  ["redis://:secret@HOST/scans", /database is a number/],
+  ["redis://HOST?db=-1", /database is a number/],
 ])("%s is refused, with the remedy and without the password", async (url, remedy) => {
-  const error = await connect(url, () => {}).catch((error) => error);
+  const server = createServer((socket) => socket.destroy()).listen(0, "127.0.0.1");
+  onTestFinished(() => server.close());
+  await once(server, "listening");
+  const host = `127.0.0.1:${server.address().port}`;
+  const error = await connect(url.replaceAll("HOST", host), () => {}).catch((error) => error);
   expect(error).toMatchObject({ code: "usage", message: expect.stringMatching(remedy) });
   expect(error.message).not.toContain("cret");
 });

@@ -70,6 +70,10 @@ describe("labels", () => {
     expect((await jpmkit.extractText(document, { pages: ["iii"] }).next()).value).toContain("word3");
   });
 
+  test("stand in a command's range", async () => {
+    expect(await jpmkitAsync(["text", book, "--pages", "ii-iii"])).toMatchObject({ stdout: "word2\n\fword3\n\f" });
+  });
+
   test("stand in the flags of edit, and a value may still hold an equals sign", async () => {
     const flags = { order: "A", remove: "A-1-", pages: "ii", rotate: ["i-ii=90"], label: ["x=y", "iii=last"] };
     const edit = await editFrom(flags, document, { onWarning() {} });
@@ -119,13 +123,24 @@ test("the server's own replies for a collection and a search open as they are", 
 });
 
 describe("a URL on a static host", () => {
-  test("selects the page for the commands", async () => {
+  test("selects the page for a command", async () => {
     const url = `${(await staticHost(bytes)).url}?page=3`;
+    expect(await jpmkitAsync(["text", url])).toMatchObject({ status: 0, stdout: "word3\n\f" });
     expect(await jpmkitAsync(["text", url, "--pages", "iii"])).toMatchObject({ status: 0, stdout: "word3\n\f" });
-    await jpmkit.optimizeJpm(url, join(cwd, "one.jpm"));
-    await jpmkit.fetchJpm(url, join(cwd, "fetched.jpm"));
-    for (const name of ["one.jpm", "fetched.jpm"])
-      expect(await labelsOf(readFileSync(join(cwd, name)))).toEqual(["iii"]);
+  });
+
+  test.for(
+    Object.entries({
+      optimize: (url, output) => jpmkit.optimizeJpm(url, output),
+      fetch: (url, output) => jpmkit.fetchJpm(url, output),
+      edit: (url, output) => jpmkit.editJpm(url, output, { title: "One" }),
+      merge: (url, output) => jpmkit.mergeJpm([url], output),
+      split: (url, output) => jpmkit.splitJpm(url, "1-", output),
+    }),
+  )("selects the page for %s", async ([name, run]) => {
+    const output = join(cwd, `${name}.jpm`);
+    await run(`${(await staticHost(bytes)).url}?page=3`, output);
+    expect(await labelsOf(readFileSync(output))).toEqual(["iii"]);
   });
 
   test("gives a page that still leads to its neighbours", async () => {

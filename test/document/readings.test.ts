@@ -14,18 +14,30 @@ const folder = join(import.meta.dirname, "cases");
 const bytesOf = (name) => readFileSync(join(folder, `${name}.jpm`));
 const rewritten = async (bytes) => encodeJpm(await (await openJpm(bytes)).coded());
 
+/** The IDs in the layout object headers, read from the bytes so that neither our reader nor our validator is the judge. */
+function layoutIdsIn(bytes) {
+  const file = Buffer.from(bytes);
+  return [...file.toString("latin1").matchAll(/lhdr/g)].map(({ index }) => file.readUInt16BE(index + 4));
+}
+
 async function served(address) {
   const server = await serve(folder, { port: 0 });
   onTestFinished(() => server.close());
   return fetch(new URL(address, server.url));
 }
 
-test("a page keeps both its labels, and each finds it", async () => {
+test("a page with two labels is valid", async () => {
   await expectFlawless(bytesOf("twolabels"));
+});
+
+test("a copy keeps both labels of a page, and each finds it", async () => {
   const document = await openJpm(await rewritten(bytesOf("twolabels")));
   expect([await document.findPage("iv"), await document.findPage("page17")]).toEqual([1, 1]);
   expect((await document.page(1)).label).toBe("iv");
   expect((await describeJpm(bytesOf("twolabels"))).pages).toMatchObject([{ label: "iv", otherLabels: ["page17"] }]);
+});
+
+test("the server finds a page by its second label", async () => {
   expect((await served("twolabels.jpm?page=page17")).status).toBe(200);
 });
 
@@ -56,9 +68,16 @@ test.for(["idgap", "bpccsame", "iprnobox"])("a copy of %s has no finding", async
   await expectFlawless(await rewritten(bytesOf(name)));
 });
 
+test("a copy closes a gap in the layout IDs", async () => {
+  expect(layoutIdsIn(bytesOf("idgap"))).not.toEqual([1, 2]);
+  expect(layoutIdsIn(await rewritten(bytesOf("idgap")))).toEqual([1, 2]);
+});
+
 test("the reply for one layout object has no gap in its IDs", async () => {
-  const { id } = (await (await openJpm(bytesOf("idgap"))).page(1)).layout.layoutObjects.at(-1);
-  await expectFlawless(await (await served(`idgap.jpm?page=1&obj=${id}`)).arrayBuffer());
+  const id = layoutIdsIn(bytesOf("idgap")).at(-1);
+  const reply = await (await served(`idgap.jpm?page=1&obj=${id}`)).arrayBuffer();
+  expect(layoutIdsIn(reply)).toEqual([1]);
+  await expectFlawless(reply);
 });
 
 test("metadata that is not well formed is found inside a page too", async () => {

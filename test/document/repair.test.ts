@@ -7,7 +7,7 @@ import { encodeJpm } from "../../src/document/write/writer.js";
 import { describeJpm, optimizeJpm, validateJpm } from "../../src/index-node.js";
 import { layerOf, samplesFrom } from "../render/pages.js";
 import { expectFlawless, greyLayer, testPage, testPages } from "../support/documents.js";
-import { scratchFolder } from "../support/environment.js";
+import { jpmkit, scratchFolder } from "../support/environment.js";
 
 const folder = scratchFolder();
 const [input, output] = ["in.jpm", "out.jpm"].map((name) => join(folder, name));
@@ -38,6 +38,7 @@ test.for([
 ])("links follow their pages when page 2 has lost %s", async ([, ...boxes]) => {
   const { losses, document } = await repair(spoil(linked, ...boxes));
   const { annotations } = await (await document.page(1)).hiddenText();
+  expect(annotations.map(({ href }) => href)).toEqual(["?page=2", "?page=3"]);
   const labels = annotations.map(async ({ href }) => (await document.page(Number(href.slice(6)))).label);
   expect(await Promise.all(labels)).toEqual(["p3", "p4"]);
   expect(losses).toContainEqual(expect.stringContaining("page 2: the page is lost"));
@@ -86,7 +87,12 @@ test("an index of page files claims the web profile too", async () => {
     input,
     await encodeJpm([1, 2].map((number) => testPage(number, { layoutObjects: [{ id: 1, ...window, image }] }))),
   );
-  await optimizeJpm(input, output, { webProfile: true, pageFiles: true });
+  expect(jpmkit(["optimize", input, "-o", output, "--web-profile", "--page-files"]).status).toBe(0);
   expect((await describeJpm(output)).profile).toBe("web");
   expect((await validateJpm(output)).findings).toEqual([]);
+});
+
+test("page files are written when nothing listens for progress", async () => {
+  writeFileSync(input, linked);
+  await expect(optimizeJpm(input, output, { pageFiles: true })).resolves.toMatchObject({ pageCount: 4 });
 });

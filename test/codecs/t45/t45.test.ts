@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { decodeStream } from "../../../src/codecs/registry.js";
+import { dictionary, embedded, pageOf, textRegion } from "../jbig2/streams.js";
 import { MASK, RED_RED_BLUE, SIZE, tags } from "./streams.js";
 
 const decode = async (stream, options = {}) => (await decodeStream(stream, { mask: MASK, ...options })).raster;
@@ -16,6 +17,23 @@ describe("T.45 colour tags", () => {
       [200, 0, 0],
       [0, 0, 250],
     ]);
+  });
+
+  it("are read as in the example of T.45's Appendix I", async () => {
+    const example = Buffer.from(
+      "03 01 0000000a 03 ffffff 02 000000 00 0001 ffffff 04 808000".replaceAll(" ", ""),
+      "hex",
+    );
+    const size = { width: 50, height: 5 };
+    const data = embedded(pageOf(size), dictionary(), textRegion(size, Array(10).fill(0), { x: 1, gap: 1 }));
+    const samples = await decode({ ...tags(example), ...size }, { mask: { ...MASK, ...size, data } });
+    const [white, black, olive] = [
+      [255, 255, 255],
+      [0, 0, 0],
+      [128, 128, 0],
+    ];
+    const colours = Array.from({ length: 10 }, (_, index) => colourAt(samples, 2 + 3 * index, 3));
+    expect(colours).toEqual([white, white, white, black, black, white, olive, olive, olive, olive]);
   });
 
   it("colour an instance's whole box, so that scaling does not darken it, but no other ink there", async () => {

@@ -1,4 +1,6 @@
-// Windows refuses to rename over a file that is open. Here `rename` does the same, by what Linux says is open.
+// Windows refuses to rename over a file that is open. Here `rename` can do the same, by what Linux says is open.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import {
   chmodSync,
   chownSync,
@@ -12,23 +14,27 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import * as library from "../../../src/index-node.js";
 import { labelsOf, testDocument } from "../../support/documents.js";
-import { scratchFolder } from "../../support/environment.js";
+import { cli, scratchFolder } from "../../support/environment.js";
 
 const events = vi.hoisted(() => []);
 
-function isOpen(path) {
-  if (!existsSync("/proc/self/fd")) return false;
-  return readdirSync("/proc/self/fd").some((fd) => {
+/** The processes whose open files stop a rename. With none, it works as on Linux. */
+const holders = vi.hoisted(() => []);
+
+function isOpenIn(pid, path) {
+  return readdirSync(`/proc/${pid}/fd`).some((fd) => {
     try {
-      return readlinkSync(`/proc/self/fd/${fd}`) === path;
+      return readlinkSync(`/proc/${pid}/fd/${fd}`) === path;
     } catch {
       return false;
     }
   });
 }
+
+const isOpen = (path) => holders.some((pid) => isOpenIn(pid, path));
 
 vi.mock("node:fs/promises", async (original) => {
   const real = await original();
@@ -60,6 +66,11 @@ function fresh() {
 }
 
 describe.skipIf(!existsSync("/proc/self/fd"))("where an open file cannot be replaced", () => {
+  beforeEach(() => {
+    holders.push("self");
+    return () => holders.splice(0);
+  });
+
   test.for(
     Object.entries({
       edit: (book) => library.editJpm(book, book, { title: "New" }),
@@ -72,6 +83,7 @@ describe.skipIf(!existsSync("/proc/self/fd"))("where an open file cannot be repl
   )("%s in place closes its input, then renames, then syncs the folder", async ([, run]) => {
     const book = fresh();
     await run(book);
+    expect(events).not.toContain(`refused ${book}`);
     expect(events.slice(-3)).toEqual(["synced draft", `renamed ${book}`, `synced ${dirname(book)}`]);
   });
 
@@ -94,7 +106,28 @@ describe.skipIf(!existsSync("/proc/self/fd"))("where an open file cannot be repl
     expect(await labelsOf(`${server.url}book.jpm`)).toEqual(["p3"]);
     await expect.poll(() => isOpen(book)).toBe(false);
   });
+
+  test("a file that another process serves can be replaced", async () => {
+    const book = fresh();
+    const server = spawn(process.execPath, [cli, "serve", dirname(book), "--port", "0"]);
+    onTestFinished(() => server.kill());
+    holders.push(server.pid);
+    const url = `${String(await once(server.stdout, "data")).trim()}book.jpm`;
+    expect(await labelsOf(`${url}?page=2`)).toEqual(["p2"]);
+    await library.saveJpm(book, await (await library.openJpm(bytes)).coded([3]));
+    expect(await labelsOf(url)).toEqual(["p3"]);
+  });
 });
+
+test.skipIf(process.platform === "win32").for(["book.jpm", "new.jpm"])(
+  "the folder is synced after %s gets its name",
+  async (name) => {
+    const book = fresh();
+    const output = join(dirname(book), name);
+    await library.editJpm(book, output, { title: "New" });
+    expect(events.slice(-3)).toEqual(["synced draft", `renamed ${output}`, `synced ${dirname(book)}`]);
+  },
+);
 
 test.skipIf(process.platform === "win32").for([0o664, 0o600, 0o444])(
   "a rewrite keeps mode %i and the owner",

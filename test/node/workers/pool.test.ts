@@ -6,7 +6,7 @@ import { build } from "esbuild";
 import sharp from "sharp";
 import { describe, expect, it } from "vitest";
 import { openThreadPool } from "../../../src/node/workers/pool.js";
-import { testPage } from "../../support/documents.js";
+import { testDocument, testPage } from "../../support/documents.js";
 import { root, runProgram, scratchFolder } from "../../support/environment.js";
 import { folderWith, sample } from "../support.js";
 
@@ -78,32 +78,50 @@ describe("a program that uses threads", () => {
     expect(run(project(), withClock(0))).toBe(1);
   });
 
-  it.skipIf(availableParallelism() < 2)("starts more for slow pages, unless its container has one core", () => {
-    const cwd = project();
-    expect(run(cwd, withClock(10_000))).toBeGreaterThan(1);
-    const proc = folderWith(scratch, { cgroup: "0::/", "cpu.max": "100000 100000" });
-    writeFileSync(join(proc, "mountinfo"), `30 23 0:26 / ${proc} rw - cgroup2 cgroup2 rw`);
-    const container = `
-      const fs = require("fs"), { readFileSync } = fs;
-      fs.readFileSync = (path, how) => readFileSync(path.replace?.("/proc/self", ${JSON.stringify(proc)}) ?? path, how);`;
-    writeFileSync(join(cwd, "container.cjs"), container);
-    expect(run(cwd, withClock(10_000), ["-r", "./container.cjs"])).toBe(0);
+  describe.skipIf(availableParallelism() < 2)("with slow pages", () => {
+    it("starts more", () => {
+      expect(run(project(), withClock(10_000))).toBeGreaterThan(1);
+    });
+
+    it.each([
+      ["one core", { "cpu.max": "100000 100000" }],
+      ["memory for one job", { "memory.max": String(2 ** 30) }],
+    ])("starts none if its container has %s", (_, limits) => {
+      const cwd = project();
+      const proc = folderWith(scratch, { cgroup: "0::/", ...limits });
+      writeFileSync(join(proc, "mountinfo"), `30 23 0:26 / ${proc} rw - cgroup2 cgroup2 rw`);
+      const container = `
+        const fs = require("fs"), { readFileSync } = fs;
+        fs.readFileSync = (path, how) => readFileSync(path.replace?.("/proc/self", ${JSON.stringify(proc)}) ?? path, how);`;
+      writeFileSync(join(cwd, "container.cjs"), container);
+      expect(run(cwd, withClock(10_000), ["-r", "./container.cjs"])).toBe(0);
+    });
   });
 });
 
 describe("a program that cannot have threads", () => {
-  const BUILD_AND_SERVE = `
-    await buildJpm("scans", "book.jpm", { jobs: 2 });
+  const BUILD = 'await buildJpm("scans", "book.jpm", { jobs: 2 });';
+  const SERVE = `
     const server = await serve("book.jpm", { port: 0 });
     const reply = await fetch(server.url + "book.jpm?page=4&format=png");
     print([reply.status, (await reply.text()).slice(1, 4)]);
     await server.close();`;
+  /** What a webpack bundle has, and an ES module lacks. */
+  const COMMON_JS = `
+    const require = (await import("node:module")).createRequire(import.meta.url);
+    const __dirname = process.cwd();`;
 
-  it("builds and serves from a bundle", async () => {
+  it.each([
+    ["builds and serves from a bundle", BUILD + SERVE, ""],
+    ["builds and serves from a bundle that has require", BUILD + SERVE, COMMON_JS],
+    ["serves from a bundle that has require", SERVE, COMMON_JS],
+  ])("%s", async (_, program, banner) => {
     const cwd = project();
+    if (program === SERVE) writeFileSync(join(cwd, "book.jpm"), await testDocument(4));
     await build({
-      stdin: { contents: PRELUDE + BUILD_AND_SERVE, resolveDir: cwd },
+      stdin: { contents: PRELUDE + program, resolveDir: cwd },
       outfile: join(cwd, "bundle.mjs"),
+      banner: { js: banner },
       bundle: true,
       platform: "node",
       format: "esm",
@@ -117,7 +135,7 @@ describe("a program that cannot have threads", () => {
 
   it("builds and serves when the worker's script does not start", () => {
     const cwd = project((dist) => writeFileSync(join(dist, "worker.js"), 'import "./absent.js";'));
-    expect(run(cwd, BUILD_AND_SERVE)).toEqual([200, "PNG"]);
+    expect(run(cwd, BUILD + SERVE)).toEqual([200, "PNG"]);
   });
 });
 
