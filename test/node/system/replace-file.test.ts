@@ -78,7 +78,7 @@ describe.skipIf(!existsSync("/proc/self/fd"))("where an open file cannot be repl
       merge: (book) => library.mergeJpm([book, book], book),
       optimize: (book) => library.optimizeJpm(book, book),
       repair: (book) => library.optimizeJpm(book, book, { repair: true }),
-      "page files": (book) => library.optimizeJpm(book, book, { pageFiles: true }),
+      "page files": (book) => library.optimizeJpm(book, book, { pageFiles: true, onProgress() {} }),
     }),
   )("%s in place closes its input, then renames, then syncs the folder", async ([, run]) => {
     const book = fresh();
