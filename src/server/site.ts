@@ -1,6 +1,6 @@
 // Routes each request to a file, a query, a IIIF address or the viewer.
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { hasCode, type JpmError, locate } from "../core/error.js";
+import { hasCode, type JpmError, locate, type Warn } from "../core/error.js";
 import type { Limits } from "../core/limits.js";
 import type { DocumentReader } from "../document/read/reader.js";
 import { checkCount } from "../node/operations/check-arguments.js";
@@ -43,6 +43,8 @@ export interface HandlerOptions {
   limits?: Partial<Limits>;
   /** Called for each failure that is not the client's doing, such as a damaged document. */
   onError?: (error: JpmError) => void;
+  /** Receives a line about each thing that a PDF download leaves out or changes. */
+  onWarning?: Warn;
 }
 
 /** How a request to a document is queued and cached. */
@@ -62,6 +64,7 @@ export class Site {
   private readonly baseUrl: string | undefined;
   private readonly origins: string[];
   private readonly limits: Partial<Limits> | undefined;
+  private readonly onWarning: Warn | undefined;
   private readonly folder: Folder;
   private readonly documents: Documents;
   private readonly renderer: PageRenderer;
@@ -78,6 +81,7 @@ export class Site {
     this.baseUrl = options.baseUrl === undefined ? undefined : checkBaseUrl(options.baseUrl);
     this.origins = allowedOrigins(options.cors);
     this.limits = options.limits;
+    this.onWarning = options.onWarning;
     this.folder = new Folder(root);
     this.documents = new Documents(this.folder, options.limits);
     this.renderer = new PageRenderer({
@@ -181,7 +185,7 @@ export class Site {
     if (route.kind === "pdf") {
       // Once bytes have gone out, a document that changes cannot be begun again.
       const open = (): Promise<DocumentReader> => this.documents.use(name, async (reader) => reader);
-      return this.downloads.run(async () => sendPdf(response, await open(), signal), signal);
+      return this.downloads.run(async () => sendPdf(response, await open(), signal, this.onWarning), signal);
     }
     const document = this.publicUrl(request) + encodeName(name);
     const reply = await this.ask(

@@ -1,3 +1,5 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
@@ -13,7 +15,8 @@ import { createJpmHandler } from "../../src/server/handler.js";
 import { serve } from "../../src/server/serve.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { pageOf } from "../render/pages.js";
-import { corpus, hasCorpus, scratchFolder } from "../support/environment.js";
+import { testPage } from "../support/documents.js";
+import { cli, corpus, hasCorpus, scratchFolder } from "../support/environment.js";
 import { bookPage } from "./book.js";
 import { folderOf, get, site } from "./client.js";
 
@@ -154,6 +157,17 @@ describe("the PDF", () => {
     expect(body.equals(await writeToBytes((sink) => writePdf(sink, document)))).toBe(true);
     expect(headers["content-disposition"]).toBe("attachment; filename*=UTF-8''50%25%20%231%20%C3%A9%27s.pdf");
     expect(await ask("book.jpm/document.pdf", {}, "HEAD")).toMatchObject({ status: 200, body: { length: 0 } });
+  });
+
+  it("has what it leaves out named in the command's log", async () => {
+    const folder = folderOf(scratch, { "two.jpm": await encodeJpm([testPage(1, { otherLabels: ["frontispiece"] })]) });
+    const server = spawn(process.execPath, [cli, "serve", folder, "--port", "0"]);
+    onTestFinished(() => server.kill());
+    const log = server.stderr.toArray();
+    const url = String(await once(server.stdout, "data")).trim();
+    expect((await get(url, "/two.jpm/document.pdf")).status).toBe(200);
+    server.kill();
+    expect((await log).join("")).toMatch(/warning: two\.jpm: .*"frontispiece", are left out/);
   });
 
   it("of a damaged document never arrives as if it were whole", async () => {

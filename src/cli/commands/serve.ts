@@ -65,6 +65,7 @@ export function define(command: Command): void {
         cors: flags.corsOrigin ?? flags.cors,
         cacheBytes: flags.cache && flags.cache * 1e6,
         limits: limitsFrom(flags),
+        onWarning: warn,
         onError: (error) => {
           warn(error.message);
           noteStack(error);
