@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { checkAborted, JpmError, type Warn } from "../core/error.js";
+import { pickSettings } from "../node/ingest/pick-settings.js";
 import { type ScanSettings, settingsOf, statedDpi } from "../node/ingest/scan-options.js";
 import { checkCount, runOperation } from "../node/operations/check-arguments.js";
 import { defaultJobs } from "../node/system/default-jobs.js";
@@ -73,43 +74,17 @@ export function buildBatch(root: string, output: string, options: BatchOptions =
 }
 
 /**
- * A job's fingerprint is made from the JSON of its settings, so equal settings must be spelt alike. A change to this
- * order or these defaults would have every stored batch built again.
+ * A job's fingerprint is made from the JSON of its settings, so equal settings must be spelt alike. A change to these
+ * defaults would have every stored batch built again.
  */
 function canonicalSettings(settings: ScanSettings): ScanSettings {
-  const {
-    mode = "auto",
-    quality = "balanced",
-    imageCoder = "jpeg2000",
-    maskCoder = "jbig2",
-    dpi,
-    ignoreProfiles,
-    text,
-    ocr,
-    thumbnails,
-    skipDamaged,
-    salvage,
-    imageGroup,
-    allow,
-    ...others
-  } = settings;
-  return {
-    mode,
-    quality,
-    imageCoder,
-    maskCoder,
-    dpi: statedDpi({ dpi }),
-    ignoreProfiles: ignoreProfiles || undefined,
-    text,
-    ocr,
-    thumbnails: thumbnails || undefined,
-    skipDamaged: skipDamaged || undefined,
-    salvage: salvage || undefined,
-    imageGroup,
-    // A worker has another working folder.
-    allow: allow?.map((prefix) => (/^(https?|file):/i.test(prefix) ? prefix : resolve(prefix))),
-    ...others,
-  };
+  const { mode = "auto", quality = "balanced", imageCoder = "jpeg2000", maskCoder = "jbig2" } = settings;
+  // A worker has another working folder.
+  const allow = settings.allow?.map((prefix) => (/^(https?|file):/i.test(prefix) ? prefix : resolve(prefix)));
+  const known = pickSettings({ ...settings, mode, quality, imageCoder, maskCoder, dpi: statedDpi(settings), allow });
+  // Any other option of `buildJpm` is passed on, after the settings.
+  const others = Object.entries(settings).filter(([name]) => !(name in known));
+  return { ...known, ...Object.fromEntries(others) };
 }
 
 function summarise(documents: DocumentReport[]): BatchResult {

@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Dpi } from "../document/model/coded-page.js";
+import { pickSettings } from "../node/ingest/pick-settings.js";
 import { CHOICES, type PageReport, type ScanOptions, type ScanSettings } from "../node/ingest/scan-options.js";
 import { JOBS_OPTION, limitsFrom, positiveNumber, repeated, withLimits } from "./common-options.js";
-import { prepareSettingsFrom, withOcrOptions, withPrepareOptions } from "./prepare-options.js";
+import { withOcrOptions, withPrepareOptions } from "./prepare-options.js";
 import { note, progress, warn } from "./report.js";
 
 /** What commander collects for the options that `withBuildOptions` adds. */
@@ -75,24 +76,8 @@ export function withBuildOptions(command: Command): Command {
 }
 
 export function scanSettingsFrom(flags: BuildFlags): ScanSettings {
-  const { mode, quality, imageCoder, maskCoder, dpi, text, ocr, thumbnails, ignoreProfiles, skipDamaged } = flags;
-  const { salvage, imageGroup, allow, password = process.env.JPMKIT_PASSWORD } = flags;
-  const coding = { mode, quality, imageCoder, maskCoder, dpi, ignoreProfiles };
-  return {
-    ...coding,
-    text,
-    encoding: flags.encoding,
-    ocr,
-    thumbnails,
-    skipDamaged,
-    salvage,
-    imageGroup,
-    allow,
-    password,
-    pdfa: flags.pdfa,
-    limits: limitsFrom(flags),
-    ...prepareSettingsFrom(flags),
-  };
+  const { password = process.env.JPMKIT_PASSWORD } = flags;
+  return pickSettings({ ...flags, password, limits: limitsFrom(flags) });
 }
 
 /** The library's options, with warnings, progress and `auto`'s choices going to standard error. */

@@ -1,7 +1,7 @@
 // The flags that prepare and recognise pages.
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { CHOICES, type ScanSettings } from "../node/ingest/scan-options.js";
+import { CHOICES } from "../node/ingest/scan-options.js";
 
 export function withOcrOptions(command: Command): Command {
   const about = "the tesseract program, or the one that comes with jpmkit (default: auto, the program if it can)";
@@ -22,9 +22,4 @@ export function withPrepareOptions(command: Command): Command {
     .option("--duplex", "interleave a run of fronts with a run of reversed backs")
     .option("--dry-run", "list what would be done to each page, and write nothing")
     .on("option:dry-run", () => output?.makeOptionMandatory(false));
-}
-
-export function prepareSettingsFrom(flags: ScanSettings): ScanSettings {
-  const { ocrEngine, tessdata, deskew, autoRotate, dropBlank, crop, splitSpreads, rightToLeft, duplex } = flags;
-  return { ocrEngine, tessdata, deskew, autoRotate, dropBlank, crop, splitSpreads, rightToLeft, duplex };
 }

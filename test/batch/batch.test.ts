@@ -54,6 +54,14 @@ describe("a batch", () => {
     expect((await batch(root, { dpi: 600 }))["d.jpm"]).toBe("built 1");
   });
 
+  it("takes the same settings as the same, from the command or in any order from the library", async () => {
+    const root = folderWith(scratch, { "scans/a/1.pbm": pbm(8) });
+    const flags = ["--crop", "--encoding", "windows-1251", "--dpi", "200"];
+    expect(jpmkit(["batch", "scans", "-o", "out", ...flags], { cwd: root }).status).toBe(0);
+    const settings = { crop: true, deskew: false, encoding: "windows-1251", dpi: 200 };
+    expect(await buildBatch(join(root, "scans"), join(root, "out"), settings)).toMatchObject({ built: 0, skipped: 1 });
+  });
+
   it("starts a document again when its process dies, and gives up on one that kills each", async () => {
     const root = folderWith(scratch, { "fatal/1.pbm": pbm(8), "unlucky/1.pbm": pbm(8) });
     const tools = folderWith(scratch, {
