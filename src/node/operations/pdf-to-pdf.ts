@@ -3,8 +3,8 @@ import type { Written } from "../../document/write/writer.js";
 import { type LeftBehind, warnOfLosses } from "../../pdf/read/left-behind.js";
 import type { PatchedPage } from "../../pdf/rewrite/page-patch.js";
 import { PdfRewriter } from "../../pdf/rewrite/rewriter.js";
-import type { ByteSink } from "../../source/sink.js";
-import { type InputFile, withInput } from "../ingest/input-file.js";
+import { copySource } from "../../source/sink.js";
+import { withInput } from "../ingest/input-file.js";
 import { withPdf } from "../ingest/pdf-file.js";
 import type { ScanOptions } from "../ingest/scan-options.js";
 import { writeAtomically } from "../system/atomic-write.js";
@@ -15,15 +15,6 @@ const COPY_BYTES = 2 ** 18;
 
 /** Stops the writing of an output that is no better than its input: it is larger, or has lost a signature for nothing. */
 class NothingGained {}
-
-function copyInput(file: InputFile, sink: ByteSink): Promise<number> {
-  return withInput(file, async (source) => {
-    for (let at = 0; at < source.size; at += COPY_BYTES) {
-      await sink.write(at, await source.read(at, Math.min(COPY_BYTES, source.size - at)));
-    }
-    return source.size;
-  });
-}
 
 async function addPages(
   rewriter: PdfRewriter,
@@ -74,7 +65,9 @@ export async function rewritePdf(
     });
   } catch (error) {
     if (!(error instanceof NothingGained)) throw error;
-    const bytes = await writeAtomically(output, (sink) => copyInput(file, sink));
+    const bytes = await writeAtomically(output, (sink) =>
+      withInput(file, (source) => copySource(source, sink, COPY_BYTES, options.signal)),
+    );
     return { pageCount: document.pageCount, bytes, leftBehind: [] };
   }
 }

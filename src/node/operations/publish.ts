@@ -3,9 +3,10 @@ import { readdir, readFile } from "node:fs/promises";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { unescape as decodePart } from "node:querystring";
 import { pathToFileURL } from "node:url";
-import { checkAborted, hasCode, JpmError, type Warn } from "../../core/error.js";
+import { hasCode, JpmError, type Warn } from "../../core/error.js";
 import type { JpmFile } from "../../document/read/jpm-file.js";
 import { isHttp, type OpenOptions, parseUrl } from "../../document/read/references.js";
+import { copySource } from "../../source/sink.js";
 import { listFolder } from "../ingest/input-file.js";
 import { writeAtomically, writeWholeFile } from "../system/atomic-write.js";
 import { checkPath, onFile } from "../system/file-error.js";
@@ -34,6 +35,7 @@ export interface PublishedDocument {
 
 const [PAGE, LIST, VIEWER] = ["index.html", "documents.json", "_viewer"];
 const OWN_NAME = /^(index\.html|documents\.json|_headers|_viewer\/.*)$/i;
+/** Bytes that are copied at a time. From a URL, each piece is a request. */
 const COPY_BYTES = 4e6;
 
 /** The JPM files beneath a folder. `passed` has the folders to leave out: the site, and those that a link leads back to. */
@@ -104,13 +106,8 @@ async function protectOtherSite(output: string): Promise<void> {
 function copy(from: string, to: string, options: OpenOptions): Promise<void> {
   return withFile(from, options, async (file) => {
     if (await isFileOf([file], to)) return;
-    const { size } = file.source;
-    await writeAtomically(to, async (sink) => {
-      for (let offset = 0; offset < size; offset += COPY_BYTES) {
-        checkAborted(options.signal);
-        await sink.write(offset, await file.readRange(offset, Math.min(COPY_BYTES, size - offset), options.signal));
-      }
-    });
+    const source = { size: file.source.size, read: file.readRange.bind(file) };
+    await writeAtomically(to, (sink) => copySource(source, sink, COPY_BYTES, options.signal));
   });
 }
 
