@@ -6,7 +6,7 @@ import { editPage } from "../../src/document/transform/edit.js";
 import { encodeJpm } from "../../src/document/write/writer.js";
 import { describeJpm, optimizeJpm, validateJpm } from "../../src/index-node.js";
 import { layerOf, samplesFrom } from "../render/pages.js";
-import { expectFlawless, greyLayer, testPage, testPages } from "../support/documents.js";
+import { expectFlawless, greyLayer, labelsOf, testPage, testPages } from "../support/documents.js";
 import { jpmkit, scratchFolder } from "../support/environment.js";
 
 const folder = scratchFolder();
@@ -42,6 +42,40 @@ test.for([
   const labels = annotations.map(async ({ href }) => (await document.page(Number(href.slice(6)))).label);
   expect(await Promise.all(labels)).toEqual(["p3", "p4"]);
   expect(losses).toContainEqual(expect.stringContaining("page 2: the page is lost"));
+});
+
+test("a link from a later page follows pages before and after it", async () => {
+  const annotations = [2, 5].map((page) => ({ box: [0, 0, 4, 4], href: `?page=${page}` }));
+  const bytes = await encodeJpm([...testPages(2), await editPage(testPage(3), { annotations }), ...testPages(2, 4)]);
+  const { losses, document } = await repair(spoil(bytes, ["jp2c", 3], ["jp2c", 0]));
+  expect((await (await document.page(2)).hiddenText()).annotations).toMatchObject([
+    { href: "?page=1" },
+    { href: "?page=3" },
+  ]);
+  expect(await labelsOf(document)).toEqual(["p2", "p3", "p5"]);
+  expect(losses.map((line) => line.match(/page \d: the page is lost/)?.[0])).toEqual([
+    "page 1: the page is lost",
+    "page 4: the page is lost",
+  ]);
+});
+
+test("pages without links are read once, after the search for their boxes", async () => {
+  const layoutObjectsOf = (number) => [
+    { id: 1, x: 0, y: 0, width: 8, height: 4, image: { layer: greyLayer(number, 400, 400) } },
+  ];
+  const bytes = await encodeJpm(
+    [1, 2, 3].map((number) => testPage(number, { layoutObjects: layoutObjectsOf(number) })),
+  );
+  let total = 0;
+  async function read(offset, length) {
+    total += length;
+    return bytes.subarray(offset, offset + length);
+  }
+  expect(await optimizeJpm({ size: bytes.length, read }, output, { repair: true })).toMatchObject({
+    pageCount: 3,
+    losses: [],
+  });
+  expect(total / bytes.length).toBeLessThan(2.1);
 });
 
 const window = { x: 0, y: 0, width: 8, height: 4 };

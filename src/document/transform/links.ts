@@ -54,6 +54,16 @@ export async function relink(
   }
 }
 
+/** Whether a page has a link that `relink` might have to renumber. */
+export async function hasNumberedLink(
+  page: CodedPage,
+  limits: Partial<Limits> | undefined,
+  contents?: Collection,
+): Promise<boolean> {
+  // Only such a link is changed by the loss of every page.
+  return (await relink(page, () => undefined, limits, contents)) !== page;
+}
+
 /** Renumbers the links for a selection of these pages, in this order, from a document of `pageCount` pages. */
 export function relinkSelection(
   numbers: readonly number[],

@@ -12,11 +12,11 @@ import { readFileLevel } from "../read/file-level.js";
 import type { JpmFile } from "../read/jpm-file.js";
 import { narrowToAddress, warnIfAddressed } from "../read/page-address.js";
 import { DocumentReader } from "../read/reader.js";
-import { relinkSelection } from "./links.js";
+import { hasNumberedLink, relinkSelection } from "./links.js";
 import { salvagePage, unlessDamaged } from "./repair-page.js";
 
 export interface Salvage extends CodedDocument {
-  /** What could not be saved, a line each. */
+  /** What could not be saved, a line each. It is complete once all the pages have been taken. */
   losses: string[];
 }
 
@@ -114,24 +114,38 @@ export async function salvage(file: JpmFile): Promise<Salvage> {
   };
   const { metadata, thumbnail } = await readFileLevel(file, [], { onDamage });
 
-  // A link may lead forward, so it must be known which pages are kept before the first is given out.
+  const pageCount = order.length;
   const kept = new Map<number, BoxAddress>();
-  for (const [index, address] of order.entries()) {
+  function tryPage(number: number): Promise<CodedPage | undefined> {
     checkAborted(file.files.options.signal);
-    const page = index + 1;
-    await attempt("the page is lost", page, async () => {
+    return attempt("the page is lost", number, async () => {
+      const address = order[number - 1];
       if (!address) throw new JpmError("damaged", "its box cannot be found");
-      for (const loss of (await salvagePage(file.files, address)).losses)
-        losses.push(describeAt(loss, { file: file.source.name, page }));
-      kept.set(page, address);
+      const saved = await salvagePage(file.files, address);
+      for (const loss of saved.losses) losses.push(describeAt(loss, { file: file.source.name, page: number }));
+      kept.set(number, address);
+      return saved.page;
     });
   }
-  const relink = relinkSelection([...kept.keys()], { pageCount: order.length, contents }, file.limits);
-  async function* pages(): AsyncGenerator<CodedPage | null> {
-    for (const page of pageNumbers(order.length)) {
-      const address = kept.get(page);
-      yield address ? at({ page }, async () => relink((await salvagePage(file.files, address)).page)) : null;
+  /** A link may lead forward, so from the first page that has one, it must be known beforehand which pages are kept. */
+  async function* relinkedFrom(first: number, page: CodedPage): AsyncGenerator<CodedPage | null> {
+    for (let number = first + 1; number <= pageCount; number++) await tryPage(number);
+    const relink = relinkSelection([...kept.keys()], { pageCount, contents }, file.limits);
+    yield at({ page: first }, async () => relink(page));
+    for (let number = first + 1; number <= pageCount; number++) {
+      const address = kept.get(number);
+      yield address ? at({ page: number }, async () => relink((await salvagePage(file.files, address)).page)) : null;
     }
   }
-  return { pageCount: order.length, pages: pages(), contents, metadata, thumbnail, losses };
+  async function* pages(): AsyncGenerator<CodedPage | null> {
+    for (const number of pageNumbers(pageCount)) {
+      const page = await tryPage(number);
+      // Text that is over a limit may have links too.
+      const mayLink =
+        page && ((await attempt(undefined, number, () => hasNumberedLink(page, file.limits, contents))) ?? true);
+      if (mayLink) return yield* relinkedFrom(number, page);
+      yield page ?? null;
+    }
+  }
+  return { pageCount, pages: pages(), contents, metadata, thumbnail, losses };
 }
