@@ -6,8 +6,8 @@ import { editPage } from "../../src/document/transform/edit.js";
 import { encodeJpm } from "../../src/document/write/writer.js";
 import { describeJpm, optimizeJpm, validateJpm } from "../../src/index-node.js";
 import { layerOf, samplesFrom } from "../render/pages.js";
-import { expectFlawless, greyLayer, testPage, testPages } from "../support/documents.js";
-import { scratchFolder } from "../support/environment.js";
+import { expectFlawless, greyLayer, labelsOf, testPage, testPages } from "../support/documents.js";
+import { jpmkit, scratchFolder } from "../support/environment.js";
 
 const folder = scratchFolder();
 const [input, output] = ["in.jpm", "out.jpm"].map((name) => join(folder, name));
@@ -38,9 +38,44 @@ test.for([
 ])("links follow their pages when page 2 has lost %s", async ([, ...boxes]) => {
   const { losses, document } = await repair(spoil(linked, ...boxes));
   const { annotations } = await (await document.page(1)).hiddenText();
+  expect(annotations.map(({ href }) => href)).toEqual(["?page=2", "?page=3"]);
   const labels = annotations.map(async ({ href }) => (await document.page(Number(href.slice(6)))).label);
   expect(await Promise.all(labels)).toEqual(["p3", "p4"]);
   expect(losses).toContainEqual(expect.stringContaining("page 2: the page is lost"));
+});
+
+test("a link from a later page follows pages before and after it", async () => {
+  const annotations = [2, 5].map((page) => ({ box: [0, 0, 4, 4], href: `?page=${page}` }));
+  const bytes = await encodeJpm([...testPages(2), await editPage(testPage(3), { annotations }), ...testPages(2, 4)]);
+  const { losses, document } = await repair(spoil(bytes, ["jp2c", 3], ["jp2c", 0]));
+  expect((await (await document.page(2)).hiddenText()).annotations).toMatchObject([
+    { href: "?page=1" },
+    { href: "?page=3" },
+  ]);
+  expect(await labelsOf(document)).toEqual(["p2", "p3", "p5"]);
+  expect(losses.map((line) => line.match(/page \d: the page is lost/)?.[0])).toEqual([
+    "page 1: the page is lost",
+    "page 4: the page is lost",
+  ]);
+});
+
+test("pages without links are read once, after the search for their boxes", async () => {
+  const layoutObjectsOf = (number) => [
+    { id: 1, x: 0, y: 0, width: 8, height: 4, image: { layer: greyLayer(number, 400, 400) } },
+  ];
+  const bytes = await encodeJpm(
+    [1, 2, 3].map((number) => testPage(number, { layoutObjects: layoutObjectsOf(number) })),
+  );
+  let total = 0;
+  async function read(offset, length) {
+    total += length;
+    return bytes.subarray(offset, offset + length);
+  }
+  expect(await optimizeJpm({ size: bytes.length, read }, output, { repair: true })).toMatchObject({
+    pageCount: 3,
+    losses: [],
+  });
+  expect(total / bytes.length).toBeLessThan(2.1);
 });
 
 const window = { x: 0, y: 0, width: 8, height: 4 };
@@ -86,7 +121,12 @@ test("an index of page files claims the web profile too", async () => {
     input,
     await encodeJpm([1, 2].map((number) => testPage(number, { layoutObjects: [{ id: 1, ...window, image }] }))),
   );
-  await optimizeJpm(input, output, { webProfile: true, pageFiles: true });
+  expect(jpmkit(["optimize", input, "-o", output, "--web-profile", "--page-files"]).status).toBe(0);
   expect((await describeJpm(output)).profile).toBe("web");
   expect((await validateJpm(output)).findings).toEqual([]);
+});
+
+test("page files are written when nothing listens for progress", async () => {
+  writeFileSync(input, linked);
+  await expect(optimizeJpm(input, output, { pageFiles: true })).resolves.toMatchObject({ pageCount: 4 });
 });
