@@ -96,25 +96,36 @@ export class Arena {
 
 /**
  * Returns a function that lends an empty arena to one piece of work at a time; work that overlaps gets another.
- * An arena is kept for the next call unless it has grown past `maxKeptBytes`, since dropping it is the only way to give
- * its memory back, or unless the work failed and may have left the kernel's own state half changed.
+ * An arena is kept for the next call, unless the work failed and may have left the kernel's own state half changed.
+ * Dropping it is the only way to give its memory back, so one that has grown past `maxKeptBytes` is kept for no more
+ * than `graceMs`.
  */
 export function arenaLender<Lent extends Arena>(
   create: () => Promise<Lent>,
   maxKeptBytes: number,
+  graceMs: number = 0,
 ): <Result>(work: (arena: Lent) => Result | Promise<Result>) => Promise<Result> {
   let kept: Lent | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const drop = (): void => {
+    kept = undefined;
+  };
   return async (work) => {
+    clearTimeout(timer);
     const idle = kept;
     kept = undefined;
     const arena = idle ?? (await create());
     // Synchronous work gives its arena back at once, so that calls which were started together can share one.
     const outcome = work(arena);
     const result = outcome instanceof Promise ? await outcome : outcome;
-    if (arena.capacity <= maxKeptBytes) {
-      arena.reset();
-      kept = arena;
-    }
+    const isLarge = arena.capacity > maxKeptBytes;
+    if (isLarge && graceMs === 0) return result;
+    arena.reset();
+    kept = arena;
+    clearTimeout(timer);
+    timer = isLarge ? setTimeout(drop, graceMs) : undefined;
+    // A browser's timer is a number, and keeps nothing alive.
+    timer?.unref?.();
     return result;
   };
 }

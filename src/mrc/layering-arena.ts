@@ -16,8 +16,10 @@ export type PaddedPlane = Stored<"PaddedPlane">;
 export type ColourGrid = Stored<"ColourGrid">;
 type MemoryBlock = Stored<"MemoryBlock">;
 
-/** An arena that has grown past this is dropped after its page. */
+/** An arena that has grown past this is dropped after its page, unless the next page follows at once. */
 const MAX_KEPT_BYTES = 256e6;
+/** That page may take this long to read. Fresh memory would cost it a tenth of its time in page faults. */
+const GRACE_MS = 1500;
 /** A scan is copied in by strips, so that it is never in the memory twice. */
 const STRIP_ROWS = 64;
 
@@ -134,8 +136,12 @@ export class LayeringArena extends Arena {
 let createKernels: (() => Promise<Exports>) | undefined;
 
 /** Lends an empty arena to `work`, which must not keep it. */
-export const withLayeringArena = arenaLender(async (): Promise<LayeringArena> => {
-  const generated = await import("./generated/layering.js");
-  createKernels ??= kernelFactory<Exports>(generated.wasm);
-  return new LayeringArena(await createKernels(), generated.layouts);
-}, MAX_KEPT_BYTES);
+export const withLayeringArena = arenaLender(
+  async (): Promise<LayeringArena> => {
+    const generated = await import("./generated/layering.js");
+    createKernels ??= kernelFactory<Exports>(generated.wasm);
+    return new LayeringArena(await createKernels(), generated.layouts);
+  },
+  MAX_KEPT_BYTES,
+  GRACE_MS,
+);

@@ -61,15 +61,13 @@ function advance(queue: usize, end: usize, stride: usize, to: u8): usize {
   return queue + bytes;
 }
 
-function addSide(component: ComponentRecord, distance: usize, peak: usize, outwards: isize, reach: isize): void {
+/** Returns what one side of an outline adds to a component's sides, steps, peaks and surround. */
+function sideAt(distance: usize, peak: usize, outwards: isize, reach: isize): v128 {
   const far = reach * outwards;
   const inside = max<i32>(load<u8>(distance), load<u8>(distance - far));
   const outside = min<i32>(load<u8>(distance + outwards), load<u8>(distance + outwards + far));
   const step = max(inside - outside, 0);
-  component.sides++;
-  component.steps += <f32>(step * step);
-  component.peaks += <f32>load<u8>(peak);
-  component.surround += <f32>min<i32>(outside, load<u8>(distance + outwards + 2 * far));
+  return i32x4(1, step * step, load<u8>(peak), min<i32>(outside, load<u8>(distance + outwards + 2 * far)));
 }
 
 function describe(
@@ -87,12 +85,18 @@ function describe(
     const at = load<usize>(head);
     const i = <u32>(at - mask.origin);
     assert(i < <u32>(mask.height * stride));
-    const sides = component.sides;
-    if (!load<u8>(at - 1)) addSide(component, distance.origin + i, peak.origin + i, -1, reach);
-    if (!load<u8>(at + 1)) addSide(component, distance.origin + i, peak.origin + i, 1, reach);
-    if (!load<u8>(at - stride)) addSide(component, distance.origin + i, peak.origin + i, -stride, reach);
-    if (!load<u8>(at + stride)) addSide(component, distance.origin + i, peak.origin + i, stride, reach);
-    if (component.sides === sides) continue;
+    const level = distance.origin + i;
+    const top = peak.origin + i;
+    let sums = i32x4.splat(0);
+    if (!load<u8>(at - 1)) sums = inline.always(sideAt(level, top, -1, reach));
+    if (!load<u8>(at + 1)) sums = i32x4.add(sums, inline.always(sideAt(level, top, 1, reach)));
+    if (!load<u8>(at - stride)) sums = i32x4.add(sums, inline.always(sideAt(level, top, -stride, reach)));
+    if (!load<u8>(at + stride)) sums = i32x4.add(sums, inline.always(sideAt(level, top, stride, reach)));
+    if (!v128.any_true(sums)) continue;
+    component.sides += i32x4.extract_lane(sums, 0);
+    component.steps += <f32>i32x4.extract_lane(sums, 1);
+    component.peaks += <f32>i32x4.extract_lane(sums, 2);
+    component.surround += <f32>i32x4.extract_lane(sums, 3);
     const y = i / stride;
     const x = i - y * stride;
     component.left = min(component.left, x);

@@ -66,25 +66,35 @@ export function reduceToPeaks(from: PaddedPlane, to: PaddedPlane, size: i32, row
       }
       v128.store(scratch + x, peak);
     }
-    const row = to.row(y);
-    for (let x = 0, at = scratch; x < to.width; x++) {
-      let peak: u32 = 0;
-      for (const end = at + size; at < end; at++) peak = max<u32>(peak, load<u8>(at));
-      store<u8>(row + x, peak);
+    for (let at = scratch, end = at + to.width * size; at < end; at += 16) {
+      let peak = v128.load(at);
+      for (let column = 1; column < size; column++) peak = i8x16.max_u(peak, v128.load(at + column));
+      v128.store(at, peak);
+    }
+    for (let out = to.row(y), end = out + to.width, at = scratch; out < end; out++, at += size) {
+      store<u8>(out, load<u8>(at));
     }
   }
   extend(to);
 }
 
+/** Spreads values from the row before, and then along the row: to the right if `step` is 1, or to the left if −1. */
 function spreadRow(row: usize, previous: usize, limit: usize, width: i32, step: i32): void {
-  for (let x = 0; x < width; x += 16) {
-    const value = i8x16.max_u(v128.load(row + x), v128.load(previous + x));
-    v128.store(row + x, i8x16.min_u(value, v128.load(limit + x)));
-  }
-  let value: u32 = 0;
-  for (let x = step > 0 ? 0 : width - 1, left = width; left > 0; x += step, left--) {
-    value = min<u32>(max<u32>(value, load<u8>(row + x)), load<u8>(limit + x));
-    store<u8>(row + x, value);
+  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const lastLane = i8x16.splat(step > 0 ? 15 : 0);
+  let carried = i8x16.splat(0);
+  for (let x = step > 0 ? 0 : (width - 1) & ~15; x >= 0 && x < width; x += 16 * step) {
+    let limits = v128.and(v128.load(limit + x), i8x16.lt_u(lanes, i8x16.splat(<i8>min(width - x, 16))));
+    let values = i8x16.min_u(i8x16.max_u(v128.load(row + x), v128.load(previous + x)), limits);
+    // Each round doubles how far values have come, and `limits` become the lowest on the way. Lanes outside read as 0.
+    for (let reach = 1; reach < 16; reach *= 2) {
+      const sources = i8x16.sub(lanes, i8x16.splat(<i8>(reach * step)));
+      values = i8x16.max_u(values, i8x16.min_u(i8x16.swizzle(values, sources), limits));
+      limits = i8x16.min_u(limits, v128.not(i8x16.swizzle(v128.not(limits), sources)));
+    }
+    values = i8x16.max_u(values, i8x16.min_u(carried, limits));
+    v128.store(row + x, values);
+    carried = i8x16.swizzle(values, lastLane);
   }
 }
 
