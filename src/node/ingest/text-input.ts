@@ -1,8 +1,7 @@
 import { IDENTIFY_BYTES, identifyText } from "../../../htx/import/identify.js";
-import { importText } from "../../../htx/import/index.js";
 import type { Htx, TextOptions } from "../../../htx/model.js";
 import { fitToPage, type Orientation, orient } from "../../../htx/transform.js";
-import { locate, type Warn } from "../../core/error.js";
+import { failToLoad, locate, type Warn } from "../../core/error.js";
 import type { CodedPage, Dpi } from "../../document/model/coded-page.js";
 import { uprightTextOf, withText } from "../../document/text/page-text.js";
 import { rotationOf, type Scan, sizeOf } from "../image-formats/scan.js";
@@ -12,11 +11,17 @@ import { maySkip, type ScanSettings } from "./scan-options.js";
 /** A page's text, or the files in which a worker is to look for it. */
 export type PageText = Htx | InputFile[];
 
+/** Most scans come without text, and each thread would load the importers for nothing. */
+function loadImporters(): Promise<typeof import("../../../htx/import/index.js")> {
+  return import("../../../htx/import/index.js").catch(failToLoad);
+}
+
 export async function readTextFile(
   file: InputFile,
   { limits, encoding }: ScanSettings,
   onWarning: Warn,
 ): Promise<Htx[]> {
+  const { importText } = await loadImporters();
   return importText(await readInput(file), { name: file.name, limits, encoding, onWarning });
 }
 
@@ -40,6 +45,7 @@ export async function readSidecars(
 ): Promise<Htx[]> {
   const { limits, encoding } = settings;
   for (const file of files) {
+    const { importText } = await loadImporters();
     let bytes: Uint8Array | undefined;
     try {
       bytes = await readInput(file);

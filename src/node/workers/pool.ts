@@ -12,10 +12,13 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-/** The CPU time in which a new thread loads the code and compiles its JavaScript, which threads cannot share. */
+/** The time in which a new thread loads the code, before its tasks run at their usual speed. */
 const WARM_UP_MS = 500;
-/** A further thread pays when each thread will still have this much to do. */
-const MIN_SHARE_MS = 4 * WARM_UP_MS;
+/**
+ * A further thread pays when each thread will still have this much to do. Threads cannot share compiled JavaScript or
+ * memory, so one more costs about two seconds of CPU in a build.
+ */
+const MIN_SHARE_MS = 5000;
 /** While tasks wait, this often it is asked again whether a thread will pay. */
 const REVIEW_MS = 100;
 
