@@ -1,9 +1,10 @@
 // Chooses between a page's layers, the same with a finer mask, and one picture.
+import { plural } from "../core/plural.js";
 import type { Pixels } from "../raster/raster.js";
 import { bytesOf, type Coding, OBJECT_BYTES } from "./code-layers.js";
 import { descreen } from "./descreen.js";
 import { copy, lumaOf } from "./filters.js";
-import { codeSeparation } from "./layer-page.js";
+import { codeSeparation, type LayeredCoding } from "./layer-page.js";
 import type { LayeringArena } from "./layering-arena.js";
 import { checkPicture, codePicture, estimatePictureBytes } from "./one-picture.js";
 import type { CompressOptions } from "./options.js";
@@ -89,13 +90,17 @@ async function smallPrintPicture(
 }
 
 /** Returns a picture that is both smaller than the layers and closer to the scan, if there is one. */
-async function smallerPicture(trial: Trial, layers: CheckedCoding, print: Print): Promise<CheckedCoding | undefined> {
+async function smallerPicture(trial: Trial, layers: LayeredCoding, print: Print): Promise<CheckedCoding | undefined> {
   const { pictureStep } = trial.page.preset;
   // The check does not see blur, which small print cannot bear.
   const coarsest =
     print.xHeight < SMALL_PRINT_HEIGHT ? Math.min(SMALL_PRINT_SLACK * pictureStep, COARSEST_STEP) : COARSEST_STEP;
-  const picture = await pictureWithin(trial, bytesOf(layers.objects), pictureStep, coarsest);
-  return picture && picture.error < layers.error && picture.changedShare <= layers.changedShare ? picture : undefined;
+  const { faded } = layers;
+  const picture = await pictureWithin(trial, bytesOf(layers.objects) - bytesOf(faded), pictureStep, coarsest);
+  if (!picture || picture.error >= layers.error || picture.changedShare > layers.changedShare) return undefined;
+  if (faded.length === 0) return picture;
+  // So coarse a picture would smear faded letters, which therefore keep their patches.
+  return { ...picture, objects: [...picture.objects, ...faded], summary: plural(1 + faded.length, "picture") };
 }
 
 /**
@@ -112,7 +117,7 @@ async function linePicture(trial: Trial, { maskBytes, xHeight }: Print): Promise
 }
 
 /** Codes a page's layers, with a finer mask if they fail the check and that mends them. */
-async function codeLayers({ page, check, options }: Trial, segmentation: Segmentation): Promise<CheckedCoding> {
+async function codeLayers({ page, check, options }: Trial, segmentation: Segmentation): Promise<LayeredCoding> {
   const { zoom } = segmentation.print;
   const layers = await codeSeparation(page, separate(page, segmentation, zoom), check, options);
   if (!fails(page, layers) || zoom === SMALL_PRINT_ZOOM || areaOf(page.scan) > MAX_RETRIED_PIXELS) return layers;
@@ -121,7 +126,7 @@ async function codeLayers({ page, check, options }: Trial, segmentation: Segment
 }
 
 /** Returns one picture if that should stand in for the layers, and otherwise the layers. */
-async function pictureOrLayers(trial: Trial, layers: CheckedCoding, print: Print): Promise<CheckedCoding> {
+async function pictureOrLayers(trial: Trial, layers: LayeredCoding, print: Print): Promise<CheckedCoding> {
   const { patchStep, failedAllowance } = trial.page.preset;
   const best =
     (await smallPrintPicture(trial, layers, print)) ?? (await smallerPicture(trial, layers, print)) ?? layers;

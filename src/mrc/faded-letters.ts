@@ -9,7 +9,7 @@ import {
 import { blur } from "./filters.js";
 import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { outlineQuantile, xHeightOf } from "./lettering.js";
-import { contains, grown } from "./rectangles.js";
+import { contains, grown, mergeOverlapping } from "./rectangles.js";
 import type { LengthScale } from "./settings.js";
 import { cutInk, type InkLevels, peakOf } from "./thresholds.js";
 
@@ -17,6 +17,8 @@ export interface FadedLetters {
   mask: PaddedPlane;
   /** About how many they are, as a share of the clear letters. */
   share: number;
+  /** The boxes round runs of them, which take in the neighbours where the fading begins. */
+  runs: Rectangle[];
 }
 
 // Lengths are in x-heights.
@@ -45,6 +47,8 @@ const RIVAL_SHARE = 0.75;
 const PIECE_REACH = 1.2;
 /** A piece has more area than a square of this side. */
 const MIN_PIECE_SIDE = 0.2;
+/** A run of faded letters reaches this far beyond them. */
+const RUN_MARGIN = 0.8;
 /** A mark needs no help if the mask has this share of its blurred area. */
 const MASKED_SHARE = 0.7;
 /** A faded letter stands this many times the usual floor above its paper. Show-through is mostly fainter still. */
@@ -134,6 +138,12 @@ function isMasked(arena: LayeringArena, mask: PaddedPlane, { x, y, width, height
   return arena.kernels.countSet(mask.header, x, y, width, height) > MASKED_SHARE * area;
 }
 
+function runsOf(pieces: Rectangle[], xHeight: number): Rectangle[] {
+  return mergeOverlapping(pieces.map((piece) => grown(piece, Math.round(RUN_MARGIN * xHeight)))).filter(
+    (run) => pieces.filter((piece) => contains(run, piece)).length >= MIN_SUSPECTS,
+  );
+}
+
 /**
  * Returns the faded letters, if there are any. They are looked for only if some of the components that were
  * `rejected` as ink seem to be such letters.
@@ -153,7 +163,7 @@ export function findFadedLetters(
   if (suspects.length < MIN_SUSPECTS) return undefined;
 
   const mask = arena.plane(ink.distance);
-  arena.scoped(() => {
+  const pieces = arena.scoped(() => {
     const distance = blur(arena, ink.distance, [scale(1)]);
     const levels = { ...ink, distance, peak: peakOf(arena, distance, scale), floor: FLOOR_FACTOR * ink.floor };
     cutInk(arena, levels, scale, { mask, certainty: arena.plane(mask) });
@@ -169,7 +179,7 @@ export function findFadedLetters(
         const { x, width } = grown(letter, reach + mark.width);
         return mark.contrast > RIVAL_SHARE * letter.contrast && contains({ x, y, width, height }, mark);
       });
-    eraseComponents(arena, mask, marks, (mark) => !isPiece(mark) || isMasked(arena, ink.mask, mark));
+    return eraseComponents(arena, mask, marks, (mark) => !isPiece(mark) || isMasked(arena, ink.mask, mark));
   });
-  return { mask, share: suspects.length / clear.length };
+  return { mask, share: suspects.length / clear.length, runs: runsOf(pieces, xHeight) };
 }

@@ -8,12 +8,17 @@ import type { FittedLayer } from "./fit-layers.js";
 import { clearInMask, type InkMask } from "./ink-mask.js";
 import { correctInkWeight } from "./ink-weight.js";
 import type { PaddedPlane } from "./layering-arena.js";
-import { patchesFor, patchOf, recoverMarks } from "./mend.js";
+import { patchesFor, patchOf, patchWindows, recoverMarks } from "./mend.js";
 import type { CompressOptions } from "./options.js";
 import { decoded, drawInk, drawLayer } from "./preview.js";
 import { contains } from "./rectangles.js";
 import type { CheckedCoding, SelfCheck } from "./self-check.js";
 import { inkLayer, type LoadedScan, type Separation } from "./separate.js";
+
+export interface LayeredCoding extends CheckedCoding {
+  /** Those of its objects that are patches for faded letters. */
+  faded: UnnumberedObject[];
+}
 
 /** Patches may add this share to the bytes of a page's other layers. */
 const PATCH_SHARE = 0.04;
@@ -55,21 +60,20 @@ function recover(
   return recoverMarks(arena, mask, segmentation.ink.marks, changes);
 }
 
-/** Codes as many of the `boxes` as patches as fit in `maxBytes`, and draws them on `drawing`. */
+/** Codes as many of `boxes` as patches as fit in `maxBytes`, takes them out of the mask, and draws them on `drawing`. */
 async function codePatches(
-  { arena, scan, preset }: LoadedScan,
-  mask: InkMask,
-  [drawing, boxes]: [PaddedPlane, Rectangle[]],
-  maxBytes: number,
+  { arena, scan }: LoadedScan,
+  [mask, drawing]: [InkMask, PaddedPlane],
+  { boxes, step, maxBytes }: { boxes: Rectangle[]; step: number; maxBytes: number },
   options: CompressOptions,
 ): Promise<UnnumberedObject[]> {
   const patches: UnnumberedObject[] = [];
   for (const box of boxes) {
-    const patch = patchOf(scan, box, preset.patchStep);
-    const object = { ...patch.window, image: await codeImage(patch, options) };
+    const patch = patchOf(scan, box, step);
+    const object = { ...box, image: await codeImage(patch, options) };
     if (bytesOf([...patches, object]) > maxBytes) continue;
     patches.push(object);
-    clearInMask(arena, mask, patch.window);
+    clearInMask(arena, mask, box);
     drawLayer(arena, await decoded(patch, object.image), drawing);
   }
   return patches;
@@ -85,7 +89,7 @@ export async function codeSeparation(
   separation: Separation,
   check: SelfCheck,
   options: CompressOptions,
-): Promise<CheckedCoding> {
+): Promise<LayeredCoding> {
   const { arena, scan, preset } = page;
   const { paper, pictures, mask, segmentation } = separation;
   const { xHeight, maskBytes } = segmentation.print;
@@ -104,23 +108,23 @@ export async function codeSeparation(
     drawInk(arena, drawing, await decoded(ink, colours), mask.coverage, drawing);
   }
 
-  const changes = check.changes(drawing);
+  const patch = (boxes: Rectangle[], step: number, maxBytes: number): Promise<UnnumberedObject[]> =>
+    codePatches(page, [mask, drawing], { boxes, step, maxBytes }, options);
+  const { patchStep, fadedStep, spoiltAllowance } = preset;
+  // Only shades tell a faded e from a c, and the check cannot see so faint a line.
+  const faded = fadedStep ? await patch(patchWindows(scan, segmentation.fadedRuns), fadedStep, Infinity) : [];
+  const changes = outside(faded, check.changes(drawing));
   const bytes = bytesOf(objects) + maskBytes;
   const allowance = Math.max(PATCH_SHARE * bytes, MIN_PATCH_BYTES);
-  const spoilt = check.spoiltParts(changes);
-  const parts = await codePatches(
-    page,
-    mask,
-    [drawing, spoilt],
-    Math.max(preset.spoiltAllowance * bytes, allowance),
-    options,
-  );
-  const boxes = patchesFor(scan, outside(parts, changes));
-  const patches = parts.concat(await codePatches(page, mask, [drawing, boxes], allowance, options));
+  const parts = await patch(check.spoiltParts(changes), patchStep, Math.max(spoiltAllowance * bytes, allowance));
+  const places = await patch(patchesFor(scan, outside(parts, changes)), patchStep, allowance);
+  // The finest are drawn last, in case they overlap others.
+  const patches = [...parts, ...places, ...faded];
   objects.push(...patches);
   if (colours) objects.push(await codeInk(mask, colours, options));
   return {
     objects,
+    faded,
     summary: describe(separation, hasInk, patches.length),
     ...check.verdict(drawing, outside(patches, changes)),
   };

@@ -45,10 +45,16 @@ export function recoverMarks(
   });
 }
 
-function aligned({ x, y, width, height }: Rectangle): Rectangle {
-  const [left, top] = [Math.floor(x / ZOOM_STEPS), Math.floor(y / ZOOM_STEPS)];
-  const [right, bottom] = [Math.ceil((x + width) / ZOOM_STEPS), Math.ceil((y + height) / ZOOM_STEPS)];
-  return enlarged({ x: left, y: top, width: right - left, height: bottom - top }, ZOOM_STEPS);
+/** Widens boxes to where the pixels of the scan and of its mask meet, within the page, and joins those that overlap. */
+export function patchWindows(page: PixelSize, boxes: Rectangle[]): Rectangle[] {
+  return mergeOverlapping(
+    boxes.flatMap(({ x, y, width, height }) => {
+      const [left, top] = [Math.floor(x / ZOOM_STEPS), Math.floor(y / ZOOM_STEPS)];
+      const [right, bottom] = [Math.ceil((x + width) / ZOOM_STEPS), Math.ceil((y + height) / ZOOM_STEPS)];
+      const steps = { x: left, y: top, width: right - left, height: bottom - top };
+      return intersect(enlarged(steps, ZOOM_STEPS), whole(page)) ?? [];
+    }),
+  );
 }
 
 /** Returns the boxes that would mend most as pictures, the worst first. */
@@ -57,8 +63,8 @@ export function patchesFor(page: PixelSize, changes: ChangedPlace[]): Rectangle[
     .filter(mayBeWriting)
     .sort((a, b) => b.area - a.area)
     .slice(0, MAX_PATCHED_CHANGES);
-  const boxes = worst.flatMap((change) => intersect(aligned(grown(change, PATCH_MARGIN)), whole(page)) ?? []);
-  return mergeOverlapping(boxes)
+  const boxes = worst.map((change) => grown(change, PATCH_MARGIN));
+  return patchWindows(page, boxes)
     .map((window) => ({
       window,
       area: worst.reduce((sum, change) => sum + (overlap(change, window) && change.area), 0),

@@ -7,13 +7,15 @@ import type { LayeringArena, PaddedPlane } from "./layering-arena.js";
 import { isMostlyLetters, isMostlyWritten } from "./lettering.js";
 import { clearPictures, findPictures, isPhotograph } from "./pictures.js";
 import { measurePrint, type Print } from "./print-size.js";
-import { whole } from "./rectangles.js";
+import { overlap, whole } from "./rectangles.js";
 import type { LayeringSettings, LengthScale } from "./settings.js";
 
 /** What is ink on a scan, and what is picture. */
 export interface Segmentation {
   ink: Ink;
   pictures: Rectangle[];
+  /** The boxes round runs of faded letters that are not in pictures. They may reach beyond the page. */
+  fadedRuns: Rectangle[];
   print: Print;
 }
 
@@ -41,7 +43,8 @@ function segmentPositive(arena: LayeringArena, channels: PaddedPlane[], settings
   for (const plane of [ink.marks, ink.faded?.mask]) {
     if (plane) for (const picture of pictures) arena.fill(plane, picture, 0);
   }
-  return { ink, pictures, print: measurePrint(arena, ink, preset) };
+  const fadedRuns = ink.faded?.runs.filter((run) => !pictures.some((picture) => overlap(picture, run) > 0)) ?? [];
+  return { ink, pictures, fadedRuns, print: measurePrint(arena, ink, preset) };
 }
 
 /** Decides what is ink and what is picture. The ink's planes stay in the arena. */

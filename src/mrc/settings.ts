@@ -34,6 +34,8 @@ export interface LayeringPreset {
   bodyTextZoom: number;
   /** The quantiser's step for parts that the layers get wrong and that are kept as pictures, in grey levels. */
   patchStep: number;
+  /** The step at which runs of faded letters are kept as pictures. Without one, they are left in the mask. */
+  fadedStep?: number;
   /** A page fails its check if more than this share of its written places have changed. */
   maxChangedShare: number;
   /** A part of a page is spoilt if its changes weigh this much. `spoilt-parts.ts` weighs them. */
@@ -109,6 +111,7 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     errorPerBit: 750,
     bodyTextZoom: 1.125,
     patchStep: 15,
+    fadedStep: 10,
     maxChangedShare: 0.05,
     spoiltWeight: 42,
     spoiltAllowance: 0.6,
@@ -127,6 +130,7 @@ export const PRESETS: Record<NonNullable<CompressOptions["quality"]>, LayeringPr
     errorPerBit: 150,
     bodyTextZoom: 1.5,
     patchStep: 8,
+    fadedStep: 8,
     maxChangedShare: 0.025,
     spoiltWeight: 36,
     spoiltAllowance: 1,

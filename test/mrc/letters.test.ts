@@ -77,6 +77,15 @@ describe("faded letters", () => {
     },
   );
 
+  it.each(["auto", "mrc"])("keep the faint bar of an e in mode %s", async (mode) => {
+    const inkAt = (column) => darker(column < 4 ? 42 : 170);
+    const { sheet, letters } = typeset(LETTER_PAIRS["e from c"], { ...type, hairline: 0.04, inkAt });
+    const scan = sheet.blur(2).scan();
+    const faint = letters.filter(({ column }) => column < 4);
+    const { render } = await layered(scan, { mode });
+    expect(Math.min(...lineDepths(render, faint))).toBeGreaterThan(mean(lineDepths(scan, faint)) / 3);
+  });
+
   it("are told from show-through, which is off the lines", async () => {
     const front = faded(() => false);
     const back = faded(() => true);
