@@ -55,6 +55,15 @@ export function measure(command: string[]): Measurement {
   return { cpu: user + system, seconds, memory: (kilobytes * 1024) / 1e6, stdout };
 }
 
+/** A shared machine's speed drifts by a quarter within a minute, so a close race is run this many times. */
+const ROUNDS = 5;
+
+/** Runs a peer and ours in turn, and returns the round whose ratio of CPU times is the median. */
+export function race(peer: () => Measurement, ours: () => Measurement): [peer: Measurement, ours: Measurement] {
+  const rounds = Array.from({ length: ROUNDS }, (): [Measurement, Measurement] => [peer(), ours()]);
+  return rounds.sort(([a, b], [c, d]) => b.cpu / a.cpu - d.cpu / c.cpu)[ROUNDS >> 1];
+}
+
 /** Prints a Markdown table whose first row is the heading. */
 export function printTable([heading, ...rows]: (string | number)[][]): void {
   for (const row of [heading, heading.map(() => "---"), ...rows]) console.log(`| ${row.join(" | ")} |`);

@@ -1,7 +1,7 @@
 // Building a dozen colour pages, against DjVuLibre's c44 on the same files.
-import { mkdirSync, readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { corpus, JPMKIT, type Measurement, measure, needPrograms, printTable } from "../measure.js";
+import { corpus, JPMKIT, type Measurement, measure, needPrograms, printTable, race } from "../measure.js";
 import { asA4, COLOUR_SCANS } from "../scans.js";
 
 /** JPEG files, which both programs read. */
@@ -20,11 +20,18 @@ function compare(title: string, files: string[], scratch: string): void {
   const build = (name: string, ...flags: string[]): Measurement =>
     measure([...JPMKIT, "build", ...files, "--dpi", "300", "--text", "none", ...flags, "-o", join(scratch, name)]);
   const eachFile = 'out=$1; shift; for file; do c44 "$file" "$out" || exit; done';
-  const peer = measure(["sh", "-c", eachFile, "sh", join(scratch, "page.djvu"), ...files]);
+  const plain = join(scratch, "default.jpm");
+  const [peer, byDefault] = race(
+    () => measure(["sh", "-c", eachFile, "sh", join(scratch, "page.djvu"), ...files]),
+    () => {
+      rmSync(plain, { force: true });
+      return measure([...JPMKIT, "build", ...files, "-o", plain]);
+    },
+  );
   const [one, two] = [build("one.jpm", "--jobs", "1"), build("two.jpm", "--jobs", "2")];
   const rows: [string, Measurement][] = [
     ["c44", peer],
-    ["jpmkit build, with no flag", measure([...JPMKIT, "build", ...files, "-o", join(scratch, "default.jpm")])],
+    ["jpmkit build, with no flag", byDefault],
     ["jpmkit build, one worker", one],
     ["jpmkit build, two workers", two],
     ["jpmkit build --quality high, one worker", build("high.jpm", "--jobs", "1", "--quality", "high")],

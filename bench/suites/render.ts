@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { corpus, JPMKIT, type Measurement, measure, needPrograms, printTable } from "../measure.js";
+import { corpus, JPMKIT, type Measurement, measure, needPrograms, printTable, race } from "../measure.js";
 import { asA4, COLOUR_SCANS } from "../scans.js";
 
 const SCANS = [...COLOUR_SCANS, "arabic-book.webp"];
@@ -54,7 +54,10 @@ export async function run(scratch: string): Promise<void> {
   const [one, two] = [render(book, "--jobs", "1"), render(book, "--jobs", "2")];
   const [longOne, longTwo] = [render(longer, "--jobs", "1"), render(longer, "--jobs", "2")];
   const own = buildOwnSizes(scratch);
-  const ownPeer = mutool("300", own.pdf);
+  const [ownPeer, ownRender] = race(
+    () => mutool("300", own.pdf),
+    () => render(own.book),
+  );
   const rows: [string, Measurement, Measurement?][] = [
     ["mutool draw, 12 pages", peer, peer],
     ["jpmkit render, one worker", one, peer],
@@ -64,7 +67,7 @@ export async function run(scratch: string): Promise<void> {
     ["mutool draw at 72 dpi", smallPeer, smallPeer],
     ["jpmkit render at 72 dpi, one worker", render(book, "--jobs", "1", "--dpi", "72"), smallPeer],
     ["mutool draw, the scans at their own sizes", ownPeer, ownPeer],
-    ["jpmkit render of those, default workers", render(own.book), ownPeer],
+    ["jpmkit render of those, default workers", ownRender, ownPeer],
   ];
   printTable([
     ["A4 at 300 dpi, to PPM", "CPU s", "CPU against mutool", "Wall s", "Peak MB"],
