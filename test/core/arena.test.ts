@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { Arena, arenaLender } from "../../src/core/arena.js";
 import { JpmError } from "../../src/core/error.js";
 
@@ -55,4 +55,21 @@ test("a lender reuses an arena, unless it is busy, has grown too much or its wor
   expect(second).not.toBe(first);
   await expect(lend(() => Promise.reject(new Error("failed")))).rejects.toThrow("failed");
   expect(await borrow()).not.toBe(second);
+});
+
+test("a lender keeps a large arena only while work follows within the grace", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const lend = arenaLender(async () => arenaOf(), 100_000, 1000);
+  const borrowAfter = (ms) => {
+    vi.advanceTimersByTime(ms);
+    return lend((arena) => {
+      arena.allocate(200_000);
+      return arena;
+    });
+  };
+  const first = await borrowAfter(0);
+  expect(await borrowAfter(900)).toBe(first);
+  expect(await borrowAfter(900)).toBe(first);
+  expect(await borrowAfter(1000)).not.toBe(first);
 });
