@@ -64,7 +64,10 @@ describe("a very compressible JBIG2 page", () => {
   };
   const isSame = (a, b) => Buffer.compare(a.data, b.data) === 0;
 
-  it.each([0, 0xff, 0xcc])("of ours decodes, at 144 megapixels of the byte %i", async (byte) => {
+  // Stripes take far longer to code than a blank page, so they are left to CI.
+  const bytes = process.env.JPMKIT_TEST_ALL ? [0, 0xff, 0xcc] : [0, 0xff];
+
+  it.each(bytes)("of ours decodes, at 144 megapixels of the byte %i", async (byte) => {
     const page = filled(byte);
     expect(isSame(decodeJbig2(await encodeJbig2(page, true)), page)).toBe(true);
   });
