@@ -7,7 +7,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { LIMITS } from "../src/core/limits.js";
 import { appendJpm, buildJpm, serve } from "../src/index-node.js";
 import { testPages } from "./support/documents.js";
-import { cli, hasPrograms, root, scratchFolder } from "./support/environment.js";
+import { cli, hasPrograms, isThorough, root, scratchFolder } from "./support/environment.js";
 
 const scratch = scratchFolder();
 const start = join(scratch, "start");
@@ -47,9 +47,9 @@ afterAll(() => server.close());
 
 describe.for(examples)("$page: $first", ({ page, language, code }) => {
   const needs = [...(language === "sh" ? ["bash"] : []), ...(code.includes("+deu") ? ["tesseract"] : [])];
-  const lacksGerman = code.includes("+deu") && !process.env.JPMKIT_TEST_ALL;
+  const lacksGerman = code.includes("+deu") && !isThorough;
   // Together the examples take minutes, so outside CI only the README's run.
-  const isLeftToCi = page !== "README.md" && !process.env.JPMKIT_TEST_ALL;
+  const isLeftToCi = page !== "README.md" && !isThorough;
   test.skipIf(isLeftToCi || !hasPrograms(...needs) || lacksGerman)("runs", async ({ task }) => {
     const cwd = join(scratch, task.id);
     cpSync(start, cwd, { recursive: true });

@@ -7,7 +7,7 @@ import { describe, expect, test } from "vitest";
 import { encodeJpm } from "../../src/document/write/writer.js";
 import { appendJpm } from "../../src/node/operations/append.js";
 import { expectFlawless, labelsOf, testDocument, testPages } from "../support/documents.js";
-import { cli, hasPrograms, jpmkit, jpmkitAsync, root, scratchFolder } from "../support/environment.js";
+import { cli, hasPrograms, isThorough, jpmkit, jpmkitAsync, root, scratchFolder } from "../support/environment.js";
 
 const scratch = scratchFolder();
 const old = Buffer.from(await testDocument(2));
@@ -38,7 +38,8 @@ async function interrupt(args, cwd, signal) {
   return exit;
 }
 
-describe.for(WRITERS)("%s", (args) => {
+// Each of these takes many seconds to stop and to fill the disk.
+describe.skipIf(!isThorough).for(WRITERS)("%s", (args) => {
   test("leaves the old file and nothing else after Ctrl-C", async () => {
     const { cwd, book } = fresh();
     expect(await interrupt(args, cwd, "SIGINT")).toEqual([130, null]);

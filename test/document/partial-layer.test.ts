@@ -11,7 +11,7 @@ import { renderPage } from "../../src/render/render.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { HEAD_BYTES } from "../../src/source/source.js";
 import { staticHost } from "../source/host.js";
-import { corpus, hasCorpus, hasPrograms, runProgram, scratchFolder } from "../support/environment.js";
+import { corpus, hasCorpus, hasPrograms, isThorough, runProgram, scratchFolder } from "../support/environment.js";
 
 const [width, height] = [900, 700];
 let seed = 1;
@@ -113,7 +113,7 @@ describe("a view of a large remote layer", () => {
   });
 });
 
-describe.skipIf(!process.env.JPMKIT_TEST_ALL || !hasPrograms("opj_compress"))("a layer that OpenJPEG wrote", () => {
+describe.skipIf(!isThorough || !hasPrograms("opj_compress"))("a layer that OpenJPEG wrote", () => {
   const folder = scratchFolder();
   const [input, output] = [join(folder, "in.ppm"), join(folder, "out.j2k")];
 

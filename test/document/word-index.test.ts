@@ -26,7 +26,7 @@ import { splitJpm } from "../../src/node/operations/split.js";
 import { memorySource } from "../../src/source/source.js";
 import { staticHost } from "../source/host.js";
 import { expectFlawless, htxOf, testDocument, testPage, testPages, utf8 } from "../support/documents.js";
-import { jpmkit, scratchFolder } from "../support/environment.js";
+import { isThorough, jpmkit, scratchFolder } from "../support/environment.js";
 
 const folder = scratchFolder();
 const boxesOf = (bytes) => [...parseBoxes(bytes)];
@@ -105,7 +105,7 @@ describe("the hits with an index are those without it", () => {
       read += (await indexed.candidatePages(text, { fuzzy, partial })).length;
       runs++;
     });
-    await fc.assert(property, { seed: 2, numRuns: process.env.JPMKIT_TEST_ALL ? 600 : 120 });
+    await fc.assert(property, { seed: 2, numRuns: isThorough ? 600 : 40 });
     expect([...kinds].sort()).toEqual(["alternative", "exact", "fuzzy"]);
     expect(withHits).toBeGreaterThan(runs / 2);
     expect(read).toBeLessThan((runs * pages.length) / 3);

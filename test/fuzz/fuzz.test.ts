@@ -1,12 +1,13 @@
 import { expect, test } from "vitest";
+import { isThorough } from "../support/environment.js";
 import { loadTargets, tryInput } from "./fuzz.js";
 import { mutation } from "./mutate.js";
 
 /** A target whose inputs are slow to read states fewer. */
 const INPUTS = 600;
 
-/** CI tries them all, and a plain run the first third. */
-const SHARE = process.env.JPMKIT_TEST_ALL ? 1 : 1 / 3;
+/** CI tries them all, and a plain run the first tenth. */
+const SHARE = isThorough ? 1 : 1 / 10;
 
 test.for(await loadTargets())(
   "mutated $name inputs give a result or a refusal, and no internal error",

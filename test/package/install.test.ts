@@ -6,7 +6,7 @@ import { build, createServer, preview } from "vite";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { withoutOuterNpm } from "../../scripts/checkout.mjs";
 import { launchChromium } from "../../scripts/chromium.js";
-import { root, runProgram, scratchFolder } from "../support/environment.js";
+import { isThorough, root, runProgram, scratchFolder } from "../support/environment.js";
 
 const scratch = scratchFolder();
 
@@ -49,7 +49,7 @@ function install(cwd, source) {
 
 const command = (cwd, ...args) => String(runProgram(join(cwd, "node_modules/.bin/jpmkit"), args, { cwd }));
 
-describe.skipIf(!process.env.JPMKIT_TEST_ALL).each(["npm pack", "a git URL"])("installed from %s", (how) => {
+describe.skipIf(!isThorough).each(["npm pack", "a git URL"])("installed from %s", (how) => {
   const cwd = join(scratch, how);
   const isPacked = how === "npm pack";
   beforeAll(() => {

@@ -10,14 +10,13 @@ import { packBitmap } from "../../src/raster/raster.js";
 import { renderPage } from "../../src/render/render.js";
 import { BLACK, box, paintPhotograph, SyntheticScan } from "../mrc/scans.js";
 import { readAll } from "../support/documents.js";
-import { hasPrograms, root, scratchFolder } from "../support/environment.js";
+import { hasPrograms, isThorough, root, scratchFolder } from "../support/environment.js";
 import { EVERY_VIEWER } from "./every-viewer.js";
 import { layerOf, pageOf, ramp } from "./pages.js";
 import { archiveFaults } from "./pdfa.js";
 import { difference, documentOf, encodePdf, savePdf } from "./viewers.js";
 
 const folder = scratchFolder();
-const isThorough = Boolean(process.env.JPMKIT_TEST_ALL);
 
 async function builtPages() {
   const sheet = paintPhotograph(new SyntheticScan(361, 331), box(20, 150, 200, 160));

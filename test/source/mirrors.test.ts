@@ -8,7 +8,7 @@ import { fetchJpm } from "../../src/node/operations/fetch.js";
 import { serve } from "../../src/server/serve.js";
 import { folderWith } from "../node/support.js";
 import { greyLayer, readAll, testPage } from "../support/documents.js";
-import { jpmkitAsync, scratchFolder } from "../support/environment.js";
+import { isThorough, jpmkitAsync, scratchFolder } from "../support/environment.js";
 import { listen, staticHost } from "./host.js";
 
 const scratch = scratchFolder();
@@ -33,7 +33,7 @@ const mirrors = (headersOf) =>
   });
 const replace = (host, bytes, etag = '"two"') => Object.assign(host, { bytes, headers: { etag } });
 
-describe("the same bytes", () => {
+describe.skipIf(!isThorough)("the same bytes", () => {
   it.each([
     ["two ETags", (count) => ({ etag: `"${count % 2}"` })],
     ["three weak ETags", (count) => ({ etag: `W/"${count % 3}"` })],

@@ -11,9 +11,12 @@ export const cli = join(root, "bin/jpmkit.cjs");
 
 export { corpusPath as corpus };
 
+/** Whether the slow tests run too, as they do in CI. */
+export const isThorough = Boolean(process.env.JPMKIT_TEST_ALL);
+
 /** In CI nothing may be skipped, so there a missing requirement fails. */
 function available(found, what) {
-  if (!found && process.env.JPMKIT_TEST_ALL) throw new Error(`${what} is needed by this test`);
+  if (!found && isThorough) throw new Error(`${what} is needed by this test`);
   return found;
 }
 

@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { decodeJbig2 } from "../../../src/codecs/jbig2/decode.js";
 import { encodeJbig2 } from "../../../src/codecs/jbig2/encode.js";
 import { createBitmap } from "../../../src/raster/raster.js";
+import { isThorough } from "../../support/environment.js";
 import { bitmapOf, differences, noise } from "./pages.js";
 import { area, dictionary, embedded, file, genericRegion, Mq, NOMINAL, pageOf, segment, TEXT, u32 } from "./streams.js";
 
@@ -65,7 +66,7 @@ describe("a very compressible JBIG2 page", () => {
   const isSame = (a, b) => Buffer.compare(a.data, b.data) === 0;
 
   // Stripes take far longer to code than a blank page, so they are left to CI.
-  const bytes = process.env.JPMKIT_TEST_ALL ? [0, 0xff, 0xcc] : [0, 0xff];
+  const bytes = isThorough ? [0, 0xff, 0xcc] : [0, 0xff];
 
   it.each(bytes)("of ours decodes, at 144 megapixels of the byte %i", async (byte) => {
     const page = filled(byte);

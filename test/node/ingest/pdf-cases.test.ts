@@ -12,7 +12,7 @@ import { exportPdf } from "../../../src/node/operations/export.js";
 import { extractJpm } from "../../../src/node/operations/extract.js";
 import { foreignPdf, imageEntries, WHOLE_PAGE } from "../../pdf/foreign.js";
 import { archiveFaults } from "../../pdf/pdfa.js";
-import { corpus, hasCorpus, hasPrograms, runProgram, scratchFolder } from "../../support/environment.js";
+import { corpus, hasCorpus, hasPrograms, isThorough, runProgram, scratchFolder } from "../../support/environment.js";
 import { distance, draw, scan, textOf } from "../support.js";
 import {
   build,
@@ -240,7 +240,7 @@ describe.skipIf(!hasPrograms("mutool", "qpdf"))("other programs find the same in
       .map((name) => join(folder, name));
   // qpdf would inflate the one, and the other is refused.
   const cases = inFolder(pdfCase()).filter((path) => !/objstm|cut-short/.test(path));
-  const hasOthers = process.env.JPMKIT_TEST_ALL && hasCorpus("new-formats/born-digital.pdf");
+  const hasOthers = isThorough && hasCorpus("new-formats/born-digital.pdf");
   const real = hasOthers ? [...inFolder(corpus("pdf")), ...inFolder(corpus("new-formats"))] : [];
   // The newspaper would take as long as all the rest, and is of the same kind as the other fax scan.
   const others = real.filter((path) => !path.includes("newspaper"));

@@ -7,7 +7,7 @@ import { layersOf } from "../../../src/document/model/coded-page.js";
 import { renderPage } from "../../../src/render/render.js";
 import { EVERY_VIEWER } from "../../pdf/every-viewer.js";
 import { foreignPdf, greyPage, HandWrittenPdf, imageEntries } from "../../pdf/foreign.js";
-import { hasPrograms, runProgram, scratchFolder } from "../../support/environment.js";
+import { hasPrograms, isThorough, runProgram, scratchFolder } from "../../support/environment.js";
 import { folderWith, hocr, pbm, sample, scan, textOf } from "../support.js";
 import { build, changeBetween, MAX_CHANGE, mutool, objectsOf, pdfCase, shown, shownText } from "./pdf-support.js";
 
@@ -105,7 +105,7 @@ describe.skipIf(!hasPrograms("mutool", "qpdf"))("a scan looks the same in MuPDF,
   });
 });
 
-describe.skipIf(!process.env.JPMKIT_TEST_ALL)("a replaced scan under a stamp looks as it did", () => {
+describe.skipIf(!isThorough)("a replaced scan under a stamp looks as it did", () => {
   test.for(["pdf.js 4", "pdf.js 5", "PDFium", "Poppler", "Ghostscript"])("in %s", async (viewer) => {
     const input = await PAGES["a scan in a form"]();
     const draw = async (path) => (await EVERY_VIEWER[viewer](path, [{ width: 640, height: 480 }], 300))[0];

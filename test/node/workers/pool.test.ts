@@ -7,7 +7,7 @@ import sharp from "sharp";
 import { describe, expect, it } from "vitest";
 import { openThreadPool } from "../../../src/node/workers/pool.js";
 import { testDocument, testPage } from "../../support/documents.js";
-import { root, runProgram, scratchFolder } from "../../support/environment.js";
+import { isThorough, root, runProgram, scratchFolder } from "../../support/environment.js";
 import { folderWith, sample } from "../support.js";
 
 const scratch = scratchFolder();
@@ -43,7 +43,7 @@ function run(cwd, program, flags = []) {
   return JSON.parse(runProgram(process.execPath, [...flags, "main.mjs"], { cwd }));
 }
 
-describe("a program that uses threads", () => {
+describe.skipIf(!isThorough)("a program that uses threads", () => {
   it.each([1, 2])("keeps its settings of sharp through a build and a render with %i jobs", (jobs) => {
     const program = `
       import sharp from "sharp";
@@ -99,7 +99,7 @@ describe("a program that uses threads", () => {
   });
 });
 
-describe("a program that cannot have threads", () => {
+describe.skipIf(!isThorough)("a program that cannot have threads", () => {
   const BUILD = 'await buildJpm("scans", "book.jpm", { jobs: 2 });';
   const SERVE = `
     const server = await serve("book.jpm", { port: 0 });
