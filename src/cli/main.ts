@@ -45,8 +45,9 @@ Limits, for every command (write 800M for 800,000,000):
 ${LIMITS_HELP.join("\n")}`;
 
 async function run(words: string[]): Promise<void> {
-  claimSharp(createRequire(import.meta.url));
-  const { version } = createRequire(import.meta.url)("jpmkit/package.json") as { version: string };
+  const load = createRequire(import.meta.url);
+  claimSharp(load);
+  const { version } = load("jpmkit/package.json") as { version: string };
   const program = new Command("jpmkit")
     .description("Small, faithful, searchable scanned documents in JPM (JPEG 2000 Part 6).")
     .version(version)

@@ -83,8 +83,14 @@ function gainsOf(sums: Float32Array, { width, height }: PixelSize, weight: numbe
 }
 
 /** Moves the ink's colours away from the paper's, or towards them, by gains that vary smoothly from block to block. */
-function withGains(arena: LayeringArena, ink: FittedLayer, paper: FittedLayer, gains: Float32Array): FittedLayer {
-  const { width: columns, height: rows } = reducedSize(ink.window, BLOCK_SIZE);
+function withGains(
+  arena: LayeringArena,
+  ink: FittedLayer,
+  paper: FittedLayer,
+  sums: Float32Array,
+  weight: number,
+): FittedLayer {
+  const blocks = reducedSize(ink.window, BLOCK_SIZE);
   const { width, height, channels, data } = ink.pixels;
   return arena.scoped(() => {
     const cells = arena.put(data);
@@ -98,9 +104,9 @@ function withGains(arena: LayeringArena, ink: FittedLayer, paper: FittedLayer, g
         paper: arena.put(paper.pixels.data).header,
         paperWidth: paper.pixels.width,
         paperFactor: paper.factor,
-        gains: arena.put(gains).header,
-        columns,
-        rows,
+        gains: arena.put(gainsOf(sums, blocks, weight)).header,
+        columns: blocks.width,
+        rows: blocks.height,
         size: BLOCK_SIZE,
       }),
     );
@@ -125,5 +131,5 @@ export function correctInkWeight(
     const result = drawInk(arena, under, ink, coverage, arena.plane(scan));
     return weighBlocks(arena, [scan, result, under], dilate(arena, written, radius, written));
   });
-  return withGains(arena, ink, paper, gainsOf(sums, reducedSize(ink.window, BLOCK_SIZE), weight));
+  return withGains(arena, ink, paper, sums, weight);
 }

@@ -25,6 +25,7 @@ export function clipped({ x, y, width, height }: Rectangle, page: PixelSize): Re
   return { x, y, width: Math.min(width, page.width - x), height: Math.min(height, page.height - y) };
 }
 
+/** The area that `intersect` would give. It is asked of every pair of boxes on a page, so it makes no object. */
 export function overlap(a: Rectangle, b: Rectangle): number {
   const width = Math.min(a.x + a.width, b.x + b.width) - Math.max(a.x, b.x);
   const height = Math.min(a.y + a.height, b.y + b.height) - Math.max(a.y, b.y);

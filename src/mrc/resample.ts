@@ -22,7 +22,7 @@ export function resample(
   const [kind, step] = [kernels[filter].value, 1 / zoom];
   kernels.extend(from.header);
   arena.scoped(() => {
-    const taps = arena.block(13 * to.stride).header;
+    const taps = arena.block(kernels.COLUMN_TAP_BYTES.value * Math.ceil(to.width / 4)).header;
     // The pass across is the slower, so it is given the fewer rows.
     if (zoom > 1) {
       const wide = arena.plane({ width: to.width, height: from.height }).header;

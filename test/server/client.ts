@@ -1,8 +1,11 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { serve } from "../../src/server/serve.js";
+import { cli } from "../support/environment.js";
 
 /** A new folder in `parent` that holds these files. */
 export function folderOf(parent, files) {
@@ -25,6 +28,13 @@ export function get(origin, path, headers = {}, method = "GET") {
       .on("error", reject)
       .end();
   });
+}
+
+/** Runs `jpmkit serve` until the test ends, and returns its process and the address that it prints. */
+export async function serveCommand(root, ...flags) {
+  const server = spawn(process.execPath, [cli, "serve", root, "--port", "0", ...flags]);
+  onTestFinished(() => server.kill());
+  return { server, url: String(await once(server.stdout, "data")).trim() };
 }
 
 /** Serves `root` until the test ends. */

@@ -1,5 +1,3 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import {
   appendFileSync,
   existsSync,
@@ -19,9 +17,9 @@ import { serve } from "../../src/server/serve.js";
 import { openHttpSource } from "../../src/source/http.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { listen, staticHost } from "../source/host.js";
-import { cli, jpmkit, root, scratchFolder } from "../support/environment.js";
+import { jpmkit, root, scratchFolder } from "../support/environment.js";
 import { bookPage } from "./book.js";
-import { folderOf, get, site } from "./client.js";
+import { folderOf, get, serveCommand, site } from "./client.js";
 
 const scratch = scratchFolder();
 const DIGITS = Buffer.from("0123456789");
@@ -244,9 +242,7 @@ describe.skipIf(!existsSync(join(root, "dist/viewer-app/index.html")))("the view
 describe("jpmkit serve", () => {
   it("prints its address, on 127.0.0.1", async () => {
     const folder = folderOf(scratch, { "a.jpm": await encodeJpm([await bookPage(10)]) });
-    const child = spawn(process.execPath, [cli, "serve", folder, "--port", "0", "--cors", "--max-pixels", "1000"]);
-    onTestFinished(() => child.kill());
-    const url = String(await once(child.stdout, "data")).trim();
+    const { url } = await serveCommand(folder, "--cors", "--max-pixels", "1000");
     expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
     const reply = await get(url, "/a.jpm?page=1&format=png");
     expect(reply).toMatchObject({ status: 413, headers: { "access-control-allow-origin": "*" } });

@@ -1,5 +1,3 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
@@ -16,9 +14,9 @@ import { serve } from "../../src/server/serve.js";
 import { writeToBytes } from "../../src/source/sink.js";
 import { pageOf } from "../render/pages.js";
 import { testPage } from "../support/documents.js";
-import { cli, corpus, hasCorpus, scratchFolder } from "../support/environment.js";
+import { corpus, hasCorpus, scratchFolder } from "../support/environment.js";
 import { bookPage } from "./book.js";
-import { folderOf, get, site } from "./client.js";
+import { folderOf, get, serveCommand, site } from "./client.js";
 
 const scratch = scratchFolder();
 const book = await encodeJpm({
@@ -161,10 +159,8 @@ describe("the PDF", () => {
 
   it("has what it leaves out named in the command's log", async () => {
     const folder = folderOf(scratch, { "two.jpm": await encodeJpm([testPage(1, { otherLabels: ["frontispiece"] })]) });
-    const server = spawn(process.execPath, [cli, "serve", folder, "--port", "0"]);
-    onTestFinished(() => server.kill());
+    const { server, url } = await serveCommand(folder);
     const log = server.stderr.toArray();
-    const url = String(await once(server.stdout, "data")).trim();
     expect((await get(url, "/two.jpm/document.pdf")).status).toBe(200);
     server.kill();
     expect((await log).join("")).toMatch(/warning: two\.jpm: .*"frontispiece", are left out/);

@@ -27,7 +27,7 @@ export {
   threshold,
   uniteBits,
 } from "./parts/planes";
-export { blend, resampleAcross, resampleDown } from "./parts/resample";
+export { blend, COLUMN_TAP_BYTES, resampleAcross, resampleDown } from "./parts/resample";
 export { countEdgePixels, countSet, quantile, skewness } from "./parts/statistics";
 export { PADDING } from "./parts/structs";
 export { AREA_MEAN, BILINEAR, CUBIC } from "./parts/taps";

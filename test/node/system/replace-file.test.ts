@@ -1,6 +1,4 @@
 // Windows refuses to rename over a file that is open. Here `rename` can do the same, by what Linux says is open.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import {
   chmodSync,
   chownSync,
@@ -16,8 +14,9 @@ import {
 import { dirname, join } from "node:path";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import * as library from "../../../src/index-node.js";
+import { serveCommand } from "../../server/client.js";
 import { labelsOf, testDocument } from "../../support/documents.js";
-import { cli, scratchFolder } from "../../support/environment.js";
+import { scratchFolder } from "../../support/environment.js";
 
 const events = vi.hoisted(() => []);
 
@@ -109,10 +108,9 @@ describe.skipIf(!existsSync("/proc/self/fd"))("where an open file cannot be repl
 
   test("a file that another process serves can be replaced", async () => {
     const book = fresh();
-    const server = spawn(process.execPath, [cli, "serve", dirname(book), "--port", "0"]);
-    onTestFinished(() => server.kill());
+    const { server, url: origin } = await serveCommand(dirname(book));
     holders.push(server.pid);
-    const url = `${String(await once(server.stdout, "data")).trim()}book.jpm`;
+    const url = `${origin}book.jpm`;
     expect(await labelsOf(`${url}?page=2`)).toEqual(["p2"]);
     await library.saveJpm(book, await (await library.openJpm(bytes)).coded([3]));
     expect(await labelsOf(url)).toEqual(["p3"]);

@@ -3,7 +3,7 @@ import { MemoryBlock, PaddedPlane } from "./structs";
 import { firstTap, tapWeight } from "./taps";
 
 /** The bytes for four columns: their first source column, 16 offsets from it, and 16 weights. */
-const COLUMN_TAP_BYTES: i32 = 52;
+export const COLUMN_TAP_BYTES: i32 = 52;
 
 function writeColumnTaps(taps: usize, width: i32, filter: i32, step: f64): void {
   for (let x = 0; x < ((width + 3) & ~3); x++) {
@@ -19,7 +19,7 @@ function writeColumnTaps(taps: usize, width: i32, filter: i32, step: f64): void 
   }
 }
 
-/** Changes the width of a plane, so that a new pixel is `step` old ones wide. `scratch` has 13 bytes a new column. */
+/** Changes the width of a plane, so that a new pixel is `step` old ones wide. `scratch` receives the taps. */
 export function resampleAcross(from: PaddedPlane, to: PaddedPlane, filter: i32, step: f64, scratch: MemoryBlock): void {
   assert(to.height === from.height);
   const taps = scratch.take(COLUMN_TAP_BYTES * ((to.width + 3) >> 2));
