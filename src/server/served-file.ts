@@ -3,6 +3,7 @@ import { type FileHandle, open } from "node:fs/promises";
 import { LRUCache } from "lru-cache";
 import { JpmError } from "../core/error.js";
 import { fileError, onFile } from "../node/system/file-error.js";
+import { currentStats } from "../node/system/file-identity.js";
 import { entityTag } from "./reply.js";
 
 /** A file up to this size takes its ETag from its bytes, so that replicas agree. A larger one would keep a reader waiting. */
@@ -23,7 +24,7 @@ export class ServedFile {
   static async open(path: string, name: string): Promise<ServedFile | undefined> {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
     const handle = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
-    const stats = fstatSync(handle.fd, { bigint: true });
+    const stats = currentStats(handle);
     if (stats.isFile()) return new ServedFile(name, handle, stats).tagByContents();
     await handle.close();
     return undefined;

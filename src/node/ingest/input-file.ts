@@ -4,7 +4,8 @@ import { at, type JpmError } from "../../core/error.js";
 import type { Limits } from "../../core/limits.js";
 import { openHttpReference } from "../../document/read/references.js";
 import type { ByteSource } from "../../source/source.js";
-import { onFile } from "../system/file-error.js";
+import { onFile, onFileSync } from "../system/file-error.js";
+import { currentStats } from "../system/file-identity.js";
 import { fileSource, handleSource } from "../system/file-source.js";
 import { type OpenEntry, openEntry, skimEntry, type ZipEntry } from "./zip-entry.js";
 
@@ -32,7 +33,7 @@ export async function readInput(file: InputFile): Promise<Uint8Array> {
 
 async function rawPathSource(file: InputFile): Promise<ByteSource> {
   const handle = await onFile(file.name, openFile(pathOf(file)));
-  const { size } = await onFile(file.name, handle.stat());
+  const size = Number(onFileSync(file.name, () => currentStats(handle)).size);
   return { ...handleSource(handle, file.name, size), close: () => handle.close() };
 }
 

@@ -1,4 +1,4 @@
-import { fstatSync, ftruncateSync, readSync, statSync, writeSync } from "node:fs";
+import { ftruncateSync, readSync, statSync, writeSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { sameBytes } from "../../core/bytes.js";
 import { at } from "../../core/error.js";
@@ -7,7 +7,7 @@ import { DocumentReader } from "../../document/read/reader.js";
 import type { OpenOptions } from "../../document/read/references.js";
 import { onExit } from "./cleanup.js";
 import { onFile, onFileSync } from "./file-error.js";
-import { changedByAnother } from "./file-identity.js";
+import { changedByAnother, currentStats } from "./file-identity.js";
 import { handleSource } from "./file-source.js";
 import type { CheckLock } from "./lock.js";
 import { withFileReferences } from "./open-document.js";
@@ -32,7 +32,7 @@ class WatchedFile implements EditableFile {
     private readonly checkLock: CheckLock,
   ) {
     this.inode = this.inodeAtPath();
-    this.size = fstatSync(handle.fd).size;
+    this.size = Number(currentStats(handle).size);
     this.start = this.readStart();
   }
 
@@ -75,7 +75,7 @@ class WatchedFile implements EditableFile {
     onFileSync(this.path, () => {
       this.checkLock();
       this.checkHasName();
-      if (fstatSync(this.handle.fd).size !== this.size || !sameBytes(this.readStart(), this.start))
+      if (Number(currentStats(this.handle).size) !== this.size || !sameBytes(this.readStart(), this.start))
         throw changedByAnother(this.path);
       const isWatched = Math.min(offset, this.size) < WATCHED_BYTES;
       try {

@@ -1,7 +1,7 @@
 // Tells files apart by what they are and not by what they are called, since links, mounts and letter case give one file
 // many names.
-import type { BigIntStats } from "node:fs";
-import { open, realpath, stat } from "node:fs/promises";
+import { type BigIntStats, fstatSync, readSync } from "node:fs";
+import { type FileHandle, open, realpath, stat } from "node:fs/promises";
 import { basename, dirname } from "node:path";
 import { JpmError } from "../../core/error.js";
 
@@ -32,6 +32,22 @@ export async function namesWithin(folder: string, paths: readonly string[]): Pro
   return names;
 }
 
+/**
+ * What an open file is like now. Network folders answer from a cache, which NFS renews when the file is opened, and
+ * sshfs only when it is read.
+ */
+export function currentStats({ fd }: FileHandle): BigIntStats {
+  const stats = fstatSync(fd, { bigint: true });
+  if (!stats.isFile()) return stats;
+  try {
+    readSync(fd, new Uint8Array(1), 0, 1, 0);
+    return fstatSync(fd, { bigint: true });
+  } catch {
+    // Whoever needs the bytes will meet the failure, and report it.
+    return stats;
+  }
+}
+
 /** A value that changes when a file is written to or replaced. */
 export function versionIn({ ino, size, mtimeNs }: BigIntStats): string {
   return `${ino} ${size} ${mtimeNs}`;
@@ -41,9 +57,12 @@ export function versionIn({ ino, size, mtimeNs }: BigIntStats): string {
 export async function versionOf(path: string): Promise<string | undefined> {
   const stats = await stat(path, { bigint: true }).catch(() => undefined);
   if (!stats?.isFile()) return undefined;
-  // NFS answers `stat` from a cache, and asks the server only when the file is opened.
   const handle = await open(path).catch(() => undefined);
-  return versionIn((await handle?.stat({ bigint: true }).finally(() => handle.close())) ?? stats);
+  try {
+    return versionIn(handle ? currentStats(handle) : stats);
+  } finally {
+    await handle?.close();
+  }
 }
 
 export function changedByAnother(path: string): JpmError {

@@ -4,8 +4,8 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { JpmError } from "../../core/error.js";
 import type { ByteSource } from "../../source/source.js";
-import { fileError, onFile } from "./file-error.js";
-import { versionIn } from "./file-identity.js";
+import { fileError, onFile, onFileSync } from "./file-error.js";
+import { currentStats, versionIn } from "./file-identity.js";
 
 /** A read this small takes less time than handing it to another thread would. */
 const SMALL_READ = 64 * 1024;
@@ -46,7 +46,7 @@ async function readFrom(handle: FileHandle, path: string, offset: number, length
 async function openFile(path: string): Promise<{ handle: FileHandle; stats: BigIntStats }> {
   // Without O_NONBLOCK, opening a named pipe would wait for a writer.
   const handle = await onFile(path, open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0)));
-  const stats = await onFile(path, handle.stat({ bigint: true }));
+  const stats = onFileSync(path, () => currentStats(handle));
   if (stats.isFile()) return { handle, stats };
   await handle.close();
   throw new JpmError("io", `this is ${stats.isDirectory() ? "a folder" : "a device or pipe"}, not a file`, {
